@@ -1,0 +1,56 @@
+"""An exact solver for token swapping. docs/python.md describes what is exported here."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tokenswap.formats.documents import read
+    from tokenswap.problem.errors import InputError
+    from tokenswap.problem.instance import Instance
+    from tokenswap.problem.result import Progress, Result
+    from tokenswap.proofs.verifying import Verdict, verify
+    from tokenswap.solving import solve
+    from tokenswap.studies.certification import Certificate, certify
+    from tokenswap.studies.generators import generate
+
+__version__ = "0.1.0"
+__all__ = [
+    "Certificate",
+    "InputError",
+    "Instance",
+    "Progress",
+    "Result",
+    "Verdict",
+    "certify",
+    "generate",
+    "read",
+    "solve",
+    "verify",
+]
+
+# Loaded on first use: `--help` stays quick, and the proof checker imports no solver.
+_HOMES = {
+    "Certificate": "studies.certification",
+    "InputError": "problem.errors",
+    "Instance": "problem.instance",
+    "Progress": "problem.result",
+    "Result": "problem.result",
+    "Verdict": "proofs.verifying",
+    "certify": "studies.certification",
+    "generate": "studies.generators",
+    "read": "formats.documents",
+    "solve": "solving",
+    "verify": "proofs.verifying",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tokenswap' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"tokenswap.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from tokenswap.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,87 @@
+"""Weighted coloured token swapping on a path (Section 6.1 of the paper).
+
+Tokens of one colour never pass each other, which fixes every destination. The swaps are
+then exactly the inversions. The cost takes O(n log n), a schedule O(n + swaps).
+"""
+
+from __future__ import annotations
+
+import itertools
+
+from tokenswap.problem.puzzle import Puzzle, Swaps
+
+_NUMPY_FROM = 2000  # below this, importing NumPy costs more than it saves
+
+
+def is_path(puzzle: Puzzle) -> bool:
+    return puzzle.is_tree and max(puzzle.degrees) <= 2
+
+
+def _line(puzzle: Puzzle) -> tuple[list[int], list[int]]:
+    """The vertices in order, and the place along it that each of their tokens goes to."""
+    both = [0] * puzzle.size  # the xor of the neighbours gives either from the other
+    for u, v in puzzle.edges:
+        both[u] ^= v
+        both[v] ^= u
+    line, previous, vertex = [], 0, puzzle.degrees.index(1)
+    for _ in both:
+        line.append(vertex)
+        previous, vertex = vertex, both[vertex] ^ previous
+    first_home, next_home = [0] * puzzle.colours, [0] * puzzle.size
+    for place in reversed(range(puzzle.size)):
+        colour = puzzle.target[line[place]]
+        next_home[place], first_home[colour] = first_home[colour], place
+    goals = []
+    for vertex in line:
+        colour = puzzle.start[vertex]
+        goals.append(first_home[colour])
+        first_home[colour] = next_home[goals[-1]]
+    return line, goals
+
+
+def path_swaps(puzzle: Puzzle) -> Swaps:
+    """Insertion sort."""
+    line, goals = _line(puzzle)
+    edges = list(itertools.pairwise(line))
+    swaps = []
+    for place in range(1, len(line)):
+        while place and goals[place - 1] > goals[place]:
+            goals[place - 1], goals[place] = goals[place], goals[place - 1]
+            place -= 1
+            swaps.append(edges[place])
+    return swaps
+
+
+def path_cost(puzzle: Puzzle) -> int:
+    """Each token pays its weight once for every token that it is inverted with."""
+    line, goals = _line(puzzle)
+    larger = larger_before(goals)
+    return sum(
+        puzzle.weights[puzzle.start[vertex]] * (2 * before + goal - place)
+        for place, (vertex, goal, before) in enumerate(zip(line, goals, larger, strict=True))
+    )
+
+
+def larger_before(permutation: list[int]) -> list[int]:
+    """For each entry, the number of larger entries to its left, in O(n log n)."""
+    size = len(permutation)
+    if size < _NUMPY_FROM:
+        counts, seen = [], 0
+        for value in permutation:
+            counts.append((seen >> value).bit_count())
+            seen |= 1 << value
+        return counts
+
+    import numpy as np
+
+    # Radix partition from the top bit: a 0 is passed by the 1s before it in its group.
+    values, larger = np.array(permutation, np.int32), np.zeros(size, np.int32)
+    places = np.arange(size, dtype=np.int32)
+    for bit in reversed(range(size.bit_length())):
+        ones = (values >> bit) & 1
+        group = values >> (bit + 1) << (bit + 1)
+        ones_before = np.cumsum(ones, dtype=np.int32) - ones - (group >> 1)
+        larger += (1 - ones) * ones_before
+        moved = np.where(ones, group + (1 << bit) + ones_before, places - ones_before)
+        values[moved], larger[moved] = values.copy(), larger.copy()
+    return list(larger[permutation].tolist())

@@ -1,0 +1,1 @@
+"""Lower bounds: the distance bound and the pair bound."""

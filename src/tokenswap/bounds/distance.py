@@ -1,0 +1,74 @@
+"""The distance bound: every token must at least walk to a vertex of its colour.
+
+Heights for a colour are numbers on the vertices that differ by at most 1 across an edge.
+A step then lowers a token by at most 1, so the weighted drop from start to target is a
+bound. The best heights give the optimal transport cost; on a tree that is the sum of
+w(c) |f(c, e)| over colours and edges.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.transport import is_quick_transport, transport
+from tokenswap.problem.tree import RootedTree
+
+
+def distance_bound(puzzle: Puzzle, should_stop: Callable[[], bool] = lambda: False) -> int:
+    """For a connected puzzle. If stopped early, the colours counted so far."""
+    if puzzle.is_tree:
+        return _tree_bound(puzzle)
+    total = 0
+    places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
+    for weight, (sources, sinks) in zip(puzzle.weights, places, strict=True):
+        if should_stop():
+            break
+        if sources != sinks:
+            height = colour_heights(puzzle, sources, sinks)
+            total += weight * (sum(height[v] for v in sources) - sum(height[v] for v in sinks))
+    return total
+
+
+def _tree_bound(puzzle: Puzzle) -> int:
+    """Merge each subtree's surplus of every colour into its parent's, small into large."""
+    tree, weights = RootedTree(puzzle), puzzle.weights
+    surplus: list[dict[int, int] | None] = [None] * puzzle.size
+    load = [0] * puzzle.size
+    total = 0
+    for vertex in reversed(tree.order):
+        big, weight = surplus[vertex] or {}, load[vertex]
+        small = [(puzzle.start[vertex], 1), (puzzle.target[vertex], -1)]
+        weight += _absorb(big, small, weights)
+        total += weight
+        surplus[vertex] = None
+        if (parent := tree.parent[vertex]) >= 0:
+            other = surplus[parent] or {}
+            if len(other) > len(big):
+                big, other, weight = other, big, load[parent]
+            surplus[parent], load[parent] = big, weight + _absorb(big, list(other.items()), weights)
+    return total
+
+
+def _absorb(surplus: dict[int, int], extra: list[tuple[int, int]], weights: tuple[int, ...]) -> int:
+    """Add `extra` to `surplus`; returns the change in its weighted size."""
+    change = 0
+    for colour, count in extra:
+        before = surplus.pop(colour, 0)
+        if before + count:
+            surplus[colour] = before + count
+        change += weights[colour] * (abs(before + count) - abs(before))
+    return change
+
+
+def heights(puzzle: Puzzle) -> list[list[int]]:
+    """Heights for every colour; the puzzle need not be connected."""
+    places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
+    return [colour_heights(puzzle, sources, sinks) for sources, sinks in places]
+
+
+def colour_heights(puzzle: Puzzle, sources: list[int], sinks: list[int]) -> list[int]:
+    """The best heights, or the distance to the nearest sink where they would take too long."""
+    if len(sinks) == 1 or not is_quick_transport(puzzle, len(sinks)):
+        return puzzle.distances_from(sinks)
+    return transport(puzzle, sources, sinks)[0]

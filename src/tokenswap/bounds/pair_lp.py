@@ -1,0 +1,237 @@
+"""The pair LP of docs/search.md, solved by restarted Halpern PDHG in single precision.
+
+Nothing here is trusted: `PairLP.table` rounds the iterate to integers and
+`table.make_table` works out exactly what bound it supports.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from tokenswap.arrays import Array, Floats, Ints
+from tokenswap.bounds import lp_kernel
+from tokenswap.bounds.simd import LANES
+from tokenswap.bounds.size import lp_size
+from tokenswap.bounds.table import Table, make_table, other_tokens
+from tokenswap.problem.puzzle import Puzzle
+
+# Usual sizes of the variables, relative to a passing flow and to phi. Like the restart
+# constants below they were fitted on random trees, and affect only the speed.
+_MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL = 4.5, 1.2, 0.55, 0.5, 2.0
+_FIRST_BALANCE, _BALANCE_BIAS, _BALANCE_SMOOTHING = 5.0, 0.3, 0.4
+_FIRST_EPOCH, _EPOCH_GROWTH = 80, 1.12
+_HIGHEST_PREMIUM = 4.0
+_RESOLUTION = 1 << 16
+# A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
+_CLOSED = 1e6
+
+
+def _padded(length: int) -> int:
+    return -(-length // LANES) * LANES
+
+
+def _zeros(length: int) -> Floats:
+    """Aligned to a cache line, so that no vector straddles two."""
+    raw = np.zeros(length + 16, np.float32)
+    skip = -raw.ctypes.data % 64 // 4
+    return raw[skip : skip + length]
+
+
+class _Pack:
+    """Several arrays that are views of one flat array."""
+
+    def __init__(self, *shapes: tuple[int, ...]) -> None:
+        starts = np.cumsum([0] + [_padded(math.prod(shape)) for shape in shapes])
+        self.flat = _zeros(int(starts[-1]))
+        self.parts = [
+            self.flat[start : start + math.prod(shape)].reshape(shape)
+            for start, shape in zip(starts, shapes, strict=False)
+        ]
+
+
+class PairLP:
+    """Call `improve` until `table` is good enough."""
+
+    def __init__(self, puzzle: Puzzle) -> None:
+        self.puzzle = puzzle
+        self.iterations = 0
+        self._epoch: float = _FIRST_EPOCH
+        colours, width, arcs = puzzle.colours, _padded(puzzle.size), 2 * len(puzzle.edges)
+        self._edges = np.array(puzzle.edges, np.int64)
+        self._unit = float(np.median(puzzle.weights))
+        weights = np.array(puzzle.weights) / self._unit
+        self._costs = (weights[:, None] + weights).astype(np.float32)
+        self._others = np.zeros((colours, _padded(colours)), np.float32)
+        self._others[:, :colours] = other_tokens(puzzle)
+        self._off_edge = np.zeros((arcs, width), np.float32)
+        self._off_edge[:, : puzzle.size] = 1
+        for end in self._edges.T:
+            self._off_edge[np.arange(arcs), end.repeat(2)] = 0
+
+        flows = (colours, arcs, colours, width), (colours, arcs), (colours, arcs // 2, colours)
+        tolls = (colours, arcs, _padded(colours)), (colours, arcs, width), (colours, arcs)
+        self._flows, self._flow_anchor = (_Pack(*flows) for _ in range(2))
+        self._tolls, self._toll_anchor, self._toll_gradient, self._toll_rates = (
+            _Pack(*tolls) for _ in range(4)
+        )
+        self._phi, self._phi_anchor, self._phi_gradient, self._objective = (
+            _Pack((colours, width, colours, width)).parts[0] for _ in range(4)
+        )
+        self._tolls.parts[1][:] = self._toll_anchor.parts[1][:] = _CLOSED * (1 - self._off_edge)
+        self._premium, self._premium_anchor, self._premium_gradient = (
+            _Pack((colours, colours)).parts[0] for _ in range(3)
+        )
+        self._capacity, self._ceiling = np.zeros((colours, colours), np.float32), 0.0
+        self.aim(np.array([puzzle.start]), np.array([puzzle.target]))
+        self._precondition()
+        self._balance = _FIRST_BALANCE
+
+    def _precondition(self) -> None:
+        """Diagonal step sizes (Pock and Chambolle), weighted by each variable's usual size."""
+        puzzle, others = self.puzzle, self._others
+        size, colours = puzzle.size, puzzle.colours
+        move, swap, alpha, beta, toll = _MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL
+        self._passing_rate = 1 / (2 + alpha + beta)
+        self._moving_rate = move / (alpha * (size - 1) + beta * (size - 2) + toll)
+        self._swapping_rate = swap / (3 + 2 * alpha + 2 * toll)
+        alpha_rates, beta_rates, toll_rates = self._toll_rates.parts
+        alpha_rates[:] = (alpha * (others > 0) / (size - 2 + others * move + swap))[:, None, :]
+        beta_rates[:] = beta * self._off_edge / (colours + move)
+        toll_rates[:] = toll / (move + (colours - 1) * swap)
+        degrees = np.array(puzzle.degrees)
+        entries = 2.0 * (degrees[:, None] + degrees)
+        for u, v in puzzle.edges:
+            entries[u, v] = entries[v, u] = entries[u, v] - 4 + 2 * swap
+        self._phi_rates = np.zeros((_padded(size), _padded(size)), np.float32)
+        self._phi_rates[:size, :size] = 1 / entries
+        np.fill_diagonal(self._phi_rates, 0)
+
+    def improve(self, should_stop: Callable[[], bool]) -> None:
+        """Run from one restart to the next, or until told to stop."""
+        edges, others, phi, phi_gradient = self._edges, self._others, self._phi, self._phi_gradient
+        passing, moving, swapping = self._flows.parts
+        passing_anchor, moving_anchor, swapping_anchor = self._flow_anchor.parts
+        alpha, beta, toll = self._tolls.parts
+        alpha_gradient, beta_gradient, toll_gradient = self._toll_gradient.parts
+        primal = 1 / self._balance
+        phi_rates = self._phi_rates * np.float32(self._balance)
+        toll_rates = self._toll_rates.flat * np.float32(self._balance)
+        length = int(self._epoch)
+        for turn in range(length):
+            last = turn == length - 1 or should_stop()
+            blend = (1.0, 0.0) if last else ((turn + 1) / (turn + 2), 1.0)
+            lp_kernel.step_passing(
+                edges, others, phi, alpha, beta, passing, passing_anchor,
+                phi_gradient, alpha_gradient, beta_gradient, primal * self._passing_rate, *blend,
+            )  # fmt: skip
+            lp_kernel.step_swapping(
+                edges, self._costs, phi, alpha, toll, swapping, swapping_anchor,
+                phi_gradient, alpha_gradient, toll_gradient,
+                self._premium, self._premium_gradient, primal * self._swapping_rate, *blend,
+            )  # fmt: skip
+            lp_kernel.step_premium(
+                self._premium, self._premium_anchor, self._premium_gradient,
+                self._capacity, self._ceiling, self._balance / (2 * len(edges)), *blend,
+            )  # fmt: skip
+            lp_kernel.step_moving(
+                others, self._off_edge, alpha, beta, toll, moving, moving_anchor,
+                alpha_gradient, beta_gradient, toll_gradient, primal * self._moving_rate, *blend,
+            )  # fmt: skip
+            lp_kernel.step_phi(
+                self._objective, phi, self._phi_anchor, phi_gradient, phi_rates, *blend
+            )
+            lp_kernel.step_tolls(
+                self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat,
+                toll_rates, *blend,
+            )  # fmt: skip
+            self.iterations += 1
+            if last:
+                break
+        self._restart()
+
+    def _restart(self) -> None:
+        """Anchor at the present point, and even out how far the two sides travel."""
+        flow_travel = float(np.square(self._flows.flat - self._flow_anchor.flat).sum())
+        phi_travel = float(np.square(self._phi - self._phi_anchor).sum())
+        if flow_travel > 1e-12 and phi_travel > 1e-12:
+            wanted = _BALANCE_BIAS * math.sqrt(phi_travel / flow_travel)
+            self._balance *= (wanted / self._balance) ** _BALANCE_SMOOTHING
+            self._balance = min(max(self._balance, 1e-2), 1e4)
+        self._epoch *= _EPOCH_GROWTH
+        self._anchor()
+
+    def _anchor(self) -> None:
+        self._flow_anchor.flat[:] = self._flows.flat
+        self._toll_anchor.flat[:] = self._tolls.flat
+        self._phi_anchor[:] = self._phi
+        self._premium_anchor[:] = self._premium
+
+    def aim(self, sources: Array, sinks: Array) -> None:
+        """Maximise the mean potential of `sources` less that of `sinks`, one arrangement a row.
+
+        Any table is a bound everywhere. One aimed at the states a search lingers in is a
+        little weaker at the start, and far stronger where it counts.
+        """
+        colours, width = self._phi.shape[:2]
+        a, b = np.triu_indices(self.puzzle.size, 1)
+        objective = np.zeros(self._phi.size)
+        for sign, rows in ((1, sources), (-1, sinks)):
+            facts = rows.astype(np.int64) * width + np.arange(self.puzzle.size)
+            pairs = facts[:, a] * (colours * width) + facts[:, b]
+            objective += np.bincount(pairs.ravel(), minlength=objective.size) * (sign / len(rows))
+        self._objective[:] = self._phi_gradient[:] = objective.reshape(self._phi.shape)
+        self._epoch = _FIRST_EPOCH
+
+    def cap_swaps(self, capacity: Array) -> None:
+        """Let colours c and d swap `capacity[c, d]` times, and pay a premium for more.
+
+        This suits the now-or-never search, in which a pair swaps at most once: the premium
+        is what the pair loses by being closed.
+        """
+        self._capacity, self._ceiling = capacity.astype(np.float32), _HIGHEST_PREMIUM
+
+    def reversed(self) -> PairLP:
+        """The LP of the reversed puzzle, from the mirror image of the present point."""
+        mirror = PairLP(self.puzzle.reversed())
+        mirror.iterations, mirror._balance = self.iterations, self._balance
+        opposite = np.arange(2 * len(self._edges)) ^ 1
+        passing, moving, swapping = self._flows.parts
+        flows = [passing[:, opposite], moving[:, opposite], swapping.transpose(2, 1, 0)]
+        tolls = [part[:, opposite] for part in self._tolls.parts]
+        for part, value in zip(
+            mirror._flows.parts + mirror._tolls.parts, flows + tolls, strict=True
+        ):
+            part[:] = value
+        mirror._phi[:] = -self._phi
+        mirror._anchor()
+        return mirror
+
+    def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
+        goal = self.iterations + iterations
+        while self.iterations < goal and not should_stop():
+            self.improve(should_stop)
+
+    @property
+    def work(self) -> int:
+        """Effort so far, in units of about a nanosecond. Unlike a clock it is repeatable."""
+        return self.iterations * (lp_size(self.puzzle) + 15_000)
+
+    @property
+    def resolution(self) -> int:
+        """The scale that `table` would have if the LP had converged."""
+        return max(1, round(_RESOLUTION / self._unit))
+
+    def table(self) -> Table:
+        size, colours = self.puzzle.size, self.puzzle.colours
+        largest = float(1 << 57) / size**2  # sums over all pairs stay far inside int64
+
+        def rounded(values: Floats) -> Ints:
+            scaled = np.multiply(values, self._unit * self.resolution, dtype=np.float64)
+            return np.array(np.rint(np.clip(np.nan_to_num(scaled), -largest, largest)), np.int64)
+
+        phi = rounded(self._phi[:, :size, :, :size])
+        phi = np.minimum(phi, phi.transpose(2, 3, 0, 1))
+        return make_table(self.puzzle, phi, rounded(self._tolls.parts[0][:, :, :colours]))

@@ -1,0 +1,86 @@
+"""An integer potential table, and the exact arithmetic that makes it a bound."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from tokenswap.arrays import Array, Ints
+from tokenswap.bounds.distance import heights
+from tokenswap.problem.puzzle import Puzzle
+
+
+def other_tokens(puzzle: Puzzle) -> Ints:
+    """N(c, k): the k-tokens other than one c-token."""
+    return np.array(puzzle.counts, np.int64)[None, :] - np.eye(puzzle.colours, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Table:
+    """No swap lowers the sum of `phi` over vertex pairs by more than `scale` times its cost.
+
+    `phi[c, a, k, b]` is symmetric. `alpha[c, arc, k]` and `beta[c, arc, b]` bound what the
+    pair of a moving c and a k on b can drop; `swap_drop[c, e, d]` bounds the whole swap.
+    """
+
+    phi: Ints
+    alpha: Ints
+    beta: Ints
+    swap_drop: Ints
+    scale: int
+    height: int  # P(start) - P(target)
+
+    @property
+    def bound(self) -> int:
+        return max(0, -(-self.height // self.scale))
+
+
+def potential(phi: Ints, arrangement: Sequence[int]) -> int:
+    a, b = np.triu_indices(len(arrangement), 1)
+    colour = np.array(arrangement)
+    return int(phi[colour[a], a, colour[b], b].sum())
+
+
+def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints) -> Table:
+    """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds."""
+    others = other_tokens(puzzle)
+    absent = np.where(others > 0, 0, -(1 << 61))[:, :, None]
+    weights = np.array(puzzle.weights, np.int64)
+    beta = np.zeros((puzzle.colours, 2 * len(puzzle.edges), puzzle.size), np.int64)
+    for index, (u, v) in enumerate(puzzle.edges):
+        drop = phi[:, u] - phi[:, v]
+        for arc, signed in ((2 * index, drop), (2 * index + 1, -drop)):
+            beta[:, arc] = (signed + (absent - alpha[:, arc, :, None])).max(axis=1)
+            beta[:, arc, u] = beta[:, arc, v] = 0
+    toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
+    rest = toll[:, :, None] - alpha
+    tails, heads = np.array(puzzle.edges).T
+    own = (phi[:, tails, :, heads] - phi[:, heads, :, tails]).transpose(1, 0, 2)
+    swap_drop = own + rest[:, 0::2] + rest[:, 1::2].transpose(2, 1, 0)
+    worst = swap_drop.max(axis=1)
+    np.fill_diagonal(worst, 0)
+    scale = max(1, int((-(-worst // (weights[:, None] + weights))).max()))
+    height = potential(phi, puzzle.start) - potential(phi, puzzle.target)
+    return Table(phi, alpha, beta, swap_drop, scale, height)
+
+
+def distance_table(puzzle: Puzzle) -> Table:
+    """The distance bound as a table: each token lends its height to all its pairs."""
+    lift = np.array(heights(puzzle), np.int64) * np.array(puzzle.weights, np.int64)[:, None]
+    tails, heads = np.array(puzzle.edges).T
+    alpha = np.zeros((puzzle.colours, 2 * len(tails), puzzle.colours), np.int64)
+    alpha[:, 0::2] = (lift[:, tails] - lift[:, heads])[:, :, None]
+    alpha[:, 1::2] = -alpha[:, 0::2]
+    return make_table(puzzle, lift[:, :, None, None] + lift, alpha)
+
+
+def fits(table: Table, cost: int) -> bool:
+    """Whether reduced costs up to `cost` stay inside int64."""
+    return table.scale * cost < 1 << 60
+
+
+def evidence_of(table: Table) -> dict[str, Any]:
+    return {"kind": "table", "scale": table.scale, "phi": table.phi, "alpha": table.alpha}

@@ -1,0 +1,58 @@
+"""The `tokenswap` command. Each command is one file, which imports its work only to run it."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from tokenswap import __version__
+from tokenswap.cli.common import note
+from tokenswap.problem.errors import InputError
+
+COMMANDS = ("solve", "verify", "export", "generate", "certify", "census", "compile")
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="tokenswap",
+        description="An exact solver for weighted, coloured token swapping.",
+        epilog="Exit status: 0 an answer, 1 a check failed, 2 bad input or usage.",
+    )
+    parser.add_argument("--version", action="version", version=f"tokenswap {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name in COMMANDS:
+        module = importlib.import_module(f"tokenswap.cli.{name}")
+        summary = (module.__doc__ or "").partition("\n")[0]
+        command = commands.add_parser(name, help=summary, description=module.__doc__)
+        module.add_arguments(command)
+        command.set_defaults(run=module.run)
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    options = build_parser().parse_args(arguments)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: note(f"tokenswap: note: {message}")
+            status: int = options.run(options)
+        sys.stdout.flush()
+    except InputError as error:
+        note(f"tokenswap: error: {error}")
+        return 2
+    except MemoryError:
+        note("tokenswap: error: out of memory")
+        return 2
+    except KeyboardInterrupt:
+        note("tokenswap: interrupted")
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has all it wants
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    return status

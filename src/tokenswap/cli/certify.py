@@ -1,0 +1,59 @@
+"""Test the path, star or broom algorithm against the exact models."""
+
+from __future__ import annotations
+
+import argparse
+from typing import Any
+
+from tokenswap.cli.common import LiveLine, add_batch, add_json, show
+
+_MOST_SAVED = 5
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("shape", choices=("path", "star", "broom"))
+    add("--max-vertices", type=int, default=6, metavar="N", help="default: 6")
+    add("--backend", "--method", choices=("sat", "cpsat", "milp"), default="sat")
+    add("--samples", type=int, default=60, help="for each size and variant too large to list")
+    add("--seed", type=int, default=0)
+    add("--time-limit", type=float, default=30, metavar="S", help="for each case (default: 30)")
+    add("--save", default=".", metavar="DIR", help="where mismatches go (default: here)")
+    add_batch(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from pathlib import Path
+
+    from tokenswap.formats.documents import dump_json
+    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.studies.batch import Batch
+    from tokenswap.studies.certification import Plan
+
+    keys = ("max_vertices", "backend", "samples", "seed", "time_limit")
+    plan = Plan(options.shape, **{key: vars(options)[key] for key in keys})
+    if options.save != ".":
+        require_writable(Path(options.save, "mismatch.json"))
+    with LiveLine(also_in_logs=True) as line:
+        report = plan.run(Batch(options.workers, options.scheduler, line.count)).to_dict()
+    names = (Path(options.save, f"{options.shape}-mismatch-{n}.json") for n in range(1, 10**6))
+    unused = (name for name in names if not name.exists())
+    for mismatch in report["mismatches"][:_MOST_SAVED]:
+        mismatch["file"] = str(next(unused))
+        write_file(mismatch["file"], dump_json(mismatch["instance"]) + "\n")
+    show(options, report, lambda: _text(report))
+    return 1 if report["mismatches"] else 0
+
+
+def _text(report: dict[str, Any]) -> str:
+    lines = ["variant            vertices  cases"]
+    for row in report["coverage"]:
+        how = "all up to symmetry" if row["exhaustive"] else "sampled"
+        lines.append(f"{row['variant']:<18} {row['vertices']:>8} {row['cases']:>6}  {how}")
+    lines += [f"{branch} reached in {count} cases" for branch, count in report["reached"].items()]
+    lines += [f"mismatch: {m['reason']}: {m['file']}" for m in report["mismatches"][:_MOST_SAVED]]
+    lines += [f"undecided: {case['reason']}" for case in report["undecided"][:_MOST_SAVED]]
+    verdict = {True: "certified", False: "NOT optimal", None: "undecided"}[report["optimal"]]
+    counts = f"{len(report['mismatches'])} mismatches, {len(report['undecided'])} undecided"
+    return "\n".join([*lines, f"{verdict}: {report['checked']} checked, {counts}"])

@@ -1,0 +1,87 @@
+"""What several commands share: options, printing and the live line."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Self
+
+
+def note(text: str) -> None:
+    print(("\r\x1b[K" if sys.stderr.isatty() else "") + text, file=sys.stderr, flush=True)
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON document")
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--encoding", help="of input files that are not Unicode, such as cp1251")
+
+
+def add_output(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "-o", "--output", default="-", metavar="FILE", help="default: standard output"
+    )
+
+
+def add_batch(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", type=int, metavar="N", help="local processes (default: the cores)"
+    )
+    add_scheduler(parser)
+
+
+def add_scheduler(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+
+
+def show(options: argparse.Namespace, data: Any, text: Callable[[], str]) -> None:
+    from tokenswap.formats.documents import dump_json
+
+    print(dump_json(data) if options.json else text())
+
+
+def printable(name: object) -> str:
+    """A user's name, quoted if it would break a line of words or drive the terminal."""
+    text = str(name)
+    return text if text.isprintable() and text.split() == [text] else repr(text)
+
+
+class LiveLine:
+    """One line on standard error: redrawn on a terminal, and elsewhere printed now and then."""
+
+    def __init__(self, *, also_in_logs: bool = False) -> None:
+        self.text = ""
+        self._is_terminal = sys.stderr.isatty()
+        self._done = threading.Event()
+        self._thread = threading.Thread(target=self._draw, daemon=True)
+        self._is_shown = self._is_terminal or also_in_logs
+
+    def count(self, done: int, total: int) -> None:
+        self.text = f"{done:,} of {total:,} done"
+
+    def _draw(self) -> None:
+        began, last = time.monotonic(), ""
+        while not self._done.wait(0.2 if self._is_terminal else 2):
+            line = f"{time.monotonic() - began:6.1f} s  {self.text}"
+            if self._is_terminal:
+                print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+            elif self.text != last:
+                note(line)
+            last = self.text
+
+    def __enter__(self) -> Self:
+        if self._is_shown:
+            self._thread.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._is_shown:
+            self._done.set()
+            self._thread.join()
+        if self._is_terminal:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

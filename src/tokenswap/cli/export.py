@@ -1,0 +1,50 @@
+"""Write the time-expanded model for another solver.
+
+The file has a solution exactly when some schedule costs at most the budget. The optimum of
+an LP, MPS or WCNF file is then the instance's.
+"""
+
+from __future__ import annotations
+
+import argparse
+from decimal import Decimal, InvalidOperation
+
+from tokenswap.cli.common import add_encoding, add_json, add_output, show
+
+
+def _decimal(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise argparse.ArgumentTypeError(f"expected a number, found {text!r}") from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", metavar="FILE", help="an instance in JSON; - is standard input")
+    add("--format", required=True, choices=("cnf", "wcnf", "lp", "mps"))
+    add("--budget", type=_decimal, metavar="COST", help="default: the best cost that 2 s find")
+    add_output(parser)
+    add_encoding(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from tokenswap.formats.documents import read
+    from tokenswap.formats.text import write_file
+    from tokenswap.models.export import export
+    from tokenswap.models.layered import require_size
+    from tokenswap.problem.instance import parts_of
+    from tokenswap.problem.numbers import exact
+    from tokenswap.solving import solve
+
+    instance = read(options.file, encoding=options.encoding)
+    require_size(parts_of(instance).puzzle, 1)
+    budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget
+    text = export(instance, options.format, exact(budget, "budget", 60))
+    if options.output != "-" or not options.json:
+        write_file(options.output, text)
+    if options.json:
+        where = {"model": text} if options.output == "-" else {"file": options.output}
+        show(options, {"format": options.format, "budget": budget, **where}, str)
+    return 0

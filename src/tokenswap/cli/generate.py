@@ -1,0 +1,41 @@
+"""Print a seeded instance of a family."""
+
+from __future__ import annotations
+
+import argparse
+from decimal import Decimal, InvalidOperation
+
+from tokenswap.cli.common import add_json, add_output
+from tokenswap.options import FAMILIES
+
+
+def _weights(text: str) -> int | list[Decimal]:
+    try:
+        return int(text) if text.isdecimal() else [Decimal(part) for part in text.split(",")]
+    except InvalidOperation:
+        raise argparse.ArgumentTypeError(f"expected 9 or 1,2.5,100, found {text!r}") from None
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("family", metavar="FAMILY", help=", ".join(dict.fromkeys(FAMILIES.values())))
+    add("-n", "--vertices", type=int, default=10, metavar="N", help="default: 10")
+    add("--seed", type=int, default=0)
+    add("--colours", "--colors", type=int, metavar="K", help="default: distinct tokens")
+    add("--weights", type=_weights, metavar="W", help="the largest weight, or a list to draw from")
+    add("--legs", type=int, help="of a spider; the star leaves of a broom or two-tailed star")
+    add("-k", "--k", type=int, default=3, help="leg length of tk and tkb (default: 3)")
+    add("-b", "--b", type=int, default=3, help="legs of tkb (default: 3)")
+    add_output(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from tokenswap.formats.documents import dump_json
+    from tokenswap.formats.text import write_file
+    from tokenswap.studies.generators import generate
+
+    keywords = {key: vars(options)[key] for key in ("seed", "colours", "weights", "legs", "k", "b")}
+    instance = generate(options.family, options.vertices, **keywords)
+    write_file(options.output, dump_json(instance.to_dict()) + "\n")
+    return 0

@@ -1,0 +1,84 @@
+"""JSON, with exact decimals in both directions."""
+
+from __future__ import annotations
+
+import json
+import re
+import uuid
+from collections import Counter
+from decimal import Decimal, InvalidOperation
+from typing import Any
+
+from tokenswap.formats.text import PathLike, label, read_text
+from tokenswap.problem.build import paused_gc
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance
+
+
+def read(path: PathLike, *, encoding: str | None = None) -> Instance:
+    """Read an instance from a JSON file; "-" is standard input."""
+    data = read_json(path, encoding)
+    try:
+        return Instance.from_dict(data)
+    except InputError as error:
+        raise InputError(f"{label(path)}: {error}") from None
+
+
+def read_json(path: PathLike, encoding: str | None = None) -> Any:
+    return parse_json(read_text(path, encoding), label(path))
+
+
+class _DuplicateKey(Exception):
+    pass
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(members := dict(pairs)) < len(pairs):
+        raise _DuplicateKey(Counter(key for key, _ in pairs).most_common(1)[0][0])
+    return members
+
+
+def parse_json(text: str, place: str) -> Any:
+    if not text.strip():
+        raise InputError(f"{place}: empty, where JSON was expected")
+    try:
+        with paused_gc():
+            return json.loads(
+                text, object_pairs_hook=_object, parse_float=Decimal, parse_constant=Decimal
+            )
+    except json.JSONDecodeError as error:
+        where = f"{place}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{where}: malformed JSON: {error.msg}") from None
+    except _DuplicateKey as error:
+        where = f"{place}, line {_line_of_repeat(text, error.args[0])}"
+        raise InputError(f"{where}: duplicate key {quoted(error.args[0])}") from None
+    except RecursionError:
+        raise InputError(f"{place}: the JSON is nested too deeply") from None
+    except (ValueError, InvalidOperation):
+        raise InputError(f"{place}: a number in the JSON has too many digits") from None
+
+
+def _line_of_repeat(text: str, key: str) -> int:
+    seen = [False]  # whether each object still open has had the key
+    for match in re.finditer(r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]', text):
+        if match[0] == "{":
+            seen.append(False)
+        elif match[0] == "}":
+            seen.pop()
+        elif match[2] and json.loads(match[1]) == key:
+            if seen[-1]:
+                return text.count("\n", 0, match.start()) + 1
+            seen[-1] = True
+    return 1
+
+
+def dump_json(data: Any) -> str:
+    """As `json.dumps`, with a Decimal written as the number it is."""
+    marker = uuid.uuid4().hex
+
+    def decimal(value: object) -> str:
+        if not isinstance(value, Decimal):
+            raise TypeError(f"{type(value).__name__} has no JSON form")
+        return f"{marker}{value}{marker}"
+
+    return json.dumps(data, default=decimal).replace(f'"{marker}', "").replace(f'{marker}"', "")

@@ -1,0 +1,122 @@
+"""Time, memory and cancellation, as every method polls them."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import psutil
+
+T = TypeVar("T")
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def machine_memory() -> int:
+    """Physical memory, or a container's share of it."""
+    total = int(psutil.virtual_memory().total)
+    try:
+        with open("/sys/fs/cgroup/memory.max", encoding="ascii") as file:
+            return min(total, int(file.read()))
+    except (OSError, ValueError):
+        return total
+
+
+class Limits:
+    """Memory counts what the solve adds to its process, plus its child processes."""
+
+    def __init__(
+        self,
+        seconds: float | None = None,
+        memory: int | None = None,
+        workers: int | None = None,
+        cancel: threading.Event | None = None,
+    ) -> None:
+        self.started = time.monotonic()
+        self.deadline = math.inf if seconds is None else self.started + seconds
+        self.memory = memory or machine_memory() // 2
+        self.workers = workers or min(available_cores(), 8)
+        self.stopped: str | None = None
+        self.peak_memory = 0
+        self._watched: set[psutil.Process] = set()
+        self._cancel = cancel
+        self._process = psutil.Process()
+        self._baseline = int(self._process.memory_info().rss)
+        self._next_memory_check = self.started
+
+    def stop(self, reason: str) -> None:
+        self.stopped = self.stopped or reason
+
+    def expired(self) -> bool:
+        now = time.monotonic()
+        if now >= self.deadline:
+            self.stop("time limit")
+        elif self._cancel is not None and self._cancel.is_set():
+            self.stop("cancelled")
+        elif now >= self._next_memory_check:
+            self._next_memory_check = now + 0.02
+            self.affords(0)
+        return self.stopped is not None
+
+    @contextlib.contextmanager
+    def until(self, deadline: float) -> Iterator[None]:
+        """An earlier deadline for one piece of work. The solve goes on after it."""
+        final, self.deadline = self.deadline, min(self.deadline, deadline)
+        try:
+            yield
+        finally:
+            self.deadline = final
+            if self.stopped == "time limit" and time.monotonic() < final:
+                self.stopped = None
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def memory_left(self) -> int:
+        used = int(self._process.memory_info().rss) - self._baseline
+        for child in list(self._watched):
+            with contextlib.suppress(psutil.Error):
+                used += child.memory_info().rss
+        self.peak_memory = max(self.peak_memory, used)
+        return self.memory - used
+
+    @contextlib.contextmanager
+    def watching(self, pid: int) -> Iterator[None]:
+        """Count a child process's memory."""
+        child = psutil.Process(pid)
+        self._watched.add(child)
+        try:
+            yield
+        finally:
+            self._watched.discard(child)
+
+    def affords(self, size: int) -> bool:
+        """Whether `size` more bytes fit. If not, the solve stops."""
+        if size > self.memory_left():
+            self.stop("memory limit")
+            return False
+        return True
+
+    def in_parallel(self, *tasks: Callable[[], T]) -> list[T]:
+        """Run tasks that poll `expired`. No thread outlives the call, even on Ctrl-C."""
+        if self.workers == 1 or len(tasks) == 1:
+            return [task() for task in tasks]
+        with ThreadPoolExecutor(len(tasks)) as pool:
+            try:
+                futures = [pool.submit(task) for task in tasks]
+                for future in wait(futures, return_when=FIRST_EXCEPTION).done:
+                    future.result()
+            except BaseException as error:
+                self.stop("memory limit" if isinstance(error, MemoryError) else "interrupted")
+                raise
+            return [future.result() for future in futures]

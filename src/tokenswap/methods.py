@@ -1,0 +1,226 @@
+"""The method table. A method takes one connected puzzle's `Run` as far as it can.
+
+Solvers are imported only when they run.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from tokenswap.algorithms.broom import broom_cost, broom_swaps, is_broom
+from tokenswap.algorithms.cycle import cycle_swaps
+from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.algorithms.path import is_path, path_cost, path_swaps
+from tokenswap.algorithms.shorten import shorten
+from tokenswap.algorithms.star import is_star, star_cost, star_swaps
+from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cost, two_colour_swaps
+from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
+from tokenswap.bounds.distance import distance_bound
+from tokenswap.bounds.size import has_few_arrangements, lp_size
+from tokenswap.child import Child
+from tokenswap.models.budgets import solve_model
+from tokenswap.models.layered import require_size
+from tokenswap.problem.errors import NotApplicable
+from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.run import Run
+from tokenswap.search.dijkstra import dijkstra
+from tokenswap.search.warmup import ensure_compiled, is_compiled
+
+TINY = 40_320  # arrangements that plain Python searches faster than kernels load
+MOST_SEARCH_VERTICES = 200
+MOST_LP = 40_000_000
+MOST_WEIGHT = 10**12  # in units of the weights' greatest common divisor
+_EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
+_MOST_DESCENT_VERTICES = 3000
+_MOST_SHORTENED = 2_000_000
+_DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
+
+
+@dataclass(frozen=True)
+class Method:
+    """`begin` gives every component a schedule before `finish` spends the time on any."""
+
+    begin: Callable[[Run], None]
+    finish: Callable[[Run, bool], None] = lambda run, presolve: None
+    refusal: Callable[[Puzzle], str | None] = lambda puzzle: None
+    cost: Callable[[Puzzle], int] | None = None
+    swaps: Callable[[Puzzle], Swaps] | None = None
+    gives_proofs: bool = True
+
+
+def _shape(test: Callable[[Puzzle], bool], shape: str) -> Callable[[Puzzle], str | None]:
+    return lambda puzzle: None if test(puzzle) else f"it needs {shape}"
+
+
+def _polynomial(
+    name: str,
+    refusal: Callable[[Puzzle], str | None],
+    swaps: Callable[[Puzzle], Swaps],
+    cost: Callable[[Puzzle], int],
+) -> Method:
+    def begin(run: Run) -> None:
+        run.offer(swaps(run.puzzle))
+        kind = "distance" if name == "two-colour" else name
+        run.prove(cost(run.puzzle), {"kind": kind})
+
+    return Method(begin, refusal=refusal, cost=cost, swaps=swaps)
+
+
+def _broom_refusal(puzzle: Puzzle) -> str | None:
+    if not is_broom(puzzle):
+        return "it needs a broom: a star with one path attached"
+    if not puzzle.is_plain:
+        return "weighted or coloured brooms are an open problem; 'auto' solves them by search"
+    return None
+
+
+def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
+    def begin(run: Run) -> None:
+        run.offer(swaps(run.puzzle))
+        run.prove(distance_bound(run.puzzle), {"kind": "distance"})
+
+    return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"))
+
+
+def _first_schedule(run: Run) -> None:
+    swaps = happy_swaps(run.puzzle)
+    run.offer(swaps)
+    run.prove(distance_bound(run.puzzle, _grace(run)), {"kind": "distance"})
+    if len(swaps) <= _MOST_SHORTENED and not run.is_optimal:
+        run.offer(shorten(run.puzzle, swaps, _grace(run)))
+
+
+def _grace(run: Run) -> Callable[[], bool]:
+    """Small instances get their elementary answers in full, however short the time."""
+    return run.limits.expired if run.puzzle.size > 200 else lambda: False
+
+
+def _kernel_refusal(puzzle: Puzzle) -> str | None:
+    if puzzle.size > MOST_SEARCH_VERTICES:
+        return f"{puzzle.size:,} vertices are too large for its limit of {MOST_SEARCH_VERTICES}"
+    if max(puzzle.weights) > MOST_WEIGHT and not has_few_arrangements(puzzle, TINY):
+        return (
+            f"the weights are too far apart or too fine: the heaviest is {max(puzzle.weights):,} "
+            f"times their common divisor, against a limit of {MOST_WEIGHT:,}"
+        )
+    return None
+
+
+def _search_refusal(puzzle: Puzzle) -> str | None:
+    if lp_size(puzzle) > MOST_LP:
+        return (
+            f"{puzzle.size:,} vertices and {puzzle.colours:,} colours are too large for the pair "
+            f"bound: {lp_size(puzzle):,} constraints, against a limit of {MOST_LP:,}"
+        )
+    return _kernel_refusal(puzzle)
+
+
+def _stays_off_kernels(puzzle: Puzzle) -> bool:
+    """A tiny instance is not worth the one-time compile."""
+    is_tiny = has_few_arrangements(puzzle, TINY)
+    return is_tiny and (max(puzzle.weights) > MOST_WEIGHT or not is_compiled())
+
+
+def _search(run: Run, _presolve: bool) -> None:
+    if _stays_off_kernels(run.puzzle):
+        dijkstra(run)
+    elif ensure_compiled(run.limits, run.announce):
+        from tokenswap.search.pair_search import search
+
+        search(run)
+
+
+def _begin_exhaustive(run: Run) -> None:
+    run.offer(happy_swaps(run.puzzle))
+
+
+def _exhaustive(run: Run, _presolve: bool) -> None:
+    if has_few_arrangements(run.puzzle, TINY):
+        dijkstra(run)
+    elif ensure_compiled(run.limits, run.announce):
+        from tokenswap.search.exhaustive import exhaustive
+
+        exhaustive(run)
+
+
+def _model_refusal(puzzle: Puzzle) -> str | None:
+    require_size(puzzle, 1)
+    return None
+
+
+def _model(backend: str, run: Run, presolve: bool) -> None:
+    puzzle, table = run.puzzle, None
+    require_size(puzzle, run.bound // (2 * max(puzzle.weights)))
+    if presolve and _search_refusal(puzzle) is None and not _stays_off_kernels(puzzle):
+        if not ensure_compiled(run.limits, run.announce):
+            return
+        from tokenswap.search.root import root_bound
+
+        root = root_bound(run, tolerance=0.01, most_iterations=6000)
+        table = root[1] if root else None
+    if not run.finished():
+        with Child() as child:
+            solve_model(run, backend, child, table)
+
+
+def exact_route(puzzle: Puzzle) -> str | None:
+    """The polynomial algorithm that is exact here, if there is one."""
+    routes = ("path", "star", "two-colour", "broom")
+    return next((name for name in routes if METHODS[name].refusal(puzzle) is None), None)
+
+
+def _begin_auto(run: Run) -> None:
+    route = exact_route(run.puzzle)
+    run.method = route or "heuristic"
+    (METHODS[route].begin if route else _first_schedule)(run)
+
+
+def _auto(run: Run, presolve: bool) -> None:
+    puzzle = run.puzzle
+    can_search = _search_refusal(puzzle) is None
+    if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
+        run.method = "exhaustive"
+        dijkstra(run)
+    elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= _EXACT_LP:
+        run.method = "search"
+        _search(run, presolve)
+    elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):
+        from tokenswap.search.beyond import improve_beyond_reach
+
+        seconds = run.limits.seconds_left()
+        improve_beyond_reach(
+            run, _DEFAULT_EFFORT if math.isinf(seconds) else seconds, can_search=can_search
+        )
+
+
+METHODS: dict[str, Method] = {
+    "auto": Method(_begin_auto, _auto),
+    "search": Method(_first_schedule, _search, _search_refusal),
+    "exhaustive": Method(_begin_exhaustive, _exhaustive, _kernel_refusal),
+    **{
+        backend: Method(
+            _first_schedule, partial(_model, backend), _model_refusal, gives_proofs=backend == "sat"
+        )
+        for backend in ("sat", "cpsat", "milp")
+    },
+    "path": _polynomial("path", _shape(is_path, "a path"), path_swaps, path_cost),
+    "star": _polynomial("star", _shape(is_star, "a star"), star_swaps, star_cost),
+    "broom": _polynomial("broom", _broom_refusal, broom_swaps, broom_cost),
+    "two-colour": _polynomial(
+        "two-colour",
+        _shape(is_two_coloured_tree, "a tree with at most two colours"),
+        two_colour_swaps,
+        two_colour_cost,
+    ),
+    "happy-swap": _approximation(happy_swaps),
+    "cycle": _approximation(cycle_swaps),
+    "vaughan-portier": _approximation(vaughan_portier_swaps),
+}
+
+
+def require_applicable(name: str, puzzle: Puzzle) -> None:
+    if (reason := METHODS[name].refusal(puzzle)) is not None:
+        raise NotApplicable(f"method '{name}' does not apply to this instance: {reason}")

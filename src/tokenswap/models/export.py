@@ -1,0 +1,107 @@
+"""The time-expanded model as a file for another solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tokenswap.formats.documents import dump_json
+from tokenswap.models.cnf import Cnf, budget_cnf
+from tokenswap.models.layered import Model, build
+from tokenswap.models.linear import Row, budget_row, logic_rows
+from tokenswap.problem.instance import Instance, json_name, parts_of
+from tokenswap.problem.numbers import as_number
+
+
+@dataclass(frozen=True)
+class _Export:
+    model: Model
+    unit: Fraction
+    notes: list[str]
+
+    def objective(self) -> list[tuple[int, Fraction]]:
+        """In the user's costs. The last variable is fixed at 1 and carries the distance bound."""
+        terms = [*self.model.detours, (self.model.count + 1, self.model.base)]
+        return [(variable, price * self.unit) for variable, price in terms]
+
+    def rows(self) -> Iterator[Row]:
+        one = self.model.count + 1
+        for terms, sense, bound in (*logic_rows(self.model), budget_row(self.model)):
+            yield Row(terms, sense, bound) if terms else Row([(one, 1)], sense, bound + 1)
+        yield Row([(one, 1)], "=", 1)
+
+
+def export(instance: Instance, file_format: str, budget: int | Fraction) -> str:
+    """A file that has a solution exactly when some schedule costs at most `budget`."""
+    parts = parts_of(instance)
+    model = build(parts.puzzle, math.floor(budget / parts.unit))
+    notes = [f"token swapping within cost {as_number(budget)}; each swap is a variable, in order:"]
+    for variable, _, edge in model.swaps:
+        notes.append(f"swap {variable} {dump_json([json_name(parts.vertices[v]) for v in edge])}")
+    writer = {"cnf": _cnf, "wcnf": _wcnf, "lp": _lp, "mps": _mps}[file_format]
+    return "\n".join(writer(_Export(model, parts.unit, notes))) + "\n"
+
+
+def _cnf(source: _Export) -> Iterator[str]:
+    yield from (f"c {note}" for note in source.notes)
+    yield budget_cnf(source.model).dimacs().rstrip()
+
+
+def _wcnf(source: _Export) -> Iterator[str]:
+    cnf: Cnf = budget_cnf(source.model)
+    one = cnf.new()
+    hard = [clause or [-one] for clause in cnf.clauses] + [[one]]
+    *detours, (_, base) = source.objective()
+    soft = [(variable, price) for variable, price in [*detours, (one, base)] if price]
+    factor = math.lcm(*(price.denominator for _, price in soft))
+    top = int(sum(price for _, price in soft) * factor) + 1
+    yield f"c the optimum is the cost times {factor}"
+    yield from (f"c {note}" for note in source.notes)
+    yield f"p wcnf {cnf.count} {len(hard) + len(soft)} {top}"
+    yield from (" ".join(map(str, [top, *clause, 0])) for clause in hard)
+    yield from (f"{price * factor} {-variable} 0" for variable, price in soft)
+
+
+def _lp(source: _Export) -> Iterator[str]:
+    def lines(terms: Sequence[tuple[int, int | Fraction]]) -> str:
+        words = [f"{'-' if k < 0 else '+'} {as_number(abs(k))} x{v}" for v, k in terms]
+        return "\n  ".join(" ".join(words[at : at + 8]) for at in range(0, len(words), 8))
+
+    yield from (f"\\ {note[:200]}" for note in source.notes)
+    yield f"Minimize\n cost: {lines(source.objective())}\nSubject To"
+    for number, (terms, sense, bound) in enumerate(source.rows()):
+        yield f" r{number}: {lines(terms)} {sense} {bound}"
+    yield "Binary"
+    yield from (f" x{variable}" for variable in range(1, source.model.count + 2))
+    yield "End"
+
+
+def _mps(source: _Export) -> Iterator[str]:
+    """Fields sit in the columns of fixed MPS, and hold no blanks, so free readers agree."""
+
+    def card(kind: str, first: str, second: str = "", value: object = "") -> str:
+        return f" {kind:<2} {first:<8}  {second:<8}  {value!s:>12}".rstrip()
+
+    rows = list(source.rows())
+    columns: dict[int, list[tuple[str, object]]] = {
+        variable: [("cost", as_number(price))] for variable, price in source.objective()
+    }
+    for number, row in enumerate(rows):
+        for variable, coefficient in row.terms:
+            columns.setdefault(variable, []).append((f"r{number}", coefficient))
+    yield from (f"* {note[:76]}" for note in source.notes)
+    yield "NAME          swaps\nROWS"
+    yield card("N", "cost")
+    yield from (
+        card({"<=": "L", "=": "E", ">=": "G"}[r.sense], f"r{n}") for n, r in enumerate(rows)
+    )
+    yield "COLUMNS\n    MARKER    'MARKER'                 'INTORG'"
+    for variable in sorted(columns):
+        yield from (card("", f"x{variable}", *entry) for entry in columns[variable])
+    yield "    MARKER    'MARKER'                 'INTEND'\nRHS"
+    yield from (card("", "rhs", f"r{n}", row.bound) for n, row in enumerate(rows) if row.bound)
+    yield "BOUNDS"
+    yield from (card("UP", "bound", f"x{variable}", 1) for variable in sorted(columns))
+    yield "ENDATA"

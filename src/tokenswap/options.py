@@ -1,0 +1,74 @@
+"""The choices that `solve` offers, and their checks. Light enough for `--help`."""
+
+from __future__ import annotations
+
+import difflib
+import numbers
+import re
+from decimal import Decimal
+
+from tokenswap.problem.errors import InputError, quoted
+
+METHOD_NAMES = (
+    "auto", "search", "exhaustive", "sat", "cpsat", "milp",
+    "path", "star", "broom", "two-colour", "happy-swap", "cycle", "vaughan-portier",
+)  # fmt: skip
+FAMILIES = {
+    name: name
+    for name in (
+        "tree",
+        "path",
+        "star",
+        "broom",
+        "spider",
+        "two-tailed-star",
+        "happy-leaf",
+        "tk",
+        "tkb",
+    )
+} | {"random-tree": "tree", "random": "tree", "t-k": "tk", "t-k-b": "tkb", "t-kb": "tkb"}
+MOST_WORKERS = 256
+_SIZE = re.compile(r"\s*(\d{1,15}\.?\d{0,6})\s*([kmgt]?)(?:i?b)?\s*", re.IGNORECASE)
+
+
+def checked_method(method: object) -> str:
+    if not isinstance(method, str) or method not in METHOD_NAMES:
+        nearest = difflib.get_close_matches(str(method)[:100].lower(), METHOD_NAMES, 1)
+        hint = f"did you mean '{nearest[0]}'?" if nearest else f"use {', '.join(METHOD_NAMES)}"
+        raise InputError(f"method: unknown method {quoted(method)}; {hint}")
+    return method
+
+
+def checked_seconds(seconds: object) -> float | None:
+    if seconds is None:
+        return None
+    is_number = isinstance(seconds, numbers.Real | Decimal) and not isinstance(seconds, bool)
+    try:
+        if is_number and (value := float(seconds)) >= 0:  # type: ignore[arg-type]
+            return value
+    except (OverflowError, ValueError):
+        pass
+    raise InputError(f"time_limit: expected seconds, zero or more, found {quoted(seconds)}")
+
+
+def checked_bytes(size: object) -> int | None:
+    """Bytes, or text such as 500M or 1.5GB, in powers of 1024."""
+    if size is None:
+        return None
+    if not isinstance(size, bool) and isinstance(size, int | str):
+        match = _SIZE.fullmatch(size if isinstance(size, str) else quoted(size))
+        if match and (
+            count := int(float(match[1]) * 1024 ** " kmgt".index(match[2].lower() or " "))
+        ):
+            return count
+    raise InputError(f"memory_limit: expected a size such as 500M or 8G, found {quoted(size)}")
+
+
+def checked_count(name: str, value: object, least: int, most: int) -> int:
+    if type(value) is not int or not least <= value <= most:
+        raise InputError(f"{name}: expected {least} to {most:,}, found {quoted(value)}")
+    return value
+
+
+def checked_workers(workers: object) -> int | None:
+    return None if workers is None else checked_count("workers", workers, 1, MOST_WORKERS)

@@ -1,0 +1,1 @@
+"""Instances, results and the replay checker. Imports nothing else of ours."""

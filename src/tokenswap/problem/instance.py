@@ -1,0 +1,160 @@
+"""The public, immutable instance."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from tokenswap.problem.build import Opaque, Parts, build, key_of, paused_gc
+from tokenswap.problem.errors import InputError
+from tokenswap.problem.numbers import Number, as_number, for_json
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """A graph, the colour on each vertex at the start and at the end, and optional weights.
+
+    Make one with `from_dict`, `from_networkx` or `tokenswap.read`.
+
+    >>> Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]}).target
+    {0: 0, 1: 1, 2: 2}
+    """
+
+    _parts: Parts = field()
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any]) -> Instance:
+        """From the JSON form of docs/formats.md. Raises `InputError`, a `ValueError`."""
+        with paused_gc():
+            return cls(build(data))
+
+    @classmethod
+    def from_networkx(
+        cls,
+        graph: Any,
+        start: Mapping[Any, Any] | Sequence[Any],
+        target: Mapping[Any, Any] | Sequence[Any] | None = None,
+        weights: Mapping[Any, Any] | None = None,
+        *,
+        name: str | None = None,
+    ) -> Instance:
+        """Any nodes will do. Lists follow ascending integer nodes, or else the graph's order."""
+        if not hasattr(graph, "nodes") or not hasattr(graph, "edges"):
+            raise InputError(f"expected a NetworkX graph, found {type(graph).__name__}")
+
+        def named(value: Any) -> Any:
+            is_opaque = value is not None and key_of(value) is None and isinstance(value, Hashable)
+            return Opaque(value) if is_opaque else value
+
+        def tokens(given: Any) -> Any:
+            if isinstance(given, Mapping):
+                return {named(node): named(colour) for node, colour in given.items()}
+            return [named(colour) for colour in given] if isinstance(given, list | tuple) else given
+
+        nodes = [named(node) for node in graph.nodes]
+        if all(type(key_of(node)) is int for node in nodes):
+            nodes.sort(key=key_of)  # type: ignore[arg-type]
+        if isinstance(weights, Mapping):
+            weights = {named(colour): weight for colour, weight in weights.items()}
+        data = {"vertices": nodes, "edges": [(named(u), named(v)) for u, v in graph.edges()]}
+        ends = {"start": tokens(start), "target": tokens(target)}
+        return cls.from_dict(data | ends | {"weights": weights, "name": name})
+
+    @property
+    def name(self) -> str | None:
+        return self._parts.name
+
+    @property
+    def vertices(self) -> tuple[Hashable, ...]:
+        return self._parts.vertices
+
+    @property
+    def edges(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        return tuple((self.vertices[u], self.vertices[v]) for u, v in self._parts.puzzle.edges)
+
+    @property
+    def start(self) -> dict[Hashable, Hashable]:
+        return self._by_name(self._parts.puzzle.start)
+
+    @property
+    def target(self) -> dict[Hashable, Hashable]:
+        return self._by_name(self._parts.puzzle.target)
+
+    @property
+    def weights(self) -> dict[Hashable, Number] | None:
+        if self._parts.weights is None:
+            return None
+        return dict(zip(self._parts.colours, map(as_number, self._parts.weights), strict=True))
+
+    def _by_name(self, arrangement: tuple[int, ...]) -> dict[Hashable, Hashable]:
+        colours = self._parts.colours
+        return {vertex: colours[c] for vertex, c in zip(self.vertices, arrangement, strict=True)}
+
+    @cached_property
+    def _index(self) -> dict[object, int]:
+        """Each vertex under its own spelling and under its key."""
+        index: dict[object, int] = {name: at for at, name in enumerate(self.vertices)}
+        if not all(type(name) is int for name in self.vertices):
+            index.update({key_of(str(name)): at for at, name in enumerate(self.vertices)})
+        return index
+
+    def with_happy_leaves_fixed(self) -> Instance:
+        """The same instance without the edges to leaves that already hold the right colour."""
+        puzzle = self._parts.puzzle
+        happy = [
+            degree == 1 and start == target
+            for degree, start, target in zip(
+                puzzle.degrees, puzzle.start, puzzle.target, strict=True
+            )
+        ]
+        edges = tuple((u, v) for u, v in puzzle.edges if not happy[u] and not happy[v])
+        return Instance(replace(self._parts, puzzle=replace(puzzle, edges=edges)))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form, which `from_dict` reads back."""
+        data: dict[str, Any] = {} if self.name is None else {"name": self.name}
+        data["vertices"] = [json_name(vertex) for vertex in self.vertices]
+        data["edges"] = [[json_name(u), json_name(v)] for u, v in self.edges]
+        data["start"] = [json_name(colour) for colour in self.start.values()]
+        data["target"] = [json_name(colour) for colour in self.target.values()]
+        if (weights := self.weights) is not None:
+            data["weights"] = {
+                "null" if colour is None else str(colour): for_json(weight)
+                for colour, weight in weights.items()
+            }
+        return data
+
+    def __repr__(self) -> str:
+        puzzle = self._parts.puzzle
+        name = "" if self.name is None else f" {self.name!r}"
+        return (
+            f"<Instance{name}: {puzzle.size} vertices, {len(puzzle.edges)} edges, "
+            f"{puzzle.colours} colours>"
+        )
+
+
+def json_name(name: Hashable) -> str | int | None:
+    return name if name is None or isinstance(name, str | int) else str(name)
+
+
+def parts_of(instance: Instance) -> Parts:
+    """The indexed form, for the rest of the package."""
+    if not isinstance(instance, Instance):
+        raise InputError(
+            f"expected an Instance, found {type(instance).__name__}; see Instance.from_dict"
+        )
+    return instance._parts
+
+
+def vertex_index(instance: Instance, name: object) -> int | None:
+    index = instance._index
+    if type(name) in (int, str, tuple) and isinstance(name, Hashable):
+        try:
+            if (at := index.get(name)) is not None:
+                return at
+        except TypeError:  # a tuple that holds a list
+            return None
+    is_opaque = isinstance(name, Hashable) and not isinstance(name, bool) and key_of(name) is None
+    return index.get(key_of(str(name) if is_opaque else name))

@@ -1,0 +1,151 @@
+"""The instance as solvers see it: indices and integer weights, no names."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+Edge = tuple[int, int]
+Swaps = list[Edge]
+
+
+@dataclass(frozen=True)
+class Puzzle:
+    """Vertices are 0..n-1 and colours 0..k-1.
+
+    A swap always costs the sum of two integer weights. An unweighted instance has
+    weights of 1, so its swaps cost 2 here; `Instance.unit` converts back.
+    """
+
+    edges: tuple[Edge, ...]
+    start: tuple[int, ...]
+    target: tuple[int, ...]
+    weights: tuple[int, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.start)
+
+    @property
+    def colours(self) -> int:
+        return len(self.weights)
+
+    @property
+    def is_distinct(self) -> bool:
+        """No two tokens share a colour."""
+        return self.colours == self.size
+
+    @cached_property
+    def is_uniform(self) -> bool:
+        """Every swap costs the same."""
+        return len(set(self.weights)) <= 1
+
+    @property
+    def is_plain(self) -> bool:
+        return self.is_distinct and self.is_uniform
+
+    @cached_property
+    def counts(self) -> list[int]:
+        """Tokens of each colour."""
+        tally = Counter(self.start)
+        return [tally[colour] for colour in range(self.colours)]
+
+    @cached_property
+    def degrees(self) -> list[int]:
+        degrees = [0] * self.size
+        for u, v in self.edges:
+            degrees[u] += 1
+            degrees[v] += 1
+        return degrees
+
+    @cached_property
+    def neighbours(self) -> list[list[int]]:
+        neighbours: list[list[int]] = [[] for _ in self.start]
+        for u, v in self.edges:
+            neighbours[u].append(v)
+            neighbours[v].append(u)
+        return neighbours
+
+    @cached_property
+    def component_of(self) -> list[int]:
+        """For each vertex, the least vertex of its connected component."""
+        leader = list(range(self.size))
+        for u, v in self.edges:
+            while leader[u] != u:
+                leader[u] = u = leader[leader[u]]
+            while leader[v] != v:
+                leader[v] = v = leader[leader[v]]
+            if u < v:
+                leader[v] = u
+            else:
+                leader[u] = v
+        for vertex in range(self.size):
+            leader[vertex] = leader[leader[vertex]]
+        return leader
+
+    @cached_property
+    def is_connected(self) -> bool:
+        return not any(self.component_of)
+
+    @property
+    def is_tree(self) -> bool:
+        return len(self.edges) == self.size - 1 and self.is_connected
+
+    def distances_from(self, sources: Sequence[int]) -> list[int]:
+        """Edges to the nearest source; -1 where there is no way."""
+        distance = [-1] * self.size
+        for source in sources:
+            distance[source] = 0
+        queue = list(sources)
+        neighbours = self.neighbours
+        for u in queue:
+            for v in neighbours[u]:
+                if distance[v] < 0:
+                    distance[v] = distance[u] + 1
+                    queue.append(v)
+        return distance
+
+    def places(self, arrangement: Sequence[int]) -> list[list[int]]:
+        """For each colour, the vertices that hold it."""
+        places: list[list[int]] = [[] for _ in self.weights]
+        for vertex, colour in enumerate(arrangement):
+            places[colour].append(vertex)
+        return places
+
+    def reversed(self) -> Puzzle:
+        """Start and target exchanged. Its schedules are ours read backwards."""
+        return Puzzle(self.edges, self.target, self.start, self.weights)
+
+    def components(self) -> list[tuple[Sequence[int], Puzzle]]:
+        """The connected parts that have an edge, each with its vertices here.
+
+        Vertices, edges and colours keep their relative order; proof files rely on that.
+        """
+        if self.is_connected:
+            return [(range(self.size), self)] if self.edges else []
+        vertices: dict[int, list[int]] = {}
+        edges: dict[int, list[Edge]] = {}
+        local = []
+        for vertex, leader in enumerate(self.component_of):
+            members = vertices.setdefault(leader, [])
+            local.append(len(members))
+            members.append(vertex)
+        for u, v in self.edges:
+            edges.setdefault(self.component_of[u], []).append((local[u], local[v]))
+        return [
+            (members, self._part(members, edges[leader]))
+            for leader, members in vertices.items()
+            if leader in edges
+        ]
+
+    def _part(self, members: list[int], edges: list[Edge]) -> Puzzle:
+        present = sorted({self.start[vertex] for vertex in members})
+        rank = {colour: index for index, colour in enumerate(present)}
+        return Puzzle(
+            tuple(edges),
+            tuple(rank[self.start[vertex]] for vertex in members),
+            tuple(rank[self.target[vertex]] for vertex in members),
+            tuple(self.weights[colour] for colour in present),
+        )

@@ -1,0 +1,52 @@
+"""What a solve returns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from tokenswap.problem.instance import Instance, json_name
+from tokenswap.problem.numbers import Number, for_json
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A replayed schedule and a proven lower bound. Costs are `int` or `Decimal`, and exact."""
+
+    cost: Number
+    lower_bound: Number
+    swaps: tuple[tuple[Hashable, Hashable], ...] | None  # None only when cost_only was asked
+    method: str
+    seconds: float = field(default=0.0, compare=False)
+    stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
+    proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    instance: Instance | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.lower_bound == self.cost else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form. A decimal cost is a float unless only a Decimal holds it exactly."""
+        data: dict[str, Any] = {
+            "status": self.status,
+            "cost": for_json(self.cost),
+            "lower_bound": for_json(self.lower_bound),
+            "swaps": self.swaps and [[json_name(u), json_name(v)] for u, v in self.swaps],
+            "method": self.method,
+            "seconds": round(self.seconds, 3),
+        }
+        if self.swaps == ():
+            data["swaps"] = []
+        return data | ({"stopped": self.stopped} if self.stopped else {})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """The state of a solve, as `on_progress` receives it."""
+
+    seconds: float
+    cost: Number
+    lower_bound: Number
+    message: str | None = None

@@ -1,0 +1,1 @@
+"""Proof files and their checker. Nothing here imports a solver."""

@@ -1,0 +1,66 @@
+"""The proof file: one JSON document, described in docs/proofs.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.replay import CheckFailed
+
+FORMAT = "tokenswap-proof"
+VERSION = 1
+
+
+def _digest(value: object) -> str:
+    text = json.dumps(value, sort_keys=True, separators=(",", ":"), default=str)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def _instance_digest(instance: Instance) -> str:
+    parts = parts_of(instance)
+    puzzle = parts.puzzle
+    return _digest([puzzle.edges, puzzle.start, puzzle.target, puzzle.weights, str(parts.unit)])
+
+
+def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
+    """`evidence` is keyed by the first vertex of each component that needs swaps."""
+    components = [
+        {"vertex": vertex} | {key: _plain(value) for key, value in entry.items()}
+        for vertex, entry in evidence.items()
+    ]
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "instance": _instance_digest(instance),
+        "checksum": _digest(components),
+        "components": components,
+    }
+
+
+def _plain(value: Any) -> Any:
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:
+    """The digests only catch mix-ups early. The mathematics does not rely on them."""
+    if not isinstance(proof, dict) or proof.get("format") != FORMAT:
+        raise InputError(f'proof: not a proof file, which has "format": "{FORMAT}"')
+    if proof.get("version") != VERSION:
+        raise InputError(
+            f"proof: format version {quoted(proof.get('version'))} is unknown to this release, "
+            f"which reads version {VERSION}"
+        )
+    if proof.get("instance") != _instance_digest(instance):
+        raise CheckFailed("the proof was written for another instance")
+    components = proof.get("components")
+    if not isinstance(components, list) or proof.get("checksum") != _digest(components):
+        raise CheckFailed("the proof has been altered: its checksum does not match")
+    if not all(
+        isinstance(entry, dict) and type(entry.get("vertex")) is int for entry in components
+    ):
+        raise CheckFailed("a component of the proof names no vertex")
+    return {entry["vertex"]: entry for entry in components}

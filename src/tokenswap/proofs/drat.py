@@ -1,0 +1,47 @@
+"""Check a SAT proof: rebuild the CNF from the instance, and hand the refutation to dratify."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import dratify
+import numpy as np
+
+from tokenswap.bounds.table import fits, make_table
+from tokenswap.models.cnf import budget_cnf
+from tokenswap.models.layered import TooLarge, build
+from tokenswap.models.pruning import exclusions
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.tables import integers
+
+
+def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+    size, colours, pruned = puzzle.size, puzzle.colours, None
+    if "phi" in entry:
+        phi = integers(entry, "phi", (colours, size, colours, size))
+        alpha = integers(entry, "alpha", (colours, 2 * len(puzzle.edges), colours))
+        is_modest = max(np.abs(phi).max(), np.abs(alpha).max()) * size**2 <= 1 << 58
+        if not is_modest or not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
+            raise CheckFailed("the potential table is too large, or not symmetric")
+        table = make_table(puzzle, phi.astype(np.int64), alpha.astype(np.int64))
+        if not fits(table, max(budget, *puzzle.weights)):
+            raise CheckFailed("the potential table's scale is too large")
+        pruned = exclusions(puzzle, table, budget)
+    try:
+        cnf = budget_cnf(build(puzzle, budget, pruned))
+    except TooLarge as error:
+        raise CheckFailed(f"the CNF for this cost cannot be rebuilt: {error}") from None
+    if entry.get("cnf") != (text := cnf.dimacs()):
+        raise CheckFailed("the proof's CNF does not ask for a schedule cheaper than this one")
+    if not all(cnf.clauses):
+        return
+    drat = entry.get("drat")
+    try:
+        if (
+            not isinstance(drat, str)
+            or not dratify.check_proof(dratify.parse_dimacs(text), drat).ok
+        ):
+            raise CheckFailed("the DRAT proof does not refute the CNF")
+    except ValueError as error:
+        raise CheckFailed(f"the DRAT proof cannot be read: {error}") from None

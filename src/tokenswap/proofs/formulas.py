@@ -1,0 +1,108 @@
+"""Lower bounds that need no table, worked out again without the algorithms' code.
+
+The distance bound is elementary. The path, star and broom values rest on the theorems of
+Biniaz et al., which `tokenswap certify` tests.
+"""
+
+from __future__ import annotations
+
+import networkx as nx
+
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
+
+
+def _require(condition: bool, shape: str) -> None:
+    if not condition:
+        raise CheckFailed(f"the proof is for {shape}, and the instance is not one")
+
+
+def distance(puzzle: Puzzle) -> int:
+    """Each colour's cheapest transport from start to target, times its weight."""
+    graph, total = nx.Graph(puzzle.edges), 0
+    places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
+    for weight, (sources, sinks) in zip(puzzle.weights, places, strict=True):
+        if sources == sinks:
+            continue
+        demand = dict.fromkeys(graph, 0) if len(sources) > 1 else {}
+        if not demand:
+            total += weight * nx.shortest_path_length(graph, sources[0], sinks[0])
+            continue
+        for source, sink in zip(sources, sinks, strict=True):
+            demand[source] -= 1
+            demand[sink] += 1
+        if puzzle.is_tree:
+            for parent, child in reversed(list(nx.bfs_edges(graph, 0))):
+                total += weight * abs(demand[child])
+                demand[parent] += demand[child]
+        else:
+            network = graph.to_directed()
+            nx.set_node_attributes(network, demand, "demand")
+            nx.set_edge_attributes(network, 1, "weight")
+            total += weight * nx.min_cost_flow_cost(network)
+    return int(total)
+
+
+def path(puzzle: Puzzle) -> int:
+    """The weights of all inverted pairs, with equal colours kept in order."""
+    _require(puzzle.is_tree and max(puzzle.degrees) <= 2, "a path")
+    place = puzzle.distances_from([puzzle.degrees.index(1)])
+    line = sorted(range(puzzle.size), key=place.__getitem__)
+    tokens = sorted(line, key=puzzle.start.__getitem__)
+    goal = dict(zip(tokens, sorted(line, key=puzzle.target.__getitem__), strict=True))
+    total, sorted_so_far = 0, list[int]()
+    for token in line:
+        at = len(sorted_so_far)
+        while at and place[goal[sorted_so_far[at - 1]]] > place[goal[token]]:
+            at -= 1
+            total += sum(puzzle.weights[puzzle.start[t]] for t in (token, sorted_so_far[at]))
+        sorted_so_far.insert(at, token)
+    return total
+
+
+def star(puzzle: Puzzle) -> int:
+    """D_w + 2 w(x) + 2 min(w(a) (l - 1), w(h) (l + 1)), from the colour multigraph."""
+    _require(puzzle.is_tree and max(puzzle.degrees) == puzzle.size - 1, "a star")
+    centre, weights = puzzle.degrees.index(puzzle.size - 1), puzzle.weights
+    leaves = [(puzzle.start[v], puzzle.target[v]) for v in range(puzzle.size) if v != centre]
+    unhappy = [(held, wanted) for held, wanted in leaves if held != wanted]
+    colours = nx.Graph([*unhappy, (puzzle.start[centre], puzzle.target[centre])])
+    locked = nx.number_connected_components(colours) - 1
+    unlocked = nx.node_connected_component(colours, puzzle.start[centre])
+    unlocking = [weights[held] * (locked + 1) for held, wanted in leaves if held == wanted]
+    unlocking += [weights[colour] * (locked - 1) for colour in colours] if locked else []
+    extra = min(weights[colour] for colour in unlocked) + min(unlocking) if locked else 0
+    return int(sum(weights[held] + weights[wanted] for held, wanted in unhappy) + 2 * extra)
+
+
+def broom(puzzle: Puzzle) -> int:
+    """The swaps of Kawahara et al.'s algorithm, which is optimal too."""
+    centre = puzzle.degrees.index(max(puzzle.degrees))
+    depth = puzzle.distances_from([centre])
+    order = sorted(
+        range(puzzle.size), key=lambda v: depth[v] * (puzzle.degrees[v] > 1 or depth[v] > 1)
+    )
+    order.remove(centre)
+    leaves = sum(depth[v] == 1 == puzzle.degrees[v] for v in order)
+    order.insert(leaves, centre)
+    is_line = all(depth[v] == step for step, v in enumerate(order[leaves:]))
+    _require(puzzle.is_tree and puzzle.is_plain and is_line, "an unweighted broom")
+    home = {puzzle.target[vertex]: place for place, vertex in enumerate(order)}
+    token, swaps = [home[puzzle.start[vertex]] for vertex in order], 0
+    place = {held: at for at, held in enumerate(token)}
+
+    def swap(left: int) -> int:
+        right = max(left + 1, leaves)
+        token[left], token[right] = token[right], token[left]
+        place[token[left]], place[token[right]] = left, right
+        return 1
+
+    for largest in reversed(range(puzzle.size)):
+        while place[largest] != largest:
+            while token[leaves] < leaves:
+                swaps += swap(token[leaves])
+            if largest < leaves and place[largest] != largest:
+                swaps += swap(place[largest])
+            while largest >= leaves and place[largest] != largest:
+                swaps += swap(place[largest])
+    return 2 * puzzle.weights[0] * swaps

@@ -1,0 +1,121 @@
+"""`verify`: replay a result, and check its proof if there is one."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.numbers import Number, as_number, exact, for_json
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed, replay_by_vertex
+from tokenswap.problem.result import Result
+from tokenswap.proofs.document import evidence_in
+
+HAPPY_LEAVES_FIXED = "happy leaves fixed"
+_COST_DIGITS = 60
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """`valid` covers the schedule, its stated cost, and the proof if one was given."""
+
+    valid: bool
+    cost: Number | None  # of the schedule, if it reaches the target
+    proven_optimal: bool = False
+    reason: str | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def to_dict(self) -> dict[str, Any]:
+        cost = None if self.cost is None else for_json(self.cost)
+        facts = {"valid": self.valid, "cost": cost, "proven_optimal": self.proven_optimal}
+        return facts | ({"reason": self.reason} if self.reason else {})
+
+
+def verify(
+    instance: Instance, result: Result | Mapping[str, Any], proof: Mapping[str, Any] | None = None
+) -> Verdict:
+    """Check a `Result`, or its JSON form, which needs only `swaps`.
+
+    Without a proof the lower bound is not checked, beyond agreeing with the cost and status.
+    """
+    claims = result.to_dict() if isinstance(result, Result) else result
+    if not isinstance(claims, Mapping) or not isinstance(claims.get("swaps"), list | tuple):
+        raise InputError("result: expected an object with a list of 'swaps'")
+    if claims.get("restriction") == HAPPY_LEAVES_FIXED:
+        instance = instance.with_happy_leaves_fixed()
+    cost = None
+    try:
+        costs = replay_by_vertex(instance, claims["swaps"])
+        cost = as_number(sum(costs))
+        _check_claims(claims, sum(costs))
+        if proof is not None:
+            _check_proof(instance, costs, proof)
+    except CheckFailed as failure:
+        return Verdict(valid=False, cost=cost, reason=str(failure))
+    if proof is not None and claims.get("restriction") == HAPPY_LEAVES_FIXED:
+        return Verdict(valid=True, cost=cost, reason=f"optimal only with {HAPPY_LEAVES_FIXED}")
+    return Verdict(valid=True, cost=cost, proven_optimal=proof is not None)
+
+
+def _check_claims(claims: Mapping[str, Any], cost: int | Fraction) -> None:
+    if "cost" in claims and exact(claims["cost"], "result: cost", _COST_DIGITS) != cost:
+        raise CheckFailed(f"the swaps cost {as_number(cost)}, not {quoted(claims['cost'])}")
+    if claims.get("lower_bound") is None:
+        return
+    bound = exact(claims["lower_bound"], "result: lower_bound", _COST_DIGITS)
+    if bound > cost:
+        raise CheckFailed(f"the lower bound {as_number(bound)} is above the cost")
+    if claims.get("status") == "optimal" and bound != cost:
+        raise CheckFailed("the status is 'optimal', but the lower bound is below the cost")
+
+
+def _check_proof(instance: Instance, costs: list[int | Fraction], proof: object) -> None:
+    """Components share no swaps, so the schedule is optimal if it is on each."""
+    parts, evidence = parts_of(instance), evidence_in(proof, instance)
+    for vertices, puzzle in parts.puzzle.components():
+        cost = int(sum(costs[vertex] for vertex in vertices) / parts.unit)
+        if cost == 0:
+            continue
+        if puzzle.start == puzzle.target or vertices[0] not in evidence:
+            raise CheckFailed(
+                f"nothing proves the swaps near {quoted(parts.vertices[vertices[0]])}"
+            )
+        if evidence[vertices[0]].get("cost") != cost:
+            raise CheckFailed("the proof is for a schedule of another cost")
+        check_component(puzzle, evidence[vertices[0]], cost - _cost_step(puzzle))
+
+
+def _cost_step(puzzle: Puzzle) -> int:
+    """Any two schedules' costs differ by a multiple of this."""
+    unit, side = math.gcd(*puzzle.weights), puzzle.distances_from([0])
+    if puzzle.is_plain:
+        return 4 * unit  # two swaps: the permutation fixes the parity of their number
+    is_bipartite = all(side[u] != side[v] for u, v in puzzle.edges)
+    return 2 * unit if puzzle.is_uniform or is_bipartite else unit
+
+
+def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+    """Raise unless `entry` shows that no schedule costs at most `budget`."""
+    kind = entry.get("kind")
+    if kind in ("distance", "path", "star", "broom"):
+        from tokenswap.proofs import formulas
+
+        if getattr(formulas, kind)(puzzle) <= budget:
+            raise CheckFailed(f"the {kind} bound leaves room for a cheaper schedule")
+    elif kind == "drat":
+        from tokenswap.proofs.drat import check_drat
+
+        check_drat(puzzle, entry, budget)
+    elif kind in ("table", "branch") and puzzle.size < 256:
+        from tokenswap.proofs.tables import check_branch, check_table
+
+        (check_table if kind == "table" else check_branch)(puzzle, entry, budget)
+    else:
+        raise CheckFailed(f"no proof of kind {quoted(kind)} applies here")

@@ -1,0 +1,1 @@
+"""Exact searches, and the beams that feed them."""

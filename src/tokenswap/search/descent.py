@@ -1,0 +1,126 @@
+"""Good schedules beyond exact reach: a beam that lowers a convex strain.
+
+A token's strain grows faster than its distance from home, so far tokens push past near
+ones. (On a path, the swaps that lower the sum of squared distances are exactly the
+inversions.) The best curvature depends on the graph, so narrow beams try several and wider
+ones use the best.
+"""
+
+from __future__ import annotations
+
+import time
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from tokenswap.algorithms.assignment import destinations
+from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.algorithms.shorten import shorten
+from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.run import Run
+from tokenswap.search import descent_kernel
+from tokenswap.search.descent_kernel import BEST_LEVEL, BEST_ROW, COUNT, LEVEL
+
+_POWERS = (1.5, 2.0, 1.25, 1.1, 2.5)
+_PATIENCE = 60  # levels without a new least strain
+_SLICE = 5_000_000  # edges looked at between looks at the limits
+_WIDEST = 20_000
+
+
+@dataclass(frozen=True)
+class _Style:
+    power: float
+    backwards: bool
+    ignore_commonest: bool  # once all other colours are home, so is that one
+
+
+class Descent:
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        puzzle = run.puzzle
+        self._distance = np.zeros((puzzle.size, puzzle.size), np.float32)
+        for vertex in range(puzzle.size):
+            if not run.finished():
+                self._distance[vertex] = puzzle.distances_from([vertex])
+        self._destination = destinations(puzzle)
+
+    def improve(self, seconds: float) -> None:
+        """Widen the beam for about this long."""
+        run, deadline = self.run, time.monotonic() + seconds
+        ignoring = (False,) if run.puzzle.is_distinct else (False, True)
+        styles = [
+            _Style(power, backwards, ignore)
+            for power in _POWERS
+            for ignore in ignoring
+            for backwards in (False, True)
+        ]
+        width = 4 if run.puzzle.size < 300 else 1
+        while width <= _WIDEST and not run.finished():
+            began, costs = time.monotonic(), dict[_Style, float]()
+            for at in range(0, len(styles), run.limits.workers):
+                batch = styles[at : at + run.limits.workers]
+                tasks = (partial(self._beam, style, width) for style in batch)
+                costs.update(zip(batch, run.limits.in_parallel(*tasks), strict=True))
+                if time.monotonic() > deadline:
+                    return
+            each = (time.monotonic() - began) / len(styles)
+            styles = sorted(styles, key=costs.__getitem__)[: max(2, len(styles) * 2 // 3)]
+            room = (deadline - time.monotonic()) / (each * len(styles))
+            if room < 1.2:
+                return
+            width = int(width * min(4, 0.9 * room)) + 1
+
+    def _beam(self, style: _Style, width: int) -> float:
+        run, puzzle = self.run, self.run.puzzle
+        size, home = puzzle.size, np.array(self._destination)
+        if style.backwards:
+            puzzle, home = puzzle.reversed(), np.argsort(home)
+        levels = 2 * len(run.swaps) + size + _PATIENCE
+        if run.finished() or width * (8 * levels + 1000) > run.limits.memory_left() // 4:
+            return np.inf
+        colour = np.array(puzzle.start)
+        weight = (np.array(puzzle.weights) / min(puzzle.weights))[colour]
+        pull = weight.copy()
+        if style.ignore_commonest:
+            ignored = colour == np.argmax(puzzle.counts)
+            pull = np.where(ignored, 0, weight + weight[ignored][0] / 2)
+        # Eighths of a unit, which float32 adds without rounding at ordinary weights.
+        strain = (np.rint(8 * self._distance[:, home] ** style.power * pull) / 8).astype(np.float32)
+        strain = np.ascontiguousarray(strain)
+
+        edges = np.array(puzzle.edges)
+        tokens = np.zeros((2, width, size), np.int16)
+        tokens[0, 0] = np.arange(size)
+        scores, keys = np.zeros((2, width, 2)), np.ones((2, width), np.int64)
+        scores[0, 0, 0] = np.trace(strain, dtype=np.float64)
+        least_strain, cursor = scores[0, 0, :1].copy(), np.array([0, 1, -1, 0])
+        salt = np.random.default_rng(width).integers(1 << 62, size=(2, size))
+        seen = np.zeros(1 << (64 * width + 1024).bit_length(), np.int64)
+        history, heap = np.zeros((levels, width, 2), np.int32), np.zeros((width, 3))
+        stride = max(1, min(_SLICE // (width * len(edges)), levels // 20))
+        while least_strain[0] >= 0.25 and cursor[COUNT] and cursor[LEVEL] + stride <= levels:
+            if run.finished():
+                return np.inf
+            if cursor[LEVEL] - cursor[BEST_LEVEL] > _PATIENCE:
+                break
+            descent_kernel.descend(
+                edges, strain, weight.astype(np.float32), colour, salt, tokens, scores, keys,
+                seen, history, heap, cursor, least_strain, stride,
+            )  # fmt: skip
+
+        swaps, row = [], cursor[BEST_ROW]
+        for level in range(cursor[BEST_LEVEL], -1, -1):
+            row, edge = history[level, row]
+            swaps.append(puzzle.edges[edge])
+        swaps = _completed(puzzle, swaps[::-1])
+        return run.offer(swaps[::-1] if style.backwards else swaps)
+
+
+def _completed(puzzle: Puzzle, swaps: Swaps) -> Swaps:
+    colours = list(puzzle.start)
+    for u, v in swaps:
+        colours[u], colours[v] = colours[v], colours[u]
+    if tuple(colours) != puzzle.target:
+        swaps = swaps + happy_swaps(replace(puzzle, start=tuple(colours)))
+    return shorten(puzzle, swaps)

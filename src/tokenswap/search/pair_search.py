@@ -1,0 +1,19 @@
+"""The `search` method: the pair bound, a beam under it, then an exact search."""
+
+from __future__ import annotations
+
+from tokenswap.run import Run
+from tokenswap.search.branch import branch_and_bound
+from tokenswap.search.root import root_bound
+from tokenswap.search.sweep import sweep_and_retrain
+
+
+def search(run: Run) -> None:
+    root = root_bound(run, tolerance=0.3 if run.puzzle.is_plain else 0.1, most_iterations=2500)
+    if root is None or run.finished():
+        return
+    lp, table = root
+    if run.puzzle.is_plain:
+        branch_and_bound(run, lp, table)
+    else:
+        sweep_and_retrain(run, lp, table)

@@ -1,0 +1,196 @@
+"""`solve`: split into components, run the method within the limits, replay the answer."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from tokenswap.bounds.distance import distance_bound
+from tokenswap.child import ChildDied
+from tokenswap.limits import Limits
+from tokenswap.methods import METHODS, exact_route, require_applicable
+from tokenswap.options import checked_bytes, checked_method, checked_seconds, checked_workers
+from tokenswap.problem.build import paused_gc
+from tokenswap.problem.errors import InputError, NotApplicable
+from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.numbers import Number, as_number
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import replay
+from tokenswap.problem.result import Progress, Result
+from tokenswap.run import Run
+
+MOST_SWAPS = 10_000_000
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    presolve: bool = True,
+    *,
+    memory_limit: int | str | None = None,
+    workers: int | None = None,
+    proof: bool = False,
+    cost_only: bool = False,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Result:
+    """The cheapest schedule found, with a proven lower bound.
+
+    The time limit (seconds), the memory limit (bytes, or text such as "8G"; by default half
+    the machine), setting `cancel`, and Ctrl-C all return the best so far. With `proof`, an
+    optimal result carries a proof for `verify`. With `cost_only` it carries no schedule, and
+    paths, stars, brooms and two-colour trees are priced without building one.
+
+    >>> import tokenswap
+    >>> instance = tokenswap.Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]})
+    >>> result = tokenswap.solve(instance)
+    >>> result.status, result.cost
+    ('optimal', 3)
+    """
+    parts_of(instance)
+    method = checked_method(method)
+    limits = Limits(
+        checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
+    )
+    if proof and not METHODS[method].gives_proofs:
+        raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
+    if proof and cost_only:
+        raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
+    job = _Solve(instance, method, limits, on_progress)
+    with paused_gc():
+        job.begin(wants_proof=proof, cost_only=cost_only)
+    try:
+        job.finish(presolve)
+    except KeyboardInterrupt:
+        limits.stop("interrupted")
+    except MemoryError:
+        limits.stop("memory limit")
+    except ChildDied as error:
+        limits.stop(str(error))
+    with paused_gc():
+        return job.result(wants_proof=proof, cost_only=cost_only)
+
+
+class _Solve:
+    def __init__(
+        self,
+        instance: Instance,
+        method: str,
+        limits: Limits,
+        on_progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self.instance, self.parts = instance, parts_of(instance)
+        self.method, self.limits, self.on_progress = method, limits, on_progress
+        self.runs: list[tuple[Sequence[int], Run]] = []
+        self.priced = 0  # the optima of components that needed no schedule
+        self.routes: list[str] = []
+        self._figures: dict[int, tuple[int, int]] = {}
+        self._cost = self._bound = 0
+        self._reporting = threading.Lock()
+        self._has_begun = False
+
+    def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
+        components = self.parts.puzzle.components()
+        for _, puzzle in components:
+            if puzzle.start != puzzle.target or METHODS[self.method].cost:
+                require_applicable(self.method, puzzle)
+        for vertices, puzzle in components:
+            if puzzle.start == puzzle.target:
+                continue
+            route = exact_route(puzzle) if self.method == "auto" else self.method
+            formula = METHODS[route].cost if route else None
+            if cost_only and route and formula:
+                self.priced += formula(puzzle)
+                self.routes.append(route)
+                continue
+            _require_writable(puzzle, formula)
+            changed = partial(self._changed, len(self.runs))
+            run = Run(
+                puzzle, self.limits, wants_proof=wants_proof, changed=changed, announce=self._report
+            )
+            run.method = self.method
+            self.runs.append((vertices, run))
+            METHODS[self.method].begin(run)
+        self._has_begun = True
+        self._report()
+
+    def finish(self, presolve: bool) -> None:
+        """Small components first; each may use its share of the time that is left."""
+        waiting = [run for _, run in self.runs if not run.is_optimal]
+        waiting.sort(key=lambda run: run.puzzle.size)
+        for done, run in enumerate(waiting):
+            share = self.limits.seconds_left() / min(len(waiting) - done, 3)
+            with self.limits.until(time.monotonic() + share):
+                if not run.finished():
+                    METHODS[self.method].finish(run, presolve)
+        self.limits.expired()
+
+    def _number(self, units: int) -> Number:
+        return as_number((self.priced + units) * self.parts.unit)
+
+    def _changed(self, index: int) -> None:
+        run = self.runs[index][1]
+        with self._reporting:
+            cost, bound = self._figures.get(index, (0, 0))
+            self._figures[index] = now = run.cost, run.bound
+            self._cost += now[0] - cost
+            self._bound += now[1] - bound
+        if now != (cost, bound):
+            self._report()
+
+    def _report(self, message: str | None = None) -> None:
+        if self.on_progress is not None and self._has_begun:
+            with self._reporting:
+                seconds = time.monotonic() - self.limits.started
+                cost, bound = self._number(self._cost), self._number(self._bound)
+                self.on_progress(
+                    Progress(seconds=seconds, cost=cost, lower_bound=bound, message=message)
+                )
+
+    def result(self, *, wants_proof: bool, cost_only: bool) -> Result:
+        names, runs = self.parts.vertices, [run for _, run in self.runs]
+        cost = self._number(sum(run.cost for run in runs))
+        bound = self._number(sum(run.bound for run in runs))
+        swaps = tuple(
+            (names[vertices[u]], names[vertices[v]])
+            for vertices, run in self.runs
+            for u, v in run.swaps
+        )
+        if not self.routes and as_number(replay(self.instance, swaps)) != cost:
+            raise AssertionError("the replayed cost differs from the solver's")
+        proof = None
+        if wants_proof and bound == cost:
+            from tokenswap.proofs.document import make_proof
+
+            evidence = {
+                vertices[0]: {"cost": run.cost, **(run.evidence or {})}
+                for vertices, run in self.runs
+            }
+            proof = make_proof(self.instance, evidence)
+        used = dict.fromkeys([*self.routes, *(run.method for run in runs)])
+        return Result(
+            cost=cost,
+            lower_bound=bound,
+            swaps=None if cost_only else swaps,
+            method="+".join(used) or self.method,
+            seconds=time.monotonic() - self.limits.started,
+            stopped=None if bound == cost else self.limits.stopped,
+            proof=proof,
+            instance=self.instance,
+        )
+
+
+def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
+    """Refuse at once where every schedule is longer than the limit."""
+    if puzzle.size**2 <= 2 * MOST_SWAPS or not puzzle.is_tree:
+        return
+    unweighted = Puzzle(puzzle.edges, puzzle.start, puzzle.target, (1,) * puzzle.colours)
+    swaps = (formula or distance_bound)(unweighted) // 2
+    if swaps > MOST_SWAPS:
+        hint = "; ask for the cost only (--cost-only)" if formula else ""
+        raise NotApplicable(
+            f"every schedule has at least {swaps:,} swaps, past the limit of {MOST_SWAPS:,}{hint}"
+        )

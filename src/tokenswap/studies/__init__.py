@@ -1,0 +1,1 @@
+"""Experiments built on the solver: generators, certification, census, reduction, benchmarks."""

@@ -1,0 +1,85 @@
+"""Facts about all trees of one size, from every placement's exact distance."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from tokenswap.arrays import Bytes
+from tokenswap.options import checked_count
+from tokenswap.problem.puzzle import Edge
+from tokenswap.studies import census_kernel
+from tokenswap.studies.batch import Batch
+from tokenswap.studies.census_kernel import UNSEEN
+
+MOST_VERTICES = 11  # 400 MB and about 10 s for each of 235 trees
+_EXAMPLES = 5
+
+
+def all_trees(size: int) -> list[list[Edge]]:
+    checked_count("vertices", size, 1, MOST_VERTICES)
+    trees = nx.nonisomorphic_trees(size) if size > 1 else [nx.empty_graph(1)]
+    return [sorted((min(edge), max(edge)) for edge in tree.edges) for tree in trees]
+
+
+def diameters(size: int, batch: Batch) -> dict[str, Any]:
+    return {"vertices": size, "trees": batch.map(_diameter, all_trees(size))}
+
+
+def happy_leaf_census(size: int, batch: Batch) -> dict[str, Any]:
+    """The trees with a placement that every optimal schedule sorts by moving a happy leaf."""
+    trees = batch.map(counterexamples_on, all_trees(size))
+    found = [tree for tree in trees if tree["placements"]]
+    return {"vertices": size, "trees": len(trees), "counterexamples": found}
+
+
+class _Cayley:
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.popcount = np.array([mask.bit_count() for mask in range(1 << size)], np.uint8)
+        self.queue = np.empty(math.factorial(size), np.int64)
+
+    def unseen(self) -> Bytes:
+        return np.full(len(self.queue), UNSEEN, np.uint8)
+
+    def search(self, edges: list[Edge], distance: Bytes) -> int:
+        """From the sorted placement. Returns how many placements are now in the queue."""
+        self.queue[0], distance[0] = sum(v << 4 * v for v in range(self.size)), 0
+        pairs, head, tail = np.array(edges, np.int64).reshape(-1, 2), 0, 1
+        while head < tail:  # in slices, for Ctrl-C
+            head, tail = census_kernel.spread(
+                pairs, self.size, self.popcount, distance, self.queue, head, tail, 1 << 20
+            )
+        return tail
+
+
+def _diameter(edges: list[Edge]) -> dict[str, Any]:
+    cayley = _Cayley(len(edges) + 1)
+    cayley.search(edges, distance := cayley.unseen())
+    return {"edges": [list(edge) for edge in edges], "diameter": int(distance.max())}
+
+
+def counterexamples_on(edges: list[Edge]) -> dict[str, Any]:
+    """Each placement is compared in the tree without exactly its own happy leaves."""
+    size = len(edges) + 1
+    cayley = _Cayley(size)
+    free, fixed = cayley.unseen(), cayley.unseen()
+    cayley.search(edges, free)
+    leaves = [v for v in range(size) if sum(v in edge for edge in edges) == 1]
+    count, examples, found = 0, [], np.zeros((_EXAMPLES, 3), np.int64)
+    for happy in (h for n in range(len(leaves)) for h in itertools.combinations(leaves, n + 1)):
+        reached = cayley.search([edge for edge in edges if not set(edge) & set(happy)], fixed)
+        others = np.array([leaf for leaf in leaves if leaf not in happy], np.int64)
+        more = census_kernel.compare(
+            size, cayley.popcount, free, fixed, cayley.queue, reached, others, found
+        )
+        count += more
+        for placement, optimum, with_fixed in found[:more].tolist():
+            start = [(placement >> 4 * v) & 15 for v in range(size)]
+            examples.append({"start": start, "optimum": optimum, "leaves_fixed": with_fixed})
+    tree = [list(edge) for edge in edges]
+    return {"edges": tree, "placements": count, "examples": examples[:_EXAMPLES]}

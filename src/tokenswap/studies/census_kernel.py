@@ -1,0 +1,67 @@
+"""Breadth-first search of a whole Cayley graph. A placement packs four bits to a vertex."""
+
+from __future__ import annotations
+
+from tokenswap.arrays import Bytes, Ints
+from tokenswap.jit import kernel
+
+UNSEEN = 255
+
+
+@kernel
+def rank(placement: int, size: int, popcount: Bytes) -> int:
+    """The placement's number among all permutations, by its Lehmer code."""
+    number, unused = 0, (1 << size) - 1
+    for vertex in range(size - 1):
+        bit = 1 << ((placement >> 4 * vertex) & 15)
+        number = number * (size - vertex) + popcount[unused & (bit - 1)]
+        unused ^= bit
+    return number
+
+
+@kernel
+def spread(
+    edges: Ints, size: int, popcount: Bytes, distance: Bytes, queue: Ints, head: int, tail: int,
+    quota: int,
+) -> tuple[int, int]:  # fmt: skip
+    """Expand up to `quota` placements of the queue; returns its new head and tail."""
+    stop = head + quota
+    while head < min(tail, stop):
+        placement = queue[head]
+        head += 1
+        further = distance[rank(placement, size, popcount)] + 1
+        for e in range(len(edges)):
+            u, v = 4 * edges[e, 0], 4 * edges[e, 1]
+            change = ((placement >> u) ^ (placement >> v)) & 15
+            child = placement ^ (change << u) ^ (change << v)
+            number = rank(child, size, popcount)
+            if distance[number] == UNSEEN:
+                distance[number], queue[tail] = further, child
+                tail += 1
+    return head, tail
+
+
+@kernel
+def compare(
+    size: int, popcount: Bytes, free: Bytes, fixed: Bytes, queue: Ints, tail: int, others: Ints,
+    found: Ints,
+) -> int:  # fmt: skip
+    """Count the queued placements that fixing makes dearer and whose `others` are unhappy.
+
+    The first few go to `found` with both distances. `fixed` is cleared for the next search.
+    """
+    count = 0
+    for at in range(tail):
+        number = rank(queue[at], size, popcount)
+        is_counterexample = fixed[number] > free[number]
+        for leaf in range(len(others)):
+            is_counterexample &= (queue[at] >> 4 * others[leaf]) & 15 != others[leaf]
+        if is_counterexample and count < len(found):
+            found[count, 0], found[count, 1], found[count, 2] = (
+                queue[at],
+                free[number],
+                fixed[number],
+            )
+        count += is_counterexample
+        fixed[number] = UNSEEN
+    return count

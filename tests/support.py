@@ -1,0 +1,109 @@
+"""Strategies, reference instances, and an oracle that shares nothing with the package."""
+
+import heapq
+import json
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+from hypothesis import strategies as st
+
+from tokenswap import Instance
+from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.limits import Limits
+from tokenswap.problem.instance import parts_of
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.run import Run
+
+ROOT = Path(__file__).parent.parent
+HAPPY_LEAF = ROOT / "models" / "instances" / "happy-leaf.json"
+
+
+def reference(*names):
+    files = (Path(__file__).parent / "reference" / f"{name}.jsonl" for name in names)
+    return [json.loads(line) for file in files for line in file.read_text().splitlines()]
+
+
+def command(*arguments, stdin=None, **options):
+    line = [sys.executable, "-m", "tokenswap", *map(str, arguments)]
+    return subprocess.run(line, input=stdin, capture_output=True, text=True, **options)
+
+
+def swapped(state, u, v):
+    state = list(state)
+    state[u], state[v] = state[v], state[u]
+    return tuple(state)
+
+
+@cache
+def distances(puzzle):
+    """The exact cost from every arrangement to the target."""
+    done, heap = {}, [(0, puzzle.target)]
+    while heap:
+        cost, state = heapq.heappop(heap)
+        if state not in done:
+            done[state] = cost
+            for u, v in puzzle.edges:
+                if (child := swapped(state, u, v)) not in done:
+                    price = puzzle.weights[state[u]] + puzzle.weights[state[v]]
+                    heapq.heappush(heap, (cost + price, child))
+    return done
+
+
+def optimum(puzzle):
+    return distances(puzzle)[puzzle.start]
+
+
+def cost_of(puzzle, swaps):
+    state, cost = puzzle.start, 0
+    for u, v in swaps:
+        assert (u, v) in puzzle.edges or (v, u) in puzzle.edges
+        cost += puzzle.weights[state[u]] + puzzle.weights[state[v]]
+        state = swapped(state, u, v)
+    assert state == puzzle.target
+    return cost
+
+
+def poor_run(puzzle, **options):
+    """A run whose schedule is certainly not optimal, so that a method has to find one."""
+    run = Run(puzzle, Limits(workers=options.pop("workers", 1)), **options)
+    edge = next((u, v) for u, v in puzzle.edges if puzzle.target[u] != puzzle.target[v])
+    run.offer([*happy_swaps(puzzle), edge, edge])
+    return run
+
+
+def instance_of(puzzle):
+    weights = None if set(puzzle.weights) == {1} else dict(enumerate(puzzle.weights))
+    ends = {"start": puzzle.start, "target": puzzle.target}
+    return Instance.from_dict({"edges": puzzle.edges, **ends, "weights": weights})
+
+
+def puzzle_of(instance):
+    return parts_of(instance).puzzle
+
+
+@st.composite
+def puzzles(draw, most=6, shape="graph", colours=True, weights=(1, 1, 2, 3, 7, 20), least=2):
+    """Connected and unsorted, under shuffled vertex names."""
+    size = draw(st.sampled_from([*range(least, most + 1), most, most]))
+    if shape in ("path", "star", "broom"):
+        leaves = {"path": 0, "star": size}.get(shape, draw(st.integers(0, size)))
+        edges = [(0 if v <= leaves + 1 else v - 1, v) for v in range(1, size)]
+    else:
+        edges = [(draw(st.integers(0, v - 1)), v) for v in range(1, size)]
+    if shape == "graph" and draw(st.booleans()):
+        pairs = [(u, v) for v in range(size) for u in range(v)]
+        edges += draw(st.lists(st.sampled_from(pairs), max_size=3))
+    random = draw(st.randoms(use_true_random=True))
+    name = random.sample(range(size), size)
+    edges = sorted({tuple(sorted((name[u], name[v]))) for u, v in edges})
+    count = size
+    if colours is not False and (colours == 2 or draw(st.booleans())):
+        count = 2 if colours == 2 else draw(st.integers(2, size))
+    start = target = random.sample([v % count for v in range(size)], size)
+    while start == target:
+        start = random.sample(target, size)
+    weighted = weights and draw(st.booleans())
+    weight = [random.choice(weights) if weighted else 1 for _ in range(count)]
+    return Puzzle(tuple(edges), tuple(start), tuple(target), tuple(weight))

@@ -1,0 +1,125 @@
+import copy
+import json
+import subprocess
+import sys
+
+import networkx as nx
+import pytest
+from support import HAPPY_LEAF, ROOT, command, puzzle_of
+
+import tokenswap
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.document import _digest
+from tokenswap.proofs.verifying import check_component
+
+STORED = sorted((ROOT / "tests" / "stored").glob("proof-*.json"))
+SOURCES = {
+    "table": (lambda: tokenswap.generate("happy-leaf"), "search", True),
+    "sweep": (lambda: tokenswap.generate("spider", 9, weights=3), "search", True),
+    "zero": (lambda: tokenswap.generate("spider", 7, seed=1, weights=9), "exhaustive", True),
+    "branch": (lambda: tokenswap.generate("tree", 13, seed=2), "search", True),
+    "drat": (lambda: tokenswap.generate("spider", 6, seed=4, weights=4), "sat", False),
+    "pruned": (lambda: tokenswap.generate("spider", 9, weights=3), "sat", True),
+    "path": (lambda: tokenswap.generate("path", 9, weights=9), "auto", True),
+    "star": (lambda: tokenswap.generate("star", 9, seed=1, weights=9), "auto", True),
+    "broom": (lambda: tokenswap.generate("broom", 9, legs=3), "auto", True),
+}
+
+
+@pytest.fixture(scope="module", params=SOURCES)
+def proved(request):
+    make, method, presolve = SOURCES[request.param]
+    result = tokenswap.solve(instance := make(), method, presolve=presolve, proof=True)
+    (entry,) = result.proof["components"]
+    kind = {"sweep": "table", "zero": "table", "pruned": "drat"}.get(request.param, request.param)
+    assert entry["kind"] == kind
+    assert ("radius" in entry) == (request.param in ("sweep", "zero"))
+    return instance, result, json.loads(json.dumps(result.proof))
+
+
+def test_proof_verifies(proved):
+    assert tokenswap.verify(*proved).proven_optimal
+
+
+def test_a_dearer_schedule_fails(proved):
+    instance, result, proof = proved
+    assert not tokenswap.verify(instance, {"swaps": [result.swaps[0]] * 2 + [*result.swaps]}, proof)
+
+
+def test_another_instance_fails(proved):
+    instance, result, proof = proved
+    data = instance.to_dict()
+    other = tokenswap.Instance.from_dict(data | {"edges": [*data["edges"], [1, 5], [2, 5], [1, 2]]})
+    assert "another instance" in tokenswap.verify(other, result, proof).reason
+
+
+def test_an_altered_file_fails(proved):
+    instance, result, proof = copy.deepcopy(proved)
+    proof["components"][0]["scale"] = 7
+    assert "altered" in tokenswap.verify(instance, result, proof).reason
+
+
+@pytest.mark.parametrize("junk", [None, "x", -1, 1.5, [], [[1]], 10**40, True])
+def test_forged_fields_fail_without_a_crash(proved, junk):
+    instance, result, proof = proved
+    (entry,) = proof["components"]
+    for key in entry.keys() - {"backwards", "radius", "scale"}:  # those have no wrong integers
+        components = [entry | {key: junk}]
+        forged = proof | {"components": components, "checksum": _digest(components)}
+        assert not tokenswap.verify(instance, result, forged).valid
+
+
+def test_the_mathematics_cannot_exclude_the_optimum(proved):
+    instance, _, proof = proved
+    (entry,) = proof["components"]
+    with pytest.raises(CheckFailed):
+        check_component(puzzle_of(instance), entry, entry["cost"])
+
+
+def test_an_inflated_table_fails_the_mathematics():
+    instance = tokenswap.generate("happy-leaf")
+    (entry,) = tokenswap.solve(instance, proof=True).proof["components"]
+    entry["phi"][0][0][1][1] += 10 * entry["scale"]
+    with pytest.raises(CheckFailed, match="not symmetric"):
+        check_component(puzzle_of(instance), entry, 64)
+    entry["phi"][1][1][0][0] += 10 * entry["scale"]
+    with pytest.raises(CheckFailed, match="more than it costs"):
+        check_component(puzzle_of(instance), entry, 64)
+
+
+def test_a_truncated_refutation_fails():
+    instance = tokenswap.Instance.from_networkx(nx.path_graph(6), [5, 4, 3, 2, 1, 0])
+    result = tokenswap.solve(instance, "sat", presolve=False, proof=True)
+    (entry,) = result.proof["components"]
+    check_component(puzzle_of(instance), entry, 2 * result.cost - 4)
+    with pytest.raises(CheckFailed, match="does not refute"):
+        check_component(puzzle_of(instance), entry | {"drat": "0\n"}, 2 * result.cost - 4)
+
+
+def test_each_component_needs_its_own_proof():
+    data = {"edges": [[0, 1], [1, 2], [3, 4], [5, 6]], "start": [2, 1, 0, 4, 3, 5, 6]}
+    instance = tokenswap.Instance.from_dict(data)
+    result = tokenswap.solve(instance, proof=True)
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+    for idle in ((3, 4), (5, 6)):
+        assert not tokenswap.verify(instance, {"swaps": [*result.swaps, idle, idle]}, result.proof)
+
+
+@pytest.mark.parametrize("file", STORED, ids=lambda file: file.stem)
+def test_proofs_of_released_formats_still_verify(file):
+    stored = json.loads(file.read_text())
+    instance = tokenswap.Instance.from_dict(stored["instance"])
+    assert tokenswap.verify(instance, stored["result"], stored["proof"]).proven_optimal
+
+
+def test_the_checker_imports_no_solver(tmp_path):
+    proof, result = tmp_path / "proof.json", tmp_path / "result.json"
+    result.write_text(command("solve", HAPPY_LEAF, "--json", "--proof", proof).stdout)
+    script = (
+        "import sys; from tokenswap.cli import main; import tokenswap.proofs.drat;"
+        "assert main(sys.argv[1:]) == 0; print(*sys.modules)"
+    )
+    line = [sys.executable, "-c", script, "verify", HAPPY_LEAF, result, "--proof", proof]
+    loaded = subprocess.run(line, capture_output=True, text=True, check=True).stdout.split()
+    solvers = ("numba", "pysat", "ortools", "tokenswap.search", "tokenswap.algorithms")
+    assert not [name for name in loaded if name.startswith(solvers)]

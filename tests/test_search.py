@@ -1,0 +1,105 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import cost_of, optimum, poor_run, puzzle_of, puzzles, reference
+
+import tokenswap
+from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.table import distance_table
+from tokenswap.limits import Limits
+from tokenswap.proofs.document import _plain
+from tokenswap.proofs.verifying import check_component
+from tokenswap.search.branch import branch_and_bound
+from tokenswap.search.descent import Descent
+from tokenswap.search.dijkstra import dijkstra
+from tokenswap.search.exhaustive import exhaustive
+from tokenswap.search.pair_tree import PairTree
+from tokenswap.search.polish import polish
+from tokenswap.search.sweep import sweep
+
+
+def some_table(puzzle, iterations):
+    if not iterations:
+        return distance_table(puzzle)
+    lp = PairLP(puzzle)
+    lp.run(iterations, lambda: False)
+    return lp.table()
+
+
+def assert_solved_and_checkable(run):
+    assert run.bound == run.cost == cost_of(run.puzzle, run.swaps) == optimum(run.puzzle)
+    check_component(run.puzzle, {k: _plain(v) for k, v in run.evidence.items()}, run.budget)
+
+
+@pytest.mark.parametrize("method", [dijkstra, exhaustive])
+@given(puzzles())
+def test_references_agree_with_the_oracle(method, puzzle):
+    method(run := poor_run(puzzle))
+    assert_solved_and_checkable(run)
+
+
+@settings(max_examples=150)
+@given(puzzles(), st.sampled_from([0, 1, 300]))
+def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations):
+    sweep(run := poor_run(puzzle), some_table(puzzle, iterations), quota=np.inf)
+    assert_solved_and_checkable(run)
+
+
+@settings(max_examples=150)
+@given(puzzles(7, colours=False, weights=None), st.sampled_from([0, 1, 300]), st.floats(0.8, 1.5))
+def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, stretch):
+    table, best, limits = some_table(puzzle, iterations), optimum(puzzle), Limits(workers=1)
+    tree = PairTree(puzzle, table, max(1, round(table.scale * stretch)))
+    assert tree.search(best - 4, 1e9, limits) == (True, None)
+    assert cost_of(puzzle, tree.search(best, 1e9, limits)[1]) == best
+    shares = {"alpha": table.alpha.tolist(), "beta": table.beta.tolist(), "scale": tree.scale}
+    check_component(puzzle, {"kind": "branch", **shares}, best - 4)
+    with pytest.raises(Exception, match="cheaper schedule"):
+        check_component(puzzle, {"kind": "branch", **shares}, best)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_threads_sharing_a_large_tree_miss_nothing(seed):
+    instance = tokenswap.generate("tree", 10, seed=seed)
+    puzzle, best = puzzle_of(instance), 2 * tokenswap.solve(instance, "exhaustive").cost
+    table = distance_table(puzzle)
+    tree, limits = PairTree(puzzle, table, table.scale), Limits(workers=3)
+    assert tree.search(best - 4, 1e10, limits) == (True, None)
+    assert cost_of(puzzle, tree.search(best, 1e10, limits)[1]) == best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_retraining_from_a_raw_lp_is_exact(seed):
+    instance = tokenswap.generate("spider", 10, seed=seed)
+    run = poor_run(puzzle_of(instance), workers=2)
+    branch_and_bound(run, PairLP(run.puzzle), distance_table(run.puzzle))
+    assert run.bound == run.cost == 2 * tokenswap.solve(instance, "exhaustive").cost
+
+
+@given(puzzles(7, least=4))
+def test_heuristics_give_schedules(puzzle):
+    run = poor_run(puzzle)
+    padded = run.cost
+    Descent(run).improve(0)
+    polish(run, np.random.default_rng(0))
+    assert optimum(puzzle) <= cost_of(puzzle, run.swaps) == run.cost <= padded
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+@pytest.mark.parametrize("suite", ["small", "medium", "paper", "graphs"])
+def test_reference_optima_with_proofs(method, suite):
+    for case in reference(suite):
+        instance = tokenswap.Instance.from_dict(case["instance"])
+        result = tokenswap.solve(instance, method, proof=True)
+        assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]
+        assert tokenswap.verify(instance, result, result.proof).proven_optimal, case["name"]
+
+
+@pytest.mark.parametrize("heavy", [10**10, 10**12])
+@pytest.mark.parametrize("seed", range(4))
+def test_huge_weights_stay_exact(seed, heavy):
+    instance = tokenswap.generate("tree", 9, seed=seed, weights=[1, heavy])
+    result = tokenswap.solve(instance, "search", time_limit=20, proof=True)
+    assert result.lower_bound == result.cost == tokenswap.solve(instance, "exhaustive").cost
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
