@@ -16,7 +16,7 @@ STORED = sorted((ROOT / "tests" / "stored").glob("proof-*.json"))
 SOURCES = {
     "table": (lambda: tokenswap.generate("happy-leaf"), "search", True),
     "sweep": (lambda: tokenswap.generate("spider", 9, weights=3), "search", True),
-    "zero": (lambda: tokenswap.generate("spider", 7, seed=1, weights=9), "exhaustive", True),
+    "zero": (lambda: tokenswap.generate("spider", 7, seed=1, weights=9), "auto", True),
     "branch": (lambda: tokenswap.generate("tree", 13, seed=2), "search", True),
     "drat": (lambda: tokenswap.generate("spider", 6, seed=4, weights=4), "sat", False),
     "pruned": (lambda: tokenswap.generate("spider", 9, weights=3), "sat", True),
@@ -33,7 +33,7 @@ def proved(request):
     (entry,) = result.proof["components"]
     kind = {"sweep": "table", "zero": "table", "pruned": "drat"}.get(request.param, request.param)
     assert entry["kind"] == kind
-    assert ("radius" in entry) == (request.param in ("sweep", "zero"))
+    assert ("backwards" in entry) == (request.param in ("sweep", "branch"))
     return instance, result, json.loads(json.dumps(result.proof))
 
 
@@ -63,7 +63,7 @@ def test_an_altered_file_fails(proved):
 def test_forged_fields_fail_without_a_crash(proved, junk):
     instance, result, proof = proved
     (entry,) = proof["components"]
-    for key in entry.keys() - {"backwards", "radius", "scale"}:  # those have no wrong integers
+    for key in entry.keys() - {"backwards", "scale"}:  # those have no wrong integers
         components = [entry | {key: junk}]
         forged = proof | {"components": components, "checksum": _digest(components)}
         assert not tokenswap.verify(instance, result, forged).valid

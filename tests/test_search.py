@@ -2,12 +2,14 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cost_of, optimum, poor_run, puzzle_of, puzzles, reference
+from support import cost_of, distances, optimum, poor_run, puzzle_of, puzzles, reference
 
 import tokenswap
+from tokenswap.bounds.heavy import HeavyBound, lightened
 from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import distance_table
+from tokenswap.bounds.table import distance_table, mirrored
 from tokenswap.limits import Limits
+from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.document import _plain
 from tokenswap.proofs.verifying import check_component
 from tokenswap.search.branch import branch_and_bound
@@ -16,7 +18,7 @@ from tokenswap.search.dijkstra import dijkstra
 from tokenswap.search.exhaustive import exhaustive
 from tokenswap.search.pair_tree import PairTree
 from tokenswap.search.polish import polish
-from tokenswap.search.sweep import sweep
+from tokenswap.search.sweep import Sweep
 
 
 def some_table(puzzle, iterations):
@@ -29,7 +31,10 @@ def some_table(puzzle, iterations):
 
 def assert_solved_and_checkable(run):
     assert run.bound == run.cost == cost_of(run.puzzle, run.swaps) == optimum(run.puzzle)
-    check_component(run.puzzle, {k: _plain(v) for k, v in run.evidence.items()}, run.budget)
+    evidence = {key: _plain(value) for key, value in (run.evidence or {"kind": "table"}).items()}
+    check_component(run.puzzle, evidence, run.budget)
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(run.puzzle, evidence, run.cost)
 
 
 @pytest.mark.parametrize("method", [dijkstra, exhaustive])
@@ -40,9 +45,21 @@ def test_references_agree_with_the_oracle(method, puzzle):
 
 
 @settings(max_examples=150)
-@given(puzzles(), st.sampled_from([0, 1, 300]))
-def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations):
-    sweep(run := poor_run(puzzle), some_table(puzzle, iterations), quota=np.inf)
+@given(puzzles(7), st.sampled_from([0, 1, 300]), st.booleans())
+def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
+    run, table = poor_run(puzzle), some_table(puzzle, iterations)
+    Sweep(run, mirrored(puzzle, table) if backwards else table, backwards=backwards).widen(np.inf)
+    assert_solved_and_checkable(run)
+
+
+@settings(max_examples=100)
+@given(puzzles(7, shape="tree", weights=(1, 1, 2, 9, 30)), st.sampled_from([0, 1, 5, 10**6]))
+def test_heavy_bound_adds_to_the_light_one_and_keeps_the_sweep_exact(puzzle, outlines):
+    heavy, light = HeavyBound(puzzle, 2), lightened(puzzle, 2)
+    heavy.settle(outlines)
+    rest = distances(light)
+    assert all(heavy.value(x) + rest[x] <= cost for x, cost in distances(puzzle).items())
+    Sweep(run := poor_run(puzzle), some_table(light, 300), heavy).widen(np.inf)
     assert_solved_and_checkable(run)
 
 
@@ -55,7 +72,7 @@ def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, 
     assert cost_of(puzzle, tree.search(best, 1e9, limits)[1]) == best
     shares = {"alpha": table.alpha.tolist(), "beta": table.beta.tolist(), "scale": tree.scale}
     check_component(puzzle, {"kind": "branch", **shares}, best - 4)
-    with pytest.raises(Exception, match="cheaper schedule"):
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
         check_component(puzzle, {"kind": "branch", **shares}, best)
 
 

@@ -199,7 +199,7 @@ def _auto(run: Run, presolve: bool) -> None:
 METHODS: dict[str, Method] = {
     "auto": Method(_begin_auto, _auto),
     "search": Method(_first_schedule, _search, _search_refusal),
-    "exhaustive": Method(_begin_exhaustive, _exhaustive, _kernel_refusal),
+    "exhaustive": Method(_begin_exhaustive, _exhaustive, _kernel_refusal, gives_proofs=False),
     **{
         backend: Method(
             _first_schedule, partial(_model, backend), _model_refusal, gives_proofs=backend == "sat"

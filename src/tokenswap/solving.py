@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from typing import Any
 
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.child import ChildDied
@@ -14,10 +15,10 @@ from tokenswap.methods import METHODS, exact_route, require_applicable
 from tokenswap.options import checked_bytes, checked_method, checked_seconds, checked_workers
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError, NotApplicable
-from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.instance import Instance, parts_of, vertex_index
 from tokenswap.problem.numbers import Number, as_number
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.problem.replay import replay
+from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Progress, Result
 from tokenswap.run import Run
 
@@ -34,6 +35,7 @@ def solve(
     workers: int | None = None,
     proof: bool = False,
     cost_only: bool = False,
+    initial: Iterable[Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Result:
@@ -43,6 +45,7 @@ def solve(
     the machine), setting `cancel`, and Ctrl-C all return the best so far. With `proof`, an
     optimal result carries a proof for `verify`. With `cost_only` it carries no schedule, and
     paths, stars, brooms and two-colour trees are priced without building one.
+    `initial` is a schedule of your own for the search to improve on.
 
     >>> import tokenswap
     >>> instance = tokenswap.Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]})
@@ -62,6 +65,8 @@ def solve(
     job = _Solve(instance, method, limits, on_progress)
     with paused_gc():
         job.begin(wants_proof=proof, cost_only=cost_only)
+        if initial is not None:
+            job.adopt(list(initial))
     try:
         job.finish(presolve)
     except KeyboardInterrupt:
@@ -116,6 +121,16 @@ class _Solve:
             METHODS[self.method].begin(run)
         self._has_begun = True
         self._report()
+
+    def adopt(self, swaps: list[Any]) -> None:
+        try:
+            replay(self.instance, swaps)
+        except CheckFailed as failure:
+            raise InputError(f"initial: {failure}") from None
+        pairs = [[vertex_index(self.instance, name) for name in swap] for swap in swaps]
+        for vertices, run in self.runs:
+            local: dict[int | None, int] = {vertex: at for at, vertex in enumerate(vertices)}
+            run.offer([(local[u], local[v]) for u, v in pairs if u in local])
 
     def finish(self, presolve: bool) -> None:
         """Small components first; each may use its share of the time that is left."""

@@ -77,6 +77,12 @@ def distance_table(puzzle: Puzzle) -> Table:
     return make_table(puzzle, lift[:, :, None, None] + lift, alpha)
 
 
+def mirrored(puzzle: Puzzle, table: Table) -> Table:
+    """The same bound for the reversed puzzle."""
+    opposite = np.arange(2 * len(puzzle.edges)) ^ 1
+    return make_table(puzzle.reversed(), -table.phi, table.alpha[:, opposite])
+
+
 def fits(table: Table, cost: int) -> bool:
     """Whether reduced costs up to `cost` stay inside int64."""
     return table.scale * cost < 1 << 60

@@ -14,7 +14,17 @@ from tokenswap import __version__
 from tokenswap.cli.common import note
 from tokenswap.problem.errors import InputError
 
-COMMANDS = ("solve", "verify", "export", "generate", "certify", "census", "compile")
+COMMANDS = (
+    "solve",
+    "verify",
+    "export",
+    "generate",
+    "certify",
+    "census",
+    "reduction",
+    "bench",
+    "compile",
+)
 
 
 def build_parser() -> argparse.ArgumentParser:

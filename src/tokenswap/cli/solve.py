@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
     add("--no-presolve", action="store_true", help="sat, cpsat and milp prove it alone")
     add("--proof", metavar="FILE", help="write a proof of optimality, for `verify`")
+    add("--initial", metavar="RESULT", help="start from the swaps in this result")
     add("--cost-only", action="store_true", help="print no schedule; quick on huge paths and stars")
     add("--fix-happy-leaves", action="store_true", help="never move a leaf that starts right")
     add_encoding(parser)
@@ -31,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import dump_json, read
+    from tokenswap.formats.documents import dump_json, read, read_swaps
     from tokenswap.formats.text import require_writable, write_file
     from tokenswap.proofs.verifying import HAPPY_LEAVES_FIXED
     from tokenswap.solving import solve
@@ -51,6 +52,7 @@ def run(options: argparse.Namespace) -> int:
             workers=options.workers,
             proof=bool(options.proof),
             cost_only=options.cost_only,
+            initial=options.initial and read_swaps(options.initial, options.encoding),
             on_progress=lambda progress: _display(line, progress),
         )
     data = result.to_dict()

@@ -24,6 +24,13 @@ def read(path: PathLike, *, encoding: str | None = None) -> Instance:
         raise InputError(f"{label(path)}: {error}") from None
 
 
+def read_swaps(path: PathLike, encoding: str | None = None) -> list[Any]:
+    result = read_json(path, encoding)
+    if not isinstance(result, dict) or not isinstance(swaps := result.get("swaps"), list):
+        raise InputError(f"{label(path)}: expected a result, with a list of 'swaps'")
+    return swaps
+
+
 def read_json(path: PathLike, encoding: str | None = None) -> Any:
     return parse_json(read_text(path, encoding), label(path))
 

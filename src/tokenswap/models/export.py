@@ -66,7 +66,7 @@ def _wcnf(source: _Export) -> Iterator[str]:
 
 def _lp(source: _Export) -> Iterator[str]:
     def lines(terms: Sequence[tuple[int, int | Fraction]]) -> str:
-        words = [f"{'-' if k < 0 else '+'} {as_number(abs(k))} x{v}" for v, k in terms]
+        words = [f"{as_number(k):+} x{v}" for v, k in terms]
         return "\n  ".join(" ".join(words[at : at + 8]) for at in range(0, len(words), 8))
 
     yield from (f"\\ {note[:200]}" for note in source.notes)

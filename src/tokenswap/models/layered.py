@@ -97,7 +97,6 @@ class _Builder:
         require_size(puzzle, self.layers)
         if self.model.slack < 0:
             self.model.clauses.append([])
-        self.arcs = [arc for u, v in puzzle.edges for arc in ((u, v), (v, u))]
         self._find_routes()
         self.stay: dict[tuple[int, int], int] = {}
         self.move: dict[tuple[int, int, int], int] = {}
@@ -122,7 +121,7 @@ class _Builder:
                         self.at[time][c, v] = self.model.new()
             self.affordable += [
                 (c, u, v)
-                for u, v in self.arcs
+                for u, v in puzzle.arcs
                 if u in before and weight * (before[u] + 1 + after[v]) <= slack
             ]
 

@@ -19,7 +19,7 @@ def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:
     too_dear = max(slack, 0) + 1
     weights = np.array(puzzle.weights)
     absent = other_tokens(puzzle) == 0
-    arcs = [arc for u, v in puzzle.edges for arc in ((u, v), (v, u))]
+    arcs = puzzle.arcs
 
     # terms[arc][c, k, b]: c steps along the arc with a k on b; b at the head is their swap.
     terms = []

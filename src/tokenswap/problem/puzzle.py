@@ -53,6 +53,11 @@ class Puzzle:
         return [tally[colour] for colour in range(self.colours)]
 
     @cached_property
+    def arcs(self) -> list[Edge]:
+        """Arc 2e is edge e as listed, and arc 2e + 1 is its reverse."""
+        return [arc for u, v in self.edges for arc in ((u, v), (v, u))]
+
+    @cached_property
     def degrees(self) -> list[int]:
         degrees = [0] * self.size
         for u, v in self.edges:

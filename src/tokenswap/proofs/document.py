@@ -20,7 +20,7 @@ def _digest(value: object) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-def _instance_digest(instance: Instance) -> str:
+def instance_digest(instance: Instance) -> str:
     parts = parts_of(instance)
     puzzle = parts.puzzle
     return _digest([puzzle.edges, puzzle.start, puzzle.target, puzzle.weights, str(parts.unit)])
@@ -35,7 +35,7 @@ def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) ->
     return {
         "format": FORMAT,
         "version": VERSION,
-        "instance": _instance_digest(instance),
+        "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,
     }
@@ -54,7 +54,7 @@ def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:
             f"proof: format version {quoted(proof.get('version'))} is unknown to this release, "
             f"which reads version {VERSION}"
         )
-    if proof.get("instance") != _instance_digest(instance):
+    if proof.get("instance") != instance_digest(instance):
         raise CheckFailed("the proof was written for another instance")
     components = proof.get("components")
     if not isinstance(components, list) or proof.get("checksum") != _digest(components):

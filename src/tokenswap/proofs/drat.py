@@ -13,7 +13,7 @@ from tokenswap.models.layered import TooLarge, build
 from tokenswap.models.pruning import exclusions
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.tables import integers
+from tokenswap.proofs.fields import integers
 
 
 def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:

@@ -114,8 +114,10 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
 
         check_drat(puzzle, entry, budget)
     elif kind in ("table", "branch") and puzzle.size < 256:
-        from tokenswap.proofs.tables import check_branch, check_table
+        from tokenswap.proofs.branch import check_branch
+        from tokenswap.proofs.table import check_table
 
-        (check_table if kind == "table" else check_branch)(puzzle, entry, budget)
+        facing = puzzle.reversed() if entry.get("backwards") else puzzle
+        (check_table if kind == "table" else check_branch)(facing, entry, budget)
     else:
         raise CheckFailed(f"no proof of kind {quoted(kind)} applies here")

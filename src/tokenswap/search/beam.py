@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from tokenswap.arrays import Ints
@@ -9,9 +11,10 @@ from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.table import Table
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.run import Run
-from tokenswap.search import sweep_kernel
+from tokenswap.search import beam_kernel, store_kernel
+from tokenswap.search.beam_kernel import PAID, WASTED
 from tokenswap.search.packed import Packed
-from tokenswap.search.sweep_kernel import COST, EDGE, PAID, PARENT, WASTED
+from tokenswap.search.store_kernel import COST, EDGE, PARENT
 
 _SPARE = 8  # commuting swaps make most children duplicates, so rank more than are kept
 
@@ -27,7 +30,7 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
     if slack < 0:
         return
     packed = Packed(run.puzzle, backwards=backwards)
-    prices = packed.prices(table)
+    prices = packed.prices(replace(table, phi=-table.phi) if backwards else table)
     puzzle, weights = packed.puzzle, np.array(run.puzzle.weights)
     band = sum(sorted(puzzle.weights)[:2])
     levels = min(budget // band + 1, 4 * len(run.swaps))
@@ -42,7 +45,7 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
     waiting, first, count, best = fresh[:0], 0, 1, -1
     band = max(band, budget // levels)
     for _ in range(levels):
-        listed = sweep_kernel.list_children(
+        listed = beam_kernel.list_children(
             packed.layout, prices, weights, behind, wanted,
             nodes, spent, first, count, slack, work, fresh,
         )  # fmt: skip
@@ -57,10 +60,10 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
         if len(rows) > _SPARE * width:
             rows = rows[np.argpartition(costs[rows], _SPARE * width)[: _SPARE * width]]
         children, waiting = waiting[rows[np.argsort(costs[rows])]], waiting[~due]
-        first, count = count, sweep_kernel.admit(
+        first, count = count, beam_kernel.admit(
             packed.layout, nodes, spent, slots, count, count + width, children, work, words
         )  # fmt: skip
-        if (reached := sweep_kernel.slot_of(slots, nodes, goal)[2]) >= first:
+        if (reached := store_kernel.slot_of(slots, nodes, goal)[2]) >= first:
             best, slack = reached, nodes[reached, COST] - 1
     if best >= 0:
         swaps = []
@@ -72,7 +75,7 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
 
 def _detour_test(puzzle: Puzzle) -> tuple[Ints, Ints]:
     """Exact on a tree. Elsewhere a step is wasted unless it nears a vertex of its colour."""
-    arcs = np.array([arc for u, v in puzzle.edges for arc in ((u, v), (v, u))])
+    arcs = np.array(puzzle.arcs)
     distance = np.array([puzzle.distances_from([vertex]) for vertex in range(puzzle.size)])
     if puzzle.is_tree:
         behind = (distance[arcs[:, 0]] < distance[arcs[:, 1]]).astype(np.int64)

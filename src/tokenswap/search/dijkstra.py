@@ -35,8 +35,7 @@ def dijkstra(run: Run) -> None:
                 if child in far and further + far[child][0] < best:
                     best, middle = further + far[child][0], child
     cost = run.offer(_way_back(reached[0], middle)[::-1] + _way_back(reached[1], middle))
-    radius = min(heaps[0][0][0], cost) if heaps[0] else cost
-    run.prove(cost, {"kind": "table", "radius": radius - 1})
+    run.prove(cost, {"kind": "table"})
 
 
 def _swapped(state: _State, edge: Edge) -> _State:

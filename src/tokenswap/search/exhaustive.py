@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
+from tokenswap.problem.puzzle import Swaps
 from tokenswap.run import Run
 from tokenswap.search import exhaustive_kernel
 from tokenswap.search.exhaustive_kernel import BEST, FAR, NEAR
 from tokenswap.search.packed import Packed, Store
-from tokenswap.search.sweep_kernel import NEVER
+from tokenswap.search.store_kernel import NEVER
 
 _SLICE = 20_000
 
@@ -21,6 +22,9 @@ class _Side(Store):
     @property
     def least(self) -> int:
         return int(self.heap[0, 0]) if self.waiting else NEVER // 2
+
+    def way_to(self, node: int) -> Swaps:
+        return [self.packed.puzzle.edges[edge] for edge in self.moves_to(node)]
 
     def make_room(self) -> bool:
         if self.waiting + len(self.packed.puzzle.edges) > len(self.heap):
@@ -48,5 +52,4 @@ def exhaustive(run: Run) -> None:
             best = int(meeting[BEST])
             swaps = near.way_to(meeting[NEAR]) + far.way_to(meeting[FAR])[::-1]
             run.offer(swaps if near is forward else swaps[::-1])
-        proven = min(best, forward.least + backward.least)
-        run.prove(proven, {"kind": "table", "radius": min(forward.least, proven) - 1})
+        run.prove(min(best, forward.least + backward.least), None)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tokenswap.arrays import Ints
 from tokenswap.jit import kernel
-from tokenswap.search.sweep_kernel import COST, EDGE, WORDS, slot_of, swapped
+from tokenswap.search.store_kernel import COST, EDGE, PARENT, WORDS, slot_of, swapped
 
 BEST, NEAR, FAR = range(3)
 
@@ -64,7 +64,7 @@ def settle(
                     nodes[child, WORDS + word] = words[word]
             elif further >= nodes[child, COST]:
                 continue
-            nodes[child, COST], nodes[child, EDGE] = further, e
+            nodes[child, COST], nodes[child, PARENT], nodes[child, EDGE] = further, node, e
             at, waiting = waiting, waiting + 1
             while at > 0 and heap[(at - 1) >> 1, 0] > further:
                 above = (at - 1) >> 1

@@ -1,4 +1,4 @@
-"""A puzzle laid out for the kernels of `sweep_kernel`."""
+"""A puzzle laid out for the kernels of `store_kernel`."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ import numpy as np
 from tokenswap.arrays import Ints
 from tokenswap.bounds.table import Table
 from tokenswap.limits import Limits
-from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.search import sweep_kernel
-from tokenswap.search.sweep_kernel import EDGE, WORDS
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.search import store_kernel
+from tokenswap.search.store_kernel import EDGE, PARENT, WORDS
 
 _MOST_NODES = 1 << 29  # a slot has 31 bits for its own place
 _COPY_SLICE = 1 << 22
@@ -22,7 +22,6 @@ class Packed:
 
     def __init__(self, puzzle: Puzzle, *, backwards: bool = False) -> None:
         self.puzzle = puzzle.reversed() if backwards else puzzle
-        self._sign = -1 if backwards else 1
         size, colours, edges = puzzle.size, puzzle.colours, len(puzzle.edges)
         bits = max(1, (colours - 1).bit_length())
         word, place = np.divmod(np.arange(size), 63 // bits)
@@ -35,7 +34,7 @@ class Packed:
     def prices(self, table: Table) -> Ints:
         """Reduced costs: `scale` times a swap's cost, less the drop in potential."""
         puzzle = self.puzzle
-        phi, weights = self._sign * table.phi, np.array(puzzle.weights)
+        phi, weights = table.phi, np.array(puzzle.weights)
         swap_costs = table.scale * (weights[:, None] + weights)
         np.fill_diagonal(swap_costs, 0)
         prices = np.empty(
@@ -55,7 +54,8 @@ class Packed:
 
     def scratch(self) -> tuple[Ints, Ints]:
         """The `work` and `words` arguments of a kernel, for one thread."""
-        return np.zeros((3, self.layout.shape[1]), np.int64), np.zeros(self.length, np.int64)
+        work = np.zeros((4 + self.puzzle.colours, self.layout.shape[1]), np.int64)
+        return work, np.zeros(self.length, np.int64)
 
     def new_store(self, capacity: int) -> tuple[Ints, Ints]:
         """Nodes and slots that hold just the start."""
@@ -63,7 +63,7 @@ class Packed:
         slots = np.zeros(1 << (8 * capacity // 5).bit_length(), np.int64)
         nodes[0, EDGE] = -1
         nodes[0, WORDS:] = words = self.words(self.puzzle.start)
-        slot, tag, _ = sweep_kernel.slot_of(slots, nodes, words)
+        slot, tag, _ = store_kernel.slot_of(slots, nodes, words)
         slots[slot] = tag | 1
         return nodes, slots
 
@@ -79,12 +79,13 @@ class Store:
 
     def __init__(self, packed: Packed, limits: Limits) -> None:
         self.packed, self.limits = packed, limits
-        self.nodes, self.slots = packed.new_store(4096 + len(packed.puzzle.edges))
+        self.most_children = 2 * len(packed.puzzle.edges)
+        self.nodes, self.slots = packed.new_store(4096 + self.most_children)
         self.count = 1
 
     def make_room(self) -> bool:
         """For one more expansion. False if that runs into a limit."""
-        if self.count + len(self.packed.puzzle.edges) <= len(self.nodes):
+        if self.count + self.most_children <= len(self.nodes):
             return True
         if len(self.nodes) >= _MOST_NODES:
             self.limits.stop("memory limit")
@@ -94,21 +95,15 @@ class Store:
             for at in range(0, len(self.slots), _COPY_SLICE):
                 if self.limits.expired():
                     return False
-                sweep_kernel.rehash(self.slots[at : at + _COPY_SLICE], slots)
+                store_kernel.rehash(self.slots[at : at + _COPY_SLICE], slots)
                 rows = slice(min(at, self.count), min(at + _COPY_SLICE, self.count))
                 nodes[rows] = self.nodes[rows]
             self.nodes, self.slots = nodes, slots
         return self.limits.stopped is None
 
-    def find(self, arrangement: Sequence[int]) -> int:
-        return int(sweep_kernel.slot_of(self.slots, self.nodes, self.packed.words(arrangement))[2])
-
-    def way_to(self, node: int) -> Swaps:
-        swaps = []
-        colours = self.packed.arrangements(self.nodes[[node], WORDS:])[0].tolist()
+    def moves_to(self, node: int) -> list[int]:
+        moves = []
         while node:
-            u, v = self.packed.puzzle.edges[self.nodes[node, EDGE]]
-            swaps.append((u, v))
-            colours[u], colours[v] = colours[v], colours[u]
-            node = self.find(colours)
-        return swaps[::-1]
+            moves.append(int(self.nodes[node, EDGE]))
+            node = self.nodes[node, PARENT]
+        return moves[::-1]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from tokenswap.run import Run
 from tokenswap.search.branch import branch_and_bound
 from tokenswap.search.root import root_bound
-from tokenswap.search.sweep import sweep_and_retrain
+from tokenswap.search.sweeps import sweep_and_retrain
 
 
 def search(run: Run) -> None:

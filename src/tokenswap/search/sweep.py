@@ -1,150 +1,146 @@
-"""Exact search for any colours and weights: a sweep from both ends under the pair bound.
+"""Exact search for any colours and weights: sweep everything within a reduced cost.
 
 A schedule's reduced costs are never negative, and add up to `scale` times its cost less
-the table's height. So if one side holds every arrangement within reduced cost r of the
-start, and the other all within s of the target, every schedule of reduced cost up to
-r + s + 1 steps from one side straight into the other.
+the table's height. So a cheap schedule passes only arrangements of small reduced cost.
+
+Swaps inside a chain are put off until a token has to leave it. The order in which tokens
+enter and leave a chain fixes which pairs must pass each other there, and putting it off
+makes exactly those swaps. Long runs of one colour then no longer interleave.
 """
 
 from __future__ import annotations
 
-from functools import partial
+from collections.abc import Sequence
 
 import numpy as np
 
-from tokenswap.arrays import Array, Ints
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import Table, evidence_of, fits
+from tokenswap.arrays import Ints
+from tokenswap.bounds.heavy import HeavyBound
+from tokenswap.bounds.table import Table, evidence_of
+from tokenswap.problem.chains import pieces, ways
+from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.run import Run
 from tokenswap.search import sweep_kernel
 from tokenswap.search.packed import Packed, Store
-from tokenswap.search.polish import Improver
-from tokenswap.search.sweep_kernel import COST, NEVER, WORDS
+from tokenswap.search.store_kernel import NEVER, PENDING, WORDS
+from tokenswap.search.sweep_kernel import (
+    ABOVE,
+    BEST_COST,
+    BEST_NODE,
+    EXCESS,
+    FRONTIER,
+    MOVES_PER_WAY,
+    ORDER,
+    SALT,
+    TOKEN,
+)
 
-T = {"its": 1.0, "grow": 1.5, "start": 0.2, "first": 0.5}
-_SLICE = 30_000  # expansions between looks at the limits
-_NODE_WORK = 1000  # a stored node, in the units of `PairLP.work`
-_SAMPLES = 1000
+_SLICE = 20_000  # expansions between looks at the limits
 
 
-class _Ball(Store):
-    """Every arrangement within `radius` of one end, once `grow` has returned True."""
+def _rows(lists: Sequence[Sequence[int]]) -> Ints:
+    rows = np.zeros((len(lists), 1 + max(map(len, lists))), np.int64)
+    for row, vertices in zip(rows, lists, strict=True):
+        row[: 1 + len(vertices)] = len(vertices), *vertices
+    return rows
 
-    def __init__(self, run: Run, table: Table, *, backwards: bool) -> None:
+
+class Sweep(Store):
+    """From the start, or `backwards` from the target. `table` and `heavy` face that way.
+
+    With a `heavy` bound, `table` is for the lightened puzzle.
+    """
+
+    def __init__(
+        self, run: Run, table: Table, heavy: HeavyBound | None = None, *, backwards: bool = False
+    ) -> None:
         super().__init__(Packed(run.puzzle, backwards=backwards), run.limits)
-        self.prices, self.radius = self.packed.prices(table), -1
+        self.run, self.table, self.backwards = run, table, backwards
+        puzzle = self.packed.puzzle
+        self._ways, self._pieces = ways(puzzle), pieces(puzzle)
+        edge_of = np.zeros((puzzle.size, puzzle.size), np.int64)
+        for edge, (u, v) in enumerate(puzzle.edges):
+            edge_of[u, v] = edge_of[v, u] = edge
+        self._arguments = (
+            self.packed.layout, self.packed.prices(table),
+            _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
+            np.array(puzzle.target), *_heavy_arrays(puzzle, heavy, table.scale),
+        )  # fmt: skip
+        self._evidence = evidence_of(table) | {"backwards": backwards}
+        if heavy is not None:
+            self._evidence["heavy"] = [heavy.threshold, len(heavy.settled)]
+        self._best = np.array([NEVER, -1])
+        self.nodes[0, PENDING] = -1
 
-    def grow(self, radius: int, quota: float) -> bool:
-        packed, scratch = self.packed, self.packed.scratch()
-        node, again = 0, NEVER
+    def widen(self, quota: float) -> None:
+        """Raise the radius until the run is finished, or more than `quota` nodes are held."""
+        run, scale, height = self.run, self.table.scale, self.table.height
+        radius, stride = -1, max(1, (run.bound * scale - height) // 4)
+        while not run.finished():
+            before = self.count
+            least = int(self.nodes[: self.count, PENDING].min())
+            radius = min(max(radius + stride, least), run.budget * scale - height)
+            if not self._grow(radius, quota):
+                return
+            run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence)
+            growth = self.count / before
+            stride = stride * 2 if growth < 2 else max(1, stride // 2) if growth > 5 else stride
+
+    def _grow(self, radius: int, quota: float) -> bool:
+        node, again, scratch = 0, NEVER, self.packed.scratch()
         while node < self.count:
-            if self.count > quota or self.limits.expired() or not self.make_room():
+            if self.count > quota or self.run.finished() or not self.make_room():
                 return False
+            best = self._best[BEST_COST]
             self.count, node, reopened = sweep_kernel.grow(
-                packed.layout, self.prices, self.nodes, self.slots,
-                self.count, node, _SLICE, radius, *scratch,
+                *self._arguments, self.nodes, self.slots, self.count, node,
+                int(min(_SLICE, quota / 8 + 1)), radius, self._best, *scratch,
             )  # fmt: skip
+            if self._best[BEST_COST] < best:
+                self._offer(self._best[BEST_NODE])
             again = min(again, reopened)
             if node == self.count:
                 node, again = again, NEVER
-        self.radius = radius
         return True
 
-    def joins(self, far: _Ball, limit: int, first: int, stride: int) -> tuple[int, ...] | None:
-        """The cheapest step into `far` from every `stride`-th slice; None if stopped."""
-        best, scratch = (NEVER, -1, -1, -1), self.packed.scratch()
-        for node in range(first * _SLICE, self.count, stride * _SLICE):
-            if self.limits.expired():
-                return None
-            join = sweep_kernel.meet(
-                self.packed.layout, self.prices, self.nodes, node,
-                min(node + _SLICE, self.count), far.nodes, far.slots, limit, *scratch,
-            )  # fmt: skip
-            best = min(best, join)
-        return best
+    def _offer(self, node: int) -> None:
+        puzzle, swaps = self.packed.puzzle, Swaps()
+        colours = list(puzzle.start)
 
-    def draw(self, random: np.random.Generator) -> Ints:
-        rows = random.integers(self.count, size=_SAMPLES)
-        rows[: int(T["start"] * _SAMPLES)] = 0
-        return self.packed.arrangements(self.nodes[rows, WORDS:])
+        def pull(line: list[int], depth: int) -> None:
+            for at in range(depth, 0, -1):
+                u, v = line[at], line[at - 1]
+                colours[u], colours[v] = colours[v], colours[u]
+                swaps.append((u, v))
 
+        for move in self.moves_to(node):
+            pull(self._ways[move // MOVES_PER_WAY], move % MOVES_PER_WAY)
+        for piece in self._pieces:
+            for at, vertex in enumerate(piece):
+                pull(piece[at:], [colours[v] for v in piece[at:]].index(puzzle.target[vertex]))
+        self.run.offer(swaps[::-1] if self.backwards else swaps)
 
-def sweep(run: Run, table: Table, quota: float) -> list[_Ball]:
-    """Widen both sides until the run is finished, or one holds more than `quota` nodes."""
-    balls = [_Ball(run, table, backwards=backwards) for backwards in (False, True)]
-    stride = max(1, (run.bound * table.scale - table.height) // 8)
-    while not run.finished():
-        missing = run.budget * table.scale - table.height - 1 - sum(b.radius for b in balls)
-        fewest = min(ball.count for ball in balls)
-        growing = [ball for ball in balls if ball.count <= 2 * fewest or ball.radius < 0]
-        step = max(1, min(stride, -(-missing // len(growing))))
-        before = sum(ball.count for ball in growing)
-        tasks = [partial(ball.grow, ball.radius + step, quota) for ball in growing]
-        if not all(run.limits.in_parallel(*tasks) if before > 2000 else [do() for do in tasks]):
-            break
-        growth = sum(ball.count for ball in growing) / before
-        stride = stride * 2 if growth < 1.5 else max(1, stride // 2) if growth > 4 else stride
-        _join(run, table, *balls)
-    return balls
+    def draw(self, count: int, random: np.random.Generator) -> Ints:
+        """Arrangements that the sweep holds."""
+        return self.packed.arrangements(self.nodes[random.integers(self.count, size=count), WORDS:])
 
 
-def _join(run: Run, table: Table, forward: _Ball, backward: _Ball) -> None:
-    """Find the optimum if the two sides cover it; otherwise raise the bound past them."""
-    covered = forward.radius + backward.radius + 1
-    beyond = (covered + table.height) // table.scale + 1
-    if beyond <= run.bound:
-        return
-    near, far = (forward, backward) if forward.count <= backward.count else (backward, forward)
-    limit = min(covered, run.budget * table.scale - table.height)
-    threads = run.limits.workers if near.count > _SLICE else 1
-    joins = run.limits.in_parallel(
-        *(partial(near.joins, far, limit, first, threads) for first in range(threads))
-    )
-    if None in joins:
-        return
-    cost, node, edge, far_node = min(join for join in joins if join)
-    inside = near.find(near.packed.puzzle.target)
-    swaps = None
-    if inside >= 0 and near.nodes[inside, COST] < cost:
-        swaps = near.way_to(inside)
-    elif node >= 0:
-        swaps = [*near.way_to(node), run.puzzle.edges[edge], *far.way_to(far_node)[::-1]]
-    if swaps is not None:
-        run.offer(swaps if near is forward else swaps[::-1])
-    run.prove(min(beyond, run.cost), evidence_of(table) | {"radius": forward.radius})
-
-
-def sweep_and_retrain(run: Run, lp: PairLP, table: Table) -> None:
-    """Sweep with a growing quota; between sweeps, aim the LP at where they got stuck."""
-    random = np.random.default_rng(0)
-    improver = Improver(run, table)
-    samples: list[list[Array]] = [[], []]
-    quota = T["first"] * lp.work / _NODE_WORK
-    while not run.finished():
-        balls = sweep(run, table, quota)
-        if T.get("log"):
-            print(
-                run.bound,
-                run.cost,
-                "%.2f" % (table.height / table.scale),
-                [b.count for b in balls],
-                ["%.2f" % (b.radius / table.scale) for b in balls],
-                lp.iterations,
-                round(run.limits.seconds_left(), 1),
-                flush=True,
-            )
-        if run.finished():
-            return
-        for drawn, ball in zip(samples, balls, strict=True):
-            drawn.append(ball.draw(random))
-        del balls, ball
-        width = int(min(quota / 200, 20_000)) + 100
-        improver.improve(width, quota * _NODE_WORK)
-        lp.aim(*(np.concatenate(drawn) for drawn in samples))
-        lp.run(
-            int(min(max(600, T["its"] * quota * _NODE_WORK * lp.iterations / lp.work), 5000)),
-            run.finished,
-        )
-        if fits(aimed := lp.table(), run.cost):
-            table = aimed
-        quota *= T["grow"]
+def _heavy_arrays(puzzle: Puzzle, heavy: HeavyBound | None, scale: int) -> tuple[Ints, Ints, Ints]:
+    """The `heavy`, `behind` and `outlines` arguments of the kernel."""
+    size = puzzle.size
+    rows = np.zeros((SALT + puzzle.colours, size), np.int64)
+    if heavy is None:
+        return rows, rows, np.zeros((0, 2), np.int64)
+    rows[EXCESS, : puzzle.colours], rows[FRONTIER] = heavy.excess, heavy.frontier * scale
+    rows[ORDER], rows[ABOVE] = heavy.tree.order, [heavy.tree.parent[v] for v in heavy.tree.order]
+    rows[SALT:] = np.random.default_rng(0).integers(-(1 << 63), 1 << 63, (puzzle.colours, size))
+    outlines = np.full((1 << (2 * len(heavy.settled)).bit_length(), 2 + size), -1, np.int64)
+    work = np.zeros((4, size), np.int64)
+    for outline, value in heavy.settled.items():
+        work[TOKEN] = np.frombuffer(outline, np.uint8)
+        key = sweep_kernel.outline_key(rows, size, work)
+        slot = key % len(outlines)
+        while outlines[slot, 1] >= 0:
+            slot = (slot + 1) % len(outlines)
+        outlines[slot, :2], outlines[slot, 2:] = (key, value * scale), work[TOKEN]
+    return rows, np.array(heavy.behind) * scale, outlines

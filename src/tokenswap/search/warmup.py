@@ -23,7 +23,7 @@ def _stamp() -> Path:
     import numba
     from llvmlite import binding
 
-    from tokenswap.search.sweep_kernel import rehash
+    from tokenswap.search.store_kernel import rehash
 
     package = Path(__file__).parent.parent
     sources = sorted([*package.glob("search/*_kernel.py"), *package.glob("bounds/*.py")])
@@ -67,13 +67,15 @@ def _exercise(half: int, _send: Send) -> None:
     import numpy as np
 
     from tokenswap.algorithms.happy_swap import happy_swaps
+    from tokenswap.bounds.heavy import HeavyBound
     from tokenswap.bounds.pair_lp import PairLP
     from tokenswap.bounds.table import distance_table
     from tokenswap.search import beam, descent, exhaustive, sweep
     from tokenswap.search.pair_tree import PairTree
 
     puzzle = Puzzle(((0, 1), (0, 2), (0, 3)), (0, 2, 1, 3), (0, 1, 2, 3), (1, 1, 1, 1))
-    table = distance_table(puzzle)
+    table, heavy = distance_table(puzzle), HeavyBound(puzzle, 1)
+    heavy.settle(1)
 
     def fresh() -> Run:
         run = Run(puzzle, Limits(workers=1))
@@ -86,8 +88,8 @@ def _exercise(half: int, _send: Send) -> None:
         tree = PairTree(puzzle, table, table.scale)
         tree.survey(6, 1, np.random.default_rng(0), lambda: False)
         tree.search(6, 100, Limits(workers=1))
+        descent.Descent(fresh()).improve(0)
     else:
         beam.improve_by_beam(fresh(), table, 2)
-        sweep.sweep(fresh(), table, 100)
+        sweep.Sweep(fresh(), table, heavy).widen(100)
         exhaustive.exhaustive(fresh())
-        descent.Descent(fresh()).improve(0)

@@ -1,0 +1,157 @@
+"""Build and verify the reduction from vertex cover to spiders."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from tokenswap.cli.common import LiveLine, add_batch, add_encoding, add_json, note, printable, show
+from tokenswap.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from tokenswap.studies.reduction.spider import Spider
+
+_GRAPH = "an edge list, DIMACS or graph6 file, or a name such as petersen"
+_CHOICES = ("path_length", "gray_weight", "valve", "valve_weight", "least", "copies")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = parser.add_subparsers(metavar="ACTION", required=True)
+    build = actions.add_parser("build", help="the spider and its budget")
+    build.add_argument("graph", metavar="GRAPH", help=_GRAPH)
+    build.add_argument("-q", "--q", type=int, help="the cover's size (default: the least)")
+    build.add_argument("-o", "--output", metavar="FILE", help="write the spider as an instance")
+    build.add_argument("--schedule", metavar="FILE", help="write the paper's schedule as a result")
+    verify = actions.add_parser("verify", help="check both directions for every q")
+    verify.add_argument("graph", metavar="GRAPH", nargs="?", help=_GRAPH)
+    verify.add_argument("--sweep", type=int, metavar="N", help="all graphs of up to N vertices")
+    add_batch(verify)
+    cover = actions.add_parser("cover", help="read the cover off a schedule for the spider")
+    cover.add_argument("graph", metavar="GRAPH", help=_GRAPH)
+    cover.add_argument("result", metavar="RESULT", help="as `solve --json` prints it")
+    for action, function in ((build, _build), (verify, _verify), (cover, _cover)):
+        add = action.add_argument
+        add("-L", "--path-length", type=int, metavar="L", help="default: n^7")
+        add("--gray-weight", type=int, metavar="W", help="default: n^5")
+        add("--least", action="store_true", help="default to the least constants that suffice")
+        add("--valve", action="store_true", help="the valve form, with the least weights")
+        add("--valve-weight", type=int, metavar="W", help="the valve form with this weight")
+        add("--copies", type=int, default=4, help="of each edge colour in a leg (default: 4)")
+        add_encoding(action)
+        add_json(action)
+        action.set_defaults(action=function)
+
+
+def run(options: argparse.Namespace) -> int:
+    return int(options.action(options))
+
+
+def _choices(options: argparse.Namespace) -> dict[str, Any]:
+    return {key: vars(options)[key] for key in _CHOICES}
+
+
+def _spider(options: argparse.Namespace) -> Spider:
+    from tokenswap.formats.graphs import read_graph
+    from tokenswap.studies.reduction.spider import CoverGraph, Spider, chosen_constants
+
+    graph = CoverGraph.of(read_graph(options.graph, options.encoding))
+    return Spider(graph, chosen_constants(graph, **_choices(options)))
+
+
+def _inequalities(report: dict[str, Any]) -> list[str]:
+    constants = (f"{key.replace('_', ' ')} {n:,}" for key, n in report["constants"].items() if n)
+    return [
+        f"spider: {report['spider_vertices']:,} vertices; {', '.join(constants)}",
+        *(
+            f"{row['inequality']}: {row['left']:,} against {row['right']:,}, "
+            + ("holds" if row["holds"] else "FAILS")
+            for row in report["inequalities"]
+        ),
+    ]
+
+
+def _build(options: argparse.Namespace) -> int:
+    from tokenswap.formats.documents import dump_json
+    from tokenswap.formats.text import write_file
+    from tokenswap.studies.reduction.reports import describe, written_schedule
+
+    spider = _spider(options)
+    report = describe(spider, options.q, with_instance=options.json and not options.output)
+    if options.schedule:
+        write_file(options.schedule, dump_json(written_schedule(spider)) + "\n")
+    if options.output:
+        write_file(options.output, dump_json(spider.instance().to_dict()) + "\n")
+    least = " ".join(
+        f"--{key.replace('_', '-')} {value}" for key, value in report["least_constants"].items()
+    )
+    lines = [
+        *_inequalities(report),
+        f"the least that suffice for every q: {least}",
+        f"budget for q = {report['q']}: 2 * {report['alpha']:,} + 2 * {report['beta']:,} "
+        f"+ {report['gamma']:,} = {report['budget']:,}",
+        *filter(None, [report["note"]]),
+    ]
+    if "-" in (options.output, options.schedule):
+        note("\n".join(lines))
+    else:
+        show(options, report, lambda: "\n".join(lines))
+    return 0
+
+
+def _verify(options: argparse.Namespace) -> int:
+    from tokenswap.studies.batch import Batch
+    from tokenswap.studies.reduction.verification import sweep_reduction, verify_reduction
+
+    if (options.graph is None) == (options.sweep is None):
+        raise InputError("give either a GRAPH or --sweep N")
+    if options.graph is not None:
+        report = verify_reduction(_spider(options).graph, **_choices(options))
+        show(options, report, lambda: _table(report))
+    else:
+        with LiveLine(also_in_logs=True) as line:
+            batch = Batch(options.workers, options.scheduler, line.count)
+            report = sweep_reduction(options.sweep, batch, **_choices(options))
+        show(options, report, lambda: _sweep_summary(report))
+    return 0 if report["holds"] else 1
+
+
+def _table(report: dict[str, Any]) -> str:
+    words = {True: "yes, by a schedule of cost {:,}", False: "no, by the bound", None: "UNDECIDED"}
+    width = len(f"{report['budgets'][-1]['budget']:,}") + 2
+    lines = [
+        *filter(None, [report["note"]]),
+        *_inequalities(report),
+        f"minimum cover: {report['minimum_cover']}, such as {' '.join(map(printable, report['cover']))}",
+        f"lower bound on every schedule: {report['lower_bound']:,}",
+        f"{'q':>3}{'budget':>{width + 2}}  cover  solvable",
+    ]
+    for row in report["budgets"]:
+        cover = "yes" if row["q"] >= report["minimum_cover"] else "no"
+        solvable = words[row["solvable"]].format(row["schedule_cost"])
+        lines.append(f"{row['q']:>3}{row['budget']:>{width + 2},}  {cover:<5}  {solvable}")
+    return "\n".join([*lines, "the reduction holds" if report["holds"] else "NOT verified"])
+
+
+def _sweep_summary(report: dict[str, Any]) -> str:
+    failed = [f"NOT verified: {row['edges']}" for row in report["graphs"] if not row["holds"]]
+    small = sum(row["note"] is not None for row in report["graphs"])
+    notes = [f"{small} small graphs need larger constants than the paper's"] * bool(small)
+    held = report["checked"] - len(failed)
+    return "\n".join(
+        [*failed, *notes, f"the reduction holds on {held} of {report['checked']} graphs"]
+    )
+
+
+def _cover(options: argparse.Namespace) -> int:
+    from tokenswap.formats.documents import read_swaps
+    from tokenswap.studies.reduction.reports import read_cover
+
+    report = read_cover(_spider(options), read_swaps(options.result, options.encoding))
+    verdict = "a cover" if report["is_cover"] else "NOT a cover"
+    text = f"{{{', '.join(map(printable, report['cover']))}}} is {verdict}; " + (
+        f"the cost {report['cost']:,} is within the budget for q = {report['within_budget_for']}"
+        if report["within_budget_for"] is not None
+        else f"the cost {report['cost']:,} is within no budget"
+    )
+    show(options, report, lambda: text)
+    return 0 if report["is_cover"] else 1

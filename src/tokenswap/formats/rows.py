@@ -1,0 +1,118 @@
+"""Text as rows of cells, however a person or a spreadsheet laid it out."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import NamedTuple
+
+from tokenswap.problem.errors import InputError, quoted
+
+Name = str | int
+_COMMENT = re.compile(r"""\s*["']?(#(?![0-9a-fA-F]{6}\b)|%|//)""")  # but not a colour, #ff0000
+_WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2})?")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+def rows_of(text: str, place: str) -> list[Row]:
+    """Without comments, blank rows and empty columns. The delimiter is the one most lines use."""
+    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
+    if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0]):
+        lines[0] = ""
+    delimiter = declared[1] if declared else _delimiter([line for line in lines if line.strip()])
+    if delimiter is None:
+        rows = [Row(at, line.split(" #")[0].split()) for at, line in enumerate(lines, 1)]
+    else:
+        reader = csv.reader(
+            io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True
+        )
+        try:
+            rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+        except csv.Error as error:
+            raise InputError(f"{place}, line {reader.line_num}: {error}") from None
+    rows = [row for row in rows if any(row.cells)]
+    if not rows:
+        raise InputError(f"{place}: no rows of data")
+    margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
+    for _, cells in rows:
+        del cells[:margin]
+        while not cells[-1]:
+            cells.pop()
+    return rows
+
+
+def _delimiter(lines: list[str]) -> str | None:
+    sample = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines[:200]]
+    if all(re.search(r"\s\{.*\}$", line) for line in sample):  # NetworkX's edge data
+        return None
+    usage = {mark: sum(mark in line for line in sample) for mark in "\t;|,"}
+    usage["\t"] = sum("\t" in line.strip() for line in sample)
+    likely = [mark for mark, count in usage.items() if count and 2 * count >= len(sample)]
+    return max(likely, key=usage.__getitem__) if likely else None
+
+
+def split_header(
+    rows: list[Row], titles: Mapping[str, str], place: str
+) -> tuple[dict[str, int] | None, list[Row]]:
+    """The column of each role that `titles` maps to, and the rows below. Titles are skipped."""
+    for at, row in enumerate(rows[:10]):
+        roles = [titles.get(re.sub(r"[\W_]+", "", cell).lower()) for cell in row.cells]
+        known = [role for role in roles if role]
+        named = {cell for cell, role in zip(row.cells, roles, strict=True) if role}
+        below = [other for other in rows[at + 1 :] if other.cells != row.cells]
+        if len(set(known)) >= 2 and not any(named.intersection(other.cells) for other in below):
+            if len(set(known)) < len(known):
+                raise InputError(f"{place}, line {row.line}: two columns have the same meaning")
+            return {role: column for column, role in enumerate(roles) if role}, below
+    while len(rows) > 1 and _is_title(rows[0].cells, rows[1:]):
+        warnings.warn(f"{place}, line {rows[0].line}: skipped as a title", stacklevel=2)
+        rows = rows[1:]
+    return None, rows
+
+
+def _is_title(cells: list[str], below: list[Row]) -> bool:
+    """Words that occur nowhere below, above rows of another width or of numbers."""
+    if any(cells[0] in row.cells for row in below) or isinstance(name_in(cells[0]), int):
+        return False
+    if all(len(row.cells) != len(cells) for row in below[1:] or below):
+        return True
+    return all(isinstance(name_in(row.cells[0]), int) for row in below)
+
+
+def name_in(cell: str) -> Name:
+    """Spreadsheets write the name 3 as 3.0."""
+    return int(whole[1]) if (whole := _WHOLE.fullmatch(cell)) else cell
+
+
+def numbers_in(cells: list[tuple[str, str]]) -> list[Decimal]:
+    """Exact numbers from (place, text), with a decimal point or comma as the column shows."""
+    texts = [re.sub(r"(?<=\d)[\s'\u2019_](?=\d{3})", "", text) for _, text in cells]
+    plain = [text for text in texts if not _THOUSANDS.fullmatch(text)]
+    marks = {mark[1] for text in plain if (mark := re.search(r"([.,])[^.,]*$", text))}
+    marks -= {mark for mark in ".," if any(text.count(mark) > 1 for text in texts)}
+    numbers = []
+    for (place, original), text in zip(cells, texts, strict=True):
+        if len(marks) > 1:
+            raise InputError(f"{place}: the weights mix decimal points and decimal commas")
+        if not marks and _THOUSANDS.fullmatch(text) and "," in text:
+            raise InputError(
+                f"{place}: {quoted(original)} could have a decimal comma or a thousands "
+                f"separator; write {text.replace(',', '.')} or {text.replace(',', '')}"
+            )
+        point = next(iter(marks), "," if text.count(".") > 1 else ".")
+        grouping = "." if point == "," else ","
+        text = re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}(\D|$))", "", text).replace(point, ".")
+        if not _NUMBER.fullmatch(text):
+            raise InputError(f"{place}: expected a weight, found {quoted(original)}")
+        numbers.append(Decimal(text))
+    return numbers

@@ -1,0 +1,1 @@
+"""The solver benchmark behind `tokenswap bench`."""
