@@ -5,7 +5,9 @@ import sys
 
 import networkx as nx
 import pytest
-from support import HAPPY_LEAF, ROOT, command, puzzle_of
+from hypothesis import assume, given
+from hypothesis import strategies as st
+from support import HAPPY_LEAF, ROOT, command, instance_of, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.problem.replay import CheckFailed
@@ -94,6 +96,15 @@ def test_a_truncated_refutation_fails():
     check_component(puzzle_of(instance), entry, 2 * result.cost - 4)
     with pytest.raises(CheckFailed, match="does not refute"):
         check_component(puzzle_of(instance), entry | {"drat": "0\n"}, 2 * result.cost - 4)
+
+
+@given(puzzles(5, weights=(1, 2, 3)), st.sampled_from(["sat", "auto", "search", "happy-swap"]))
+def test_every_optimal_result_has_a_proof_that_verifies(puzzle, method):
+    assume(puzzle.is_tree or method != "happy-swap")
+    result = tokenswap.solve(instance := instance_of(puzzle), method, presolve=False, proof=True)
+    verdict = tokenswap.verify(instance, result, result.proof)
+    assert verdict.valid
+    assert verdict.proven_optimal == (result.status == "optimal")
 
 
 def test_each_component_needs_its_own_proof():

@@ -6,7 +6,9 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tokenswap.drawing.pictures import draw
     from tokenswap.formats.documents import read
+    from tokenswap.interop.swapper import graph_token_swapper
     from tokenswap.problem.errors import InputError
     from tokenswap.problem.instance import Instance
     from tokenswap.problem.result import Progress, Result
@@ -24,7 +26,9 @@ __all__ = [
     "Result",
     "Verdict",
     "certify",
+    "draw",
     "generate",
+    "graph_token_swapper",
     "read",
     "solve",
     "verify",
@@ -40,6 +44,8 @@ _HOMES = {
     "Verdict": "proofs.verifying",
     "certify": "studies.certification",
     "generate": "studies.generators",
+    "draw": "drawing.pictures",
+    "graph_token_swapper": "interop.swapper",
     "read": "formats.documents",
     "solve": "solving",
     "verify": "proofs.verifying",

@@ -48,6 +48,7 @@ class Child:
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         self._inbox: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
+        self._writing = threading.Lock()
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
 
@@ -66,7 +67,7 @@ class Child:
 
     def _write(self, request: Any) -> None:
         assert self.process.stdin
-        with contextlib.suppress(OSError):  # the reader reports the death
+        with self._writing, contextlib.suppress(OSError, ValueError):  # the reader reports a death
             self.process.stdin.write(pickle.dumps(request))
             self.process.stdin.flush()
 

@@ -14,5 +14,10 @@ def kernel(function: Callable[..., Any]) -> Any:
     Kernels allocate nothing: their callers do, within the memory limit. That lets us turn
     off Numba's reference counting, which otherwise dominates calls between kernels.
     """
-    options: dict[str, Any] = {"fastmath": True, "error_model": "numpy", "_nrt": False}
+    options: dict[str, Any] = {
+        "fastmath": True,
+        "error_model": "numpy",
+        "_nrt": False,
+        "forceinline": True,
+    }
     return njit(cache=True, nogil=True, **options)(function)

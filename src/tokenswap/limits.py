@@ -47,7 +47,6 @@ class Limits:
         self.memory = memory or machine_memory() // 2
         self.workers = workers or min(available_cores(), 8)
         self.stopped: str | None = None
-        self.peak_memory = 0
         self._watched: set[psutil.Process] = set()
         self._cancel = cancel
         self._process = psutil.Process()
@@ -87,7 +86,6 @@ class Limits:
         for child in list(self._watched):
             with contextlib.suppress(psutil.Error):
                 used += child.memory_info().rss
-        self.peak_memory = max(self.peak_memory, used)
         return self.memory - used
 
     @contextlib.contextmanager
@@ -120,3 +118,28 @@ class Limits:
                 self.stop("memory limit" if isinstance(error, MemoryError) else "interrupted")
                 raise
             return [future.result() for future in futures]
+
+
+class ProcessLimits(Limits):
+    """For a supervisor: counts all memory of one process and its descendants, and none of ours."""
+
+    def __init__(self, pid: int, seconds: float | None, memory: int) -> None:
+        super().__init__(seconds, memory)
+        self.peak = 0
+        self._family, self._listed = [psutil.Process(pid)], self.started
+
+    def resident(self) -> int:
+        used, root = 0, self._family[0]
+        with contextlib.suppress(psutil.Error):
+            if time.monotonic() > self._listed + 0.25:  # listing them reads all of /proc
+                self._family, self._listed = (
+                    [root, *root.children(recursive=True)],
+                    time.monotonic(),
+                )
+            for process in self._family:
+                used += process.memory_info().rss
+        self.peak = max(self.peak, used)
+        return used
+
+    def memory_left(self) -> int:
+        return self.memory - self.resident()

@@ -111,7 +111,7 @@ class Run:
         with self._lock:
             if self._best is not None and bound > self.cost:
                 raise AssertionError(f"the bound {bound} passes a schedule of cost {self.cost}")
-            if bound <= self._bound:
+            if bound < self._bound or (bound == self._bound and self.evidence is not None):
                 return
             self.evidence, self._bound = evidence, bound
         if self.has_schedule:

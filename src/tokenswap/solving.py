@@ -177,7 +177,8 @@ class _Solve:
         if not self.routes and as_number(replay(self.instance, swaps)) != cost:
             raise AssertionError("the replayed cost differs from the solver's")
         proof = None
-        if wants_proof and bound == cost:
+        # A limit can fall between the last refutation and its DRAT proof.
+        if wants_proof and bound == cost and all(run.evidence for run in runs):
             from tokenswap.proofs.document import make_proof
 
             evidence = {
@@ -192,7 +193,7 @@ class _Solve:
             swaps=None if cost_only else swaps,
             method="+".join(used) or self.method,
             seconds=time.monotonic() - self.limits.started,
-            stopped=None if bound == cost else self.limits.stopped,
+            stopped=None if bound == cost and (proof or not wants_proof) else self.limits.stopped,
             proof=proof,
             instance=self.instance,
         )

@@ -22,7 +22,10 @@ COMMANDS = (
     "certify",
     "census",
     "reduction",
+    "claims",
     "bench",
+    "draw",
+    "serve",
     "compile",
 )
 

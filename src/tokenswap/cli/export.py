@@ -31,13 +31,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import read
-    from tokenswap.formats.text import write_file
+    from tokenswap.formats.text import require_writable, write_file
     from tokenswap.models.export import export
     from tokenswap.models.layered import require_size
     from tokenswap.problem.instance import parts_of
     from tokenswap.problem.numbers import exact
     from tokenswap.solving import solve
 
+    require_writable(options.output, [options.file])
     instance = read(options.file, encoding=options.encoding)
     require_size(parts_of(instance).puzzle, 1)
     budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget

@@ -121,7 +121,8 @@ def _table(report: dict[str, Any]) -> str:
     lines = [
         *filter(None, [report["note"]]),
         *_inequalities(report),
-        f"minimum cover: {report['minimum_cover']}, such as {' '.join(map(printable, report['cover']))}",
+        f"minimum cover: {report['minimum_cover']}, such as "
+        + " ".join(map(printable, report["cover"])),
         f"lower bound on every schedule: {report['lower_bound']:,}",
         f"{'q':>3}{'budget':>{width + 2}}  cover  solvable",
     ]
@@ -129,6 +130,8 @@ def _table(report: dict[str, Any]) -> str:
         cover = "yes" if row["q"] >= report["minimum_cover"] else "no"
         solvable = words[row["solvable"]].format(row["schedule_cost"])
         lines.append(f"{row['q']:>3}{row['budget']:>{width + 2},}  {cover:<5}  {solvable}")
+    if not report["every_schedule_gives_a_cover"]:
+        lines.append("a schedule within budget need not show a cover")
     return "\n".join([*lines, "the reduction holds" if report["holds"] else "NOT verified"])
 
 

@@ -8,17 +8,27 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from tokenswap.cli.common import LiveLine, add_encoding, add_json, note, printable, show
-from tokenswap.options import METHOD_NAMES
+from tokenswap import options as checks
+from tokenswap.cli.common import (
+    LiveLine,
+    add_encoding,
+    add_json,
+    add_scheduler,
+    note,
+    printable,
+    show,
+)
+from tokenswap.problem.errors import InputError
 
 if TYPE_CHECKING:
+    from tokenswap.problem.instance import Instance
     from tokenswap.problem.result import Progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("file", metavar="FILE", help="an instance in JSON; - is standard input")
-    add("--method", default="auto", metavar="M", help=f"{', '.join(METHOD_NAMES)} (default: auto)")
+    add("files", nargs="*", metavar="FILE", help="an instance in JSON; - is standard input")
+    add("--method", default="auto", metavar="M", help=", ".join(checks.METHOD_NAMES))
     add("--time-limit", type=float, metavar="S", help="seconds")
     add("--memory-limit", metavar="SIZE", help="such as 500M or 8G (default: half the machine)")
     add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
@@ -27,43 +37,114 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--initial", metavar="RESULT", help="start from the swaps in this result")
     add("--cost-only", action="store_true", help="print no schedule; quick on huge paths and stars")
     add("--fix-happy-leaves", action="store_true", help="never move a leaf that starts right")
-    add_encoding(parser)
+    add_scheduler(parser)
     add_json(parser)
+    add = parser.add_argument_group("input without JSON").add_argument
+    add("--graph", metavar="G", help="an edge list, CSV, GraphML, DIMACS, graph6, or grid:3x4")
+    add("--start", "--tokens", metavar="TOKENS", help="2,0,1 or a=red,b=blue, or a CSV table")
+    add("--target", metavar="TOKENS", help="default: each token to the vertex of its name")
+    add("--weights", metavar="W", help="such as red=3,blue=1.5")
+    add("--save-instance", metavar="FILE", help="also write it as JSON, for `verify` and `draw`")
+    add_encoding(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import dump_json, read, read_swaps
-    from tokenswap.formats.text import require_writable, write_file
+    settings = {
+        "method": checks.checked_method(options.method),
+        "time_limit": checks.checked_seconds(options.time_limit),
+        "presolve": not options.no_presolve,
+        "memory_limit": checks.checked_bytes(options.memory_limit),
+        "workers": checks.checked_workers(options.workers),
+        "cost_only": options.cost_only,
+    }
+    instances = _instances(options)
+    if len(instances) == 1 and options.scheduler is None:
+        return _solve_one(options, instances[0], settings)
+    if options.proof or options.initial or options.save_instance:
+        raise InputError("--proof, --initial and --save-instance are for one file, solved here")
+    return _solve_many(options, instances, settings)
+
+
+def _instances(options: argparse.Namespace) -> list[Instance]:
+    from tokenswap.formats.documents import read
+
+    if options.files and not (options.graph or options.start or options.target or options.weights):
+        instances = [read(file, encoding=options.encoding) for file in options.files]
+    elif options.graph and options.start and not options.files:
+        from tokenswap.formats.graphs import read_graph
+        from tokenswap.formats.tokens import assemble
+
+        graph = read_graph(options.graph, options.encoding)
+        instances = [
+            assemble(graph, options.start, options.target, options.weights, options.encoding)
+        ]
+    else:
+        raise InputError("give either instance files, or --graph and --start")
+    return [i.with_happy_leaves_fixed() if options.fix_happy_leaves else i for i in instances]
+
+
+def _marked(options: argparse.Namespace, data: dict[str, Any]) -> dict[str, Any]:
     from tokenswap.proofs.verifying import HAPPY_LEAVES_FIXED
+
+    return data | ({"restriction": HAPPY_LEAVES_FIXED} if options.fix_happy_leaves else {})
+
+
+def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[str, Any]) -> int:
+    from tokenswap.formats.documents import dump_json, read_swaps
+    from tokenswap.formats.text import require_writable, write_file
     from tokenswap.solving import solve
 
-    instance = read(options.file, encoding=options.encoding)
-    if options.fix_happy_leaves:
-        instance = instance.with_happy_leaves_fixed()
+    if "-" in (options.proof, options.save_instance):
+        raise InputError("standard output has the result; give --proof or --save-instance a file")
     if options.proof:
-        require_writable(options.proof)
+        require_writable(options.proof, options.files)
+    if options.save_instance:
+        require_writable(options.save_instance, [options.graph, options.start, *options.files])
+        write_file(options.save_instance, dump_json(instance.to_dict()) + "\n")
     with LiveLine() as line:
         result = solve(
             instance,
-            options.method,
-            options.time_limit,
-            not options.no_presolve,
-            memory_limit=options.memory_limit,
-            workers=options.workers,
+            **settings,
             proof=bool(options.proof),
-            cost_only=options.cost_only,
-            initial=options.initial and read_swaps(options.initial, options.encoding),
+            initial=read_swaps(options.initial, options.encoding) if options.initial else None,
             on_progress=lambda progress: _display(line, progress),
         )
-    data = result.to_dict()
-    if options.fix_happy_leaves:
-        data["restriction"] = HAPPY_LEAVES_FIXED
-    show(options, data, lambda: _text(data))
-    if result.proof is not None:
-        write_file(options.proof, dump_json(result.proof) + "\n")
-    elif options.proof:
-        note("tokenswap: note: no proof was written, because the result is not proved optimal")
+    data = _marked(options, result.to_dict())
+    try:  # neither output is lost to a failure of the other
+        if result.proof is not None:
+            write_file(options.proof, dump_json(result.proof) + "\n")
+        elif options.proof:
+            note("tokenswap: note: no proof was written, because the search did not finish")
+    finally:
+        show(options, data, lambda: _text(data))
     return 0
+
+
+def _solve_many(
+    options: argparse.Namespace, instances: list[Instance], settings: dict[str, Any]
+) -> int:
+    """One core to a file. Ctrl-C prints the files that are done."""
+    from functools import partial
+
+    from tokenswap.limits import Limits
+    from tokenswap.studies.batch import Batch
+    from tokenswap.studies.many import solve_or_explain
+
+    limits = Limits(None, settings["memory_limit"], settings["workers"])
+    settings["workers"] = 1
+    if options.scheduler is None:
+        settings["memory_limit"] = limits.memory // min(limits.workers, len(instances)) + 1
+    files = options.files or [options.graph]
+    results = [{"file": file, "error": "not reached"} for file in files]
+    try:
+        with LiveLine(also_in_logs=True) as line:
+            batch = Batch(limits.workers, options.scheduler, line.count)
+            for at, data in batch.as_completed(partial(solve_or_explain, **settings), instances):
+                results[at] = {"file": files[at], **_marked(options, data)}
+    finally:
+        lines = (f"{printable(r['file'])}: {r.get('error') or _summary(r)}" for r in results)
+        show(options, {"results": results}, lambda: "\n".join(lines))
+    return 2 if any("error" in result for result in results) else 0
 
 
 def _display(line: LiveLine, progress: Progress) -> None:
@@ -73,13 +154,15 @@ def _display(line: LiveLine, progress: Progress) -> None:
     line.text = f"cost {progress.cost}  bound {progress.lower_bound}  gap {gap:.1%}"
 
 
+def _summary(data: dict[str, Any]) -> str:
+    status = " with ".join(data[key] for key in ("status", "restriction") if key in data)
+    summary = f"{status}: cost {data['cost']}, lower bound {data['lower_bound']}"
+    if (swaps := data["swaps"]) is not None:
+        summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
+    stopped = f", stopped: {data['stopped']}" if "stopped" in data else ""
+    return f"{summary} ({data['method']}, {data['seconds']:.2f} s{stopped})"
+
+
 def _text(data: dict[str, Any]) -> str:
-    lines = []
-    if data["swaps"] is not None:
-        lines = [f"{printable(u)} {printable(v)}" for u, v in data["swaps"]]
-    summary = f"{data['status']}: cost {data['cost']}, lower bound {data['lower_bound']}"
-    if data["swaps"] is not None:
-        summary += f", {len(lines)} swap{'s' * (len(lines) != 1)} replayed"
-    summary += f" ({data['method']}, {data['seconds']:.2f} s)"
-    extras = [f"{key}: {data[key]}" for key in ("restriction", "stopped") if key in data]
-    return "\n".join([*lines, *extras, summary])
+    swaps = (f"{printable(u)} {printable(v)}" for u, v in data["swaps"] or ())
+    return "\n".join([*swaps, _summary(data)])

@@ -74,7 +74,7 @@ _COLUMNS = {
 def read_graph(source: str, encoding: str | None = None) -> nx.Graph:
     """A file if there is one of that name, and otherwise a named graph."""
     if source != "-" and not os.path.exists(source):
-        return _named(source)
+        return named_graph(source)
     text, place = read_text(source, encoding), label(source)
     if text.lstrip().startswith("<"):
         graph = _graphml(text, place)
@@ -91,7 +91,7 @@ def read_graph(source: str, encoding: str | None = None) -> nx.Graph:
     return graph
 
 
-def _named(source: str) -> nx.Graph:
+def named_graph(source: str, most_edges: int = MOST_VERTICES) -> nx.Graph:
     name = source.strip().lower().replace("_", "-")
     if name.replace(",", "").replace("-", "") in _NAMED:
         return _NAMED[name.replace(",", "").replace("-", "")]()
@@ -100,16 +100,20 @@ def _named(source: str) -> nx.Graph:
         nearest = difflib.get_close_matches(name.partition(":")[0][:100], [*_NAMED, *_SIZED], 1)
         hint = f"; did you mean {nearest[0]}?" if nearest else ""
         raise InputError(
-            f"{source}: no such file, and not a graph name like petersen, path:9 or grid:3x4{hint}"
+            f"graph: {quoted(source)} is no file, "
+            f"and no name like petersen, path:9 or grid:3x4{hint}"
         )
     (build, edges), sizes = _SIZED[family], [int(size) for size in match[2].split("x")]
     least = {"cycle": 3, "ring": 3, "heavy-hex": 2}.get(family, 1)
     if len(sizes) != 1 + (family == "grid") or min(sizes) < least:
         form = "grid:3x4" if family == "grid" else f"{family}:N, with N at least {least}"
-        raise InputError(f"{source}: expected {form}")
-    if edges(*sizes) > MOST_VERTICES:
-        raise InputError(f"{source}: too large; named graphs have up to {MOST_VERTICES:,} edges")
-    return nx.convert_node_labels_to_integers(build(*sizes), ordering="sorted")
+        raise InputError(f"graph: expected {form}, found {source}")
+    if edges(*sizes) > most_edges:
+        raise InputError(
+            f"graph: {source} is too large; named graphs have up to {most_edges:,} edges"
+        )
+    graph = nx.convert_node_labels_to_integers(build(*sizes), ordering="sorted")
+    return nx.compose(nx.empty_graph(len(graph)), graph)
 
 
 def _graphml(text: str, place: str) -> nx.Graph:

@@ -73,6 +73,12 @@ def split_header(
         if len(set(known)) >= 2 and not any(named.intersection(other.cells) for other in below):
             if len(set(known)) < len(known):
                 raise InputError(f"{place}, line {row.line}: two columns have the same meaning")
+            for line, cells in below:
+                if len(cells) > len(row.cells):
+                    raise InputError(
+                        f"{place}, line {line}: more cells than the header has; "
+                        "if one is a decimal comma, quote it or write a point"
+                    )
             return {role: column for column, role in enumerate(roles) if role}, below
     while len(rows) > 1 and _is_title(rows[0].cells, rows[1:]):
         warnings.warn(f"{place}, line {rows[0].line}: skipped as a title", stacklevel=2)

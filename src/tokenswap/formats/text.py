@@ -7,7 +7,7 @@ import os
 import stat
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -83,9 +83,11 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> str:
 _WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)}
 
 
-def require_writable(path: PathLike) -> None:
-    """Before long work, so that its result is not lost to a typing slip."""
+def require_writable(path: PathLike, inputs: Iterable[str | None] = ()) -> None:
+    """Before long work, so that neither its result nor an input is lost to a typing slip."""
     target = Path(path)
+    if target.exists() and any(i and os.path.exists(i) and target.samefile(i) for i in inputs):
+        raise InputError(f"{label(path)}: this is an input, and would be overwritten")
     if path != "-" and not (
         os.access(target if target.exists() else target.parent, os.W_OK) and not target.is_dir()
     ):

@@ -83,7 +83,7 @@ def _model(task: _Task, budget: int) -> Model:
 
 
 def _evidence(task: _Task, run: Run) -> Evidence | None:
-    if not (task.wants_proof and run.is_optimal):
+    if not (task.wants_proof and run.is_optimal and run.bound > task.bound):
         return None
     from tokenswap.models.sat import refutation
 

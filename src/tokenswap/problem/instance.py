@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -126,6 +127,9 @@ class Instance:
             }
         return data
 
+    def _repr_svg_(self) -> str | None:
+        return notebook_picture(self)
+
     def __repr__(self) -> str:
         puzzle = self._parts.puzzle
         name = "" if self.name is None else f" {self.name!r}"
@@ -133,6 +137,15 @@ class Instance:
             f"<Instance{name}: {puzzle.size} vertices, {len(puzzle.edges)} edges, "
             f"{puzzle.colours} colours>"
         )
+
+
+def notebook_picture(instance: Instance, swaps: Any = None) -> str | None:
+    """Only notebooks call this, so drawing is looked up then and never imported here."""
+    draw = importlib.import_module("tokenswap").draw
+    try:
+        return str(draw(instance, swaps or None, animate=bool(swaps)).decode())
+    except InputError:  # too large; the notebook shows the text
+        return None
 
 
 def json_name(name: Hashable) -> str | int | None:

@@ -6,7 +6,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from tokenswap.problem.instance import Instance, json_name
+from tokenswap.problem.instance import Instance, json_name, notebook_picture
 from tokenswap.problem.numbers import Number, for_json
 
 
@@ -16,7 +16,7 @@ class Result:
 
     cost: Number
     lower_bound: Number
-    swaps: tuple[tuple[Hashable, Hashable], ...] | None  # None only when cost_only was asked
+    swaps: tuple[tuple[Hashable, Hashable], ...] | None = field(repr=False)  # None if cost_only
     method: str
     seconds: float = field(default=0.0, compare=False)
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
@@ -26,6 +26,9 @@ class Result:
     @property
     def status(self) -> Literal["optimal", "feasible"]:
         return "optimal" if self.lower_bound == self.cost else "feasible"
+
+    def _repr_svg_(self) -> str | None:
+        return self.instance and notebook_picture(self.instance, self.swaps)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A decimal cost is a float unless only a Decimal holds it exactly."""

@@ -84,7 +84,7 @@ class Sweep(Store):
                 return
             run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence)
             growth = self.count / before
-            stride = stride * 2 if growth < 2 else max(1, stride // 2) if growth > 5 else stride
+            stride = stride * 2 if growth < 3 else max(1, stride // 2) if growth > 8 else stride
 
     def _grow(self, radius: int, quota: float) -> bool:
         node, again, scratch = 0, NEVER, self.packed.scratch()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -77,8 +78,10 @@ def sweep_and_retrain(run: Run, lp: PairLP, table: Table) -> None:
             _Direction(run, lp.reversed(), mirrored(run.puzzle, table), backwards=True)
         )
     improver, work = Improver(run, table), lp.work / 2
-    while not run.finished():
+    for turn in itertools.count():
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
-        if not run.finished():
-            improver.improve(int(min(work / 1e6, 20_000)) + 100, work / 4)
-        work *= 1.4
+        if run.finished():
+            return
+        improver.improve(int(min(work / 1e6, 20_000)) + 100, work / (4 if turn < 12 else 8))
+        # Retraining pays early on. Later, starting afresh less often does.
+        work *= 1.4 if turn < 10 else 3

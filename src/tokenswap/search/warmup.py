@@ -51,6 +51,7 @@ def ensure_compiled(limits: Limits, announce: Callable[[str], None]) -> bool:
     return not limits.expired()
 
 
+@cache
 def load_kernels(announce: Callable[[str], None] = lambda _: None) -> None:
     """Bring every kernel into this process, for workers and for timing."""
     ensure_compiled(Limits(), announce)

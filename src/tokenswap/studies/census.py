@@ -27,7 +27,10 @@ def all_trees(size: int) -> list[list[Edge]]:
 
 
 def diameters(size: int, batch: Batch) -> dict[str, Any]:
-    return {"vertices": size, "trees": batch.map(_diameter, all_trees(size))}
+    trees = all_trees(size)
+    rows = zip(trees, batch.map(diameter_of, trees), strict=True)
+    found = [{"edges": list(map(list, edges)), "diameter": most} for edges, most in rows]
+    return {"vertices": size, "trees": found}
 
 
 def happy_leaf_census(size: int, batch: Batch) -> dict[str, Any]:
@@ -57,10 +60,10 @@ class _Cayley:
         return tail
 
 
-def _diameter(edges: list[Edge]) -> dict[str, Any]:
+def diameter_of(edges: list[Edge]) -> int:
     cayley = _Cayley(len(edges) + 1)
     cayley.search(edges, distance := cayley.unseen())
-    return {"edges": [list(edge) for edge in edges], "diameter": int(distance.max())}
+    return int(distance.max())
 
 
 def counterexamples_on(edges: list[Edge]) -> dict[str, Any]:

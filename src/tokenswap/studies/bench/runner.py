@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import importlib.metadata
-import math
 import os
 import platform
 import re
@@ -14,11 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import psutil
-
 from tokenswap.child import Child, ChildDied
 from tokenswap.formats.documents import dump_json, parse_json
-from tokenswap.limits import Limits, available_cores, machine_memory
+from tokenswap.limits import ProcessLimits, available_cores, machine_memory
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.numbers import as_number, exact
 from tokenswap.proofs.document import instance_digest
@@ -89,34 +86,14 @@ def _read_log(log: Path) -> list[Record]:
     return records
 
 
-class _Watch(Limits):
-    """Counts the memory of a process and its descendants, and nothing of our own."""
-
-    def __init__(self, pid: int, memory: int) -> None:
-        super().__init__(_WARM_UP, memory)
-        self.root, self.peak = psutil.Process(pid), 0
-        self._family, self._listed = [self.root], -math.inf
-
-    def memory_left(self) -> int:
-        used = 0
-        with contextlib.suppress(psutil.Error):
-            if time.monotonic() > self._listed + 0.25:
-                self._family = [self.root, *self.root.children(recursive=True)]
-                self._listed = time.monotonic()
-            for process in self._family:
-                used += process.memory_info().rss
-        self.peak = max(self.peak, used)
-        return self.memory - used
-
-
 def measure(task: Task) -> Record:
     record: Record = {"status": "error", "cost": None, "bound": None, "seconds": None}
     began = None
     with Child() as child:
-        watch = _Watch(child.process.pid, task.memory_limit)
+        watch = ProcessLimits(child.process.pid, _WARM_UP, task.memory_limit)
         try:
             for message in child.call(run_task, task, watch):
-                watch.memory_left()
+                watch.resident()
                 if message is None:
                     began = time.monotonic()
                     watch.deadline = began + task.time_limit + _GRACE

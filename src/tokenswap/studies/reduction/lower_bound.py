@@ -23,6 +23,7 @@ class LowerBound:
     far_green: int  # the least extra if some green comes from the right end
     through_legs: int  # the least extra if none does
     gray_steps: int  # the least in that case
+    forces_cover: bool  # and then every colour has a leg whose gray token takes four steps
 
     @property
     def value(self) -> int:
@@ -65,19 +66,22 @@ def lower_bound(start: Arrangement, target: Arrangement, weights: dict[str, int]
     far_green = 2 * max(0, ahead - hiding - (needed.total() - 1))
     far_green += sum(2 * (weights[valve] - 1) for valve in valves)
 
-    gray_steps, green_steps = _through_legs(gated, +needed)
+    gray_steps, green_steps, uncovered = _through_legs(gated, +needed)
     lightest_gray = min(weights[run[0].colour] for run in gated.values())
-    return LowerBound(reds, far_green, (lightest_gray - 1) * gray_steps + green_steps, gray_steps)
+    return LowerBound(
+        reds, far_green, (lightest_gray - 1) * gray_steps + green_steps, gray_steps, not uncovered
+    )
 
 
-def _through_legs(legs: dict[str, list[Block]], needed: Counter[str]) -> tuple[int, int]:
-    """The least gray steps, and the least green steps off the path, that supply `needed`.
+def _through_legs(legs: dict[str, list[Block]], needed: Counter[str]) -> tuple[int, int, int]:
+    """Over all ways to supply `needed` from the legs: the least gray steps, the least green
+    steps off the path, and the most colours whose gray tokens all take under four steps.
 
-    The two are minimised apart and weighed by the caller, which keeps large weights out of
-    CP-SAT.
+    Each is optimised apart and weighed by the caller, which keeps large weights out of CP-SAT.
     """
     model = cp_model.CpModel()
     supply: dict[str, list[cp_model.IntVar]] = {colour: [] for colour in needed}
+    uncovered = {colour: model.new_bool_var("") for colour in needed}
     gray_steps, green_steps = [], []
     for run in legs.values():
         taken, depth = [], 2
@@ -91,9 +95,12 @@ def _through_legs(legs: dict[str, list[Block]], needed: Counter[str]) -> tuple[i
         model.add(released == sum(taken))
         model.add_element(released, table, steps)
         gray_steps.append(steps)
+        for colour, _ in run[1:]:
+            model.add(steps < 4).only_enforce_if(uncovered[colour])
     for colour, count in needed.items():
         model.add(sum(supply[colour]) == count)
-    return _minimum(model, sum(gray_steps)), _minimum(model, sum(green_steps))
+    most_uncovered = -_minimum(model, -sum(uncovered.values()))
+    return _minimum(model, sum(gray_steps)), _minimum(model, sum(green_steps)), most_uncovered
 
 
 def _minimum(model: cp_model.CpModel, objective: cp_model.LinearExprT) -> int:

@@ -38,8 +38,10 @@ def verify_reduction(graph: CoverGraph, **choices: Any) -> dict[str, Any]:
     bound = lower_bound(spider.start(), spider.target(), spider.weights)
     cover = minimum_cover(graph)
     rows = [_row(spider, q, cover, bound.value) for q in range(size + 1)]
+    reads_covers = bound.forces_cover and bound.reds + bound.far_green > spider.budget(len(cover))
     return {
-        "holds": all(row["agrees"] for row in rows),
+        "holds": all(row["agrees"] for row in rows) and reads_covers,
+        "every_schedule_gives_a_cover": reads_covers,
         "minimum_cover": len(cover),
         "cover": [json_name(graph.names[vertex]) for vertex in cover],
         "constants": asdict(spider.constants),

@@ -1,0 +1,206 @@
+"""Measure the figures in docs/benchmarks.md.
+
+    python benchmarks/measure.py [SECTION ...]
+
+With no section it runs all, in about two hours. Solver runs are kept in bench-results/ and
+resumed from there; delete that folder after changing the code.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import tokenswap
+
+ROOT = Path(__file__).resolve().parent.parent
+HARD = ROOT / "benchmarks" / "suites" / "hard.jsonl"
+REFERENCE = ROOT / "tests" / "reference"
+HAPPY_LEAF = ROOT / "models" / "instances" / "happy-leaf.json"
+Run = dict[str, Any]
+
+
+def timed(*arguments: object, **environment: str) -> tuple[str, str]:
+    """The command's output, and its wall time and peak memory in words."""
+    line = [sys.executable, "-m", "tokenswap", *map(str, arguments)]
+    began = time.perf_counter()
+    with subprocess.Popen(
+        line, stdout=subprocess.PIPE, text=True, env=os.environ | environment
+    ) as p:
+        output = p.stdout.read() if p.stdout else ""
+        _, status, usage = os.wait4(p.pid, 0)
+    if status:
+        raise SystemExit(f"failed: {' '.join(line)}")
+    return output, f"{time.perf_counter() - began:.2f} s, {usage.ru_maxrss >> 10} MB"
+
+
+def bench(folder: str, *arguments: object, seconds: float = 60) -> list[Run]:
+    limits = "--time-limit", seconds, "--memory-limit", "8G", "--workers", 2
+    report = json.loads(
+        timed("bench", *arguments, *limits, "-o", f"bench-results/{folder}", "--json")[0]
+    )
+    runs: list[Run] = report["runs"]
+    families = defaultdict(list)
+    for run in runs:
+        families[re.sub(r"-s?\d+$", "", run["instance"]), run["solver"]].append(run)
+    for (family, solver), group in families.items():
+        times = [run["seconds"] for run in group]
+        proved = sum(run["status"] == "optimal" for run in group)
+        print(
+            f"{family:<22}{solver:<18} proved {proved}/{len(group)}, "
+            f"median {statistics.median(times):.2f} s, most {max(times):.2f} s, "
+            f"total {sum(times):.2f} s, {max(run['peak_memory'] for run in group) >> 20} MB",
+            *(f"[{run['bound']}, {run['cost']}]" for run in group if run["status"] == "feasible"),
+        )
+    print("costs above best_known:", sum(row["worse_than_known"] for row in report["summary"]))
+    return runs
+
+
+def exact() -> None:
+    bench("exact", "plain", "weighted", "coloured", "grid", "spiders", HARD)
+
+
+def baselines() -> None:
+    methods = "--methods", "auto,exhaustive,textbook-sat"
+    runs = bench(
+        "baselines", REFERENCE / "medium.jsonl", "--only", "plain-12-*", *methods, seconds=20
+    )
+    total = {
+        name: sum(r["seconds"] for r in runs if r["solver"] == name)
+        for name in methods[1].split(",")
+    }
+    print({name: f"{seconds / total['auto']:.0f} times auto" for name, seconds in total.items()})
+
+
+def reference() -> None:
+    """In this process, since most of these take less time than starting one."""
+    files = [REFERENCE / f"{name}.jsonl" for name in ("small", "medium", "paper", "graphs")]
+    cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
+    trees = [case for case in cases if not re.match("graph|happy|T-", case["name"])]
+    tiny = [case for case in trees if len(case["instance"]["start"]) <= 6]
+    plain = [
+        c for c in trees if len(c["instance"]["start"]) <= 10 and "weights" not in c["instance"]
+    ]
+    for method, presolve, chosen in (
+        ("auto", True, cases),
+        *((backend, False, tiny) for backend in ("sat", "cpsat", "milp")),
+        ("sat", False, plain),
+    ):
+        times, proved = [], 0
+        for case in chosen:
+            instance = tokenswap.Instance.from_dict(case["instance"])
+            result = tokenswap.solve(instance, method, 30, presolve)
+            if not result.lower_bound <= case["optimum"] <= result.cost:
+                raise SystemExit(f"{method} is wrong on {case['name']}")
+            times.append(result.seconds)
+            proved += result.status == "optimal"
+        print(f"{method}, presolve {presolve}: {proved}/{len(chosen)}, most {max(times):.2f} s")
+
+
+def models() -> None:
+    bench("models", "plain", "--only", "plain-14-*", "--methods", "sat")
+    bench("models", "paper", "--only", "happy-leaf", "--methods", "cpsat,milp")
+
+
+def spider_models() -> None:
+    bench("spider-models", "spiders", "--methods", "sat,cpsat,milp", seconds=20)
+
+
+def large_spiders() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        spider, first, best = (Path(folder, name) for name in ("spider", "first", "best"))
+        for graph in ("path:3", "triangle"):
+            timed("reduction", "build", graph, "--valve", "-o", spider, "--schedule", first)
+            limits = "--time-limit", os.environ.get("SECONDS_EACH", "600"), "--memory-limit", "8G"
+            output, usage = timed("solve", spider, "--initial", first, *limits, "--json")
+            best.write_text(output)
+            result, paper = json.loads(output), json.loads(first.read_text())["cost"]
+            print(f"{graph}: [{result['lower_bound']}, {result['cost']}] from {paper}; {usage}")
+            print(timed("reduction", "cover", graph, best, "--valve")[0])
+
+
+def beyond() -> None:
+    """Both solvers are called here, so that rustworkx can take as long as it needs."""
+    from tokenswap.studies.bench.baselines import rustworkx_swapper
+    from tokenswap.studies.bench.suites import load_suite
+
+    for case in load_suite("large") + load_suite("coupling"):
+        ours = tokenswap.solve(case.instance, time_limit=10, workers=2)
+        began = time.perf_counter()
+        theirs = len(rustworkx_swapper(case.instance)["swaps"])
+        print(
+            f"{case.name:<18} bound {ours.lower_bound}, auto {ours.cost} in {ours.seconds:.1f} s, "
+            f"rustworkx {theirs} in {time.perf_counter() - began:.1f} s: "
+            f"{1 - ours.cost / theirs:.1%} fewer"
+        )
+
+
+def scaling() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "instance.json")
+        for family, sizes, options in (
+            ("path", (10**5, 10**6), ["--cost-only"]),
+            ("star", (10**5, 10**6), ["--cost-only"]),
+            ("star", (10**5, 10**6), []),
+            ("path", (632, 2000), []),  # ten times the swaps
+            ("tree", (10**4,), ["--time-limit", "10"]),
+        ):
+            for size in sizes:
+                weights = ["--weights", "9"] * (family != "tree")
+                timed("generate", family, "-n", size, *weights, "-o", file)
+                output, usage = timed("solve", file, *options)
+                print(family, size, *options, "-", usage, "-", output[-200:].splitlines()[-1])
+                del output
+
+
+def startup() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        small, result, proof = (Path(folder, name) for name in ("small", "result", "proof"))
+        timed("generate", "spider", "-n", 6, "--weights", 9, "-o", small)
+        print("--help:", timed("--help")[1])
+        print("6 vertices, first run:", timed("solve", small, NUMBA_CACHE_DIR=folder)[1])
+        for label in ("first run", "compiled"):
+            output, usage = timed(
+                "solve", HAPPY_LEAF, "--json", "--proof", proof, NUMBA_CACHE_DIR=folder
+            )
+            print(f"happy-leaf, {label}:", usage)
+        result.write_text(output)
+        print("its proof:", timed("verify", HAPPY_LEAF, result, "--proof", proof)[1])
+
+
+def studies() -> None:
+    for line in (
+        *(f"certify {shape} --max-vertices 6" for shape in ("path", "star", "broom")),
+        "census happy-leaf --vertices 10",
+        "reduction verify petersen",
+        "reduction verify --sweep 7",
+    ):
+        output, usage = timed(*line.split())
+        print(f"{line}: {usage}; {output.splitlines()[-1]}")
+
+
+SECTIONS: dict[str, Callable[[], None]] = {
+    section.__name__.replace("_", "-"): section
+    for section in (
+        startup, scaling, reference, baselines, models, beyond, studies, exact, spider_models,
+        large_spiders,
+    )
+}  # fmt: skip
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(SECTIONS):
+        raise SystemExit(f"unknown: {', '.join(unknown)}; the sections are {', '.join(SECTIONS)}")
+    timed("compile")
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"== {name}", flush=True)
+        SECTIONS[name]()

@@ -1,0 +1,25 @@
+"""Check the paper's claims, and print a Markdown page that sets each beside our result."""
+
+from __future__ import annotations
+
+import argparse
+
+from tokenswap.cli.common import LiveLine, add_batch, add_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--quick", action="store_true", help="small sizes only, in seconds")
+    add_output(parser)
+    add_batch(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.studies.batch import Batch
+    from tokenswap.studies.claims import claims_page
+
+    require_writable(options.output)
+    with LiveLine(also_in_logs=True) as line:
+        page = claims_page(Batch(options.workers, options.scheduler, line.count), options.quick)
+    write_file(options.output, page)
+    return 0

@@ -1,0 +1,44 @@
+"""Draw an instance, or a schedule as a strip of steps or an animation."""
+
+from __future__ import annotations
+
+import argparse
+
+from tokenswap.cli.common import add_encoding, add_json, add_output, show
+from tokenswap.problem.errors import InputError
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("instance", metavar="INSTANCE", help="an instance in JSON")
+    add("result", metavar="RESULT", nargs="?", help="as `solve --json` prints it")
+    add("--format", choices=("svg", "png", "gif"), help="default: by the output's name, or svg")
+    add("--animate", action="store_true", help="an animation, not a strip of steps")
+    add("--frames", type=int, metavar="N", help="at most this many steps (default: 12 in a strip)")
+    add_output(parser)
+    add_encoding(parser)
+    add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from pathlib import Path
+
+    from tokenswap.drawing.pictures import draw
+    from tokenswap.formats.documents import read, read_swaps
+    from tokenswap.formats.text import require_writable, write_file
+
+    file_format = options.format or Path(options.output).suffix[1:].lower() or "svg"
+    is_embedded = options.json and options.output == "-"
+    if is_embedded and file_format != "svg":
+        raise InputError(f"output: with --json, a {file_format} picture needs a file")
+    require_writable(options.output, [options.instance, options.result])
+    instance = read(options.instance, encoding=options.encoding)
+    swaps = read_swaps(options.result, options.encoding) if options.result else None
+    animate = options.animate or (file_format == "gif" and swaps is not None)
+    picture = draw(instance, swaps, format=file_format, animate=animate, frames=options.frames)
+    if not is_embedded:
+        write_file(options.output, picture)
+    if options.json:
+        where = {"svg": picture.decode()} if is_embedded else {"file": options.output}
+        show(options, {"format": file_format, **where}, str)
+    return 0

@@ -1,0 +1,1 @@
+"""Pictures of instances and schedules. The web page draws from the same `Scene`."""

@@ -1,0 +1,48 @@
+"""`draw`: choose the picture and its file format."""
+
+from __future__ import annotations
+
+import importlib.util
+from collections.abc import Iterable
+from typing import Any
+
+from tokenswap.drawing import shapes, svg
+from tokenswap.drawing.scene import make_scene
+from tokenswap.options import checked_count
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance
+from tokenswap.problem.result import Result
+
+_MOST_FRAMES = 200
+
+
+def draw(
+    instance: Instance,
+    result: Result | Iterable[Any] | None = None,
+    *,
+    format: str = "svg",
+    animate: bool = False,
+    frames: int | None = None,
+) -> bytes:
+    """The instance, or a result or list of swaps as a strip of steps or an animation.
+
+    `format` is "svg", "png" or "gif". A longer schedule is shown in `frames` evenly spread
+    steps: 12 in a strip by default, 200 in a PNG or GIF animation, all in an SVG one.
+    """
+    if format not in ("svg", "png", "gif"):
+        raise InputError(f"format: expected svg, png or gif, found {quoted(format)}")
+    if format != "svg" and importlib.util.find_spec("PIL") is None:
+        raise InputError(f"format: {format} needs the 'draw' extra; svg needs nothing")
+    if animate and result is None:
+        raise InputError("animate: an animation needs a result")
+    most = (_MOST_FRAMES if animate else 12) if frames is None else frames
+    checked_count("frames", most, 2, _MOST_FRAMES)
+    scene = make_scene(instance, result.swaps if isinstance(result, Result) else result)
+    if format == "svg":
+        return (svg.animated(scene) if animate else svg.still(shapes.strip(scene, most))).encode()
+
+    from tokenswap.drawing.raster import raster
+
+    if animate:
+        return raster([shapes.frame(scene, at) for at in shapes.chosen_steps(scene, most)], format)
+    return raster([shapes.strip(scene, most)], format)

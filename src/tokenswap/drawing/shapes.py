@@ -1,0 +1,103 @@
+"""A scene as lines, discs and text, which SVG and PNG both render."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+from tokenswap.drawing.scene import Colour, Scene
+
+CAPTION = 26  # height of the line of text above a frame
+_TOKEN, _RING = 15, 20
+_STRIP_WIDTH = 1500
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A line to (x + dx, y + dy), a disc of radius `size`, or centred text of that size."""
+
+    kind: str
+    x: float
+    y: float
+    size: float
+    colour: str
+    text: str = ""
+    dx: float = 0
+    dy: float = 0
+
+
+@dataclass(frozen=True)
+class Picture:
+    width: int
+    height: int
+    shapes: list[Shape]
+
+
+def board(scene: Scene) -> list[Shape]:
+    """Edges, and for each vertex a ring in its target colour, with name and target below."""
+    shapes = [edge(scene, u, v, 2, "#888888") for u, v in scene.edges]
+    for name, (x, y), wanted in zip(scene.names, scene.places, scene.target, strict=True):
+        colour, y = scene.colours[wanted], y + CAPTION
+        note = f"{name}: {colour.label}"
+        shapes += [
+            Shape("disc", x, y, _RING + 1, "#444444"),
+            Shape("disc", x, y, _RING, colour.fill),
+            Shape("disc", x, y, _TOKEN + 1.5, "#FFFFFF"),
+            Shape("note", x, y + _RING + 9, min(10, 130 / len(note)), "#222222", note),
+        ]
+    return shapes
+
+
+def edge(scene: Scene, u: int, v: int, width: float, colour: str) -> Shape:
+    (x, y), (far_x, far_y) = scene.places[u], scene.places[v]
+    return Shape("line", x, y + CAPTION, width, colour, dx=far_x - x, dy=far_y - y)
+
+
+def token(colour: Colour, x: float, y: float) -> list[Shape]:
+    size = min(14, 52 / max(len(colour.label), 1))
+    return [
+        Shape("disc", x, y, _TOKEN, colour.fill),
+        Shape("text", x, y, size, colour.ink, colour.label),
+    ]
+
+
+def width_of(scene: Scene) -> int:
+    return max(scene.width, 300)
+
+
+def caption(scene: Scene, step: int) -> Shape:
+    text = "discs are tokens; rings and notes show targets"
+    if scene.swaps:
+        text = f"{step} of {len(scene.swaps)} swaps, cost {scene.costs[step]}"
+    return Shape("text", width_of(scene) / 2, CAPTION / 2 + 4, 13, "#000000", text)
+
+
+def frame(scene: Scene, step: int, since: int | None = None) -> Picture:
+    """The arrangement after `step` swaps, with the edges swapped `since` drawn heavy."""
+    held = list(scene.start)
+    for u, v in scene.swaps[:step]:
+        held[u], held[v] = held[v], held[u]
+    recent = scene.swaps[max(step - 1, 0) if since is None else since : step]
+    shapes = [edge(scene, u, v, 7, "#000000") for u, v in dict.fromkeys(recent)] + board(scene)
+    for colour, (x, y) in zip(held, scene.places, strict=True):
+        shapes += token(scene.colours[colour], x, y + CAPTION)
+    return Picture(width_of(scene), scene.height + CAPTION, [*shapes, caption(scene, step)])
+
+
+def chosen_steps(scene: Scene, most: int) -> list[int]:
+    """Every step, or `most` of them evenly spread from the first to the last."""
+    count = min(len(scene.swaps), most - 1)
+    return [0, *(at * len(scene.swaps) // count for at in range(1, count + 1))]
+
+
+def strip(scene: Scene, most: int) -> Picture:
+    steps = chosen_steps(scene, most)
+    frames = [frame(scene, step, since) for step, since in zip(steps, [0, *steps], strict=False)]
+    width, height = frames[0].width, frames[0].height
+    columns = min(len(frames), max(1, _STRIP_WIDTH // width))
+    shapes = [
+        replace(shape, x=shape.x + at % columns * width, y=shape.y + at // columns * height)
+        for at, picture in enumerate(frames)
+        for shape in picture.shapes
+    ]
+    return Picture(columns * width, math.ceil(len(frames) / columns) * height, shapes)

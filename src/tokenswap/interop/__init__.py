@@ -1,0 +1,1 @@
+"""Stand-ins for the token swappers of rustworkx and Qiskit."""

@@ -1,0 +1,92 @@
+"""`graph_token_swapper`, with the arguments and the return convention of rustworkx's."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cache
+from typing import Any
+
+import networkx as nx
+
+from tokenswap.bounds.size import has_few_arrangements
+from tokenswap.methods import TINY, exact_route
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.search.warmup import load_kernels
+from tokenswap.solving import solve
+
+
+def graph_token_swapper(
+    graph: Any,
+    mapping: Mapping[Any, Any],
+    /,
+    trials: int | None = None,
+    seed: int | None = None,
+    parallel_threshold: int | None = 50,
+    *,
+    time_limit: float | None = 2.0,
+) -> list[tuple[Any, Any]]:
+    """Swaps that take the token on each node of `mapping` to the node it maps to.
+
+    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph, whose edges'
+    directions are ignored. `trials`, `seed` and `parallel_threshold` are accepted so that
+    calls to rustworkx carry over, and have no effect. The one-time compile does not count
+    against `time_limit`.
+
+    >>> graph_token_swapper(nx.path_graph(3), {0: 2})
+    [(0, 1), (1, 2)]
+    """
+    return route(graph, mapping, time_limit)
+
+
+def route(
+    graph: Any,
+    mapping: Mapping[Any, Any],
+    time_limit: float | None,
+    initial: Iterable[Any] | None = None,
+) -> list[tuple[Any, Any]]:
+    instance = _instance(_undirected(graph), mapping)
+    parts = (part for _, part in parts_of(instance).puzzle.components())
+    if not all(has_few_arrangements(part, TINY) or exact_route(part) for part in parts):
+        load_kernels()
+    result = solve(instance, time_limit=time_limit, initial=initial)
+    if result.stopped == "interrupted":  # our caller sees no status, and would carry on
+        raise KeyboardInterrupt
+    return list(result.swaps or ())
+
+
+def _undirected(graph: Any) -> nx.Graph:
+    if hasattr(graph, "node_indices"):
+        nodes, edges = graph.node_indices(), graph.edge_list()
+    elif isinstance(graph, nx.Graph):
+        nodes, edges = graph.nodes, graph.edges()
+    else:
+        raise InputError(
+            f"graph: expected a rustworkx or NetworkX graph, not {type(graph).__name__}"
+        )
+    plain = nx.empty_graph(list(nodes))
+    plain.add_edges_from((u, v) for u, v in edges if u != v)
+    return plain
+
+
+def _instance(graph: nx.Graph, mapping: Mapping[Any, Any]) -> Instance:
+    invalid = _invalid_mapping(getattr(sys.modules.get("rustworkx"), "InvalidMapping", None))
+    part = {node: at for at, nodes in enumerate(nx.connected_components(graph)) for node in nodes}
+    sources: dict[Hashable, Hashable] = {}
+    for source, home in mapping.items():
+        token = f"mapping: the token on node {quoted(source)}"
+        if source not in graph or home not in graph:
+            missing = home if source in graph else source
+            raise invalid(f"{token} cannot move, since the graph has no node {quoted(missing)}")
+        if sources.setdefault(home, source) != source:
+            raise invalid(f"{token} has the same target as that on {quoted(sources[home])}")
+        if part[source] != part[home]:
+            raise invalid(f"{token} is cut off from its target, node {quoted(home)}")
+    return Instance.from_networkx(graph, dict(mapping.items()))
+
+
+@cache
+def _invalid_mapping(theirs: type[Exception] | None) -> type[Exception]:
+    """Code that catches rustworkx's error catches ours."""
+    return InputError if theirs is None else type("InvalidMapping", (InputError, theirs), {})

@@ -1,0 +1,191 @@
+"""The kinds of job: what a request must hold, and what a worker does with it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+
+from tokenswap import child
+from tokenswap.formats.documents import dump_json, parse_json
+from tokenswap.formats.graphs import named_graph
+from tokenswap.methods import METHODS, require_applicable
+from tokenswap.options import checked_bytes, checked_method, checked_seconds
+from tokenswap.problem.build import require_known_keys
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.result import Progress
+from tokenswap.proofs.verifying import verify
+from tokenswap.search.warmup import load_kernels
+from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
+from tokenswap.solving import solve
+from tokenswap.studies.batch import Batch
+from tokenswap.studies.certification import Plan
+from tokenswap.studies.reduction.spider import CoverGraph, Spider, chosen_constants
+
+Request = dict[str, Any]
+Report = Callable[[dict[str, Any]], None]
+# A result and perhaps a proof, once the work has been done with this report and memory limit.
+Work = Callable[[Report, int], tuple[Any, Any]]
+_PLAN = ("max_vertices", "backend", "samples", "seed")
+_CONSTANTS = ("path_length", "gray_weight", "valve", "valve_weight", "least")
+
+
+def instance_in(request: Request) -> Instance:
+    data = request.get("instance")
+    if data is None:
+        raise InputError("instance: it is missing")
+    for key, most in (
+        ("edges", 2 * MOST_EDGES),
+        ("vertices", MOST_VERTICES),
+        ("start", MOST_VERTICES),
+    ):
+        if (
+            isinstance(data, dict)
+            and isinstance(data.get(key), list | dict)
+            and len(data[key]) > most
+        ):
+            raise _too_large()
+    try:
+        instance = Instance.from_dict(data)
+    except InputError as error:
+        raise InputError(f"instance: {error}") from None
+    if len(instance.vertices) > MOST_VERTICES or len(instance.edges) > MOST_EDGES:
+        raise _too_large()
+    return instance
+
+
+def _too_large() -> InputError:
+    return InputError(
+        f"instance: past this server's cap of {MOST_VERTICES:,} vertices and {MOST_EDGES:,} edges"
+    )
+
+
+def _flag(request: Request, key: str, default: bool) -> bool:
+    if not isinstance(value := request.get(key, default), bool):
+        raise InputError(f"{key}: expected true or false, found {quoted(value)}")
+    return value
+
+
+def _solving(request: Request) -> Work:
+    instance, method = instance_in(request), checked_method(request.get("method", "auto"))
+    for _, puzzle in parts_of(instance).puzzle.components():
+        require_applicable(method, puzzle)
+    presolve = _flag(request, "presolve", True)
+    proof = _flag(request, "proof", METHODS[method].gives_proofs and method != "sat")
+    if proof and not METHODS[method].gives_proofs:
+        raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
+
+    def work(report: Report, memory: int) -> tuple[Any, Any]:
+        def progress(now: Progress) -> None:
+            report({"cost": now.cost, "lower_bound": now.lower_bound})
+
+        result = solve(
+            instance, method, request["time_limit"], presolve, memory_limit=memory, workers=1,
+            proof=proof, on_progress=progress, cancel=child.cancelled,
+        )  # fmt: skip
+        return result.to_dict(), result.proof
+
+    return work
+
+
+def _verifying(request: Request) -> Work:
+    instance, result = instance_in(request), request.get("result")
+    if not isinstance(result, dict):
+        raise InputError("result: expected an object with a list of 'swaps'")
+    return lambda *_: (verify(instance, result, request.get("proof")).to_dict(), None)
+
+
+def _certifying(request: Request) -> Work:
+    if not isinstance(request.get("seed", 0), int):
+        raise InputError(f"seed: expected an integer, found {quoted(request['seed'])}")
+    plan = Plan(request.get("shape", ""), **{key: request[key] for key in _PLAN if key in request})
+
+    def work(report: Report, _memory: int) -> tuple[Any, Any]:
+        batch = Batch(on_count=lambda done, total: report({"done": done, "total": total}))
+        return plan.run(batch).to_dict(), None
+
+    return work
+
+
+def _reducing(request: Request) -> Work:
+    """The graph is a name or a list of edges, and never a file on the server."""
+    graph = cover_graph(request.get("graph"))
+    choices = {key: request[key] for key in _CONSTANTS if key in request}
+    choices |= {key: _flag(request, key, False) for key in ("valve", "least")}
+    Spider(graph, chosen_constants(graph, **choices))
+
+    def work(*_: object) -> tuple[Any, Any]:
+        from tokenswap.studies.reduction.verification import verify_reduction
+
+        return verify_reduction(graph, **choices), None
+
+    return work
+
+
+def cover_graph(given: Any) -> CoverGraph:
+    if isinstance(given, str):
+        return CoverGraph.of(named_graph(given, most_edges=MOST_EDGES))
+    if not isinstance(given, list) or len(given) > MOST_EDGES:
+        raise InputError("graph: expected a name such as petersen, or a short list of edges")
+    try:
+        return CoverGraph.of(nx.Graph(Instance.from_dict({"edges": given, "start": {}}).edges))
+    except InputError as error:
+        raise InputError(f"graph: {str(error).removeprefix('graph: ')}") from None
+
+
+@dataclass(frozen=True)
+class Kind:
+    prepare: Callable[[Request], Work]
+    keys: tuple[str, ...]
+
+
+KINDS = {
+    "solve": Kind(_solving, ("instance", "method", "presolve", "proof")),
+    "verify": Kind(_verifying, ("instance", "result", "proof")),
+    "certify": Kind(_certifying, ("shape", *_PLAN)),
+    "reduction-verify": Kind(_reducing, ("graph", *_CONSTANTS)),
+}
+
+
+def checked_request(body: Any, settings: Settings) -> Request:
+    """The request as it is stored: valid, and with its kind and limits filled in."""
+    if not isinstance(body, dict):
+        raise InputError(f"body: expected an object, found {quoted(body)}")
+    request = {key: value for key, value in body.items() if value is not None}
+    kind = request.setdefault("kind", "solve")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"kind: expected {', '.join(KINDS)}, found {quoted(kind)}")
+    require_known_keys(body, ("kind", "time_limit", "memory_limit", *KINDS[kind].keys), "body: it")
+    usual = DEFAULT_SECONDS if kind == "solve" else 10 * DEFAULT_SECONDS
+    for key, check, default, cap in (
+        (
+            "time_limit",
+            checked_seconds,
+            min(usual, settings.max_time_limit),
+            settings.max_time_limit,
+        ),
+        ("memory_limit", checked_bytes, settings.memory_limit, settings.memory_limit),
+    ):
+        request[key] = check(request.get(key, default))
+        if request[key] > cap:
+            raise InputError(f"{key}: {request[key]:,g} is past this server's cap of {cap:,g}")
+    KINDS[kind].prepare(request)
+    return request
+
+
+def warm_up(_argument: None, _send: child.Send) -> None:
+    """In a new worker. Its lower priority keeps the server answering while all cores solve."""
+    if hasattr(os, "nice"):
+        os.nice(10)
+    load_kernels()
+
+
+def perform(text: str, send: child.Send) -> None:
+    """In a worker. Sends progress as dictionaries, and then the result and proof as JSON."""
+    request = parse_json(text, "the stored request")
+    result, proof = KINDS[request["kind"]].prepare(request)(send, request["memory_limit"])
+    send((dump_json(result), proof and dump_json(proof)))

@@ -1,0 +1,69 @@
+"""Request bodies for the OpenAPI document.
+
+They describe and do not validate: bodies are read by the command line's own code, which
+keeps decimals exact, finds duplicate keys, and words errors the same way.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from tokenswap.options import METHOD_NAMES
+from tokenswap.service.jobs import KINDS
+
+_NAME = {"type": ["string", "integer"]}
+_EDGES = {"type": "array", "items": {"type": "array", "items": _NAME, "minItems": 2, "maxItems": 2}}
+_FLAG, _COUNT = {"type": "boolean"}, {"type": "integer", "minimum": 1}
+_FIELDS: dict[str, Any] = {
+    "instance": {
+        "type": "object",
+        "required": ["edges", "start"],
+        "properties": {
+            "edges": _EDGES,
+            "vertices": {"type": "array", "items": _NAME},
+            "start": {"type": ["object", "array"]},
+            "target": {"type": ["object", "array"]},
+            "weights": {"type": "object", "additionalProperties": {"type": "number"}},
+            "name": {"type": "string"},
+        },
+    },
+    "result": {"type": "object", "required": ["swaps"], "properties": {"swaps": _EDGES}},
+    "proof": {
+        "type": ["boolean", "object"],
+        "description": "Whether to write one, or one to check",
+    },
+    "method": {"enum": METHOD_NAMES},
+    "shape": {"enum": ["path", "star", "broom"]},
+    "backend": {"enum": ["sat", "cpsat", "milp"]},
+    "graph": {"oneOf": [{"type": "string"}, _EDGES]},
+    "seed": {"type": "integer"},
+    "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
+    "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
+    **dict.fromkeys(("presolve", "valve", "least"), _FLAG),
+    **dict.fromkeys(
+        ("max_vertices", "samples", "path_length", "gray_weight", "valve_weight"), _COUNT
+    ),
+}
+_INSTANCE = {"edges": [[0, 1], [1, 2], [1, 3]], "start": [3, 1, 0, 2]}
+
+
+def _body(schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
+    content = {"application/json": {"schema": schema, "example": example}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+def _kind(name: str) -> dict[str, Any]:
+    keys = (*KINDS[name].keys, "time_limit", "memory_limit")
+    return {
+        "title": name,
+        "type": "object",
+        "required": [keys[0], *(["kind"] * (name != "solve"))],
+        "properties": {"kind": {"const": name}} | {key: _FIELDS[key] for key in keys},
+    }
+
+
+JOB_BODY = _body({"oneOf": list(map(_kind, KINDS))}, {"instance": _INSTANCE, "time_limit": 10})
+VERIFY_BODY = _body(
+    {"type": "object", "properties": {key: _FIELDS[key] for key in ("instance", "result")}},
+    {"instance": {"edges": [[0, 1]], "start": [1, 0]}, "result": {"swaps": [[0, 1]]}},
+)

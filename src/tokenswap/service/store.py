@@ -1,0 +1,137 @@
+"""Jobs in SQLite. Each change is on disk before its method returns."""
+
+from __future__ import annotations
+
+import sqlite3
+import threading
+import time
+import uuid
+from pathlib import Path
+from typing import Any
+
+from tokenswap.problem.errors import InputError
+
+SCHEMA_VERSION = 1
+FINAL_STATES = ("done", "cancelled", "failed")
+_SCHEMA = f"""
+BEGIN;
+CREATE TABLE jobs (
+    number INTEGER PRIMARY KEY AUTOINCREMENT,
+    id TEXT NOT NULL UNIQUE,
+    kind TEXT NOT NULL,
+    state TEXT NOT NULL DEFAULT 'queued',
+    cancelling INTEGER NOT NULL DEFAULT 0,
+    created REAL NOT NULL,
+    started REAL,
+    finished REAL,
+    error TEXT,
+    request TEXT NOT NULL,
+    result TEXT,
+    proof TEXT
+);
+CREATE INDEX jobs_by_state ON jobs (state, number);
+PRAGMA user_version = {SCHEMA_VERSION};
+COMMIT;
+"""
+_SUMMARY = "id, kind, state, created, started, finished, error"
+
+
+class QueueFull(Exception):
+    pass
+
+
+class Store:
+    def __init__(self, folder: Path) -> None:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            # Held until this process ends, however it ends.
+            self._claim = sqlite3.connect(folder / "lock", timeout=0, check_same_thread=False)
+            self._claim.execute("BEGIN EXCLUSIVE")
+            self._db = sqlite3.connect(
+                folder / "jobs.sqlite", isolation_level=None, check_same_thread=False
+            )
+            self._open()
+        except (OSError, sqlite3.Error) as error:
+            is_taken = "locked" in str(error)
+            cause = "another server is using it" if is_taken else error
+            raise InputError(f"data: cannot use {folder}: {cause}") from None
+        self._lock = threading.RLock()
+
+    def _open(self) -> None:
+        version = self._db.execute("PRAGMA user_version").fetchone()[0]
+        if version not in (0, SCHEMA_VERSION):
+            raise OSError(
+                f"its store has version {version}, and this release reads {SCHEMA_VERSION}"
+            )
+        self._db.row_factory = sqlite3.Row
+        self._db.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL;")
+        if version == 0:
+            self._db.executescript(_SCHEMA)
+        self._db.execute(
+            "UPDATE jobs SET state = CASE WHEN cancelling THEN 'cancelled' ELSE 'queued' END "
+            "WHERE state = 'running'"
+        )
+
+    def close(self) -> None:
+        with self._lock:
+            self._db.close()
+            self._claim.close()
+
+    def _run(self, statement: str, *values: Any) -> list[dict[str, Any]]:
+        with self._lock:
+            return [dict(row) for row in self._db.execute(statement, values).fetchall()]
+
+    def add(self, kind: str, request: str, most_queued: int) -> str:
+        job = uuid.uuid4().hex
+        with self._lock:
+            if self.count("queued") >= most_queued:
+                raise QueueFull
+            self._run(
+                "INSERT INTO jobs (id, kind, created, request) VALUES (?, ?, ?, ?)",
+                job, kind, time.time(), request,
+            )  # fmt: skip
+        return job
+
+    def take(self) -> tuple[str, str] | None:
+        """The oldest queued job's id and request. The job is running from now on."""
+        with self._lock:
+            query = "SELECT id, request FROM jobs WHERE state = 'queued' ORDER BY number LIMIT 1"
+            for row in self._run(query):
+                update = "UPDATE jobs SET state = 'running', started = ? WHERE id = ?"
+                self._run(update, time.time(), row["id"])
+                return row["id"], row["request"]
+        return None
+
+    def finish(self, job: str, result: str | None, proof: str | None, error: str | None) -> None:
+        self._run(
+            "UPDATE jobs SET state = CASE WHEN cancelling THEN 'cancelled' ELSE ? END, "
+            "result = ?, proof = ?, error = ?, finished = ? WHERE id = ? AND state = 'running'",
+            "failed" if result is None else "done", result, proof, error, time.time(), job,
+        )  # fmt: skip
+
+    def cancel(self, job: str) -> None:
+        """A queued job ends here; a running one is marked, for `finish` or a restart to end."""
+        with self._lock:
+            self._run(
+                "UPDATE jobs SET state = 'cancelled', finished = ? "
+                "WHERE id = ? AND state = 'queued'",
+                time.time(), job,
+            )  # fmt: skip
+            self._run("UPDATE jobs SET cancelling = 1 WHERE id = ? AND state = 'running'", job)
+
+    def get(self, job: str, *columns: str) -> dict[str, Any] | None:
+        """`columns` are ours, never a user's."""
+        rows = self._run(f"SELECT {', '.join([_SUMMARY, *columns])} FROM jobs WHERE id = ?", job)
+        return rows[0] if rows else None
+
+    def count(self, state: str | None) -> int:
+        where, values = ("WHERE state = ?", [state]) if state else ("", [])
+        return int(self._run(f"SELECT count(*) AS jobs FROM jobs {where}", *values)[0]["jobs"])
+
+    def page(self, state: str | None, limit: int, offset: int) -> list[dict[str, Any]]:
+        """Newest first."""
+        return self._run(
+            f"SELECT {_SUMMARY} FROM jobs WHERE state = coalesce(?, state) "
+            "ORDER BY number DESC LIMIT ? OFFSET ?",
+            state, limit, offset,
+        )  # fmt: skip

@@ -1,0 +1,140 @@
+"""Warm worker processes, each fed from the store by one thread."""
+
+from __future__ import annotations
+
+import logging
+import sqlite3
+import threading
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+from tokenswap.child import Child
+from tokenswap.formats.documents import parse_json
+from tokenswap.limits import ProcessLimits
+from tokenswap.problem.errors import InputError
+from tokenswap.service import jobs
+from tokenswap.service.store import Store
+
+_LATE_SECONDS = 10.0  # past its time limit, a job's worker is killed
+_CANCEL_SECONDS = 1.7  # and this long after a cancel that it has not answered
+_WORKER_BYTES = 600 << 20  # what a warm worker may hold before any job
+_log = logging.getLogger("tokenswap.service")
+
+
+@dataclass
+class _Running:
+    child: Child
+    limits: ProcessLimits
+    is_anytime: bool
+    is_cancelled: bool = False
+    progress: dict[str, Any] | None = None
+    ended: threading.Event = field(default_factory=threading.Event)
+
+
+class Workers:
+    def __init__(self, store: Store, count: int) -> None:
+        self._store = store
+        self._running: dict[str, _Running] = {}
+        self._warming: list[ProcessLimits] = []
+        self._turn = threading.Condition()
+        self._is_closing = False
+        self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(count)]
+        for thread in self._threads:
+            thread.start()
+
+    def wake(self) -> None:
+        with self._turn:
+            self._turn.notify()
+
+    def progress(self, job: str) -> dict[str, Any] | None:
+        running = self._running.get(job)
+        return running.progress if running else None
+
+    def cancel(self, job: str) -> None:
+        """Returns once the job has ended, with its best schedule stored."""
+        with self._turn:
+            self._store.cancel(job)
+            if (running := self._running.get(job)) is None:
+                return
+            running.is_cancelled = True
+            grace = _CANCEL_SECONDS * running.is_anytime
+            running.limits.deadline = min(running.limits.deadline, time.monotonic() + grace)
+            running.child.cancel()
+        running.ended.wait(2 * _CANCEL_SECONDS)
+
+    def close(self) -> None:
+        """Running jobs stay so in the store, and run again at the next start."""
+        with self._turn:
+            self._is_closing = True
+            for limits in [*self._warming, *(job.limits for job in self._running.values())]:
+                limits.stop("closing")
+            self._turn.notify_all()
+        for thread in self._threads:
+            thread.join()
+
+    def _serve(self) -> None:
+        while not self._is_closing:
+            try:
+                with Child() as child:
+                    self._warm_up(child)
+                    while self._next_job(child):
+                        pass
+            except (OSError, RuntimeError, sqlite3.Error):
+                _log.exception("a worker failed, and is being replaced")
+                time.sleep(1)
+
+    def _warm_up(self, child: Child) -> None:
+        limits = ProcessLimits(child.process.pid, None, 1 << 62)
+        with self._turn:
+            if self._is_closing:
+                return
+            self._warming.append(limits)
+        try:
+            list(child.call(jobs.warm_up, None, limits))
+        finally:
+            self._warming.remove(limits)
+
+    def _next_job(self, child: Child) -> bool:
+        """False when this worker is of no more use."""
+        with self._turn:
+            if self._is_closing or child.process.poll() is not None:
+                return False
+            if (taken := self._store.take()) is None:
+                self._turn.wait(0.5)
+                return True
+            job, text = taken
+            request = parse_json(text, "the stored request")
+            is_anytime = request["kind"] == "solve"
+            seconds = float(request["time_limit"]) + _LATE_SECONDS * is_anytime
+            limits = ProcessLimits(
+                child.process.pid, seconds, request["memory_limit"] + _WORKER_BYTES
+            )
+            running = self._running[job] = _Running(child, limits, is_anytime)
+        try:
+            return self._run(job, text, running)
+        finally:
+            del self._running[job]
+            running.ended.set()
+
+    def _run(self, job: str, text: str, running: _Running) -> bool:
+        result = proof = error = None
+        is_sound = False
+        try:
+            for message in running.child.call(jobs.perform, text, running.limits):
+                if isinstance(message, dict):
+                    running.progress = message
+                    if running.is_cancelled:  # the first cancel may have overtaken the job
+                        running.child.cancel()
+                else:
+                    result, proof = message
+            is_sound = running.limits.stopped is None
+            if result is None and not running.is_cancelled:
+                error = f"the job was stopped at its {running.limits.stopped}"
+        except InputError as refusal:
+            error, is_sound = str(refusal), True
+        except (RuntimeError, MemoryError) as failure:
+            error = str(failure) or "the worker ran out of memory"
+        if result is not None or not self._is_closing:
+            self._store.finish(job, result, proof, error)
+        return is_sound and running.limits.resident() < _WORKER_BYTES

@@ -1,0 +1,75 @@
+import csv
+import json
+import sys
+
+import pytest
+from support import command, reference
+
+OWN = """
+import time, tokenswap
+def honest(instance): return tokenswap.solve(instance, "cycle").swaps
+def boastful(instance):
+    swaps = [*tokenswap.solve(instance).swaps, *instance.edges[:1] * 2]
+    return {"swaps": swaps, "status": "optimal"}
+def wrong(instance): return []
+def crashing(instance): raise KeyError("oops")
+def sleeping(instance): time.sleep(600)
+def hoarding(instance): hoard = b"x" * (600 << 20); time.sleep(600)
+"""
+
+
+@pytest.fixture
+def bench(tmp_path):
+    cases = [case for case in reference("small") if case["name"] == "tree-plain-6-3"]
+    cases.append({"name": "=1+1 $x^", "instance": {"edges": [[0, 1]], "start": [1, 0]}})
+    (tmp_path / "suite.jsonl").write_text("".join(json.dumps(case) + "\n" for case in cases))
+    (tmp_path / "own.py").write_text(OWN)
+
+    def run(*arguments):
+        done = command("bench", "suite.jsonl", "--json", "-o", "out", *arguments, cwd=tmp_path)
+        return done, json.loads(done.stdout)
+
+    return run
+
+
+def test_methods_baselines_and_own_solvers(bench, tmp_path):
+    outside = f"outside={sys.executable} -m tokenswap solve {{instance}} --json"
+    done, report = bench(
+        "--methods", "sat-no-presolve,textbook-sat,rustworkx",
+        "--callable", "$mine^=own:honest", "--command", outside, "--jobs", 2,
+    )  # fmt: skip
+    assert (done.returncode, report["contradictions"]) == (0, [])
+    assert [row["proved"] for row in report["summary"]] == [2, 2, 0, 0, 2]
+    assert all(run["cost"] and run["peak_memory"] and run["machine"] for run in report["runs"])
+    with (tmp_path / "out" / "runs.csv").open() as file:
+        assert {row["instance"] for row in csv.DictReader(file)} == {"tree-plain-6-3", "'=1+1 $x^"}
+    for plot in ("cactus", "scaling"):
+        assert (tmp_path / "out" / f"{plot}.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("liar", "words"), [("boastful", "passes the known"), ("wrong", "invalid")]
+)
+def test_a_false_claim_fails_loudly(bench, liar, words):
+    done, _ = bench("--methods", "rustworkx", "--callable", f"liar=own.py:{liar}")
+    assert done.returncode == 1
+    assert "CONTRADICTION" in done.stderr and words in done.stderr
+
+
+def test_limits_and_crashes_are_recorded(bench):
+    own = [f"--callable={name}=own:{name}" for name in ("crashing", "sleeping", "hoarding")]
+    limits = "--time-limit", 2, "--memory-limit", "400M"
+    _, report = bench("--methods", "star", "--only", "tree-*", *limits, *own)
+    statuses = [run["status"] for run in report["runs"]]
+    assert statuses == ["not applicable", "error", "time limit", "memory limit"]
+
+
+def test_resumes_after_a_kill(bench, tmp_path):
+    _, first = bench("--methods", "rustworkx")
+    log = tmp_path / "out" / "runs.jsonl"
+    log.write_bytes(log.read_bytes()[:-20])
+    _, second = bench("--methods", "rustworkx")
+    assert second["runs"][0] == first["runs"][0]
+    assert [json.loads(line)["instance"] for line in log.read_text().splitlines()] == [
+        run["instance"] for run in first["runs"]
+    ]

@@ -1,0 +1,127 @@
+import random
+
+import networkx as nx
+import pytest
+import rustworkx as rx
+from qiskit import QuantumCircuit, transpile
+from qiskit.circuit.library import PermutationGate
+from qiskit.quantum_info import Operator
+from qiskit.transpiler import CouplingMap
+from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
+
+import tokenswap
+from tokenswap import graph_token_swapper
+
+
+def assert_routes(edges, mapping, swaps):
+    place = {source: source for source in mapping}
+    for u, v in swaps:
+        assert (u, v) in edges or (v, u) in edges
+        place = {token: {u: v, v: u}.get(at, at) for token, at in place.items()}
+    assert place == mapping
+
+
+@pytest.mark.parametrize("share", [1, 2])
+@pytest.mark.parametrize("seed", range(4))
+def test_same_convention_as_rustworkx_and_no_more_swaps(seed, share):
+    graph = rx.generators.grid_graph(3, 4)
+    mapping = dict(list(enumerate(random.Random(seed).sample(range(12), 12)))[::share])
+    theirs = rx.graph_token_swapper(graph, mapping, 100, seed)
+    ours = graph_token_swapper(graph, mapping, 100, seed, time_limit=None)
+    for swaps in (theirs, ours):
+        assert_routes(set(graph.edge_list()), mapping, swaps)
+    assert len(ours) <= len(theirs)
+
+
+def test_directed_doubled_isolated_and_holes():
+    graph = rx.generators.directed_path_graph(6, bidirectional=True)
+    graph.remove_node(0)
+    graph.remove_node(4)
+    graph.add_edge(1, 1, None)
+    swaps = graph_token_swapper(graph, mapping := {3: 1, 5: 5})
+    assert swaps in ([(2, 3), (1, 2)], [(3, 2), (2, 1)])
+    assert_routes(set(graph.edge_list()), mapping, swaps)
+    with pytest.raises(rx.InvalidMapping, match="token on node 1 is cut off") as caught:
+        graph_token_swapper(graph, {1: 5})
+    assert isinstance(caught.value, ValueError)
+    with pytest.raises(ValueError, match="no node 4"):
+        graph_token_swapper(graph, {1: 4})
+    with pytest.raises(ValueError, match="same target"):
+        graph_token_swapper(graph, {1: 2, 3: 2})
+    assert graph_token_swapper(graph, {}) == []
+
+
+def test_networkx_nodes():
+    graph, mapping = nx.grid_2d_graph(3, 3).to_directed(), {(0, 0): (2, 2), (1, 1): (1, 1)}
+    assert_routes(graph.edges, mapping, swaps := graph_token_swapper(graph, mapping))
+    assert len(swaps) == 4
+
+
+@pytest.mark.parametrize("share", [1, 3])
+def test_a_large_coupling_map_gets_a_schedule_and_a_bound(share):
+    graph = nx.grid_2d_graph(9, 9)
+    mapping = dict(list(zip(graph, random.Random(0).sample(list(graph), 81), strict=True))[::share])
+    result = tokenswap.solve(tokenswap.Instance.from_networkx(graph, mapping), time_limit=1)
+    assert_routes(graph.edges, mapping, result.swaps)
+    assert 0 < result.lower_bound <= result.cost
+
+
+def permuting(seed):
+    circuit = QuantumCircuit(6)
+    circuit.append(PermutationGate(random.Random(seed).sample(range(6), 6)), range(6))
+    return circuit
+
+
+def transpiled(circuit, coupling, plugin):
+    return transpile(
+        circuit,
+        coupling_map=coupling,
+        basis_gates=["swap", "cx", "u"],
+        hls_config=HLSConfig(permutation=[plugin]),
+        initial_layout=list(range(6)),
+        optimization_level=1,
+        seed_transpiler=0,
+    )
+
+
+def synthesised(circuit, coupling, plugin):
+    config = HLSConfig(permutation=[plugin])
+    return HighLevelSynthesis(config, coupling_map=coupling, use_qubit_indices=True)(circuit)
+
+
+COUPLINGS = [CouplingMap.from_grid(2, 3), CouplingMap.from_line(6), CouplingMap.from_ring(6)]
+
+
+@pytest.mark.parametrize("coupling", COUPLINGS)
+@pytest.mark.parametrize("seed", range(3))
+def test_on_physical_qubits_the_plugin_is_optimal(coupling, seed):
+    circuit = permuting(seed)
+    mapping = {q: at for at, q in enumerate(circuit.data[0].operation.pattern)}
+    best = len(graph_token_swapper(coupling.graph, mapping))
+    for ours in (
+        transpiled(circuit, coupling, ("tokenswap", {"trivial_layout": True})),
+        synthesised(circuit, coupling, "tokenswap"),
+    ):
+        assert Operator(ours) == Operator(circuit)
+        for gate in ours.data:
+            assert tuple(ours.find_bit(q).index for q in gate.qubits) in coupling.get_edges()
+        assert len(ours) == best <= len(synthesised(circuit, coupling, "token_swapper"))
+
+
+@pytest.mark.parametrize("coupling", COUPLINGS)
+@pytest.mark.parametrize("seed", range(3))
+def test_before_layout_the_plugin_is_no_worse(coupling, seed):
+    ours = transpiled(circuit := permuting(seed), coupling, "tokenswap")
+    assert Operator.from_circuit(ours) == Operator(circuit)
+    assert len(ours) <= len(transpiled(circuit, coupling, "token_swapper"))
+
+
+def test_the_plugin_without_a_coupling_map():
+    circuit = QuantumCircuit(5)
+    circuit.append(PermutationGate([2, 4, 3, 0, 1]), range(5))
+    config = HLSConfig(permutation=["tokenswap"])
+    ours = transpile(
+        circuit, basis_gates=["swap", "u", "cx"], hls_config=config, optimization_level=0
+    )
+    assert Operator(ours) == Operator(circuit)
+    assert ours.count_ops() == {"swap": 3}

@@ -1,0 +1,173 @@
+import json
+import sqlite3
+
+import psutil
+import pytest
+from serving import HARD, Server, until
+from support import HAPPY_LEAF, ROOT, command
+
+import tokenswap
+
+SMALL = {"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]}
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("data"), "--workers=2") as running:
+        yield running
+
+
+def test_solve_download_and_verify(server):
+    job = server.submit(instance=json.loads(HAPPY_LEAF.read_text()), method="auto", time_limit=60)
+    status = server.wait(job)
+    assert (status["state"], status["result"]["cost"], status["has_proof"]) == ("done", 34, True)
+    instance, result, proof = (
+        server.http.get(f"{job}/{part}").json() for part in ("instance", "result", "proof")
+    )
+    assert tokenswap.verify(tokenswap.Instance.from_dict(instance), result, proof).proven_optimal
+    checking = server.http.post(f"{job}/verify").headers["location"]
+    assert server.wait(checking)["result"]["proven_optimal"]
+    result["swaps"].pop()
+    assert not server.http.post("/verify", json={"instance": instance, "result": result}).json()[
+        "valid"
+    ]
+    assert server.http.delete(job).json()["state"] == "done"
+
+
+def test_decimals_stay_exact(server):
+    body = '{"instance": {"edges": [[0,1]], "start": [1,0], "weights": {"0": 1e-25, "1": 1}}}'
+    server.wait(job := server.http.post("/jobs", content=body).headers["location"])
+    assert '"cost": 1.0000000000000000000000001,' in server.http.get(job).text
+
+
+def test_other_kinds_of_job(server):
+    certify = server.submit(kind="certify", shape="broom", max_vertices=4)
+    assert server.wait(certify)["result"]["optimal"]
+    for graph, cover in (("petersen", 6), ([["a", "b"], ["b", "c"]], 1)):
+        report = server.wait(server.submit(kind="reduction-verify", graph=graph))["result"]
+        assert (report["holds"], report["minimum_cover"]) == (True, cover)
+    late = server.wait(server.submit(kind="certify", shape="path", max_vertices=9, time_limit=0.5))
+    assert (late["state"], late["error"]) == ("failed", "the job was stopped at its time limit")
+
+
+@pytest.mark.parametrize("method", ["auto", "sat"])
+def test_events_and_cancel_keep_the_best_schedule(server, method):
+    job = server.solving(method=method, presolve=False)
+    with server.http.stream("GET", f"{job}/events") as stream:
+        data = (json.loads(line[6:]) for line in stream.iter_lines() if line.startswith("data: "))
+        first = next(data)
+        assert server.http.delete(job).json()["state"] == "cancelled"
+        *_, last = data
+    assert (
+        first["lower_bound"]
+        <= last["result"]["lower_bound"]
+        < last["result"]["cost"]
+        <= first["cost"]
+    )
+    assert tokenswap.verify(tokenswap.Instance.from_dict(HARD), last["result"]).valid
+
+
+@pytest.mark.parametrize(
+    ("body", "field", "words"),
+    [
+        ({}, "instance", "missing"),
+        ({"instance": SMALL | {"edges": [[0, 0]]}}, "instance", "edges[0]: a self-loop"),
+        ({"instance": tokenswap.generate("path", 1001).to_dict()}, "instance", "cap"),
+        ({"instance": SMALL, "method": "sta"}, "method", "did you mean"),
+        ({"instance": HARD, "method": "path"}, "method", "does not apply"),
+        ({"instance": SMALL, "time_limit": 1e9}, "time_limit", "cap"),
+        ({"instance": SMALL, "time_limit": "soon"}, "time_limit", "expected seconds"),
+        ({"instance": SMALL, "memory_limit": "9T"}, "memory_limit", "cap"),
+        ({"instance": SMALL, "timelimit": 1}, "body", "did you mean 'time_limit'"),
+        ({"instance": SMALL, "presolve": "no"}, "presolve", "true or false"),
+        ({"kind": []}, "kind", "expected solve"),
+        ({"kind": "certify", "shape": "star", "max_vertices": 99}, "max_vertices", "2 to 12"),
+        ({"kind": "reduction-verify", "graph": str(HAPPY_LEAF)}, "graph", "no name like"),
+        ([], "body", "expected an object"),
+    ],
+)
+def test_errors_name_the_field(server, body, field, words):
+    response = server.http.post("/jobs", json=body)
+    assert (response.status_code, response.json()["field"]) == (422, field)
+    assert words in response.json()["detail"]
+
+
+def test_bad_bodies(server):
+    for content, status in (("[" * 99_999, 422), (b"\xff\x00", 422), (" " * (5 << 20), 413)):
+        assert server.http.post("/jobs", content=content).status_code == status
+    assert server.http.post("/jobs", content=iter([b" " * (1 << 20)] * 5)).status_code == 413
+    assert server.http.get("/jobs/' OR 1=1 --").status_code == 404
+    assert server.http.get("/jobs?limit=0").json()["field"] == "limit"
+
+
+def test_other_origins_are_refused(server):
+    for headers in (
+        {"Origin": "http://other.example"},
+        {"Origin": "null"},
+        {"Host": "other.example"},
+    ):
+        assert (
+            server.http.post("/jobs", json={"instance": SMALL}, headers=headers).status_code == 403
+        )
+    own = server.http.post("/jobs", json={"instance": SMALL}, headers={"Origin": server.url[:-1]})
+    assert own.status_code == 202
+
+
+def test_api_docs_come_from_the_server(server):
+    assert "/jobs/{id}" in server.http.get("/openapi.json").json()["paths"]
+    assert "https://" not in server.http.get("/docs").text
+
+
+def test_a_token_is_needed_beyond_loopback_and_then_enforced(tmp_path, monkeypatch):
+    monkeypatch.delenv("TOKENSWAP_TOKEN", raising=False)
+    refused = command("serve", "--host", "0.0.0.0", "--port", 0, "--data", tmp_path, timeout=60)
+    assert refused.returncode == 2 and "TOKENSWAP_TOKEN" in refused.stderr
+    with Server(tmp_path, "--workers=1", TOKENSWAP_TOKEN="sesame") as server:
+        assert server.http.get("/health").status_code == 200
+        for token, status in (("", 401), ("Bearer wrong", 401), ("Bearer sesame", 200)):
+            assert server.http.get("/jobs", headers={"Authorization": token}).status_code == status
+
+
+def test_queue_cap_paging_and_a_crashed_worker(tmp_path):
+    with Server(tmp_path, "--workers=1", "--max-queue=2") as server:
+        running = server.solving()
+        cancelled, waiting = (server.submit(instance=SMALL) for _ in range(2))
+        assert server.http.post("/jobs", json={"instance": SMALL}).status_code == 429
+        page = server.http.get("/jobs?limit=1&offset=1").json()
+        assert (page["total"], [f"/jobs/{job['id']}" for job in page["jobs"]]) == (3, [cancelled])
+        assert server.http.delete(cancelled).json()["state"] == "cancelled"
+        server.workers()[0].kill()
+        assert "killed by signal 9" in server.wait(running, "failed")["error"]
+        assert server.wait(waiting)["result"]["cost"] == 3
+        assert server.http.get(cancelled).json()["started"] is None
+
+
+def test_accepted_jobs_survive_kill_9_and_finish_once(tmp_path):
+    with Server(tmp_path, "--workers=1") as server:
+        before = server.wait(done := server.submit(instance=SMALL))
+        jobs = [server.submit(instance=HARD, time_limit=3)]
+        jobs += [server.submit(instance=SMALL) for _ in range(10)]
+        server.wait(jobs[0], "running")
+        second = command("serve", "--port", 0, "--data", tmp_path, timeout=60)
+        assert second.returncode == 2 and "another server" in second.stderr
+        (worker,) = server.workers()
+        server.process.kill()
+        until(lambda: not worker.is_running() or worker.status() == psutil.STATUS_ZOMBIE)
+    with Server(tmp_path, "--workers=2") as server:
+        assert [server.wait(job)["state"] for job in jobs] == ["done"] * 11
+        assert server.http.get(done).json() == before
+        assert server.http.get("/jobs").json()["total"] == 12
+
+
+def test_a_store_of_a_released_version_opens_and_a_later_one_is_left_alone(tmp_path):
+    store = sqlite3.connect(tmp_path / "jobs.sqlite")
+    store.executescript((ROOT / "tests" / "stored" / "store-v1.sql").read_text())
+    with Server(tmp_path, "--workers=1") as server:
+        jobs = [
+            server.wait(f"/jobs/{job['id']}") for job in server.http.get("/jobs").json()["jobs"]
+        ]
+        assert [(job["state"], job["result"]["cost"]) for job in jobs] == [("done", 3)] * 2
+    store.executescript("PRAGMA user_version = 99")
+    store.close()
+    refused = command("serve", "--port", 0, "--data", tmp_path, timeout=60)
+    assert refused.returncode == 2 and "version 99" in refused.stderr
