@@ -76,6 +76,14 @@ def test_vectorised_inversions(size):
     ]
 
 
+def test_a_long_coloured_path_is_priced_like_its_schedule():
+    random_, target = random.Random(0), [v // 3 % 50 for v in range(2500)]
+    start = [c for at in range(0, 2500, 20) for c in random_.sample(target[at : at + 20], 20)]
+    puzzle = Puzzle(tuple(spider_edges([2499])), tuple(start), tuple(target), tuple(range(1, 51)))
+    assert METHODS["path"].cost(puzzle) == formulas.path(puzzle) > 0
+    assert tokenswap.solve(instance_of(puzzle)).cost == formulas.path(puzzle)
+
+
 @pytest.mark.parametrize("algorithm", APPROXIMATIONS)
 @settings(max_examples=150)
 @given(puzzles(7, shape="tree", weights=None))

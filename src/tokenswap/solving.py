@@ -201,7 +201,8 @@ class _Solve:
 
 def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
     """Refuse at once where every schedule is longer than the limit."""
-    if puzzle.size**2 <= 2 * MOST_SWAPS or not puzzle.is_tree:
+    longest = 2 * puzzle.size if puzzle.size - 1 in puzzle.degrees else puzzle.size**2 // 2
+    if longest <= MOST_SWAPS or not puzzle.is_tree:
         return
     unweighted = Puzzle(puzzle.edges, puzzle.start, puzzle.target, (1,) * puzzle.colours)
     swaps = (formula or distance_bound)(unweighted) // 2

@@ -7,6 +7,7 @@ then exactly the inversions. The cost takes O(n log n), a schedule O(n + swaps).
 from __future__ import annotations
 
 import itertools
+from array import array
 
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
@@ -17,9 +18,11 @@ def is_path(puzzle: Puzzle) -> bool:
     return puzzle.is_tree and max(puzzle.degrees) <= 2
 
 
-def _line(puzzle: Puzzle) -> tuple[list[int], list[int]]:
-    """The vertices in order, and the place along it that each of their tokens goes to."""
-    both = [0] * puzzle.size  # the xor of the neighbours gives either from the other
+def _line(puzzle: Puzzle) -> list[int]:
+    """The vertices in order."""
+    both = array(
+        "i", bytes(4 * puzzle.size)
+    )  # the xor of the neighbours gives either from the other
     for u, v in puzzle.edges:
         both[u] ^= v
         both[v] ^= u
@@ -27,21 +30,29 @@ def _line(puzzle: Puzzle) -> tuple[list[int], list[int]]:
     for _ in both:
         line.append(vertex)
         previous, vertex = vertex, both[vertex] ^ previous
-    first_home, next_home = [0] * puzzle.colours, [0] * puzzle.size
-    for place in reversed(range(puzzle.size)):
-        colour = puzzle.target[line[place]]
-        next_home[place], first_home[colour] = first_home[colour], place
-    goals = []
-    for vertex in line:
-        colour = puzzle.start[vertex]
-        goals.append(first_home[colour])
-        first_home[colour] = next_home[goals[-1]]
-    return line, goals
+    return line
+
+
+def _goals(puzzle: Puzzle, line: list[int]) -> list[int]:
+    """The place along the line that each token goes to: the i-th of a colour to its i-th home."""
+    if puzzle.size < _NUMPY_FROM:
+        tokens, homes = (
+            sorted(range(puzzle.size), key=[end[vertex] for vertex in line].__getitem__)
+            for end in (puzzle.start, puzzle.target)
+        )
+        return [home for _, home in sorted(zip(tokens, homes, strict=True))]
+
+    import numpy as np
+
+    order, goals = np.array(line), np.empty(puzzle.size, int)
+    start, target = (np.array(end)[order] for end in (puzzle.start, puzzle.target))
+    goals[np.argsort(start, kind="stable")] = np.argsort(target, kind="stable")
+    return list(goals.tolist())
 
 
 def path_swaps(puzzle: Puzzle) -> Swaps:
     """Insertion sort."""
-    line, goals = _line(puzzle)
+    goals = _goals(puzzle, line := _line(puzzle))
     edges = list(itertools.pairwise(line))
     swaps = []
     for place in range(1, len(line)):
@@ -54,11 +65,13 @@ def path_swaps(puzzle: Puzzle) -> Swaps:
 
 def path_cost(puzzle: Puzzle) -> int:
     """Each token pays its weight once for every token that it is inverted with."""
-    line, goals = _line(puzzle)
-    larger = larger_before(goals)
+    goals = _goals(puzzle, line := _line(puzzle))
+    weight = [puzzle.weights[colour] for colour in puzzle.start]
     return sum(
-        puzzle.weights[puzzle.start[vertex]] * (2 * before + goal - place)
-        for place, (vertex, goal, before) in enumerate(zip(line, goals, larger, strict=True))
+        weight[vertex] * (2 * before + goal - place)
+        for place, (vertex, goal, before) in enumerate(
+            zip(line, goals, larger_before(goals), strict=True)
+        )
     )
 
 

@@ -6,6 +6,7 @@ token from outside it to unlock it, and three strategies differ in which token t
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
@@ -50,11 +51,12 @@ class Star:
 
 
 def analyse(puzzle: Puzzle) -> Star:
-    start, target = puzzle.start, puzzle.target
+    # Compact arrays, since the tours jump about in them.
+    start, target = array("i", puzzle.start), puzzle.target
     centre = puzzle.degrees.index(puzzle.size - 1)
     happy = []
     # The multigraph's edges out of each colour, as linked lists of the vertices that want it.
-    wanting, also_wanting = [-1] * puzzle.colours, [-1] * puzzle.size
+    wanting, also_wanting = array("i", [-1]) * puzzle.colours, array("i", [-1]) * puzzle.size
     for vertex in range(puzzle.size):
         if vertex != centre and start[vertex] == target[vertex]:
             happy.append(vertex)
@@ -89,11 +91,12 @@ def star_cost(puzzle: Puzzle) -> int:
         if held != wanted and vertex != star.centre
     )
     cycles, weight = len(star.locked), star.weight
-    active = [token for cycle in (star.unlocked, *star.locked) for token in cycle]
-    unlocking = [weight[star.lightest(active)] * (cycles - 1)]
+    lightest_unlocked = min(map(weight.__getitem__, star.unlocked))
+    lightest_active = min([lightest_unlocked, *(weight[t] for cycle in star.locked for t in cycle)])
+    unlocking = [lightest_active * (cycles - 1)]
     if star.happy:
         unlocking.append(weight[star.lightest(star.happy)] * (cycles + 1))
-    return distance + 2 * weight[star.lightest(star.unlocked)] + 2 * min(unlocking)
+    return distance + 2 * lightest_unlocked + 2 * min(unlocking)
 
 
 def star_swaps(puzzle: Puzzle, allowed: Collection[int] = STRATEGIES) -> Swaps:

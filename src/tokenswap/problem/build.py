@@ -5,9 +5,9 @@ from __future__ import annotations
 import contextlib
 import difflib
 import gc
+import itertools
 import math
-import numbers
-import re
+import operator
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ from fractions import Fraction
 from typing import Any
 
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.names import Numbering, first_repeat, keys_of
 from tokenswap.problem.numbers import exact
 from tokenswap.problem.puzzle import Edge, Puzzle
 
 MOST_VERTICES = 2_000_000
 MOST_EDGES = 5_000_000
 _KEYS = ("edges", "vertices", "start", "target", "weights", "name")
-_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 @dataclass(frozen=True)
@@ -34,38 +34,6 @@ class Parts:
     weights: tuple[int | Fraction, ...] | None
     unit: Fraction  # what 1 of the puzzle's costs is worth
     name: str | None
-
-
-@dataclass(frozen=True)
-class Opaque:
-    """A NetworkX node that is neither a string nor an integer."""
-
-    node: Hashable
-
-
-def key_of(name: object) -> str | int | None:
-    """What identifies a name, so that 1 and "1" are one. None for what is no name."""
-    if type(name) is int:
-        return name if name.bit_length() < 59 else key_of(_digits(name))
-    if isinstance(name, str):
-        return int(name) if _INTEGER.fullmatch(name) else name
-    if isinstance(name, Opaque):
-        return key_of(str(name.node))
-    if isinstance(name, numbers.Integral) and not isinstance(name, bool):
-        return key_of(int(name))
-    return None
-
-
-def _digits(number: int) -> str | None:
-    return str(number) if number.bit_length() < 10_000 else None
-
-
-def _spelling(name: Any) -> Hashable:
-    if type(name) in (int, str) or name is None:
-        return name  # type: ignore[no-any-return]
-    return (
-        name.node if isinstance(name, Opaque) else str(name) if isinstance(name, str) else int(name)
-    )
 
 
 @contextlib.contextmanager
@@ -93,14 +61,14 @@ def build(data: object) -> Parts:
     graph = _Graph(data)
     colours = _Colours(graph, data["start"], data.get("target"))
     weights = colours.weights(data.get("weights"))
-    colours.require_equal_counts()
     if weights is None:
         scaled, unit = (1,) * len(colours.names), Fraction(1, 2)
     else:
-        denominator = math.lcm(*{weight.denominator for weight in weights})
-        whole = [weight.numerator * denominator // weight.denominator for weight in weights]
-        common = math.gcd(*whole) or 1
-        scaled, unit = tuple(weight // common for weight in whole), Fraction(common, denominator)
+        distinct = set(weights)
+        denominator = math.lcm(*(weight.denominator for weight in distinct))
+        common = math.gcd(*(int(weight * denominator) for weight in distinct)) or 1
+        whole = {weight: int(weight * denominator) // common for weight in distinct}
+        scaled, unit = tuple(map(whole.__getitem__, weights)), Fraction(common, denominator)
     puzzle = Puzzle(graph.edges, tuple(colours.start), tuple(colours.target), scaled)
     parts = Parts(puzzle, tuple(graph.names), tuple(colours.names), weights, unit, name)
     _require_reachable(parts)
@@ -124,60 +92,47 @@ def _as_list(value: Any, place: str, most: int) -> Sequence[Any]:
     return value
 
 
-def _not_a_name(place: str, value: object) -> InputError:
-    return InputError(f"{place}: a name is a string or an integer, not {quoted(value)}")
-
-
-class _Graph:
+class _Graph(Numbering):
     def __init__(self, data: Mapping[str, Any]) -> None:
-        self.spelled: dict[str | int, Any] = {}
-        listed = data.get("vertices")
-        pairs = _as_list(data["edges"], "edges", MOST_EDGES)
-        if listed is None and not pairs:  # nothing else names the vertices
-            start = data["start"]
+        super().__init__()
+        listed, start = data.get("vertices"), data["start"]
+        ends = self._ends(_as_list(data["edges"], "edges", MOST_EDGES))
+        if listed is None and not ends:  # nothing else names the vertices
             is_mapping = isinstance(start, Mapping)
             listed = (
                 list(start) if is_mapping else range(len(_as_list(start, "start", MOST_VERTICES)))
             )
-        for at, name in enumerate(
-            () if listed is None else _as_list(listed, "vertices", MOST_VERTICES)
-        ):
-            if (key := key_of(name)) is None:
-                raise _not_a_name(f"vertices[{at}]", name)
-            if key in self.spelled:
-                raise InputError(f"vertices[{at}]: {quoted(name)} is listed twice")
-            self.spelled[key] = name
-        self.listed = None if listed is None else len(self.spelled)
-        ends = self._ends(pairs)
-        if len(self.spelled) > MOST_VERTICES:
-            raise InputError(f"edges: more than the limit of {MOST_VERTICES:,} vertices")
+        names = [] if listed is None else _as_list(listed, "vertices", MOST_VERTICES)
+        keys = keys_of(names, lambda at: f"vertices[{at}]")
+        self.add(keys, names)
+        if len(self.names) < len(keys):
+            at = first_repeat(keys)
+            raise InputError(f"vertices[{at}]: {quoted(names[at])} is listed twice")
+        self.listed = None if listed is None else len(keys)
 
-        self.keys: list[Any] = list(self.spelled)
-        self.is_numbered = listed is None and all(type(key) is int for key in self.keys)
+        end_keys = keys_of(ends, lambda at: f"edges[{at // 2}]")
+        if any(loops := list(map(operator.eq, end_keys[::2], end_keys[1::2]))):
+            at = loops.index(True)
+            raise InputError(f"edges[{at}]: a self-loop at vertex {quoted(ends[2 * at])}")
+        self.is_numbered = listed is None and set(map(type, end_keys)) == {int}
         if self.is_numbered:
-            self.keys.sort()
-        self.names = [_spelling(self.spelled[key]) for key in self.keys]
-        self.index = {key: index for index, key in enumerate(self.keys)}
-        indices = (
-            ends if self.keys == list(range(len(self.keys))) else [self.index[k] for k in ends]
-        )
+            keys = names = sorted(set(end_keys))
+            if end_keys != ends:
+                names = list(map(dict(zip(end_keys[::-1], ends[::-1], strict=True)).get, keys))
+            self.add(keys, names)
+        is_own_index = self.is_numbered and (keys[0], keys[-1]) == (0, len(keys) - 1)
+        indices = end_keys if is_own_index else self.add(end_keys, ends)
+        if len(self.names) > MOST_VERTICES:
+            raise InputError(f"edges: more than the limit of {MOST_VERTICES:,} vertices")
         edges: Iterator[Edge] = zip(indices[::2], indices[1::2], strict=True)
-        self.edges = tuple(dict.fromkeys((u, v) if u < v else (v, u) for u, v in edges))
+        self.edges = tuple(dict.fromkeys([(u, v) if u < v else (v, u) for u, v in edges]))
 
-    def _ends(self, pairs: Sequence[Any]) -> list[Any]:
-        ends, spelled = [], self.spelled
+    @staticmethod
+    def _ends(pairs: Sequence[Any]) -> list[Any]:
         for at, pair in enumerate(pairs):
-            if not isinstance(pair, list | tuple) or len(pair) != 2:
+            if not isinstance(pair, (list, tuple)) or len(pair) != 2:
                 raise InputError(f"edges[{at}]: expected a pair of vertices, found {quoted(pair)}")
-            for name in pair:
-                if (key := key_of(name)) is None:
-                    raise _not_a_name(f"edges[{at}]", name)
-                if key not in spelled:
-                    spelled[key] = name
-                ends.append(key)
-            if ends[-1] == ends[-2]:
-                raise InputError(f"edges[{at}]: a self-loop at vertex {quoted(pair[0])}")
-        return ends
+        return list(itertools.chain.from_iterable(pairs))
 
     def in_order(self, value: Any, place: str) -> Sequence[Any]:
         """One entry for each vertex, None where a mapping leaves it out."""
@@ -189,71 +144,74 @@ class _Graph:
                 f"{place}: a list needs an order of the vertices; "
                 "add 'vertices', or give an object from vertex to colour"
             )
-        if self.listed is not None and self.listed < len(self.keys):
+        if self.listed is not None and self.listed < len(self.names):
             unknown = quoted(self.names[self.listed])
             raise InputError(f"edges: unknown vertex {unknown}, which is not in 'vertices'")
-        if len(entries) != len(self.keys):
-            raise InputError(f"{place}: {len(entries)} entries for {len(self.keys)} vertices")
+        if len(entries) != len(self.names):
+            raise InputError(f"{place}: {len(entries)} entries for {len(self.names)} vertices")
         return entries
 
     def _from_mapping(self, mapping: Mapping[Any, Any], place: str) -> list[Any]:
-        entries, given = [None] * len(self.keys), bytearray(len(self.keys))
-        for name, entry in mapping.items():
-            if (index := self.index.get(key_of(name))) is None:
-                raise InputError(
-                    f"{place}: unknown vertex {quoted(name)}, in neither 'edges' nor 'vertices'"
-                )
+        entries, given = [None] * len(self.names), bytearray(len(self.names))
+        names = list(mapping)
+        keys = keys_of(names, lambda _: place)
+        try:
+            indices = self.find(keys)
+        except KeyError as error:
+            unknown = quoted(names[keys.index(error.args[0])])
+            raise InputError(
+                f"{place}: unknown vertex {unknown}, in neither 'edges' nor 'vertices'"
+            ) from None
+        for index, entry in zip(indices, mapping.values(), strict=True):
             if given[index]:
-                raise InputError(f"{place}: duplicate key {quoted(name)}")
+                raise InputError(f"{place}: duplicate key {quoted(names[first_repeat(keys)])}")
             entries[index], given[index] = entry, 1
-        if self.listed and self.listed > len(self.keys) - self.listed > 0 and not all(given):
-            absent = [v for v in range(self.listed, len(self.keys)) if not given[v]]
+        if self.listed and not all(given):
+            absent = [v for v in range(self.listed, len(self.names)) if not given[v]]
             if absent and all(given[: self.listed]):  # more likely a slip than an empty vertex
                 unknown = quoted(self.names[absent[0]])
                 raise InputError(f"edges: unknown vertex {unknown}, not in 'vertices' or '{place}'")
         return entries
 
 
-class _Colours:
+class _Colours(Numbering):
     def __init__(self, graph: _Graph, start: Any, target: Any) -> None:
-        self.graph = graph
-        self.index: dict[str | int | None, int] = {}
-        self.names: list[Hashable] = []
+        super().__init__()
+        self.graph, self.has_own_blanks = graph, False
         self.start = self._indices(graph.in_order(start, "start"), "start")
         if target is None:
             self.target = self._own_names()
         else:
             self.target = self._indices(graph.in_order(target, "target"), "target")
         self.merged = self._merge_homeless()
+        if target is not None:
+            self._require_equal_counts()
 
     def _indices(self, entries: Sequence[Any], place: str) -> list[int]:
-        indices, index = [], self.index
-        for vertex, name in enumerate(entries):
-            if (key := key_of(name)) is None and name is not None:
-                raise _not_a_name(f"{place} at vertex {quoted(self.graph.names[vertex])}", name)
-            if (colour := index.get(key)) is None:
-                colour = index[key] = len(index)
-                self.names.append(_spelling(name))
-            indices.append(colour)
-        return indices
+        vertices = self.graph.names
+        keys = keys_of(entries, lambda at: f"{place} at vertex {quoted(vertices[at])}", blanks=True)
+        return self.add(keys, entries)
 
     def _own_names(self) -> list[int]:
-        target = [self.index.get(None, -1)] * len(self.start)
-        placed = bytearray(len(self.names))
-        keys = list(self.index)
-        for vertex, colour in enumerate(self.start):
-            if keys[colour] is None:
-                continue
-            home = self.graph.index.get(keys[colour])
-            if home is None or placed[colour]:
-                fault = "is the name of no vertex" if home is None else "occurs twice"
-                raise InputError(
-                    f"start at vertex {quoted(self.graph.names[vertex])}: token "
-                    f"{quoted(self.names[colour])} {fault}; without a 'target', "
-                    "each token goes to the vertex of its own name"
-                )
-            target[home], placed[colour] = colour, 1
+        blank, keys = self.index.get(None, -1), list(self.index)
+        colours = [colour for colour in self.start if colour != blank]
+        try:
+            homes = self.graph.find([keys[colour] for colour in colours])
+        except KeyError as error:
+            raise self._homeless(self.index[error.args[0]], "is the name of no vertex") from None
+        if len(colours) > len(keys) - (blank >= 0):
+            raise self._homeless(colours[first_repeat(colours)], "occurs twice")
+        target = [blank] * len(self.start)
+        for home, colour in zip(homes, colours, strict=True):
+            target[home] = colour
         return target
+
+    def _homeless(self, colour: int, fault: str) -> InputError:
+        return InputError(
+            f"start at vertex {quoted(self.graph.names[self.start.index(colour)])}: token "
+            f"{quoted(self.names[colour])} {fault}; without a 'target', "
+            "each token goes to the vertex of its own name"
+        )
 
     def _merge_homeless(self) -> list[tuple[Any, Hashable]]:
         """Tokens that a partial target does not mention take the blank colour."""
@@ -274,7 +232,7 @@ class _Colours:
         self.start, self.target = [rank[c] for c in start], [rank[c] for c in self.target]
         return merged
 
-    def require_equal_counts(self) -> None:
+    def _require_equal_counts(self) -> None:
         if len(self.names) == len(self.start) == len(set(self.start)) == len(set(self.target)):
             return
         before, after = Counter(self.start), Counter(self.target)
@@ -293,23 +251,26 @@ class _Colours:
             raise InputError(
                 f"weights: expected an object from colour to weight, not {quoted(given)}"
             )
-        weights: dict[str | int | None, int | Fraction] = {}
-        for name, value in given.items():
-            if (key := key_of(name)) is None and name is not None:
-                raise _not_a_name("weights", name)
-            if key in weights:
-                raise InputError(f"weights: duplicate key {quoted(name)}")
-            is_plain = type(value) is int and value < 1 << 60
-            weights[key] = value if is_plain else exact(value, f"weights[{quoted(name)}]")
-            if weights[key] <= 0:
-                raise InputError(f"weights[{quoted(name)}]: a weight must be positive, not {value}")
+        names, values = list(given), list(given.values())
+        keys = keys_of(names, lambda _: "weights", blanks=True)
+        if set(map(type, values)) != {int} or max(values) >= 1 << 60:
+            values = [exact(value, f"weights[{quoted(name)}]") for name, value in given.items()]
+        if values and (least := min(values)) <= 0:
+            name = names[values.index(least)]
+            raise InputError(
+                f"weights[{quoted(name)}]: a weight must be positive, not {given[name]}"
+            )
+        weights = dict(zip(keys, values, strict=True))
+        if len(weights) < len(keys):
+            raise InputError(f"weights: duplicate key {quoted(names[first_repeat(keys)])}")
         if None in self.index:
             self._weigh_blanks(weights)
-        for key, name in zip(self.index, self.names, strict=True):
-            if key not in weights:
-                hint = "; give it under the key 'null'" if key is None else ""
-                raise InputError(f"weights: no weight for {_described(name)}{hint}")
-        return tuple(weights[key] for key in self.index)
+        try:
+            return tuple(map(weights.__getitem__, self.index))
+        except KeyError as error:
+            name = self.names[self.index[error.args[0]]]
+            hint = "; give it under the key 'null'" if name is None else ""
+            raise InputError(f"weights: no weight for {_described(name)}{hint}") from None
 
     def _weigh_blanks(self, weights: dict[str | int | None, int | Fraction]) -> None:
         if "null" in weights and "null" not in self.index:  # JSON keys are strings

@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from tokenswap.problem.build import Opaque, Parts, build, key_of, paused_gc
+from tokenswap.problem.build import Parts, build, paused_gc
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.names import Opaque, key_of
 from tokenswap.problem.numbers import Number, as_number, for_json
 
 
@@ -163,11 +164,7 @@ def parts_of(instance: Instance) -> Parts:
 
 def vertex_index(instance: Instance, name: object) -> int | None:
     index = instance._index
-    if type(name) in (int, str, tuple) and isinstance(name, Hashable):
-        try:
-            if (at := index.get(name)) is not None:
-                return at
-        except TypeError:  # a tuple that holds a list
-            return None
+    if (type(name) is int or type(name) is str) and (at := index.get(name)) is not None:
+        return at
     is_opaque = isinstance(name, Hashable) and not isinstance(name, bool) and key_of(name) is None
     return index.get(key_of(str(name) if is_opaque else name))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -76,7 +77,7 @@ class Puzzle:
     @cached_property
     def component_of(self) -> list[int]:
         """For each vertex, the least vertex of its connected component."""
-        leader = list(range(self.size))
+        leader = array("i", range(self.size))  # compact, since it is read at random
         for u, v in self.edges:
             while leader[u] != u:
                 leader[u] = u = leader[leader[u]]
@@ -88,7 +89,7 @@ class Puzzle:
                 leader[u] = v
         for vertex in range(self.size):
             leader[vertex] = leader[leader[vertex]]
-        return leader
+        return leader.tolist()
 
     @cached_property
     def is_connected(self) -> bool:

@@ -26,12 +26,12 @@ def replay_by_vertex(instance: Instance, swaps: Iterable[Any]) -> list[int | Fra
     colours, weights = list(parts.puzzle.start), parts.weights
     costs: list[int | Fraction] = [0] * size
     for step, swap in enumerate(swaps):
-        if not isinstance(swap, list | tuple) or len(swap) != 2:
+        if not isinstance(swap, (list, tuple)) or len(swap) != 2:
             raise CheckFailed(f"swaps[{step}]: expected a pair of vertices, found {quoted(swap)}")
         u, v = vertex_index(instance, swap[0]), vertex_index(instance, swap[1])
         if u is None or v is None:
             raise CheckFailed(f"swaps[{step}]: unknown vertex {quoted(swap[u is not None])}")
-        if (u, v) not in edges and (v, u) not in edges:
+        if ((u, v) if u < v else (v, u)) not in edges:
             raise CheckFailed(f"swaps[{step}]: {quoted(swap)} is not an edge")
         costs[u] += 1 if weights is None else weights[colours[u]] + weights[colours[v]]
         colours[u], colours[v] = colours[v], colours[u]

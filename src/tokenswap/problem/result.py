@@ -28,7 +28,7 @@ class Result:
         return "optimal" if self.lower_bound == self.cost else "feasible"
 
     def _repr_svg_(self) -> str | None:
-        return self.instance and notebook_picture(self.instance, self.swaps)
+        return notebook_picture(self.instance, self.swaps) if self.instance else None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A decimal cost is a float unless only a Decimal holds it exactly."""

@@ -51,8 +51,9 @@ def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
 
     def is_hopeful(states: Array, paid: Array) -> Array:
         spare = budget - paid + (floor - potential(states)) // scale
-        for row in np.flatnonzero(spare >= 0) if heavy else ():
-            spare[row] = max(-1, int(spare[row]) - heavy.value(states[row].tolist()))
+        if heavy is not None:
+            for row in np.flatnonzero(spare >= 0):
+                spare[row] = max(-1, int(spare[row]) - heavy.value(states[row].tolist()))
         return np.array(spare >= 0, bool)
 
     _sweep(puzzle, np.array(puzzle.weights, exact), is_hopeful, budget)

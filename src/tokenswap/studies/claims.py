@@ -75,7 +75,7 @@ def _happy_leaves(batch: Batch, quick: bool) -> Iterator[str]:
     if not quick:
         census = happy_leaf_census(10, batch)
         found = census["counterexamples"]
-        yield f"Of the {census['trees']} trees with 10 vertices, {len(found)} have counterexamples:\n"
+        yield f"Of the {census['trees']} trees of 10 vertices, {len(found)} have some:\n"
         rows = (
             (" ".join(f"{u}-{v}" for u, v in tree["edges"]), tree["placements"], *example.values())
             for tree in found
@@ -95,7 +95,7 @@ def _four_thirds(_batch: Batch, quick: bool) -> Iterator[str]:
         rows.append((k, 2 * k * k + k, fixed, f"{float(claimed):g}", swaps, ratio, best))
         off += [(k, float(claimed - swaps))] * (swaps != claimed)
     yield "## The 4/3 family T_k (Section 4)\n"
-    yield "The paper counts 2k² + k swaps with happy leaves fixed, and 3k²/2 + 9k for its schedule.\n"
+    yield "The paper counts 2k² + k with happy leaves fixed, and 3k²/2 + 9k for its schedule.\n"
     yield _table(("k", "fixed: paper", "ours", "schedule: paper", "ours", "ratio", "optimum"), rows)
     if off:
         yield (

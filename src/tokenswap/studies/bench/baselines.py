@@ -38,9 +38,9 @@ def textbook_sat(instance: Instance) -> dict[str, Any]:
     if not puzzle.is_uniform:
         raise NotApplicable("the textbook model counts swaps, and takes no weights")
     walk = sum(distance_bound(part) for _, part in puzzle.components())
-    for steps in itertools.count(-(-walk // 2)):
-        if (swaps := _in_exactly(puzzle, steps)) is not None:
-            break
+    steps = -(-walk // 2)
+    while (swaps := _in_exactly(puzzle, steps)) is None:
+        steps += 1
     return {"swaps": _named(instance, swaps), "status": "optimal"}
 
 

@@ -62,7 +62,7 @@ def summary(cases: Sequence[Case], records: Sequence[Record]) -> list[dict[str, 
     """PAR-2 is the mean time, counting an unproved run as twice the limit."""
     known = {instance_digest(c.instance): c.best_known for c in cases if c.best_known is not None}
     best = {
-        digest: min((r["cost"] for r in runs if r["cost"] is not None), default=None)
+        digest: min((r["cost"] for r in runs if r["cost"] is not None), default=0)
         for digest, runs in grouped(records, "digest").items()
     }
     rows = []
