@@ -113,7 +113,7 @@ def models() -> None:
 
 
 def spider_models() -> None:
-    bench("spider-models", "spiders", "--methods", "sat,cpsat,milp", seconds=20)
+    bench("spider-models", "spiders", "large-spiders", "--methods", "sat,cpsat,milp", seconds=15)
 
 
 def large_spiders() -> None:
@@ -121,7 +121,7 @@ def large_spiders() -> None:
         spider, first, best = (Path(folder, name) for name in ("spider", "first", "best"))
         for graph in ("path:3", "triangle"):
             timed("reduction", "build", graph, "--valve", "-o", spider, "--schedule", first)
-            limits = "--time-limit", os.environ.get("SECONDS_EACH", "600"), "--memory-limit", "8G"
+            limits = "--time-limit", os.environ.get("SPIDER_SECONDS", "600"), "--memory-limit", "8G"
             output, usage = timed("solve", spider, "--initial", first, *limits, "--json")
             best.write_text(output)
             result, paper = json.loads(output), json.loads(first.read_text())["cost"]
@@ -160,7 +160,6 @@ def scaling() -> None:
                 timed("generate", family, "-n", size, *weights, "-o", file)
                 output, usage = timed("solve", file, *options)
                 print(family, size, *options, "-", usage, "-", output[-200:].splitlines()[-1])
-                del output
 
 
 def startup() -> None:

@@ -25,6 +25,7 @@ def saved(tmp_path, content, name="file.txt"):
         *(TABLE.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         TABLE.replace("\n", "\r\n"),
         TABLE.replace("\n", "\r"),
+        TABLE.replace("rosé,1", "rose\u0301,1"),
         TABLE.replace(",", ";").replace("2.5", "2,5"),
         TABLE.replace("2.5", '"2,5"'),
         "sep=;\n" + TABLE.replace(",", ";"),
@@ -78,6 +79,7 @@ def test_a_code_page_is_announced_or_given(tmp_path):
     [
         "1 2\n2 3\n",
         "# a path\n1\t2\n\n2\t3\n3\t2\n",
+        "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n",
         "1 2 # first\n2 3\n",
         "1 2 {}\n2 3 {'weight': 1, 'x': 2}\n",
         "Source;Target\r\n1;2\r\n2;3\r\n",
@@ -109,6 +111,9 @@ def test_graph6(write, header, tmp_path):
     ("content", "words"),
     [
         ("1 2\n2 2\n", "line 2: a self-loop"),
+        ("1,2\n#REF!,3\n", "line 2: '#REF!' is not a value"),
+        ("1,2\n2,NaN\n", "line 2: 'NaN' is a missing value"),
+        ("source,target\n", "no rows below"),
         ("1 2\n3\n", "line 2: expected two vertices"),
         ("p edge 3 2\ne 1 2\ne 2 9\n", "line 3"),
         ("p edge 3 3\ne 1 2\ne 2 3\n", "promises 3 edges"),

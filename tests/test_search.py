@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -111,6 +113,23 @@ def test_reference_optima_with_proofs(method, suite):
         result = tokenswap.solve(instance, method, proof=True)
         assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]
         assert tokenswap.verify(instance, result, result.proof).proven_optimal, case["name"]
+
+
+def test_weights_past_the_kernels_range():
+    instance = tokenswap.generate("tree", 12, weights=[Decimal("1e-20"), 10**20])
+    with pytest.raises(ValueError, match="weights are too far apart"):
+        tokenswap.solve(instance, "search")
+    result = tokenswap.solve(instance, time_limit=0.5)
+    assert 0 < result.lower_bound <= result.cost
+
+
+def test_a_heavy_component_of_equal_weights():
+    data = (tree := tokenswap.generate("tree", 13, seed=2)).to_dict()
+    extra = {"edges": [[13, 14]], "vertices": [13, 14], "start": [14, 13], "target": [13, 14]}
+    forest = {key: data[key] + extra[key] for key in extra}
+    forest["weights"] = dict.fromkeys(range(13), 10**10) | {13: 1, 14: 1}
+    result = tokenswap.solve(tokenswap.Instance.from_dict(forest))
+    assert result.lower_bound == result.cost == 2 * 10**10 * tokenswap.solve(tree).cost + 2
 
 
 @pytest.mark.parametrize("heavy", [10**10, 10**12])

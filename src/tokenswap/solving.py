@@ -118,7 +118,11 @@ class _Solve:
             )
             run.method = self.method
             self.runs.append((vertices, run))
-            METHODS[self.method].begin(run)
+            try:
+                METHODS[self.method].begin(run)
+            except KeyboardInterrupt:  # there is no answer without a schedule; a second one aborts
+                self.limits.stop("interrupted")
+                METHODS[self.method].begin(run)
         self._has_begun = True
         self._report()
 

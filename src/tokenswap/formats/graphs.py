@@ -197,6 +197,10 @@ def _edge_list(text: str, place: str) -> nx.Graph:
             found = quoted(" ".join(cells))
             raise InputError(f"{place}, line {line}: expected two vertices, found {found}")
         u, v = (name_in(cells[end]) for end in ends)
+        for name in {u, v} & {"NaN", "nan", "n/a", "N/A", "inf"}:
+            raise InputError(
+                f"{place}, line {line}: {quoted(name)} is a missing value, not a vertex"
+            )
         if u == v:
             raise InputError(f"{place}, line {line}: a self-loop at vertex {quoted(u)}")
         has_weights |= extra not in ([], ["{}"]) or "weight" in (columns or ())

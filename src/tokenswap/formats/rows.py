@@ -13,8 +13,10 @@ from typing import NamedTuple
 from tokenswap.problem.errors import InputError, quoted
 
 Name = str | int
-_COMMENT = re.compile(r"""\s*["']?(#(?![0-9a-fA-F]{6}\b)|%|//)""")  # but not a colour, #ff0000
+_COMMENT = re.compile(r"""\s*["']?(#(?![0-9a-fA-F]{6}\b)|%|//|```)""")  # not #ff0000, a colour
+_BROKEN_CELL = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)|\x00")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2})?")
+_SCIENTIFIC = re.compile(r"\d[.,]\d{1,20}[eE]\+0\d")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
@@ -26,6 +28,9 @@ class Row(NamedTuple):
 
 def rows_of(text: str, place: str) -> list[Row]:
     """Without comments, blank rows and empty columns. The delimiter is the one most lines use."""
+    if broken := _BROKEN_CELL.search(text):
+        line = text.count("\n", 0, broken.start()) + 1
+        raise InputError(f"{place}, line {line}: {quoted(broken[0])} is not a value")
     lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0]):
         lines[0] = ""
@@ -73,6 +78,8 @@ def split_header(
         if len(set(known)) >= 2 and not any(named.intersection(other.cells) for other in below):
             if len(set(known)) < len(known):
                 raise InputError(f"{place}, line {row.line}: two columns have the same meaning")
+            if not below:
+                raise InputError(f"{place}, line {row.line}: a header, and no rows below it")
             for line, cells in below:
                 if len(cells) > len(row.cells):
                     raise InputError(
@@ -96,7 +103,9 @@ def _is_title(cells: list[str], below: list[Row]) -> bool:
 
 
 def name_in(cell: str) -> Name:
-    """Spreadsheets write the name 3 as 3.0."""
+    """Spreadsheets write the name 3 as 3.0, and NumPy as 3.000e+00."""
+    if _SCIENTIFIC.fullmatch(cell) and (number := Decimal(cell.replace(",", "."))) % 1 == 0:
+        return int(number)
     return int(whole[1]) if (whole := _WHOLE.fullmatch(cell)) else cell
 
 

@@ -60,7 +60,8 @@ def decode(data: bytes, place: str, encoding: str | None = None) -> str:
     if data.startswith((b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{place}: an archive or a spreadsheet; unpack it, or save it as CSV")
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding)
-    if encoding is None and b"\0" in (head := data[:400]):
+    head = data[:400]
+    if encoding is None and 8 * head.count(0) > len(head):
         encoding = "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
     try:
         text = data.decode(encoding or "utf-8")

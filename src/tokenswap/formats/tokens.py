@@ -26,7 +26,7 @@ _COLUMNS = {
     **dict.fromkeys(("target", "final", "goal", "end"), "target"),
     **dict.fromkeys(("weight", "weights"), "weight"),
 }
-_BLANKS = ("", "-", "_", "null", "none", "n/a", "#n/a", "nan")
+_BLANKS = ("", "-", "_", "null", "none", "n/a", "nan")
 
 
 @dataclass
@@ -105,7 +105,10 @@ def _placing(text: str, place: str, encoding: str | None) -> _Tokens:
 
 def _table(text: str, place: str) -> _Tokens:
     rows = rows_of(text, place)
-    if len(rows) == 1 or all(len(row.cells) == 1 for row in rows):  # a list, across or down
+    is_header = sum(cell.lower() in _COLUMNS for cell in rows[0].cells) > 1
+    if (len(rows) == 1 and not is_header) or all(
+        len(row.cells) == 1 for row in rows
+    ):  # a list, across or down
         cells = [cell for row in rows for cell in row.cells]
         return _Tokens([_token(cell) for cell in cells[cells[0].lower() in _COLUMNS :]])
     columns, rows = split_header(rows, _COLUMNS, place)
@@ -130,7 +133,7 @@ def _table(text: str, place: str) -> _Tokens:
             raise InputError(f"{place}, line {line}: {fault}")
         start[vertex] = _token(cell.get("start", cell.get("target", "")))
         target[vertex] = _token(cell.get("target", ""))
-        if _token(cell.get("weight", "")) is not None:
+        if cell.get("weight", "") not in ("", "-"):
             weighed.append((start[vertex], f"{place}, line {line}", cell["weight"]))
     has_target = any(colour is not None for colour in target.values())
     return _Tokens(start, target if has_target else None, _by_colour(weighed) or None)

@@ -1,10 +1,14 @@
-"""Names of vertices and colours. `1` and `"1"` are one name, under one *key*."""
+"""Names of vertices and colours. `1` and `"1"` are one name, under one *key*.
+
+So are the two ways that Unicode has to write an accented letter.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import numbers
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -28,7 +32,7 @@ def key_of(name: object) -> str | int | None:
     if type(name) is int:
         return name if -_LONG < name < _LONG else str(name) if name.bit_length() < 10_000 else None
     if isinstance(name, str):
-        return int(name) if _INTEGER.fullmatch(name) else name
+        return int(name) if _INTEGER.fullmatch(name) else unicodedata.normalize("NFC", name)
     if isinstance(name, Opaque):
         return key_of(str(name.node))
     if isinstance(name, numbers.Integral) and not isinstance(name, bool):
@@ -44,7 +48,8 @@ def keys_of(
     if kinds == {int} and max(max(names), -min(names)) < _LONG:
         return list(names)
     if kinds == {str}:
-        if not _HAS_INTEGER.search("\n".join(["", *names])):
+        text = "\n".join(["", *names])
+        if not _HAS_INTEGER.search(text) and unicodedata.is_normalized("NFC", text):
             return list(names)
         with contextlib.suppress(ValueError):
             keys = list(map(int, names))

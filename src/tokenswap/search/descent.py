@@ -80,7 +80,9 @@ class Descent:
         if run.finished() or width * (8 * levels + 1000) > run.limits.memory_left() // 4:
             return np.inf
         colour = np.array(puzzle.start)
-        weight = (np.array(puzzle.weights) / min(puzzle.weights))[colour]
+        weight = np.minimum(np.array(puzzle.weights, float) / float(min(puzzle.weights)), 1e6)[
+            colour
+        ]
         pull = weight.copy()
         if style.ignore_commonest:
             ignored = colour == np.argmax(puzzle.counts)

@@ -27,6 +27,8 @@ def dijkstra(run: Run) -> None:
         if cost > near[state][0]:
             continue
         for edge in puzzle.edges:
+            if state[edge[0]] == state[edge[1]]:
+                continue
             further = cost + weights[state[edge[0]]] + weights[state[edge[1]]]
             child = _swapped(state, edge)
             if child not in near or further < near[child][0]:

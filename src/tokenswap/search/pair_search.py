@@ -13,7 +13,8 @@ def search(run: Run) -> None:
     if root is None or run.finished():
         return
     lp, table = root
-    if run.puzzle.is_plain:
+    # Its distances are int32. Only a component among lighter ones has a weight above 1.
+    if run.puzzle.is_plain and run.puzzle.weights[0] <= 1000:
         branch_and_bound(run, lp, table)
     else:
         sweep_and_retrain(run, lp, table)

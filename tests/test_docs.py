@@ -1,0 +1,76 @@
+"""The manual's examples run, its links lead somewhere, and the layers are as it says."""
+
+import ast
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import ROOT, command
+
+PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("models/*.md")])
+LAYERS = [
+    "problem", "options limits run child jit arrays", "formats", "algorithms", "bounds", "models",
+    "proofs", "search", "methods solving", "drawing interop", "studies", "service", "cli",
+]  # fmt: skip
+
+
+def pages_with(language):
+    pages = [page for page in PAGES if f"```{language}" in page.read_text()]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.stem)
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "models", tmp_path / "models")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
+
+
+@pages_with("console")
+def test_commands(page, checkout):
+    """Each line shown is a line of the output, with ... for anything."""
+    for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL):
+        for example in re.split(r"(?m)^\$ ", block)[1:]:
+            line, *shown = example.splitlines()
+            done = subprocess.run(
+                ["bash", "-o", "pipefail", "-c", line], capture_output=True, text=True
+            )
+            assert done.returncode == 0, done.stderr
+            for expected in shown:
+                pattern = re.escape(expected).replace(re.escape("..."), ".*")
+                assert re.search(f"(?m)^{pattern}$", done.stdout), (line, done.stdout[-400:])
+
+
+@pages_with("pycon")
+def test_python_examples(page, checkout):
+    outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+    assert outcome.attempted and not outcome.failed
+
+
+def test_links():
+    for page in PAGES:
+        for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+            assert (page.parent / link).exists(), f"{page.name}: {link}"
+
+
+def test_the_claims_page_agrees_with_a_quick_rerun():
+    quick = command("claims", "--quick").stdout.splitlines()
+    stored = (ROOT / "docs" / "paper.md").read_text().splitlines()
+    same_at_any_size = [row for row in quick if re.match(r"\| (swaps|diameter|least|[23]\b)", row)]
+    assert len(same_at_any_size) == 10
+    assert set(same_at_any_size) <= set(stored)
+
+
+def test_each_part_imports_only_from_above():
+    level = {name: at for at, names in enumerate(LAYERS) for name in names.split()}
+    package = ROOT / "src" / "tokenswap"
+    for file in package.rglob("*.py"):
+        own = level.get(file.relative_to(package).parts[0].removesuffix(".py"), len(LAYERS))
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("tokenswap."):
+                assert level[node.module.split(".")[1]] <= own, f"{file}: {node.module}"
