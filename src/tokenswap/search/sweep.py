@@ -70,21 +70,26 @@ class Sweep(Store):
         if heavy is not None:
             self._evidence["heavy"] = [heavy.threshold, len(heavy.settled)]
         self._best = np.array([NEVER, -1])
-        self.nodes[0, PENDING] = -1
+        self.nodes[0, PENDING] = self._covered = -1
+        self._count_covered = 1
+        self._stride = max(1, (run.bound * table.scale - table.height) // 4)
 
     def widen(self, quota: float) -> None:
-        """Raise the radius until the run is finished, or more than `quota` nodes are held."""
+        """Raise the radius until the run is finished, or more than `quota` nodes are held.
+
+        A later call goes on from there.
+        """
         run, scale, height = self.run, self.table.scale, self.table.height
-        radius, stride = -1, max(1, (run.bound * scale - height) // 4)
+        stride = self._stride
         while not run.finished():
-            before = self.count
             least = int(self.nodes[: self.count, PENDING].min())
-            radius = min(max(radius + stride, least), run.budget * scale - height)
+            radius = min(max(self._covered + stride, least), run.budget * scale - height)
             if not self._grow(radius, quota):
                 return
             run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence)
-            growth = self.count / before
-            stride = stride * 2 if growth < 3 else max(1, stride // 2) if growth > 8 else stride
+            growth = self.count / self._count_covered
+            stride = stride * 2 if growth < 2 else max(1, stride // 2) if growth > 5 else stride
+            self._covered, self._count_covered, self._stride = radius, self.count, stride
 
     def _grow(self, radius: int, quota: float) -> bool:
         node, again, scratch = 0, NEVER, self.packed.scratch()

@@ -17,6 +17,7 @@ from tokenswap.search.sweep import Sweep
 
 _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
 _OUTLINE_WORK = 400_000
+_RETRAININGS = 11  # more gain nothing on random trees
 _SAMPLES = 1000  # drawn from each sweep
 _START_SHARE = 0.1  # of the LP's objective; the samples have the rest
 
@@ -28,6 +29,7 @@ class _Direction:
         self.run, self.lp, self.table, self.backwards = run, lp, table, backwards
         self._random = np.random.default_rng(backwards)
         self._samples: list[Ints] = []
+        self._sweep: Sweep | None = None
         self._candidate: HeavyBound | None = None
         self._heavy: HeavyBound | None = None
         # The heavy bound wins at the start and can lose further on, so only one side takes it.
@@ -35,14 +37,19 @@ class _Direction:
             self._candidate = HeavyBound(lp.puzzle, threshold)
 
     def advance(self, work: float) -> None:
-        if self._samples:
+        """Start afresh under a better bound while there is one to be had, then just go on."""
+        may_grow = self._candidate is not None and not self._candidate.is_full
+        if self._sweep is not None and (len(self._samples) < _RETRAININGS or may_grow):
+            self._sweep = None
             self._weigh_heavy(work)
-        if self._samples:
-            self._retrain(work)
-        if not self.run.finished():
-            sweep = Sweep(self.run, self.table, self._heavy, backwards=self.backwards)
-            sweep.widen(work / _NODE_WORK)
-            self._samples.append(sweep.draw(_SAMPLES, self._random))
+            if self._samples:
+                self._retrain(work)
+        if self.run.finished():
+            return
+        if self._sweep is None:
+            self._sweep = Sweep(self.run, self.table, self._heavy, backwards=self.backwards)
+        self._sweep.widen(work / _NODE_WORK)
+        self._samples.append(self._sweep.draw(_SAMPLES, self._random))
 
     def _weigh_heavy(self, work: float) -> None:
         """Extend the heavy bound, and change over once it shows more than the walk home."""
@@ -82,6 +89,5 @@ def sweep_and_retrain(run: Run, lp: PairLP, table: Table) -> None:
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
         if run.finished():
             return
-        improver.improve(int(min(work / 1e6, 20_000)) + 100, work / (4 if turn < 12 else 8))
-        # Retraining pays early on. Later, starting afresh less often does.
-        work *= 1.4 if turn < 10 else 3
+        improver.improve(int(min(work / 1e6, 10_000)) + 100, work / (4 if turn < 12 else 25))
+        work *= 1.4 if turn < _RETRAININGS else 2.5
