@@ -1,3 +1,4 @@
+import time
 from decimal import Decimal
 
 import numpy as np
@@ -101,6 +102,8 @@ def test_heuristics_give_schedules(puzzle):
     run = poor_run(puzzle)
     padded = run.cost
     Descent(run).improve(0)
+    with run.limits.until(time.monotonic() + 0.02):
+        Descent(run).rework(np.random.default_rng(0))
     polish(run, np.random.default_rng(0))
     assert optimum(puzzle) <= cost_of(puzzle, run.swaps) == run.cost <= padded
 

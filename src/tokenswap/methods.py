@@ -19,7 +19,7 @@ from tokenswap.algorithms.star import is_star, star_cost, star_swaps
 from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cost, two_colour_swaps
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.bounds.size import has_few_arrangements, lp_size
+from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
 from tokenswap.child import Child
 from tokenswap.models.budgets import solve_model
 from tokenswap.models.layered import require_size
@@ -32,7 +32,6 @@ from tokenswap.search.warmup import ensure_compiled, is_compiled
 TINY = 40_320  # arrangements that plain Python searches faster than kernels load
 MOST_SEARCH_VERTICES = 200
 MOST_LP = 40_000_000
-MOST_WEIGHT = 10**12  # in units of the weights' greatest common divisor
 _EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
 _MOST_DESCENT_VERTICES = 3000
 _MOST_SHORTENED = 2_000_000

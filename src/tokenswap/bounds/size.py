@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from tokenswap.problem.puzzle import Puzzle
 
+MOST_WEIGHT = 10**12  # for the kernels, in units of the weights' greatest common divisor
+
 
 def lp_size(puzzle: Puzzle) -> int:
     """The pair LP's passing flows, to which its time and memory are proportional."""

@@ -120,6 +120,16 @@ class Puzzle:
             places[colour].append(vertex)
         return places
 
+    def play(self, swaps: Swaps) -> tuple[tuple[int, ...], int]:
+        """The arrangement after these swaps, and their cost. Swaps of equal colours are free."""
+        colours, weights, cost = list(self.start), self.weights, 0
+        for u, v in swaps:
+            c, d = colours[u], colours[v]
+            if c != d:
+                colours[u], colours[v] = d, c
+                cost += weights[c] + weights[d]
+        return tuple(colours), cost
+
     def reversed(self) -> Puzzle:
         """Start and target exchanged. Its schedules are ours read backwards."""
         return Puzzle(self.edges, self.target, self.start, self.weights)

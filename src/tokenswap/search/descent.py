@@ -17,6 +17,7 @@ import numpy as np
 from tokenswap.algorithms.assignment import destinations
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.shorten import shorten
+from tokenswap.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.run import Run
 from tokenswap.search import descent_kernel
@@ -60,7 +61,7 @@ class Descent:
             began, costs = time.monotonic(), dict[_Style, float]()
             for at in range(0, len(styles), run.limits.workers):
                 batch = styles[at : at + run.limits.workers]
-                tasks = (partial(self._beam, style, width) for style in batch)
+                tasks = (partial(self._attempt, style, width) for style in batch)
                 costs.update(zip(batch, run.limits.in_parallel(*tasks), strict=True))
                 if time.monotonic() > deadline:
                     return
@@ -71,14 +72,46 @@ class Descent:
                 return
             width = int(width * min(4, 0.9 * room)) + 1
 
-    def _beam(self, style: _Style, width: int) -> float:
+    def _attempt(self, style: _Style, width: int) -> float:
+        run = self.run
+        swaps = self._beam(run.puzzle, np.array(self._destination), len(run.swaps), style, width)
+        return np.inf if swaps is None else run.offer(swaps)
+
+    def rework(self, random: np.random.Generator) -> None:
+        """Until the run is finished, redo random stretches of its schedule in random styles.
+
+        A stretch that costs the same is kept too, so that the schedule keeps drifting.
+        """
         run, puzzle = self.run, self.run.puzzle
-        size, home = puzzle.size, np.array(self._destination)
+        swaps, cost = run.swaps, run.cost
+        while not run.finished():
+            swaps = _reordered(puzzle, swaps if cost == run.cost else run.swaps, random)
+            length = int(len(swaps) * random.uniform(0.1, 0.8)) + 1
+            first = min(max(0, int(random.integers(len(swaps))) - length // 2), len(swaps) - length)
+            before, after = swaps[:first], swaps[first + length :]
+            stretch = replace(puzzle, start=puzzle.play(before)[0])
+            target, old_cost = stretch.play(old := swaps[first : first + length])
+            stretch, token = replace(stretch, target=target), np.arange(puzzle.size)
+            for u, v in old:
+                token[u], token[v] = token[v], token[u]
+            backwards, ignore = random.random(2) < 0.5
+            style = _Style(random.uniform(1.1, 2.2), backwards, ignore and not puzzle.is_distinct)
+            width = int(2 ** random.uniform(3, 7))
+            new = self._beam(stretch, np.argsort(token), length, style, width)
+            if new is not None and stretch.play(new)[1] <= old_cost:
+                swaps = before + new + after
+            cost = run.offer(swaps)
+
+    def _beam(
+        self, puzzle: Puzzle, home: Ints, length: int, style: _Style, width: int
+    ) -> Swaps | None:
+        """A schedule that sends each vertex's token `home`; one of `length` swaps is known."""
+        run, size = self.run, puzzle.size
         if style.backwards:
             puzzle, home = puzzle.reversed(), np.argsort(home)
-        levels = 2 * len(run.swaps) + size + _PATIENCE
+        levels = 2 * length + size + _PATIENCE
         if run.finished() or width * (8 * levels + 1000) > run.limits.memory_left() // 4:
-            return np.inf
+            return None
         colour = np.array(puzzle.start)
         weight = np.minimum(np.array(puzzle.weights, float) / float(min(puzzle.weights)), 1e6)[
             colour
@@ -103,7 +136,7 @@ class Descent:
         stride = max(1, min(_SLICE // (width * len(edges)), levels // 20))
         while least_strain[0] >= 0.25 and cursor[COUNT] and cursor[LEVEL] + stride <= levels:
             if run.finished():
-                return np.inf
+                return None
             if cursor[LEVEL] - cursor[BEST_LEVEL] > _PATIENCE:
                 break
             descent_kernel.descend(
@@ -116,13 +149,21 @@ class Descent:
             row, edge = history[level, row]
             swaps.append(puzzle.edges[edge])
         swaps = _completed(puzzle, swaps[::-1])
-        return run.offer(swaps[::-1] if style.backwards else swaps)
+        return swaps[::-1] if style.backwards else swaps
 
 
 def _completed(puzzle: Puzzle, swaps: Swaps) -> Swaps:
-    colours = list(puzzle.start)
-    for u, v in swaps:
-        colours[u], colours[v] = colours[v], colours[u]
-    if tuple(colours) != puzzle.target:
-        swaps = swaps + happy_swaps(replace(puzzle, start=tuple(colours)))
+    if (reached := puzzle.play(swaps)[0]) != puzzle.target:
+        swaps = swaps + happy_swaps(replace(puzzle, start=reached))
     return shorten(puzzle, swaps)
+
+
+def _reordered(puzzle: Puzzle, swaps: Swaps, random: np.random.Generator) -> Swaps:
+    """The same swaps with commuting ones shuffled, as if each vertex had its own pace."""
+    pace = random.random(puzzle.size) * random.choice([1, 4])
+    delays = 0.2 + pace[[u for u, _ in swaps]] * random.random(len(swaps))
+    free, times = [0.0] * puzzle.size, []
+    for (u, v), delay in zip(swaps, delays.tolist(), strict=True):
+        free[u] = free[v] = max(free[u], free[v]) + delay
+        times.append(free[u])
+    return [swaps[at] for at in np.argsort(times).tolist()]
