@@ -2,7 +2,7 @@
 
     python benchmarks/measure.py [SECTION ...]
 
-With no section it runs all, in about two hours. Solver runs are kept in bench-results/ and
+With no section it runs all, in about 90 minutes. Solver runs are kept in bench-results/ and
 resumed from there; delete that folder after changing the code.
 """
 
@@ -130,11 +130,19 @@ def large_spiders() -> None:
 
 
 def beyond() -> None:
+    against_rustworkx("large", "coupling")
+
+
+def thousand() -> None:
+    against_rustworkx("thousand")
+
+
+def against_rustworkx(*suites: str) -> None:
     """Both solvers are called here, so that rustworkx can take as long as it needs."""
     from tokenswap.studies.bench.baselines import rustworkx_swapper
     from tokenswap.studies.bench.suites import load_suite
 
-    for case in load_suite("large") + load_suite("coupling"):
+    for case in (case for suite in suites for case in load_suite(suite)):
         ours = tokenswap.solve(case.instance, time_limit=10, workers=2)
         began = time.perf_counter()
         theirs = len(rustworkx_swapper(case.instance)["swaps"])
@@ -191,7 +199,7 @@ def studies() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
-        startup, scaling, reference, baselines, models, beyond, studies, exact, spider_models,
+        startup, scaling, reference, baselines, models, beyond, thousand, studies, exact, spider_models,
         large_spiders,
     )
 }  # fmt: skip
@@ -199,7 +207,10 @@ SECTIONS: dict[str, Callable[[], None]] = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(SECTIONS):
         raise SystemExit(f"unknown: {', '.join(unknown)}; the sections are {', '.join(SECTIONS)}")
-    timed("compile")
-    for name in sys.argv[1:] or SECTIONS:
-        print(f"== {name}", flush=True)
-        SECTIONS[name]()
+    if len(sys.argv) == 2:
+        print(f"== {sys.argv[1]}", flush=True)
+        timed("compile")
+        SECTIONS[sys.argv[1]]()
+    else:  # a process each, since a command's peak memory starts from its parent's
+        for name in sys.argv[1:] or SECTIONS:
+            subprocess.run([sys.executable, __file__, name], check=True)

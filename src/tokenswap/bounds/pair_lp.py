@@ -1,4 +1,4 @@
-"""The pair LP of docs/search.md, solved by restarted Halpern PDHG in single precision.
+"""The pair LP of models/pair-bound.md, solved by restarted Halpern PDHG in single precision.
 
 Nothing here is trusted: `PairLP.table` rounds the iterate to integers and
 `table.make_table` works out exactly what bound it supports.
@@ -85,7 +85,7 @@ class PairLP:
             _Pack((colours, colours)).parts[0] for _ in range(3)
         )
         self._capacity, self._ceiling = np.zeros((colours, colours), np.float32), 0.0
-        self.aim(np.array([puzzle.start]), np.array([puzzle.target]))
+        self.aim(np.array([puzzle.start]))
         self._precondition()
         self._balance = _FIRST_BALANCE
 
@@ -169,8 +169,8 @@ class PairLP:
         self._phi_anchor[:] = self._phi
         self._premium_anchor[:] = self._premium
 
-    def aim(self, sources: Array, sinks: Array) -> None:
-        """Maximise the mean potential of `sources` less that of `sinks`, one arrangement a row.
+    def aim(self, sources: Array) -> None:
+        """Maximise the mean bound over `sources`, one arrangement a row.
 
         Any table is a bound everywhere. One aimed at the states a search lingers in is a
         little weaker at the start, and far stronger where it counts.
@@ -178,7 +178,7 @@ class PairLP:
         colours, width = self._phi.shape[:2]
         a, b = np.triu_indices(self.puzzle.size, 1)
         objective = np.zeros(self._phi.size)
-        for sign, rows in ((1, sources), (-1, sinks)):
+        for sign, rows in ((1, sources), (-1, np.array([self.puzzle.target]))):
             facts = rows.astype(np.int64) * width + np.arange(self.puzzle.size)
             pairs = facts[:, a] * (colours * width) + facts[:, b]
             objective += np.bincount(pairs.ravel(), minlength=objective.size) * (sign / len(rows))

@@ -41,7 +41,7 @@ class Table:
 def potential(phi: Ints, arrangement: Sequence[int]) -> int:
     a, b = np.triu_indices(len(arrangement), 1)
     colour = np.array(arrangement)
-    return int(phi[colour[a], a, colour[b], b].sum())
+    return int(phi[colour[a], a, colour[b], b].sum(dtype=object))
 
 
 def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints) -> Table:
@@ -83,9 +83,9 @@ def mirrored(puzzle: Puzzle, table: Table) -> Table:
     return make_table(puzzle.reversed(), -table.phi, table.alpha[:, opposite])
 
 
-def fits(table: Table, cost: int) -> bool:
-    """Whether reduced costs up to `cost` stay inside int64."""
-    return table.scale * cost < 1 << 60
+def fits(table: Table, puzzle: Puzzle, cost: int) -> bool:
+    """Whether reduced costs up to `cost`, and one more swap, stay inside int64."""
+    return table.scale * (cost + 2 * max(puzzle.weights)) < 1 << 60
 
 
 def evidence_of(table: Table) -> dict[str, Any]:

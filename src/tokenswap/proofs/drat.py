@@ -25,7 +25,7 @@ def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
         if not is_modest or not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
             raise CheckFailed("the potential table is too large, or not symmetric")
         table = make_table(puzzle, phi.astype(np.int64), alpha.astype(np.int64))
-        if not fits(table, max(budget, *puzzle.weights)):
+        if not fits(table, puzzle, budget):
             raise CheckFailed("the potential table's scale is too large")
         pruned = exclusions(puzzle, table, budget)
     try:

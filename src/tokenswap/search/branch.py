@@ -65,7 +65,7 @@ class _Direction:
         tokens = tokens[self._random.integers(len(tokens), size=4 * _SAMPLES)]
         closed = np.mean([closed for _, closed in self._samples], axis=0)
         tokens[: int(_START_SHARE * len(tokens))] = puzzle.start
-        self.lp.aim(tokens, np.array([puzzle.target]))
+        self.lp.aim(tokens)
         self.lp.cap_swaps(0.98 - (1 - _START_SHARE) * closed.reshape(puzzle.size, -1))
         self.lp.run(_RETRAINING, self.run.finished)
         if not self.run.finished():

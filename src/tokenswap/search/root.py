@@ -18,6 +18,9 @@ def root_bound(run: Run, *, tolerance: float, most_iterations: int) -> tuple[Pai
     if not run.limits.affords(_BYTES_PER_FLOW * lp_size(run.puzzle)):
         return None
     lp, best = PairLP(run.puzzle), distance_table(run.puzzle)
+    if not fits(best, run.puzzle, run.cost):
+        run.limits.stop("the weights are too large for a schedule this long")
+        return None
     swap_cost = 2 * sorted(run.puzzle.weights)[run.puzzle.colours // 2]
     lp.improve(run.finished)
     while not run.finished():
@@ -25,7 +28,7 @@ def root_bound(run: Run, *, tolerance: float, most_iterations: int) -> tuple[Pai
         if run.limits.stopped:
             break
         table, loss = lp.table(), math.inf
-        if fits(table, run.cost):
+        if fits(table, run.puzzle, run.cost):
             loss = abs(table.height / lp.resolution - table.height / table.scale) / swap_cost
             if table.height * best.scale > best.height * table.scale:
                 best = table

@@ -56,24 +56,27 @@ class _Direction:
         if (heavy := self._candidate) is None:
             return
         puzzle = heavy.puzzle
-        heavy.settle(len(heavy.settled) + int(work / _OUTLINE_WORK) + 1, self.run.finished)
+        count, run = len(heavy.settled) + int(work / _OUTLINE_WORK) + 1, self.run
+        heavy.settle(count, lambda: heavy.frontier > run.cost or run.finished())
         walk = sum(heavy.behind[colour][vertex] for vertex, colour in enumerate(puzzle.target))
         if self._heavy is None and heavy.value(puzzle.start) > walk:
             lp = PairLP(lightened(puzzle, heavy.threshold))
             lp.run(1000, self.run.finished)
             table = lp.table()
             gain = table.bound + heavy.value(puzzle.start) - self.table.bound
-            if gain > 0 and fits(table, self.run.cost + heavy.frontier):
+            if gain > 0 and fits(table, puzzle, 2 * self.run.cost):
                 self.lp, self.table, self._heavy, self._samples = lp, table, heavy, []
 
     def _retrain(self, work: float) -> None:
         lp, sources = self.lp, np.concatenate(self._samples)
         sources = sources[self._random.integers(len(sources), size=4 * _SAMPLES)]
         sources[: int(_START_SHARE * len(sources))] = lp.puzzle.start
-        lp.aim(sources, np.array([lp.puzzle.target]))
+        lp.aim(sources)
         iterations = 0.5 * work * lp.iterations / lp.work
         lp.run(int(min(max(iterations, 600), 3000)), self.run.finished)
-        if not self.run.finished() and fits(table := lp.table(), 2 * self.run.cost):
+        if not self.run.finished() and fits(
+            table := lp.table(), self.run.puzzle, 2 * self.run.cost
+        ):
             self.table = table
 
 

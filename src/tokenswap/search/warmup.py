@@ -26,7 +26,7 @@ def _stamp() -> Path:
     from tokenswap.search.store_kernel import rehash
 
     package = Path(__file__).parent.parent
-    sources = sorted([*package.glob("search/*_kernel.py"), *package.glob("bounds/*.py")])
+    sources = sorted([*package.glob("search/*_kernel.py"), package / "bounds" / "lp_kernel.py"])
     facts = [(file.name, file.stat().st_mtime, file.stat().st_size) for file in sources]
     machine = sys.version, numba.__version__, binding.get_host_cpu_name()
     digest = hashlib.sha256(repr((facts, machine)).encode()).hexdigest()

@@ -74,8 +74,8 @@ def _happy_leaves(batch: Batch, quick: bool) -> Iterator[str]:
     yield f"The optimum on the happy-leaf tree is {_optimum(tree)}.\n"
     if not quick:
         census = happy_leaf_census(10, batch)
-        found = census["counterexamples"]
-        yield f"Of the {census['trees']} trees of 10 vertices, {len(found)} have some:\n"
+        found, trees = census["counterexamples"], census["trees"]
+        yield f"With 10 vertices, counterexamples lie on {len(found)} of the {trees} trees:\n"
         rows = (
             (" ".join(f"{u}-{v}" for u, v in tree["edges"]), tree["placements"], *example.values())
             for tree in found

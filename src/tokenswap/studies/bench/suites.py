@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +61,8 @@ BUILT_IN: dict[str, Callable[[], Iterator[Case]]] = {
     "plain": partial(_trees, "plain", (12, 14, 16, 18, 20, 24), 10),
     "weighted": partial(_trees, "weighted", (14, 16), 10, weights=9),
     "coloured": partial(_trees, "weighted-coloured", (20, 28), 10, weights=9, colours=4),
-    "large": lambda: chain(_trees("plain", (50, 100), 5), _trees("plain", (1000,), 1)),
+    "large": partial(_trees, "plain", (50, 100), 5),
+    "thousand": partial(_trees, "plain", (1000,), 1),
     "spiders": partial(
         _spiders,
         {
