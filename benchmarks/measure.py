@@ -199,8 +199,8 @@ def studies() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
-        startup, scaling, reference, baselines, models, beyond, thousand, studies, exact, spider_models,
-        large_spiders,
+        startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
+        spider_models, large_spiders,
     )
 }  # fmt: skip
 
