@@ -126,12 +126,22 @@ def test_weights_past_the_kernels_range():
     assert 0 < result.lower_bound <= result.cost
 
 
+@pytest.mark.parametrize("digits", [3, 6, 9])
+def test_fine_weights_do_not_weaken_the_bound(digits):
+    instance = tokenswap.generate("tree", 12, seed=digits, weights=10**digits)
+    lp = PairLP(puzzle := puzzle_of(instance))
+    lp.run(3000, lambda: False)
+    assert lp.table().bound > distance_table(puzzle).bound
+    result = tokenswap.solve(instance, proof=True)
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
 def test_a_heavy_component_of_equal_weights():
     data = (tree := tokenswap.generate("tree", 13, seed=2)).to_dict()
     extra = {"edges": [[13, 14]], "vertices": [13, 14], "start": [14, 13], "target": [13, 14]}
     forest = {key: data[key] + extra[key] for key in extra}
     forest["weights"] = dict.fromkeys(range(13), 10**10) | {13: 1, 14: 1}
-    result = tokenswap.solve(tokenswap.Instance.from_dict(forest))
+    result = tokenswap.solve(tokenswap.Instance.from_dict(forest), time_limit=60)
     assert result.lower_bound == result.cost == 2 * 10**10 * tokenswap.solve(tree).cost + 2
 
 

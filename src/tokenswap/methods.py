@@ -189,6 +189,8 @@ def _auto(run: Run, presolve: bool) -> None:
     elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):
         from tokenswap.search.beyond import improve_beyond_reach
 
+        if puzzle.size <= _EXACT_VERTICES and (reason := _kernel_refusal(puzzle)):
+            run.announce(f"no proof is attempted, because {reason}")
         seconds = run.limits.seconds_left()
         improve_beyond_reach(
             run, _DEFAULT_EFFORT if math.isinf(seconds) else seconds, can_search=can_search

@@ -24,7 +24,7 @@ _MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL = 4.5, 1.2, 0.55, 0.5, 2.0
 _FIRST_BALANCE, _BALANCE_BIAS, _BALANCE_SMOOTHING = 5.0, 0.3, 0.4
 _FIRST_EPOCH, _EPOCH_GROWTH = 80, 1.12
 _HIGHEST_PREMIUM = 4.0
-_RESOLUTION = 1 << 16
+_RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
 _CLOSED = 1e6
 
@@ -222,7 +222,9 @@ class PairLP:
     @property
     def resolution(self) -> int:
         """The scale that `table` would have if the LP had converged."""
-        return max(1, round(_RESOLUTION / self._unit))
+        # Scales are integers, so a small one would lose a large share of the bound to rounding.
+        wanted = max(_LEAST_SCALE, _RESOLUTION / self._unit)
+        return max(1, round(min(wanted, _LARGEST_STEP / self._unit)))
 
     def table(self) -> Table:
         size, colours = self.puzzle.size, self.puzzle.colours

@@ -20,7 +20,7 @@ def search(run: Run) -> None:
         return
     lp, table = root
     # Its distances are int32. Only a component among lighter ones has a weight above 1.
-    if run.puzzle.is_plain and run.puzzle.weights[0] <= 1000:
+    if run.puzzle.is_plain and run.puzzle.weights[0] <= 16:
         branch_and_bound(run, lp, table)
     else:
         sweep_and_retrain(run, lp, table)
