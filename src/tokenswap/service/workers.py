@@ -38,6 +38,7 @@ class Workers:
         self._running: dict[str, _Running] = {}
         self._warming: list[ProcessLimits] = []
         self._turn = threading.Condition()
+        self._one_warming = threading.Lock()
         self._is_closing = False
         self._threads = [threading.Thread(target=self._serve, daemon=True) for _ in range(count)]
         for thread in self._threads:
@@ -91,7 +92,8 @@ class Workers:
                 return
             self._warming.append(limits)
         try:
-            list(child.call(jobs.warm_up, None, limits))
+            with self._one_warming:  # so that the kernels are compiled once, not by each worker
+                list(child.call(jobs.warm_up, None, limits))
         finally:
             self._warming.remove(limits)
 
