@@ -156,10 +156,9 @@ def _model(backend: str, run: Run, presolve: bool) -> None:
     if presolve and _search_refusal(puzzle) is None and not _stays_off_kernels(puzzle):
         if not ensure_compiled(run.limits, run.announce):
             return
-        from tokenswap.search.root import root_bound
+        from tokenswap.search.pair_search import presolve_model
 
-        root = root_bound(run, tolerance=0.01, most_iterations=6000)
-        table = root[1] if root else None
+        table = presolve_model(run)
     if not run.finished():
         with Child() as child:
             solve_model(run, backend, child, table)

@@ -18,7 +18,7 @@ import numpy as np
 from tokenswap.arrays import Array, Bytes
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import Table
-from tokenswap.problem.puzzle import Swaps
+from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.run import Run
 from tokenswap.search.pair_tree import PairTree, Survey
 from tokenswap.search.polish import Improver
@@ -87,11 +87,22 @@ class _Direction:
         self.run.offer(swaps[::-1] if self.backwards else swaps)
 
 
+def can_branch(puzzle: Puzzle) -> bool:
+    """Distances are int32. Only a component among lighter ones has a weight above 1."""
+    return puzzle.is_plain and puzzle.weights[0] <= 16
+
+
+def probe(run: Run, lp: PairLP, nodes: float) -> _Direction:
+    """Raise the bound for as long as a step takes at most this many nodes."""
+    direction = _Direction(run, lp, backwards=False)
+    while not run.finished() and direction.settle(nodes):
+        pass
+    return direction
+
+
 def branch_and_bound(run: Run, lp: PairLP, table: Table) -> None:
     """Go on from the root LP and its `table` until the run is finished."""
-    directions = [_Direction(run, lp, backwards=False)]
-    while not run.finished() and directions[0].settle(lp.work / _NODE_WORK / 2):
-        pass
+    directions = [probe(run, lp, lp.work / _NODE_WORK / 2)]
     if run.finished():
         return
     if run.limits.workers > 1:
