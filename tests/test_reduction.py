@@ -162,7 +162,7 @@ def test_the_least_constants_are_the_least():
         assert all(row["holds"] for row in spider.inequalities(5)) == holds
 
 
-@pytest.mark.parametrize(("index", "best"), enumerate([224, 360, 306]))
+@pytest.mark.parametrize(("index", "best"), [(0, 224), (1, 360), (2, 306)])
 def test_scaled_spiders_are_solved_with_a_proof(index, best):
     instance = load_suite("spiders")[index].instance
     result = tokenswap.solve(instance, proof=True)
