@@ -78,6 +78,8 @@ def star(puzzle: Puzzle) -> int:
 def broom(puzzle: Puzzle) -> int:
     """The swaps of Kawahara et al.'s algorithm, which is optimal too."""
     centre = puzzle.degrees.index(max(puzzle.degrees))
+    if puzzle.is_tree and puzzle.degrees[centre] <= 2:  # a path is a broom with one star leaf
+        centre = puzzle.neighbours[puzzle.degrees.index(1)][0]
     depth = puzzle.distances_from([centre])
     order = sorted(
         range(puzzle.size), key=lambda v: depth[v] * (puzzle.degrees[v] > 1 or depth[v] > 1)
