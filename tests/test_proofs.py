@@ -1,15 +1,18 @@
 import copy
+import dataclasses
 import json
 import subprocess
 import sys
 
 import networkx as nx
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import HAPPY_LEAF, ROOT, command, instance_of, puzzle_of, puzzles
 
 import tokenswap
+from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.methods import METHODS
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.document import _digest
 from tokenswap.proofs.verifying import check_component
@@ -105,6 +108,37 @@ def test_every_optimal_result_has_a_proof_that_verifies(puzzle, method):
     verdict = tokenswap.verify(instance, result, result.proof)
     assert verdict.valid
     assert verdict.proven_optimal == (result.status == "optimal")
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if METHODS[name].gives_proofs])
+@settings(max_examples=25)
+@given(st.data())
+def test_each_methods_proof_verifies_under_shuffled_vertex_numbers(method, data):
+    shapes = {"path": ["path"], "star": ["star"], "broom": ["path", "star", "broom"]}
+    shape = data.draw(st.sampled_from(shapes.get(method, ["path", "star", "broom", "tree"])))
+    tokens = {"broom": {"colours": False, "weights": None}, "two-colour": {"colours": 2}}
+    puzzle = data.draw(puzzles(5 if method == "sat" else 7, shape, **tokens.get(method, {})))
+    result = tokenswap.solve(instance := instance_of(puzzle), method, proof=True)
+    verdict = tokenswap.verify(instance, result, result.proof)
+    assert (verdict.valid, verdict.proven_optimal) == (True, result.status == "optimal")
+
+
+def test_a_path_numbered_from_its_middle_is_a_broom():
+    data = {"edges": [[0, 1], [0, 2], [1, 3], [2, 4]], "start": [4, 3, 2, 1, 0]}
+    result = tokenswap.solve(instance := tokenswap.Instance.from_dict(data), "broom", proof=True)
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+@pytest.mark.parametrize("weight", [10**12, 10**17, 2**60 - 1, 2**62, 10**20])
+@pytest.mark.parametrize("file", STORED, ids=lambda file: file.stem)
+def test_huge_weights_get_a_verdict(file, weight):
+    stored = json.loads(file.read_text())
+    puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))
+    (entry,) = stored["proof"]["components"]
+    for weights in ((weight, *puzzle.weights[1:]), (weight,) * puzzle.colours):
+        heavier = dataclasses.replace(puzzle, weights=weights)
+        with pytest.raises(CheckFailed):
+            check_component(heavier, entry, heavier.play(happy_swaps(heavier))[1])
 
 
 def test_each_component_needs_its_own_proof():

@@ -1,10 +1,9 @@
-"""Check a SAT proof: rebuild the CNF from the instance, and hand the refutation to dratify."""
+"""Check a SAT proof: rebuild the CNF from the instance, and follow the refutation."""
 
 from __future__ import annotations
 
 from typing import Any
 
-import dratify
 import numpy as np
 
 from tokenswap.bounds.table import fits, make_table
@@ -13,6 +12,7 @@ from tokenswap.models.layered import TooLarge, build
 from tokenswap.models.pruning import exclusions
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.clausal import require_refutation
 from tokenswap.proofs.fields import integers
 
 
@@ -24,6 +24,8 @@ def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
         is_modest = max(np.abs(phi).max(), np.abs(alpha).max()) * size**2 <= 1 << 58
         if not is_modest or not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
             raise CheckFailed("the potential table is too large, or not symmetric")
+        if max(puzzle.weights) >= 1 << 60:
+            raise CheckFailed("the weights are too large for a potential table")
         table = make_table(puzzle, phi.astype(np.int64), alpha.astype(np.int64))
         if not fits(table, puzzle, budget):
             raise CheckFailed("the potential table's scale is too large")
@@ -32,16 +34,7 @@ def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
         cnf = budget_cnf(build(puzzle, budget, pruned))
     except TooLarge as error:
         raise CheckFailed(f"the CNF for this cost cannot be rebuilt: {error}") from None
-    if entry.get("cnf") != (text := cnf.dimacs()):
+    if entry.get("cnf") != cnf.dimacs():
         raise CheckFailed("the proof's CNF does not ask for a schedule cheaper than this one")
-    if not all(cnf.clauses):
-        return
-    drat = entry.get("drat")
-    try:
-        if (
-            not isinstance(drat, str)
-            or not dratify.check_proof(dratify.parse_dimacs(text), drat).ok
-        ):
-            raise CheckFailed("the DRAT proof does not refute the CNF")
-    except ValueError as error:
-        raise CheckFailed(f"the DRAT proof cannot be read: {error}") from None
+    if all(cnf.clauses):
+        require_refutation(cnf.count, cnf.clauses, entry.get("drat"))

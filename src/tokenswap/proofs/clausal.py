@@ -1,0 +1,84 @@
+"""Check a SAT solver's log of clauses, in the DRAT text format, by unit propagation alone.
+
+A clause is accepted if making it false lets unit propagation falsify an earlier one. So every
+accepted clause is true in every solution of the formula, whatever the log deletes. RAT steps,
+which may lose solutions, are refused: our solvers write none, and they are sound only if
+deletions are handled in just the right way.
+"""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from tokenswap.arrays import Array
+from tokenswap.problem.replay import CheckFailed
+
+_DELETION = 1 << 40  # stands for "d" while the text is read as numbers
+_STRAY = re.compile(r"[^\d\sd-]|(?<=\S)[d-]|d(?=\S)|-(?![1-9])|\d{11}", re.ASCII)
+_SLICE = 20_000  # steps between chances for Ctrl-C
+
+
+def require_refutation(variables: int, clauses: Sequence[Sequence[int]], log: object) -> None:
+    """Raise unless `log` shows that the clauses, over 1..variables, have no solution."""
+    from tokenswap.proofs.clausal_kernel import CLAIMED, DELETED, GIVEN, REFUTED, follow
+
+    logged, is_deletion = _numbers(log, variables)
+    given = np.fromiter(itertools.chain.from_iterable((*c, 0) for c in clauses), np.int64)
+    arena, places = _laid_out(np.concatenate([given, logged]))
+    kinds = np.concatenate([np.full(len(clauses), GIVEN), np.where(is_deletion, DELETED, CLAIMED)])
+    steps = np.stack([kinds, _with_deletions_found(arena, places, kinds == DELETED)], axis=1)
+
+    room = np.bincount(np.delete(arena, places), minlength=2 * variables + 2)
+    spans = np.repeat(np.cumsum(room) - room, 2).reshape(-1, 2)
+    watches = np.empty((int(room.sum()), 2), np.int32)
+    true, trail, length = np.zeros(len(room), np.uint8), np.zeros(variables, np.int32), 0
+    for first in range(0, len(steps), _SLICE):
+        part = steps[first : first + _SLICE]
+        taken, length = follow(arena, watches, spans, true, trail, length, part)
+        if length == REFUTED:
+            return
+        if taken < len(part):
+            step = first + taken - len(clauses) + 1
+            raise CheckFailed(f"the log does not refute the CNF: its step {step} does not follow")
+    raise CheckFailed("the log does not refute the CNF: it ends too soon")
+
+
+def _numbers(log: object, variables: int) -> tuple[Array, Array]:
+    """The clauses' literals, each clause ended by 0, and which of the clauses are deletions."""
+    if not isinstance(log, str) or _STRAY.search(log):
+        raise CheckFailed("the log cannot be read: it is not DRAT text")
+    numbers = np.fromstring(f"0 {log}".replace("d", str(_DELETION)), np.int64, sep=" ")
+    ends = np.flatnonzero(numbers == 0)
+    is_deletion = numbers[ends[:-1] + 1] == _DELETION
+    literals = np.delete(numbers, [0, *(ends[:-1][is_deletion] + 1)])
+    if numbers[-1] != 0 or np.abs(literals).max(initial=0) > variables:
+        raise CheckFailed("the log cannot be read: it is cut short, or has an unknown variable")
+    return literals, is_deletion
+
+
+def _laid_out(numbers: Array) -> tuple[Array, Array]:
+    """The kernel's arena, and each clause's place in it."""
+    if len(numbers) >= 1 << 31:
+        raise CheckFailed("the log is too long to check")
+    ends = np.flatnonzero(numbers == 0)
+    lengths = np.diff(ends, prepend=-1) - 1
+    arena = np.roll(2 * np.abs(numbers) + (numbers < 0), 1).astype(np.int32)
+    arena[ends - lengths] = lengths
+    return arena, ends - lengths
+
+
+def _with_deletions_found(arena: Array, places: Array, is_deletion: Array) -> Array:
+    """Point each deletion at the clause it means. A wrong match could only fail a good log."""
+    salt = np.random.default_rng(0).integers(1 << 62, size=int(arena.max(initial=0)) + 1)
+    keys = np.add.reduceat(salt[arena], places).tolist() if len(places) else []
+    found, alive = places.tolist(), dict[int, list[int]]()
+    for step, (key, deletes) in enumerate(zip(keys, is_deletion.tolist(), strict=True)):
+        if not deletes:
+            alive.setdefault(key, []).append(found[step])
+        elif alive.get(key):
+            found[step] = alive[key].pop()
+    return np.array(found, np.int64)
