@@ -5,9 +5,9 @@ import networkx as nx
 import pytest
 
 import tokenswap
+from tokenswap import read, read_graph
 from tokenswap.cli import main
-from tokenswap.formats.graphs import named_graph, read_graph
-from tokenswap.formats.tokens import assemble
+from tokenswap.formats.graphs.named import named_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 TABLE = "vertex,start,target,weight\n0,rosé,bleu,2.5\n1,bleu,bleu,1\n2,bleu,rosé,1\n"
@@ -44,7 +44,7 @@ def saved(tmp_path, content, name="file.txt"):
     ids=lambda _: "",
 )
 def test_a_table_as_people_save_it(content, tmp_path):
-    instance = assemble(named_graph("path:3"), saved(tmp_path, content))
+    instance = read("path:3", start=saved(tmp_path, content))
     assert list(instance.start.values()) == ["rosé", "bleu", "bleu"]
     assert tokenswap.solve(instance).cost == 7
 
@@ -64,14 +64,14 @@ def test_a_table_as_people_save_it(content, tmp_path):
 )
 def test_an_unclear_table_names_the_cause(content, words, tmp_path):
     with pytest.raises(ValueError, match=words):
-        assemble(named_graph("path:3"), saved(tmp_path, content))
+        read("path:3", start=saved(tmp_path, content))
 
 
 def test_a_code_page_is_announced_or_given(tmp_path):
     file = saved(tmp_path, TABLE.replace("rosé", "алый").encode("cp1251"))
     with pytest.warns(UserWarning, match="--encoding"):
-        assemble(named_graph("path:3"), file)
-    assert assemble(named_graph("path:3"), file, encoding="cp1251").start[0] == "алый"
+        read("path:3", start=file)
+    assert read("path:3", start=file, encoding="cp1251").start[0] == "алый"
 
 
 @pytest.mark.parametrize(
@@ -142,6 +142,9 @@ def test_named_graphs(name, size):
         (["--start", "2,1,0"], 3),
         (["--start", "[3 2 1]"], 3),
         (["--start", "0=2"], 2),
+        (["--start", '[2, null, "_"]'], 2),
+        (["--start", '{"0": 2, "2": 0}'], 3),
+        (["--start", "['r', 'b', 'b']", "--target", "b,b,r", "--weights", '{"r": 3, "b": 0.5}'], 7),
         (["--start", "2,_,_"], 2),
         (["--start", "r,b,b", "--target", "b, b, r", "--weights", "r=3,b=0.5"], 7),
         (["--start", "0:r 1:b 2:b", "--target", "b b r", "--weights", "r=1,5;b=1"], 5),

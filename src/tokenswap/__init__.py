@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tokenswap.drawing.pictures import draw
-    from tokenswap.formats.documents import read
+    from tokenswap.formats.assembly import read_graph
+    from tokenswap.formats.reading import read
     from tokenswap.interop.swapper import graph_token_swapper
     from tokenswap.problem.errors import InputError
     from tokenswap.problem.instance import Instance
@@ -30,6 +31,7 @@ __all__ = [
     "generate",
     "graph_token_swapper",
     "read",
+    "read_graph",
     "solve",
     "verify",
 ]
@@ -46,7 +48,8 @@ _HOMES = {
     "generate": "studies.generators",
     "draw": "drawing.pictures",
     "graph_token_swapper": "interop.swapper",
-    "read": "formats.documents",
+    "read": "formats.reading",
+    "read_graph": "formats.assembly",
     "solve": "solving",
     "verify": "proofs.verifying",
 }

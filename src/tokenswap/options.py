@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 import numbers
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 
 from tokenswap.problem.errors import InputError, quoted
@@ -27,16 +28,38 @@ FAMILIES = {
         "tkb",
     )
 } | {"random-tree": "tree", "random": "tree", "t-k": "tk", "t-k-b": "tkb", "t-kb": "tkb"}
+GRAPH_FORMATS = (
+    "edge-list", "counted", "indexed", "adjlist", "multiline-adjlist", "neighbours", "matrix",
+    "counted-adjlist", "counted-matrix", "metis", "dimacs", "graph6", "graphml", "gml", "dot",
+    "node-link", "dictionary", "ibm", "pytket",
+)  # fmt: skip
+_FORMAT_ALIASES = {
+    **{name.replace("-", ""): name for name in GRAPH_FORMATS},
+    **dict.fromkeys(("edges", "csv", "pairs"), "edge-list"),
+    **dict.fromkeys(("adjacency", "adjacencylist"), "adjlist"),
+    **{"adjacencymatrix": "matrix", "neighbors": "neighbours", "sparse6": "graph6"},
+}
 MOST_WORKERS = 256
 _SIZE = re.compile(r"\s*(\d{1,15}\.?\d{0,6})\s*([kmgt]?)(?:i?b)?\s*", re.IGNORECASE)
 
 
+def checked_choice(name: str, value: object, choices: Sequence[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        nearest = difflib.get_close_matches(str(value)[:100].lower(), choices, 1)
+        hint = f"did you mean '{nearest[0]}'?" if nearest else f"use {', '.join(choices)}"
+        raise InputError(f"{name}: unknown {name.replace('_', ' ')} {quoted(value)}; {hint}")
+    return value
+
+
 def checked_method(method: object) -> str:
-    if not isinstance(method, str) or method not in METHOD_NAMES:
-        nearest = difflib.get_close_matches(str(method)[:100].lower(), METHOD_NAMES, 1)
-        hint = f"did you mean '{nearest[0]}'?" if nearest else f"use {', '.join(METHOD_NAMES)}"
-        raise InputError(f"method: unknown method {quoted(method)}; {hint}")
-    return method
+    return checked_choice("method", method, METHOD_NAMES)
+
+
+def checked_graph_format(name: object) -> str | None:
+    if name is None:
+        return None
+    known = _FORMAT_ALIASES.get(re.sub(r"[\W_]", "", str(name).lower()), name)
+    return checked_choice("graph_format", known, GRAPH_FORMATS)
 
 
 def checked_seconds(seconds: object) -> float | None:

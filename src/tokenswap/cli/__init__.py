@@ -53,6 +53,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
     try:
         with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)  # notes are part of the answer
             warnings.showwarning = lambda message, *_, **__: note(f"tokenswap: note: {message}")
             status: int = options.run(options)
         sys.stdout.flush()

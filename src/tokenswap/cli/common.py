@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
+from tokenswap.options import GRAPH_FORMATS
+
 
 def note(text: str) -> None:
     print(("\r\x1b[K" if sys.stderr.isatty() else "") + text, file=sys.stderr, flush=True)
@@ -20,6 +22,10 @@ def add_json(parser: argparse.ArgumentParser) -> None:
 
 def add_encoding(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", help="of input files that are not Unicode, such as cp1251")
+
+
+def add_graph_format(add: Callable[..., object]) -> None:
+    add("--graph-format", metavar="NAME", help=f"where in doubt: {', '.join(GRAPH_FORMATS)}")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:

@@ -24,7 +24,7 @@ def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
     from tokenswap.drawing.pictures import draw
-    from tokenswap.formats.documents import read, read_swaps
+    from tokenswap.formats.documents import read_instance, read_swaps
     from tokenswap.formats.text import require_writable, write_file
 
     file_format = options.format or Path(options.output).suffix[1:].lower() or "svg"
@@ -32,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     if is_embedded and file_format != "svg":
         raise InputError(f"output: with --json, a {file_format} picture needs a file")
     require_writable(options.output, [options.instance, options.result])
-    instance = read(options.instance, encoding=options.encoding)
+    instance = read_instance(options.instance, options.encoding)
     swaps = read_swaps(options.result, options.encoding) if options.result else None
     animate = options.animate or (file_format == "gif" and swaps is not None)
     picture = draw(instance, swaps, format=file_format, animate=animate, frames=options.frames)

@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import read
+    from tokenswap.formats.documents import read_instance
     from tokenswap.formats.text import require_writable, write_file
     from tokenswap.models.export import export
     from tokenswap.models.layered import require_size
@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.solving import solve
 
     require_writable(options.output, [options.file])
-    instance = read(options.file, encoding=options.encoding)
+    instance = read_instance(options.file, options.encoding)
     require_size(parts_of(instance).puzzle, 1)
     budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget
     text = export(instance, options.format, exact(budget, "budget", 60))

@@ -5,13 +5,22 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from tokenswap.cli.common import LiveLine, add_batch, add_encoding, add_json, note, printable, show
+from tokenswap.cli.common import (
+    LiveLine,
+    add_batch,
+    add_encoding,
+    add_graph_format,
+    add_json,
+    note,
+    printable,
+    show,
+)
 from tokenswap.problem.errors import InputError
 
 if TYPE_CHECKING:
     from tokenswap.studies.reduction.spider import Spider
 
-_GRAPH = "an edge list, DIMACS or graph6 file, or a name such as petersen"
+_GRAPH = "a graph file in any format that `solve --graph` takes, or a name such as petersen"
 _CHOICES = ("path_length", "gray_weight", "valve", "valve_weight", "least", "copies")
 
 
@@ -37,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add("--valve", action="store_true", help="the valve form, with the least weights")
         add("--valve-weight", type=int, metavar="W", help="the valve form with this weight")
         add("--copies", type=int, default=4, help="of each edge colour in a leg (default: 4)")
+        add_graph_format(add)
         add_encoding(action)
         add_json(action)
         action.set_defaults(action=function)
@@ -51,10 +61,12 @@ def _choices(options: argparse.Namespace) -> dict[str, Any]:
 
 
 def _spider(options: argparse.Namespace) -> Spider:
-    from tokenswap.formats.graphs import read_graph
+    from tokenswap.formats.assembly import read_graph
     from tokenswap.studies.reduction.spider import CoverGraph, Spider, chosen_constants
 
-    graph = CoverGraph.of(read_graph(options.graph, options.encoding))
+    graph = CoverGraph.of(
+        read_graph(options.graph, graph_format=options.graph_format, encoding=options.encoding)
+    )
     return Spider(graph, chosen_constants(graph, **_choices(options)))
 
 

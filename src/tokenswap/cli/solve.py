@@ -12,6 +12,7 @@ from tokenswap import options as checks
 from tokenswap.cli.common import (
     LiveLine,
     add_encoding,
+    add_graph_format,
     add_json,
     add_scheduler,
     note,
@@ -40,8 +41,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scheduler(parser)
     add_json(parser)
     add = parser.add_argument_group("input without JSON").add_argument
-    add("--graph", metavar="G", help="an edge list, CSV, GraphML, DIMACS, graph6, or grid:3x4")
-    add("--start", "--tokens", metavar="TOKENS", help="2,0,1 or a=red,b=blue, or a CSV table")
+    add("--graph", metavar="G", help="a graph file, or a name such as grid:3x4")
+    add_graph_format(add)
+    add(
+        "--start", "--tokens", metavar="TOKENS", help="2,0,1 or a=red,b=blue, or a CSV or JSON file"
+    )
+    add("--cycles", action="store_true", help="--start is in cycle notation, as in (0 3 6)")
     add("--target", metavar="TOKENS", help="default: each token to the vertex of its name")
     add("--weights", metavar="W", help="such as red=3,blue=1.5")
     add("--save-instance", metavar="FILE", help="also write it as JSON, for `verify` and `draw`")
@@ -66,18 +71,22 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _instances(options: argparse.Namespace) -> list[Instance]:
-    from tokenswap.formats.documents import read
+    from tokenswap.formats.documents import NotAnInstance, read_instance
 
-    if options.files and not (options.graph or options.start or options.target or options.weights):
-        instances = [read(file, encoding=options.encoding) for file in options.files]
+    tokens = options.start, options.target, options.weights
+    if options.files and not any([options.graph, options.graph_format, options.cycles, *tokens]):
+        try:
+            instances = [read_instance(file, options.encoding) for file in options.files]
+        except NotAnInstance as error:
+            hint = "if this file is a graph, give it as --graph FILE, with --start TOKENS"
+            raise InputError(f"{error}; {hint}") from None
     elif options.graph and options.start and not options.files:
-        from tokenswap.formats.graphs import read_graph
-        from tokenswap.formats.tokens import assemble
+        from tokenswap.formats.assembly import assemble
 
-        graph = read_graph(options.graph, options.encoding)
-        instances = [
-            assemble(graph, options.start, options.target, options.weights, options.encoding)
-        ]
+        choices = {key: vars(options)[key] for key in ("graph_format", "cycles", "encoding")}
+        instance, summary = assemble(options.graph, *tokens, **choices)
+        note(f"tokenswap: {summary}")
+        instances = [instance]
     else:
         raise InputError("give either instance files, or --graph and --start")
     return [i.with_happy_leaves_fixed() if options.fix_happy_leaves else i for i in instances]

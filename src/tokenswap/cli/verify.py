@@ -16,10 +16,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import read, read_json
+    from tokenswap.formats.documents import read_instance, read_json
     from tokenswap.proofs.verifying import verify
 
-    instance = read(options.instance, encoding=options.encoding)
+    instance = read_instance(options.instance, options.encoding)
     result = read_json(options.result, options.encoding)
     proof = (read_json(options.proof) or {}) if options.proof else None
     verdict = verify(instance, result, proof)

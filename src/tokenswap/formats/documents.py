@@ -15,13 +15,22 @@ from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
 
 
-def read(path: PathLike, *, encoding: str | None = None) -> Instance:
-    """Read an instance from a JSON file; "-" is standard input."""
-    data = read_json(path, encoding)
+class NotAnInstance(InputError):
+    """The file has no tokens, and may well be a graph."""
+
+
+def read_instance(path: PathLike, encoding: str | None = None) -> Instance:
+    text, place = read_text(path, encoding), label(path)
     try:
-        return Instance.from_dict(data)
+        data = parse_json(text, place)
+        try:
+            return Instance.from_dict(data)
+        except InputError as error:
+            raise InputError(f"{place}: {error}") from None
     except InputError as error:
-        raise InputError(f"{label(path)}: {error}") from None
+        if text.strip() and '"start"' not in text:
+            raise NotAnInstance(str(error)) from None
+        raise
 
 
 def read_swaps(path: PathLike, encoding: str | None = None) -> list[Any]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
 from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
+from tokenswap.formats.tuples import masked, unmasked
 from tokenswap.problem.errors import InputError, quoted
 
 Name = str | int
@@ -26,12 +26,16 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+def uncommented_lines(text: str) -> list[str]:
+    return ["" if _COMMENT.match(line) else line for line in text.split("\n")]
+
+
 def rows_of(text: str, place: str) -> list[Row]:
     """Without comments, blank rows and empty columns. The delimiter is the one most lines use."""
     if broken := _BROKEN_CELL.search(text):
         line = text.count("\n", 0, broken.start()) + 1
         raise InputError(f"{place}, line {line}: {quoted(broken[0])} is not a value")
-    lines = ["" if _COMMENT.match(line) else line for line in text.split("\n")]
+    lines = uncommented_lines(hidden := masked(text))
     if declared := re.fullmatch(r'"?sep=(.)"?\W*', lines[0]):
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter([line for line in lines if line.strip()])
@@ -46,6 +50,8 @@ def rows_of(text: str, place: str) -> list[Row]:
         except csv.Error as error:
             raise InputError(f"{place}, line {reader.line_num}: {error}") from None
     rows = [row for row in rows if any(row.cells)]
+    if hidden != text:
+        rows = [Row(line, [unmasked(cell) for cell in cells]) for line, cells in rows]
     if not rows:
         raise InputError(f"{place}: no rows of data")
     margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
@@ -58,8 +64,6 @@ def rows_of(text: str, place: str) -> list[Row]:
 
 def _delimiter(lines: list[str]) -> str | None:
     sample = [re.sub(r'"[^"]*"', "x", line).strip(" ") for line in lines[:200]]
-    if all(re.search(r"\s\{.*\}$", line) for line in sample):  # NetworkX's edge data
-        return None
     usage = {mark: sum(mark in line for line in sample) for mark in "\t;|,"}
     usage["\t"] = sum("\t" in line.strip() for line in sample)
     likely = [mark for mark, count in usage.items() if count and 2 * count >= len(sample)]
@@ -67,7 +71,7 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def split_header(
-    rows: list[Row], titles: Mapping[str, str], place: str
+    rows: list[Row], titles: Mapping[str, str], place: str, notes: list[str]
 ) -> tuple[dict[str, int] | None, list[Row]]:
     """The column of each role that `titles` maps to, and the rows below. Titles are skipped."""
     for at, row in enumerate(rows[:10]):
@@ -88,7 +92,7 @@ def split_header(
                     )
             return {role: column for column, role in enumerate(roles) if role}, below
     while len(rows) > 1 and _is_title(rows[0].cells, rows[1:]):
-        warnings.warn(f"{place}, line {rows[0].line}: skipped as a title", stacklevel=2)
+        notes.append(f"{place}, line {rows[0].line}: skipped as a title")
         rows = rows[1:]
     return None, rows
 
@@ -100,6 +104,11 @@ def _is_title(cells: list[str], below: list[Row]) -> bool:
     if all(len(row.cells) != len(cells) for row in below[1:] or below):
         return True
     return all(isinstance(name_in(row.cells[0]), int) for row in below)
+
+
+def ignored_columns(columns: list[int]) -> str:
+    numbers = ", ".join(str(column + 1) for column in columns[:20])
+    return f"columns {numbers} are ignored" if columns[1:] else f"column {numbers} is ignored"
 
 
 def name_in(cell: str) -> Name:

@@ -1,24 +1,32 @@
-"""An instance from a graph and tokens, given inline or as a table."""
+"""Tokens and their weights, given inline or in a file."""
 
 from __future__ import annotations
 
-import csv
 import os
 import re
 import warnings
-from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import Any
 
-import networkx as nx
-
-from tokenswap.formats.rows import Name, name_in, numbers_in, rows_of, split_header
-from tokenswap.formats.text import label, read_text
+from tokenswap.formats.cycles import cycles_in
+from tokenswap.formats.documents import parse_json
+from tokenswap.formats.inline import items_in, pairs_in
+from tokenswap.formats.literals import name_of
+from tokenswap.formats.rows import (
+    Name,
+    Row,
+    ignored_columns,
+    name_in,
+    numbers_in,
+    rows_of,
+    split_header,
+)
+from tokenswap.formats.text import PathLike, label, read_text
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.instance import Instance
 
 Token = Name | None
-_Placing = dict[Name, Token] | list[Token]
+Placing = dict[Name, Token] | list[Token]
 _ROLES = ("vertex", "start", "target", "weight")
 _COLUMNS = {
     **dict.fromkeys(("vertex", "vertices", "node", "qubit", "position"), "vertex"),
@@ -29,100 +37,138 @@ _COLUMNS = {
 _BLANKS = ("", "-", "_", "null", "none", "n/a", "nan")
 
 
-@dataclass
-class _Tokens:
-    start: _Placing
-    target: _Placing | None = None
-    weights: dict[Token, Decimal] | None = None
+@dataclass(frozen=True)
+class Tokens:
+    """One way to understand the tokens, before they meet a graph."""
+
+    start: Placing
+    target: Placing | None = None
+    weights: dict[Token, Decimal] | list[Decimal] | None = None
+    are_cycles: bool = False  # so a vertex that `start` leaves out keeps its own token
+    table: str | None = None  # the file, if it has a row a vertex
 
 
-def assemble(
-    graph: nx.Graph,
-    start: str,
-    target: str | None = None,
-    weights: str | None = None,
-    encoding: str | None = None,
-) -> Instance:
-    """Each of `start`, `target` and `weights` is inline text, or a file's name."""
-    tokens = _placing(start, "start", encoding)
+def token_readings(
+    start: PathLike,
+    target: PathLike | None,
+    weights: PathLike | None,
+    *,
+    cycles: bool,
+    encoding: str | None,
+) -> list[Tokens]:
+    """Each argument is inline text or a file's name. The likelier reading comes first."""
+    text, place, is_file = _text(start, "start", encoding)
+    if cycles and target is not None:
+        raise InputError("target: cycles already say where each token goes")
+    readings, faults = [], []
+    may_be_cycles = target is None and text.lstrip().startswith("(") and "=" not in text
+    must_be_cycles = cycles or (may_be_cycles and ")(" in text)
+    for are_cycles in [True] if must_be_cycles else [False, True][: 1 + may_be_cycles]:
+        try:
+            if are_cycles:
+                readings.append(Tokens(dict(cycles_in(text, place)), are_cycles=True))
+            else:
+                readings.append(_placing(text, place, is_file))
+        except InputError as fault:
+            faults.append(fault)
+    if not readings:
+        raise faults[-1]
     if target is not None:
-        given = _placing(target, "target", encoding)
-        tokens.target = given.start if given.target is None else given.target
+        given = _placing(*_text(target, "target", encoding))
+        ends = given.start if given.target is None else given.target
+        readings = [replace(tokens, target=ends) for tokens in readings]
     if weights is not None:
-        tokens.weights = _weights(weights, tokens, encoding)
-    graph = _numbered_alike(graph, tokens)
-    if isinstance(tokens.start, dict):  # a table may add vertices that no edge names
-        settled = tokens.target if isinstance(tokens.target, dict) else {v: v for v in tokens.start}
-        alone = [
-            v for v, c in tokens.start.items() if v not in graph and c in (settled.get(v), None)
-        ]
-        graph = nx.compose(graph, nx.empty_graph(alone))
-    return Instance.from_networkx(graph, tokens.start, tokens.target, tokens.weights)
+        weighed = _weights(*_text(weights, "weights", encoding))
+        readings = [replace(tokens, weights=weighed) for tokens in readings]
+    return readings
+
+
+def _text(argument: PathLike, option: str, encoding: str | None) -> tuple[str, str, bool]:
+    """The argument or its file's content, what to call that in a message, and if it is a file."""
+    if not isinstance(argument, str | os.PathLike):
+        raise InputError(f"{option}: expected text or a file's name, found {quoted(argument)}")
+    if argument == "-" or (os.path.exists(argument) and not os.path.isdir(argument)):
+        return read_text(argument, encoding), label(argument), True
+    if not isinstance(argument, str) or re.fullmatch(
+        r"[^,=]+\.(csv|tsv|txt|json)", argument, re.IGNORECASE
+    ):
+        raise InputError(f"{option}: no such file as {argument}")
+    return argument, option, False
 
 
 def _token(cell: str) -> Token:
     return None if cell.lower() in _BLANKS else name_in(cell)
 
 
-def _is_file(text: str, place: str) -> bool:
-    if re.fullmatch(r"[^,=]+\.(csv|tsv|txt)", text, re.IGNORECASE) and not os.path.exists(text):
-        raise InputError(f"{place}: no such file as {text}")
-    return text == "-" or (os.path.exists(text) and not os.path.isdir(text))
+def _is_table(text: str) -> bool:
+    """Of a file. The others hold what could be typed inline."""
+    body = text.strip()
+    if body.startswith("("):  # a table's first vertex may be a tuple
+        return "\n" in body and not re.fullmatch(r"(\([^()]*\)\s*)+", body.replace(") (", ")x("))
+    return not body.startswith(("[", "{")) and ("\n" in body or "=" not in body)
 
 
-def _items(text: str) -> list[str]:
-    text = re.sub(r"\s*([=:])\s*", r"\1", text.strip().strip("[]{}()"))
-    delimiter = ";" if ";" in text else "," if "," in text else " "
-    line = re.sub(r"\s+", " ", text).strip(" " + delimiter)
-    return [
-        item.strip()
-        for item in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    ]
-
-
-def _pairs(items: list[str], place: str) -> dict[str, str] | None:
-    """None if the items are a plain list."""
-    mark = "=" if any("=" in item for item in items) else ":"
-    if not any(mark in item for item in items):
+def _json(text: str, place: str) -> Any:
+    """None where the text is not strict JSON, and is left to the looser inline syntax."""
+    try:
+        return parse_json(text, place) if text.lstrip().startswith(("[", "{")) else None
+    except InputError:
         return None
-    pairs: dict[str, str] = {}
-    for item in items:
-        key, found, value = (part.strip("\"'") for part in item.partition(mark))
-        if not found or key in pairs:
-            fault = "repeats a key" if found else f"is not of the form key{mark}value"
-            raise InputError(f"{place}: {quoted(item)} {fault}")
-        pairs[key] = value
-    return pairs
 
 
-def _placing(text: str, place: str, encoding: str | None) -> _Tokens:
-    if _is_file(text, place):
-        return _table(read_text(text, encoding), label(text))
-    if (pairs := _pairs(items := _items(text), place)) is None:
-        return _Tokens([_token(item) for item in items])
-    return _Tokens({name_in(vertex): _token(colour) for vertex, colour in pairs.items()})
+def _placing(text: str, place: str, is_file: bool) -> Tokens:
+    def token(value: Any) -> Token:
+        return None if value is None else _token(str(name_of(value, place)))
+
+    if is_file and _is_table(text):
+        return _table(text, place)
+    value = _json(text, place)
+    if isinstance(value, list):
+        is_wrapped = len(value) == 1 and isinstance(value[0], list)
+        return Tokens([token(entry) for entry in (value[0] if is_wrapped else value)])
+    if isinstance(value, dict):
+        return Tokens({name_in(vertex): token(entry) for vertex, entry in value.items()})
+    if (pairs := pairs_in(items := items_in(text, place), place)) is None:
+        return Tokens([_token(item) for item in items])
+    return Tokens({name_in(vertex): _token(colour) for vertex, colour in pairs.items()})
 
 
-def _table(text: str, place: str) -> _Tokens:
+def _below_header(rows: list[Row], place: str) -> tuple[dict[str, int] | None, list[Row]]:
+    notes: list[str] = []
+    found = split_header(rows, _COLUMNS, place, notes)
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return found
+
+
+def _table(text: str, place: str) -> Tokens:
     rows = rows_of(text, place)
+    has_index = len(rows[0].cells) > 2 and not rows[0].cells[0]
     is_header = sum(cell.lower() in _COLUMNS for cell in rows[0].cells) > 1
     if (len(rows) == 1 and not is_header) or all(
         len(row.cells) == 1 for row in rows
     ):  # a list, across or down
         cells = [cell for row in rows for cell in row.cells]
-        return _Tokens([_token(cell) for cell in cells[cells[0].lower() in _COLUMNS :]])
-    columns, rows = split_header(rows, _COLUMNS, place)
+        return Tokens([_token(cell) for cell in cells[cells[0].lower() in _COLUMNS :]])
+    columns, rows = _below_header(rows, place)
     width = max((len(row.cells) for row in rows), default=0)
     if columns is None and width > len(_ROLES):
         raise InputError(f"{place}: {width} columns and no header; expected {', '.join(_ROLES)}")
+    if columns is None and has_index:
+        warnings.warn(
+            f"{place}, line 1: the first column has no title, and is read as the vertices; if it "
+            "only numbers the rows, call the others 'vertex' and 'start'",
+            stacklevel=2,
+        )
     columns = columns or {role: at for at, role in enumerate(_ROLES[:width])}
+    if "vertex" not in columns and 0 not in columns.values():  # pandas leaves its index unnamed
+        warnings.warn(f"{place}: column 1 is read as the vertices", stacklevel=2)
+        columns["vertex"] = 0
     if "vertex" not in columns or not {"start", "target"} & set(columns):
         raise InputError(f"{place}: the header needs the columns 'vertex' and 'start'")
     if others := sorted(set(range(width)) - set(columns.values())):
-        warnings.warn(
-            f"{place}: column {others[0] + 1} is ignored; reading {', '.join(columns)}",
-            stacklevel=2,
-        )
+        note = f"{place}: {ignored_columns(others)}; reading {', '.join(columns)}"
+        warnings.warn(note, stacklevel=2)
     start: dict[Name, Token] = {}
     target: dict[Name, Token] = {}
     weighed = []
@@ -136,7 +182,7 @@ def _table(text: str, place: str) -> _Tokens:
         if cell.get("weight", "") not in ("", "-"):
             weighed.append((start[vertex], f"{place}, line {line}", cell["weight"]))
     has_target = any(colour is not None for colour in target.values())
-    return _Tokens(start, target if has_target else None, _by_colour(weighed) or None)
+    return Tokens(start, target if has_target else None, _by_colour(weighed) or None, table=place)
 
 
 def _by_colour(entries: list[tuple[Token, str, str]]) -> dict[Token, Decimal]:
@@ -148,39 +194,15 @@ def _by_colour(entries: list[tuple[Token, str, str]]) -> dict[Token, Decimal]:
     return weights
 
 
-def _weights(text: str, tokens: _Tokens, encoding: str | None) -> dict[Token, Decimal]:
-    if _is_file(text, "weights"):
-        place = label(text)
-        _, rows = split_header(rows_of(read_text(text, encoding), place), _COLUMNS, place)
+def _weights(text: str, place: str, is_file: bool) -> dict[Token, Decimal] | list[Decimal]:
+    if is_file and _is_table(text):
+        _, rows = _below_header(rows_of(text, place), place)
         for line, cells in rows:
             if len(cells) != 2:
                 raise InputError(f"{place}, line {line}: expected a colour and a weight")
         return _by_colour([(_token(c[0]), f"{place}, line {line}", c[1]) for line, c in rows])
-    if (pairs := _pairs(items := _items(text), "weights")) is not None:
-        return _by_colour([(_token(colour), "weights", w) for colour, w in pairs.items()])
-    colours = set(_values(tokens.start))
-    numbered = sorted(colour for colour in colours if isinstance(colour, int))
-    if not len(numbered) == len(colours) == len(items):
-        raise InputError(
-            "weights: a list has one weight for each numbered colour, in ascending order; "
-            "otherwise write colour=weight"
-        )
-    return _by_colour([(c, "weights", w) for c, w in zip(numbered, items, strict=True)])
-
-
-def _values(placing: _Placing) -> Collection[Token]:
-    return placing.values() if isinstance(placing, dict) else placing
-
-
-def _numbered_alike(graph: nx.Graph, tokens: _Tokens) -> nx.Graph:
-    """Where the graph counts from 0 and the tokens from 1, or the reverse, follow the tokens."""
-    is_table = isinstance(tokens.start, dict)
-    named = set(tokens.start) if is_table or tokens.target is None else set(graph)
-    size = len(graph)
-    for first in (0, 1):
-        if set(graph) == set(range(1 - first, size + 1 - first)) and named == set(
-            range(first, size + first)
-        ):
-            warnings.warn(f"the vertices are numbered from {first}, like the tokens", stacklevel=2)
-            return nx.relabel_nodes(graph, {v: v + 2 * first - 1 for v in graph})
-    return graph
+    if isinstance(value := _json(text, place), dict):
+        return _by_colour([(_token(colour), place, str(w)) for colour, w in value.items()])
+    if (pairs := pairs_in(items := items_in(text, place), place)) is not None:
+        return _by_colour([(_token(colour), place, w) for colour, w in pairs.items()])
+    return numbers_in([(place, item) for item in items])

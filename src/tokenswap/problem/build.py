@@ -269,7 +269,10 @@ class _Colours(Numbering):
             return tuple(map(weights.__getitem__, self.index))
         except KeyError as error:
             name = self.names[self.index[error.args[0]]]
-            hint = "; give it under the key 'null'" if name is None else ""
+            hint = ""
+            if name is None:
+                vertex = quoted(self.graph.names[self.start.index(self.index[None])])
+                hint = f", which vertex {vertex} holds; if that is meant, use the key 'null'"
             raise InputError(f"weights: no weight for {_described(name)}{hint}") from None
 
     def _weigh_blanks(self, weights: dict[str | int | None, int | Fraction]) -> None:

@@ -6,7 +6,7 @@ import random
 from functools import cache
 
 from tokenswap.formats.documents import dump_json
-from tokenswap.formats.graphs import named_graph
+from tokenswap.formats.graphs.named import named_graph
 from tokenswap.problem.instance import Instance
 from tokenswap.studies.generators import generate
 

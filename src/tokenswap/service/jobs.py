@@ -11,7 +11,7 @@ import networkx as nx
 
 from tokenswap import child
 from tokenswap.formats.documents import dump_json, parse_json
-from tokenswap.formats.graphs import named_graph
+from tokenswap.formats.graphs.named import named_graph
 from tokenswap.methods import METHODS, require_applicable
 from tokenswap.options import checked_bytes, checked_method, checked_seconds
 from tokenswap.problem.build import require_known_keys

@@ -10,8 +10,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tokenswap.formats.documents import parse_json, read
-from tokenswap.formats.graphs import read_graph
+from tokenswap.formats.documents import parse_json, read_instance
+from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.text import read_text
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance
@@ -43,13 +43,13 @@ def _paper() -> Iterator[Case]:
 
 def _spiders(specimens: dict[str, tuple[str, dict[str, Any]]]) -> Iterator[Case]:
     for name, (source, choices) in specimens.items():
-        graph = CoverGraph.of(read_graph(source))
+        graph = CoverGraph.of(named_graph(source))
         yield Case(name, Spider(graph, chosen_constants(graph, **choices)).instance())
 
 
 def _coupling_maps(names: tuple[str, ...], seeds: int) -> Iterator[Case]:
     for name in names:
-        graph = read_graph(name)
+        graph = named_graph(name)
         for seed in range(seeds):
             start = random.Random(seed).sample(range(len(graph)), len(graph))
             yield Case(f"{name}-s{seed}", Instance.from_networkx(graph, start))
@@ -95,7 +95,7 @@ def load_suite(source: str) -> list[Case]:
         files = sorted(file for file in path.iterdir() if file.suffix in (".json", ".jsonl"))
         cases = [case for file in files for case in load_suite(str(file))]
     elif path.suffix == ".json":
-        cases = [Case(path.stem, read(path))]
+        cases = [Case(path.stem, read_instance(path))]
     elif path.exists() or source == "-":
         lines = enumerate(read_text(source).split("\n"), 1)
         cases = [_from_line(text, source, number) for number, text in lines if text.strip()]

@@ -1,0 +1,185 @@
+"""A graph and its tokens as one instance. Of several readings, the tokens choose those that fit."""
+
+from __future__ import annotations
+
+import itertools
+import warnings
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import networkx as nx
+
+from tokenswap.formats.graphs.choice import readings_of
+from tokenswap.formats.graphs.source import Reading
+from tokenswap.formats.text import PathLike, label
+from tokenswap.formats.tokens import Placing, Token, Tokens, token_readings
+from tokenswap.formats.tuples import tuple_spellings
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance, parts_of
+
+
+@dataclass(frozen=True)
+class _Fit:
+    reading: Reading
+    instance: Instance
+    notes: list[str]
+
+
+def read_graph(
+    source: PathLike, *, graph_format: str | None = None, encoding: str | None = None
+) -> nx.Graph:
+    """A NetworkX graph from a file in any format of docs/formats.md, or by a name.
+
+    A file with two readings gets the first, and a `UserWarning` that names the other.
+
+    >>> read_graph("grid:3x4").number_of_edges()
+    17
+    """
+    chosen, *others = readings_of(source, graph_format, encoding)
+    _warn([*chosen.notes, *(_doubt(label(source), chosen, other) for other in others)])
+    return chosen.graph
+
+
+def assemble(
+    source: PathLike,
+    start: PathLike,
+    target: PathLike | None = None,
+    weights: PathLike | None = None,
+    *,
+    graph_format: str | None = None,
+    cycles: bool = False,
+    encoding: str | None = None,
+) -> tuple[Instance, str]:
+    """The instance, and a line that says what graph was read."""
+    graphs, place = readings_of(source, graph_format, encoding), label(source)
+    placings = token_readings(start, target, weights, cycles=cycles, encoding=encoding)
+    fits, faults = [], []
+    for reading, tokens in itertools.product(graphs, placings):
+        try:
+            fits.append(_fit(reading, tokens))
+        except InputError as fault:
+            faults.append(fault)
+    if not fits:
+        _warn(graphs[0].notes)
+        size = _size(len(graphs[0].graph), graphs[0].graph.number_of_edges())
+        # Several groups can be a list only of vertices that are tuples.
+        is_cycles = placings[-1].are_cycles and not tuple_spellings(graphs[0].graph)
+        is_cycles &= any(tuple_spellings(_colours(tokens.start)) for tokens in placings)
+        fault_shown = faults[len(placings) - 1 if is_cycles else 0]
+        raise InputError(f"{fault_shown} ({place} was read as {graphs[0].format}: {size})")
+    chosen, *rivals = fits
+    notes = [*chosen.reading.notes, *chosen.notes]
+    for rival in rivals:
+        if rival.reading is not chosen.reading:
+            notes.append(_doubt(place, chosen.reading, rival.reading))
+        elif rival.instance.start != chosen.instance.start:
+            notes.append("start: read as a list of tokens; if it is a cycle, give --cycles")
+    _warn(notes)
+    puzzle = parts_of(chosen.instance).puzzle
+    shape = (
+        "a tree" if puzzle.is_tree else "not a tree" + ", disconnected" * (not puzzle.is_connected)
+    )
+    size = _size(puzzle.size, len(puzzle.edges))
+    return chosen.instance, f"read {place} as {chosen.reading.format}: {size}, {shape}"
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, stacklevel=3)
+
+
+def _size(vertices: int, edges: int) -> str:
+    return (
+        f"{vertices:,} vert{'ex' if vertices == 1 else 'ices'}, {edges:,} edge{'s' * (edges != 1)}"
+    )
+
+
+def _doubt(place: str, chosen: Reading, other: Reading) -> str:
+    return (
+        f"{place}, line {other.line}: read as {chosen.format}, but it also fits {other.format}, "
+        f"which is another graph; for that, give --graph-format {other.format}"
+    )
+
+
+def _fit(reading: Reading, tokens: Tokens) -> _Fit:
+    notes: list[str] = []
+    spelt = _spelt_like(reading.graph, tokens)
+    graph = _numbered_alike(reading.graph, spelt, notes)
+    start, target, alone, absent = spelt.start, spelt.target, [], []
+    if isinstance(start, dict) and tokens.are_cycles:
+        start = {vertex: vertex for vertex in graph} | start
+        notes.append("start: read as cycles; a token that they leave out ends where it starts")
+        for vertex in list(start)[len(graph) :]:
+            raise InputError(f"start: the cycles name {quoted(vertex)}, which is no vertex")
+    elif isinstance(start, dict):  # a table may add vertices that no edge names
+        settled = target if isinstance(target, dict) else {v: v for v in start}
+        alone = [v for v, c in start.items() if v not in graph and c in (settled.get(v), None)]
+        has_strangers = any(vertex not in graph for vertex in start)
+        absent = [v for v in graph if v not in start] if tokens.table or has_strangers else []
+        graph = nx.compose(graph, nx.empty_graph(alone))
+    # Either can be meant, and both are what a misspelt name looks like.
+    oddities = [f"the graph has {_some(absent)}, which the tokens do not mention"] * bool(absent)
+    oddities += [f"the tokens mention {_some(alone)}, which no edge has"] * bool(alone)
+    try:
+        instance = Instance.from_networkx(graph, start, target, _weights(spelt, start))
+    except InputError as error:
+        raise InputError("; ".join([str(error), *oddities])) from None
+    return _Fit(reading, instance, notes + oddities)
+
+
+def _some(vertices: list[Any]) -> str:
+    more = f" and {len(vertices) - 3:,} more" * (len(vertices) > 3)
+    return f"vert{'ices' if vertices[1:] else 'ex'} {', '.join(map(quoted, vertices[:3]))}{more}"
+
+
+def _colours(placing: Placing) -> Collection[Token]:
+    return placing.values() if isinstance(placing, dict) else placing
+
+
+def _weights(tokens: Tokens, start: Placing) -> Any:
+    if not isinstance(tokens.weights, list):
+        return tokens.weights
+    colours = set(_colours(start))
+    numbered = sorted(colour for colour in colours if isinstance(colour, int))
+    if not len(numbered) == len(colours) == len(tokens.weights):
+        raise InputError(
+            "weights: a list has one weight for each numbered colour, in ascending order; "
+            "otherwise write colour=weight"
+        )
+    return dict(zip(numbered, tokens.weights, strict=True))
+
+
+def _spelt_like(graph: nx.Graph, tokens: Tokens) -> Tokens:
+    """The token (0,1) is the graph's vertex (0, 1)."""
+    if not tuple_spellings(graph):
+        return tokens
+
+    def respelt(given: Any) -> Any:
+        if given is None:
+            return None
+        names = [*given, *given.values()] if isinstance(given, dict) else given
+        spelling = tuple_spellings([*graph, *names])
+        if isinstance(given, list):
+            return [spelling.get(name, name) for name in given]
+        return {spelling.get(key, key): spelling.get(name, name) for key, name in given.items()}
+
+    start, target, weights = map(respelt, (tokens.start, tokens.target, tokens.weights))
+    return replace(tokens, start=start, target=target, weights=weights)
+
+
+def _numbered_alike(graph: nx.Graph, tokens: Tokens, notes: list[str]) -> nx.Graph:
+    """Where the graph counts from 0 and the tokens from 1, or the reverse, follow the tokens."""
+    is_table, size = isinstance(tokens.start, dict), len(graph)
+    named = set(tokens.start) if is_table or tokens.target is None else set(graph)
+    for first in (0, 1):
+        numbers = set(range(first, size + first))
+        is_shifted = named <= numbers if tokens.are_cycles else named == numbers
+        if (
+            set(graph) == set(range(1 - first, size + 1 - first))
+            and is_shifted
+            and named - set(graph)
+        ):
+            notes.append(f"the vertices are numbered from {first}, like the tokens")
+            return nx.relabel_nodes(graph, {v: v + 2 * first - 1 for v in graph})
+    return graph

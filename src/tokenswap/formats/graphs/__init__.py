@@ -1,0 +1,1 @@
+"""One reader a graph format. `choice` chooses among them."""

@@ -1,0 +1,93 @@
+"""The one place that decides which formats a graph file could be in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+import networkx as nx
+
+from tokenswap.formats.graphs import adjacency, lists, objects
+from tokenswap.formats.graphs.counted import read_counted
+from tokenswap.formats.graphs.dimacs import is_dimacs, read_dimacs
+from tokenswap.formats.graphs.dot import is_dot, read_dot
+from tokenswap.formats.graphs.edge_list import read_edge_list, read_indexed
+from tokenswap.formats.graphs.gml import is_gml, read_gml
+from tokenswap.formats.graphs.graph6 import is_graph6, read_graph6
+from tokenswap.formats.graphs.graphml import is_graphml, read_graphml
+from tokenswap.formats.graphs.matrix import read_matrix
+from tokenswap.formats.graphs.named import named_graph
+from tokenswap.formats.graphs.source import Reading, Source
+from tokenswap.formats.text import PathLike, label, read_text
+from tokenswap.options import checked_graph_format
+from tokenswap.problem.errors import InputError
+
+Reader = Callable[[Source], Reading]
+
+# Formats that mark themselves, in the order in which their marks are looked for.
+MARKED: dict[str, tuple[Callable[[Source], bool], Reader]] = {
+    "graphml": (is_graphml, read_graphml),
+    "dot": (is_dot, read_dot),
+    "gml": (is_gml, read_gml),
+    "dimacs": (is_dimacs, read_dimacs),
+    "graph6": (is_graph6, read_graph6),
+    "ibm": (lambda source: objects.has_key(source, "coupling_map"), objects.read_backend),
+    "pytket": (objects.is_architecture, objects.read_architecture),
+    "node-link": (
+        lambda source: objects.has_key(source, "edges", "links", "adjacency"),
+        objects.read_node_link,
+    ),
+    "dictionary": (lambda source: isinstance(source.literal, dict), objects.read_dictionary),
+}
+# Formats that look alike. Where several fit, the first wins; that must stay the edge list for
+# every file that it has ever taken.
+LISTS: dict[str, Reader] = {
+    "edge-list": lists.read_pairs,
+    "matrix": lists.read_nested_matrix,
+    "adjlist": lists.read_nested_neighbours,
+}
+ROWS: dict[str, Reader] = {
+    "edge-list": read_edge_list,
+    "neighbours": adjacency.read_neighbours,
+    "counted": partial(read_counted, read_edge_list),
+    "matrix": read_matrix,
+    "multiline-adjlist": adjacency.read_multiline,
+    "adjlist": adjacency.read_adjacency_list,
+    "indexed": read_indexed,
+    "counted-matrix": partial(read_counted, read_matrix),
+    "metis": partial(read_counted, adjacency.read_metis),
+    "counted-adjlist": partial(read_counted, adjacency.read_adjacency_list),
+}
+
+
+def readings_of(path: PathLike, graph_format: str | None, encoding: str | None) -> list[Reading]:
+    """The different graphs that a file could mean, likeliest first. With no file, a named one."""
+    wanted = checked_graph_format(graph_format)
+    if path != "-" and not os.path.exists(path):
+        return [Reading(named_graph(os.fspath(path)), format="a named graph")]
+    source = Source(read_text(path, encoding), label(path), is_named=wanted is not None)
+    readings: list[Reading] = []
+    faults = []
+    for name, read in _readers(source, wanted).items():
+        try:
+            reading = replace(read(source), format=name)
+        except InputError as fault:
+            faults.append(fault)
+            continue
+        if not any(nx.utils.graphs_equal(reading.graph, other.graph) for other in readings):
+            readings.append(reading)
+    if not readings:
+        hint = "; if this is no edge list, --graph-format tells why another format does not fit"
+        is_layout = len(faults) > 1 and "expected" in str(faults[0])
+        raise InputError(f"{faults[0]}{hint * is_layout}")
+    return readings
+
+
+def _readers(source: Source, wanted: str | None) -> Mapping[str, Reader]:
+    for name, (is_marked, read) in MARKED.items():
+        if name == wanted or (wanted is None and is_marked(source)):
+            return {name: read}
+    readers = LISTS if isinstance(source.literal, list | tuple) else ROWS
+    return readers if wanted is None else {wanted: readers.get(wanted, ROWS[wanted])}

@@ -1,0 +1,48 @@
+"""DIMACS: a line `p edge N M`, then a line `e U V` for each edge."""
+
+from __future__ import annotations
+
+import re
+
+import networkx as nx
+
+from tokenswap.formats.graphs.source import Reading, Source
+from tokenswap.problem.build import MOST_EDGES, MOST_VERTICES
+from tokenswap.problem.errors import InputError, quoted
+
+
+def is_dimacs(source: Source) -> bool:
+    return bool(re.search(r"(?im)^[ \t]*p\s+\w+\s+\d+\s+\d+\s*$", source.text))
+
+
+def read_dimacs(source: Source) -> Reading:
+    text, place = source.text, source.place
+    graph, promised, listed, has_weights = nx.Graph(), None, 0, False
+    for number, line in enumerate(text.split("\n"), 1):
+        words = line.lower().split()
+        if (
+            not words
+            or words[0].startswith(("c", "#", "%"))
+            or (promised is None and words[0] != "p")
+        ):
+            continue
+        sizes = words[2:] if words[0] == "p" else words[words[0] in ("e", "a") :][:2]
+        if len(sizes) != 2 or not all(size.isdecimal() and len(size) < 10 for size in sizes):
+            raise InputError(f"{place}, line {number}: expected 'e U V', found {quoted(line)}")
+        u, v = map(int, sizes)
+        if promised is None:
+            if u > MOST_VERTICES or v > MOST_EDGES:
+                raise InputError(f"{place}, line {number}: past the limit of vertices or edges")
+            promised = u, v
+        else:
+            graph.add_edge(u, v, line=number)
+            listed += 1
+            has_weights |= len(words) > 2 + (words[0] in ("e", "a"))
+    size, edges = promised or (0, 0)
+    vertices = range(size) if 0 in graph else range(1, size + 1)
+    for u, v, number in graph.edges(data="line"):
+        if u not in vertices or v not in vertices:
+            raise InputError(f"{place}, line {number}: the 'p' line allows only {size} vertices")
+    if edges not in (listed, 2 * listed, graph.number_of_edges()):
+        raise InputError(f"{place}: the 'p' line promises {edges} edges, and {listed} follow")
+    return source.reading(graph.edges, vertices, has_weights=has_weights)

@@ -1,0 +1,97 @@
+"""Two vertices a row, perhaps behind a column of row numbers."""
+
+from __future__ import annotations
+
+import re
+
+from tokenswap.formats.graphs.source import NO_EDGE_WEIGHTS, Reading, Source
+from tokenswap.formats.rows import Row, ignored_columns, name_in, split_header
+from tokenswap.problem.errors import InputError, quoted
+
+_COLUMNS = {
+    **dict.fromkeys(("u", "source", "src", "from", "tail", "control", "start", "a"), "u"),
+    **dict.fromkeys(("v", "target", "dst", "dest", "destination", "to", "head", "end", "b"), "v"),
+    **{
+        f"{word}{end}": role
+        for word in ("node", "vertex", "qubit", "v")
+        for end, role in ("1u", "2v", "au", "bv")
+    },
+    "weight": "weight",
+}
+_INDEX_TITLES = ("", "index", "idx", "id", "row", "no", "unnamed: 0")
+_MISSING = frozenset(("NaN", "nan", "n/a", "N/A", "inf"))
+_DATA = re.compile(r"\{|[-+]?\.?\d")
+
+
+def read_edge_list(source: Source) -> Reading:
+    notes: list[str] = []
+    columns, rows = split_header(source.rows, _COLUMNS, source.place, notes)
+    if columns is None and _index_header(source.rows) is not None and not source.is_named:
+        raise InputError(f"{source.place}: the header marks the first column as row numbers")
+    if all(":" in row.cells[0] for row in rows) and not source.is_named:
+        for line, cells in rows:  # as in `0: 1`, where the colon parts two vertices
+            if re.fullmatch(r".*:(?: .*)?", cells[0]):
+                raise source.error(line, f"expected two vertices, found {quoted(cells[0])}")
+    return _edges(source, columns, rows, notes, skipped=0)
+
+
+def read_indexed(source: Source) -> Reading:
+    """As pandas and R write a table. Without their header, the rows must be numbered in order."""
+    rows, place, notes = source.rows, source.place, list[str]()
+    if (marked := _index_header(rows)) is not None:
+        top = marked + 1
+    else:
+        top = next((at for at, row in enumerate(rows[:10]) if row.cells[0] in ("0", "1")), 0)
+        first = int(rows[top].cells[0] == "1")
+        is_run = all(name_in(row.cells[0]) == at for at, row in enumerate(rows[top:], first))
+        is_table = len({len(row.cells) for row in rows[top:]}) == 1
+        if not (is_run and is_table) and not source.is_named:
+            raise InputError(f"{place}: the first column does not number the rows")
+    body = [Row(line, cells[1:]) for line, cells in rows[top:]]
+    columns = None
+    if top and body:
+        line, titles = rows[top - 1]
+        header = Row(line, titles[len(titles) > len(body[0].cells) :])
+        columns, _ = split_header([header, *body], _COLUMNS, place, [])
+    notes.append(f"{place}: column 1 is read as row numbers, and ignored")
+    reading = _edges(source, columns, body, notes, skipped=1)
+    if marked is None and not source.is_named and len(set(map(type, reading.graph))) > 1:
+        raise InputError(f"{place}: the second and third columns are of different kinds")
+    return reading
+
+
+def _index_header(rows: list[Row]) -> int | None:
+    for at, (_, cells) in enumerate(rows[:10]):
+        if len(cells) > 2 and cells[0].lower() in _INDEX_TITLES:
+            is_vertex = cells[0] and any(cells[0] in row.cells for row in rows[at + 1 :])
+            return None if is_vertex else at
+    return None
+
+
+def _edges(
+    source: Source, columns: dict[str, int] | None, rows: list[Row], notes: list[str], skipped: int
+) -> Reading:
+    ends = [columns["u"], columns["v"]] if columns and {"u", "v"} <= set(columns) else [0, 1]
+    takes_any_column = columns is not None or source.is_named or bool(skipped)
+    edges, width = [], 0
+    for line, cells in rows:
+        extra = cells[2:]
+        is_data = not extra or extra[0][:1] == "{" or (len(extra) == 1 and _DATA.match(extra[0]))
+        if (
+            len(cells) <= max(ends)
+            or any(cells[end][:1] in ("", "{") or cells[end] == ":" for end in ends)
+            or not (is_data or takes_any_column)
+        ):
+            raise source.error(line, f"expected two vertices, found {quoted(' '.join(cells))}")
+        u, v = (name_in(cells[end]) for end in ends)
+        for name in {u, v} & _MISSING:
+            raise source.error(line, f"{quoted(name)} is a missing value, not a vertex")
+        if u == v:
+            raise source.error(line, f"a self-loop at vertex {quoted(u)}")
+        width = max(width, len(cells) - (cells[-1] == "{}"))
+        edges.append((u, v))
+    if not edges:
+        raise InputError(f"{source.place}: a header, and no rows below it")
+    if others := [column + skipped for column in range(width) if column not in ends]:
+        notes.append(f"{source.place}: {ignored_columns(others)}; {NO_EDGE_WEIGHTS}")
+    return source.reading(edges, notes=notes, line=rows[0].line)

@@ -1,0 +1,35 @@
+"""graph6 and sparse6, through NetworkX."""
+
+from __future__ import annotations
+
+import re
+
+import networkx as nx
+
+from tokenswap.formats.graphs.source import Reading, Source
+from tokenswap.problem.errors import InputError
+
+
+def _only_word(source: Source) -> str | None:
+    words = re.sub(r"(?m)^[ \t]*#.*", "", source.text).split(maxsplit=1)
+    is_one = len(words) == 1 and re.fullmatch(r"(>>(graph|sparse)6<<)?:?[?-~]+", words[0])
+    return words[0] if is_one else None
+
+
+def is_graph6(source: Source) -> bool:
+    word = _only_word(source)
+    is_named = source.place.lower().endswith((".g6", ".s6", ".graph6"))
+    return is_named or word not in (None, "[]", "{}")
+
+
+def read_graph6(source: Source) -> Reading:
+    if (word := _only_word(source)) is None:
+        raise InputError(f"{source.place}: expected one graph in graph6, on one line")
+    body = word.rpartition("<<")[2]
+    if body.lstrip(":").startswith("~~"):
+        raise InputError(f"{source.place}: graph6 is read up to 258,047 vertices")
+    try:
+        graph = (nx.from_sparse6_bytes if body[0] == ":" else nx.from_graph6_bytes)(body.encode())
+    except (nx.NetworkXError, ValueError, IndexError) as error:
+        raise InputError(f"{source.place}: not readable as graph6: {error}") from None
+    return source.reading(graph.edges(), graph)

@@ -1,0 +1,80 @@
+"""What every graph reader takes and returns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import networkx as nx
+
+from tokenswap.formats.literals import parse_literal
+from tokenswap.formats.rows import Name, Row, rows_of
+from tokenswap.formats.tuples import tuple_spellings
+from tokenswap.problem.errors import InputError, quoted
+
+NO_EDGE_WEIGHTS = "edge weights are ignored, since only tokens have weights"
+_ARROWS = frozenset(("-", "--", "->", "<->", "\u2192"))
+_DASHED = re.compile(r"(\w+)(?:-|--|->)(\w+)")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One way to understand a file. Its notes reach the user only if it is chosen."""
+
+    graph: nx.Graph
+    notes: tuple[str, ...] = ()
+    line: int = 1  # the first that shows what is special about this reading
+    format: str = ""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A reader raises `InputError` if the text is not in its format."""
+
+    text: str
+    place: str
+    is_named: bool = False  # the user gave the format, so a reader need not guard against others
+    skipped: int = 0  # rows at the top that another reader has used
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        rows = rows_of(self.text, self.place)
+        if all(len(cells) == 1 and _DASHED.fullmatch(cells[0]) for _, cells in rows):
+            rows = [Row(line, _DASHED.split(cells[0])[1:3]) for line, cells in rows]
+        elif all(len(cells) > 1 and cells[1] in _ARROWS for _, cells in rows):
+            rows = [Row(line, [cells[0], *cells[2:]]) for line, cells in rows]
+        return rows[self.skipped :]
+
+    @cached_property
+    def literal(self) -> Any:
+        """The text as a JSON or Python value, or None."""
+        return parse_literal(self.text, self.place)
+
+    def without_rows(self, count: int) -> Source:
+        return replace(self, skipped=count)
+
+    def error(self, line: int, fault: str) -> InputError:
+        return InputError(f"{self.place}, line {line}: {fault}")
+
+    def reading(
+        self,
+        edges: Iterable[tuple[Name, Name]],
+        vertices: Iterable[Name] = (),
+        *,
+        has_weights: bool = False,
+        notes: Iterable[str] = (),
+        line: int = 1,
+    ) -> Reading:
+        graph = nx.Graph()
+        graph.add_nodes_from(vertices)
+        graph.add_edges_from(edges)
+        spelling = tuple_spellings(graph)
+        if any(name != first for name, first in spelling.items()):
+            graph = nx.relabel_nodes(graph, spelling)
+        for vertex, _ in nx.selfloop_edges(graph):
+            raise InputError(f"{self.place}: a self-loop at vertex {quoted(vertex)}")
+        notes = (*notes, *[f"{self.place}: {NO_EDGE_WEIGHTS}"] * has_weights)
+        return Reading(graph, notes, line)

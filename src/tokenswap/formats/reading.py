@@ -1,0 +1,36 @@
+"""`read`: an instance from its JSON file, or from a graph file and tokens."""
+
+from __future__ import annotations
+
+from tokenswap.formats.documents import read_instance
+from tokenswap.formats.text import PathLike
+from tokenswap.problem.errors import InputError
+from tokenswap.problem.instance import Instance
+
+
+def read(
+    path: PathLike,
+    *,
+    encoding: str | None = None,
+    start: PathLike | None = None,
+    target: PathLike | None = None,
+    weights: PathLike | None = None,
+    graph_format: str | None = None,
+    cycles: bool = False,
+) -> Instance:
+    """Read an instance from a JSON file; "-" is standard input.
+
+    With `start`, `path` is a graph's file or name instead. The keywords then take the same
+    text as the command's flags, and what the command would note is a `UserWarning`.
+
+    >>> read("path:3", start="2,1,0")
+    <Instance: 3 vertices, 2 edges, 3 colours>
+    """
+    if start is not None:
+        from tokenswap.formats.assembly import assemble  # NetworkX is slow to import
+
+        options = {"graph_format": graph_format, "encoding": encoding}
+        return assemble(path, start, target, weights, cycles=cycles, **options)[0]
+    if target is not None or weights is not None or graph_format is not None or cycles:
+        raise InputError("start: a graph needs tokens; an instance in JSON brings its own")
+    return read_instance(path, encoding)
