@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
-from numba import njit
+import numba
+
+from tokenswap.kernel_cache import cache_folder
+
+_borrowing_config = threading.Lock()
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -20,4 +25,10 @@ def kernel(function: Callable[..., Any]) -> Any:
         "_nrt": False,
         "forceinline": True,
     }
-    return njit(cache=True, nogil=True, **options)(function)
+    folder, config = cache_folder(), vars(numba.config)
+    with _borrowing_config:  # Numba reads its folder here, and the user's own code keeps theirs
+        usual, config["CACHE_DIR"] = config["CACHE_DIR"], str(folder or "")
+        try:
+            return numba.njit(cache=folder is not None, nogil=True, **options)(function)
+        finally:
+            config["CACHE_DIR"] = usual

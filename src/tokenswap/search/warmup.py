@@ -3,50 +3,39 @@
 from __future__ import annotations
 
 import contextlib
-import hashlib
-import sys
 from collections.abc import Callable
 from functools import cache, partial
-from pathlib import Path
 
 from tokenswap.child import Child, Send
+from tokenswap.kernel_cache import cache_folder
 from tokenswap.limits import Limits
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.run import Run
 
+_STAMP = "compiled"
 _loaded = False
 
 
-@cache
-def _stamp() -> Path:
-    """A file in Numba's cache folder, named after all that would make the cache stale."""
-    import numba
-    from llvmlite import binding
-
-    from tokenswap.search.store_kernel import rehash
-
-    package = Path(__file__).parent.parent
-    sources = sorted([*package.glob("search/*_kernel.py"), package / "bounds" / "lp_kernel.py"])
-    facts = [(file.name, file.stat().st_mtime, file.stat().st_size) for file in sources]
-    machine = sys.version, numba.__version__, binding.get_host_cpu_name()
-    digest = hashlib.sha256(repr((facts, machine)).encode()).hexdigest()
-    return Path(rehash.stats.cache_path) / f"compiled-{digest[:16]}"
-
-
 def is_compiled() -> bool:
-    return _loaded or _stamp().exists()
+    return _loaded or ((folder := cache_folder()) is not None and (folder / _STAMP).exists())
 
 
 def ensure_compiled(limits: Limits, announce: Callable[[str], None]) -> bool:
     """False if a limit came first. What was compiled until then is kept."""
     global _loaded
-    if not is_compiled():
+    if (folder := cache_folder()) is None:
+        if not _loaded:
+            announce(
+                "no cache folder can be written, so every run compiles the kernels, which no "
+                "limit interrupts; set NUMBA_CACHE_DIR to a writable folder"
+            )
+    elif not is_compiled():
         announce("compiling the search kernels; this happens once, and takes 5 to 15 s")
         limits.in_parallel(*(partial(_compile_in_child, half, limits) for half in range(2)))
         if limits.stopped:
             return False
         with contextlib.suppress(OSError):
-            _stamp().touch()
+            (folder / _STAMP).touch()
     _loaded = True
     return not limits.expired()
 
