@@ -14,7 +14,8 @@ from support import ROOT, command
 
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("models/*.md")])
 LAYERS = [
-    "problem", "options limits run child jit arrays", "formats", "algorithms", "bounds", "models",
+    "problem", "options limits run child watchdog jit kernel_cache arrays",
+    "formats", "algorithms", "bounds", "models",
     "proofs", "search", "methods solving", "drawing interop", "studies", "service", "cli",
 ]  # fmt: skip
 

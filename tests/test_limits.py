@@ -14,6 +14,8 @@ import pytest
 from support import command
 
 import tokenswap
+from tokenswap.child import Child
+from tokenswap.limits import Limits, cgroup_limits
 
 METHODS = ["auto", "search", "exhaustive", "sat", "cpsat", "milp"]
 
@@ -75,9 +77,53 @@ def test_ctrl_c_prints_the_best_so_far(method, tmp_path):
     assert not any(child.is_running() for child in children)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="relies on the parent-death signal")
-def test_a_killed_parent_takes_its_solver_along(tmp_path):
-    process, (child,) = started_on_a_terminal(tmp_path, "--method", "sat")
+def customise_start_up(tmp_path, monkeypatch, code):
+    (tmp_path / "sitecustomize.py").write_text(code)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.syspath_prepend(tmp_path)
+
+
+@pytest.mark.parametrize("printed", ["print('hello', flush=True)", "os.write(1, b'I1\\n.\\x80')"])
+def test_a_child_may_print_as_it_starts(printed, tmp_path, monkeypatch):
+    customise_start_up(tmp_path, monkeypatch, f"import os; {printed}")
+    assert tokenswap.solve(tokenswap.generate("tk", k=2), "sat", 60, False).status == "optimal"
+
+
+def test_a_child_that_never_starts_cannot_hold_up_the_limit(tmp_path, monkeypatch):
+    customise_start_up(tmp_path, monkeypatch, "import time; time.sleep(600)")
+    with Child() as child:
+        assert list(child.call(print, bytes(1 << 22), limits := Limits(0.3))) == []
+    assert limits.stopped == "time limit"
+
+
+@pytest.mark.parametrize(
+    ("membership", "files"),
+    [
+        ("0::/slurm/job/step", {"slurm/job/memory.max": 5, "slurm/job/step/memory.max": "max"}),
+        (
+            "3:cpu:/x\n2:memory:/job/step",
+            {"memory/job/memory.limit_in_bytes": 5, "x/memory.max": 1},
+        ),
+        ("2:memory:/docker/hidden", {"memory/memory.limit_in_bytes": 5}),
+        ("0::/", {"memory.max": 5}),
+    ],
+)
+def test_memory_limits_of_control_groups(membership, files, tmp_path):
+    files = {f"sys/fs/cgroup/{name}": value for name, value in files.items()}
+    for name, value in (files | {"proc/self/cgroup": membership}).items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(f"{value}\n")
+    assert min(cgroup_limits(tmp_path)) == 5
+
+
+@pytest.mark.parametrize("has_prctl", [True, False])
+def test_a_killed_parent_takes_its_solver_along(has_prctl, tmp_path, monkeypatch):
+    if not has_prctl:
+        customise_start_up(
+            tmp_path, monkeypatch, "import ctypes; ctypes.CDLL.prctl = lambda *_: -1"
+        )
+    process, (child, *watchdogs) = started_on_a_terminal(tmp_path, "--method", "sat")
+    assert has_prctl or watchdogs
     process.kill()
     process.communicate()
     deadline = time.monotonic() + 30

@@ -7,11 +7,9 @@ from a pool's worker. This needs neither.
 from __future__ import annotations
 
 import contextlib
-import ctypes
 import os
 import pickle
 import queue
-import signal
 import subprocess
 import sys
 import threading
@@ -23,9 +21,11 @@ import psutil
 
 from tokenswap.limits import Limits
 from tokenswap.problem.errors import InputError
+from tokenswap.watchdog import end_with
 
 Send = Callable[[Any], None]
-_PR_SET_PDEATHSIG = 1
+_GREETING = b"\0tokenswap child\0\n"  # what comes before it was printed while Python started
+_EXIT_SECONDS = 1.0
 _MESSAGE, _RETURNED, _RAISED, _DIED = range(4)
 
 # Set in the child when its parent asks it to wind up early.
@@ -41,16 +41,18 @@ class Child:
 
     def __init__(self) -> None:
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from tokenswap.child import serve; serve()"],
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         self._inbox: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
-        self._writing = threading.Lock()
-        self._reader = threading.Thread(target=self._read, daemon=True)
-        self._reader.start()
+        self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        # Both pipes have a thread, so that a stalled child cannot hold up a limit.
+        self._threads = [threading.Thread(target=f, daemon=True) for f in (self._read, self._write)]
+        for thread in self._threads:
+            thread.start()
 
     def __enter__(self) -> Self:
         return self
@@ -60,22 +62,24 @@ class Child:
 
     def _read(self) -> None:
         assert self.process.stdout
-        with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+        with contextlib.suppress(Exception), self.process.stdout as pipe:
+            any(line.endswith(_GREETING) for line in pipe)
             while True:
-                self._inbox.put(pickle.load(self.process.stdout))
+                self._inbox.put(pickle.load(pipe))
         self._inbox.put((_DIED, None))
 
-    def _write(self, request: Any) -> None:
+    def _write(self) -> None:
         assert self.process.stdin
-        with self._writing, contextlib.suppress(OSError, ValueError):  # the reader reports a death
-            self.process.stdin.write(pickle.dumps(request))
-            self.process.stdin.flush()
+        with contextlib.suppress(OSError), self.process.stdin as pipe:  # the reader reports a death
+            while request := self._outbox.get():
+                pipe.write(request)
+                pipe.flush()
 
     def call(
         self, function: Callable[[Any, Send], None], argument: Any, limits: Limits
     ) -> Iterator[Any]:
         """Yield what `function(argument, send)` sends, until it returns or `limits` expire."""
-        self._write((function, argument))
+        self._outbox.put(pickle.dumps((function, argument)))
         with limits.watching(self.process.pid):
             while not limits.expired():
                 try:
@@ -89,10 +93,10 @@ class Child:
                 elif kind == _RAISED:
                     raise value
                 else:
-                    raise ChildDied(f"the solver's process {_ending(self.process.wait())}")
+                    raise ChildDied(f"the solver's process {self._ending()}")
 
     def cancel(self) -> None:
-        self._write(None)
+        self._outbox.put(pickle.dumps(None))
 
     def kill(self) -> None:
         """End the process and everything that it started."""
@@ -102,26 +106,27 @@ class Child:
                     descendant.kill()
         self.process.kill()
         self.process.wait()
-        self._reader.join(1)
-        for pipe in (self.process.stdin, self.process.stdout):
-            with contextlib.suppress(OSError):
-                if pipe and not self._reader.is_alive():
-                    pipe.close()
+        self._outbox.put(b"")
+        for thread in self._threads:
+            thread.join(_EXIT_SECONDS)
+
+    def _ending(self) -> str:
+        try:
+            code = self.process.wait(_EXIT_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.kill()
+            return "sent what could not be read"
+        return f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
 
 
-def _ending(code: int) -> str:
-    return f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
-
-
-def serve() -> None:
+def serve(parent: int) -> None:
     """The child's main loop."""
-    if sys.platform == "linux":
-        # A solver that holds the GIL would never notice that its input had closed.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    end_with(parent)
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)
     os.dup2(nothing, 1)  # solvers print
+    outbox.write(_GREETING)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     sending = threading.Lock()
 
