@@ -1,3 +1,4 @@
+import contextlib
 import json
 import sqlite3
 
@@ -171,3 +172,23 @@ def test_a_store_of_a_released_version_opens_and_a_later_one_is_left_alone(tmp_p
     store.close()
     refused = command("serve", "--port", 0, "--data", tmp_path, timeout=60)
     assert refused.returncode == 2 and "version 99" in refused.stderr
+
+
+@pytest.mark.skipif(not hasattr(psutil.Process, "rlimit"), reason="needs Linux's prlimit")
+def test_jobs_end_on_a_full_disk_and_are_stored_once_there_is_room(tmp_path):
+    with Server(tmp_path, "--workers=1") as server:
+        running, waiting = server.solving(), server.submit(instance=HARD)
+        last = server.submit(instance={"edges": [[0, 1]], "start": [1, 0]})
+        process = psutil.Process(server.process.pid)
+        usual = process.rlimit(psutil.RLIMIT_FSIZE)
+        process.rlimit(psutil.RLIMIT_FSIZE, (0, usual[1]))
+        assert server.http.delete(waiting).json()["state"] == "cancelled"
+        assert server.http.delete(running).status_code == 200
+        assert server.wait(running)["result"]["swaps"]
+        assert server.wait(last)["result"]["cost"] == 1
+        assert server.http.get("/jobs?state=running").json()["total"] == 0
+        assert server.http.post("/jobs", json={"instance": HARD}).status_code == 503
+        process.rlimit(psutil.RLIMIT_FSIZE, usual)
+        with contextlib.closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as db:
+            states = "SELECT group_concat(state) FROM (SELECT state FROM jobs ORDER BY number)"
+            until(lambda: db.execute(states).fetchall() == [("cancelled,cancelled,done",)])

@@ -1,7 +1,13 @@
-"""Jobs in SQLite. Each change is on disk before its method returns."""
+"""Jobs in SQLite. Each change is on disk before its method returns, while the disk takes it.
+
+A job must be able to end on a full disk too. Its row then waits in memory, where readers see
+it, and is written as soon as that works.
+"""
 
 from __future__ import annotations
 
+import contextlib
+import logging
 import sqlite3
 import threading
 import time
@@ -34,6 +40,13 @@ PRAGMA user_version = {SCHEMA_VERSION};
 COMMIT;
 """
 _SUMMARY = "id, kind, state, created, started, finished, error"
+_UNSAVED = """
+PRAGMA temp_store = MEMORY;
+CREATE TEMP TABLE unsaved AS SELECT * FROM jobs WHERE 0;
+CREATE TEMP VIEW latest AS
+    SELECT * FROM unsaved UNION ALL SELECT * FROM jobs WHERE id NOT IN (SELECT id FROM unsaved);
+"""
+_log = logging.getLogger("tokenswap.service")
 
 
 class QueueFull(Exception):
@@ -56,6 +69,7 @@ class Store:
             cause = "another server is using it" if is_taken else error
             raise InputError(f"data: cannot use {folder}: {cause}") from None
         self._lock = threading.RLock()
+        self._table = "jobs"  # or "latest", while a change waits for the disk
 
     def _open(self) -> None:
         version = self._db.execute("PRAGMA user_version").fetchone()[0]
@@ -71,15 +85,38 @@ class Store:
             "UPDATE jobs SET state = CASE WHEN cancelling THEN 'cancelled' ELSE 'queued' END "
             "WHERE state = 'running'"
         )
+        self._db.executescript(_UNSAVED)
 
     def close(self) -> None:
         with self._lock:
+            self._save()
             self._db.close()
             self._claim.close()
 
     def _run(self, statement: str, *values: Any) -> list[dict[str, Any]]:
         with self._lock:
             return [dict(row) for row in self._db.execute(statement, values).fetchall()]
+
+    def _change(self, job: str, state: str, assignments: str, *values: Any) -> None:
+        """Of a job that is in this state."""
+        update = f"SET {assignments} WHERE id = ? AND state = ?"
+        with self._lock:
+            if not self._run("SELECT id FROM unsaved WHERE id = ?", job):
+                try:
+                    self._run(f"UPDATE jobs {update}", *values, job, state)
+                    return
+                except sqlite3.OperationalError as error:
+                    _log.error("job %s is kept in memory until it can be stored: %s", job, error)
+                self._run("INSERT INTO unsaved SELECT * FROM jobs WHERE id = ?", job)
+                self._table = "latest"
+            self._run(f"UPDATE unsaved {update}", *values, job, state)
+
+    def _save(self) -> None:
+        if self._table != "jobs":
+            with contextlib.suppress(sqlite3.OperationalError):
+                self._run("INSERT OR REPLACE INTO jobs SELECT * FROM unsaved")
+                self._run("DELETE FROM unsaved")
+                self._table = "jobs"
 
     def add(self, kind: str, request: str, most_queued: int) -> str:
         job = uuid.uuid4().hex
@@ -95,43 +132,42 @@ class Store:
     def take(self) -> tuple[str, str] | None:
         """The oldest queued job's id and request. The job is running from now on."""
         with self._lock:
-            query = "SELECT id, request FROM jobs WHERE state = 'queued' ORDER BY number LIMIT 1"
-            for row in self._run(query):
-                update = "UPDATE jobs SET state = 'running', started = ? WHERE id = ?"
-                self._run(update, time.time(), row["id"])
+            self._save()
+            query = f"SELECT id, request FROM {self._table} WHERE state = 'queued' ORDER BY number"
+            for row in self._run(f"{query} LIMIT 1"):
+                self._change(row["id"], "queued", "state = 'running', started = ?", time.time())
                 return row["id"], row["request"]
         return None
 
     def finish(self, job: str, result: str | None, proof: str | None, error: str | None) -> None:
-        self._run(
-            "UPDATE jobs SET state = CASE WHEN cancelling THEN 'cancelled' ELSE ? END, "
-            "result = ?, proof = ?, error = ?, finished = ? WHERE id = ? AND state = 'running'",
-            "failed" if result is None else "done", result, proof, error, time.time(), job,
+        self._change(
+            job, "running",
+            "state = CASE WHEN cancelling THEN 'cancelled' ELSE ? END, "
+            "result = ?, proof = ?, error = ?, finished = ?",
+            "failed" if result is None else "done", result, proof, error, time.time(),
         )  # fmt: skip
 
     def cancel(self, job: str) -> None:
         """A queued job ends here; a running one is marked, for `finish` or a restart to end."""
         with self._lock:
-            self._run(
-                "UPDATE jobs SET state = 'cancelled', finished = ? "
-                "WHERE id = ? AND state = 'queued'",
-                time.time(), job,
-            )  # fmt: skip
-            self._run("UPDATE jobs SET cancelling = 1 WHERE id = ? AND state = 'running'", job)
+            self._change(job, "queued", "state = 'cancelled', finished = ?", time.time())
+            self._change(job, "running", "cancelling = 1")
 
     def get(self, job: str, *columns: str) -> dict[str, Any] | None:
         """`columns` are ours, never a user's."""
-        rows = self._run(f"SELECT {', '.join([_SUMMARY, *columns])} FROM jobs WHERE id = ?", job)
+        names = ", ".join([_SUMMARY, *columns])
+        rows = self._run(f"SELECT {names} FROM {self._table} WHERE id = ?", job)
         return rows[0] if rows else None
 
     def count(self, state: str | None) -> int:
         where, values = ("WHERE state = ?", [state]) if state else ("", [])
-        return int(self._run(f"SELECT count(*) AS jobs FROM jobs {where}", *values)[0]["jobs"])
+        query = f"SELECT count(*) AS jobs FROM {self._table} {where}"
+        return int(self._run(query, *values)[0]["jobs"])
 
     def page(self, state: str | None, limit: int, offset: int) -> list[dict[str, Any]]:
         """Newest first."""
         return self._run(
-            f"SELECT {_SUMMARY} FROM jobs WHERE state = coalesce(?, state) "
+            f"SELECT {_SUMMARY} FROM {self._table} WHERE state = coalesce(?, state) "
             "ORDER BY number DESC LIMIT ? OFFSET ?",
             state, limit, offset,
         )  # fmt: skip
