@@ -13,6 +13,7 @@ def boastful(instance):
     return {"swaps": swaps, "status": "optimal"}
 def wrong(instance): return []
 def crashing(instance): raise KeyError("oops")
+def needy(instance): open("licence").close(); return honest(instance)
 def sleeping(instance): time.sleep(600)
 def hoarding(instance): hoard = b"x" * (600 << 20); time.sleep(600)
 """
@@ -73,3 +74,27 @@ def test_resumes_after_a_kill(bench, tmp_path):
     assert [json.loads(line)["instance"] for line in log.read_text().splitlines()] == [
         run["instance"] for run in first["runs"]
     ]
+
+
+@pytest.mark.parametrize("kind", ["callable", "command"])
+def test_a_changed_solver_runs_again_and_an_unchanged_one_does_not(bench, tmp_path, kind):
+    (tmp_path / "mine.py").write_text(
+        "from helper import SWAPS\ndef solve(_): return SWAPS\n"
+        "if __name__ == '__main__': print('{\"swaps\": %s}' % SWAPS)\n"
+    )
+    target = "mine.py:solve" if kind == "callable" else f"{sys.executable} -B mine.py helper.py"
+    costs = []
+    for copies in (3, 1, 1):
+        (tmp_path / "helper.py").write_text(f"SWAPS = [[0, 1]] * {copies}\n")
+        _, report = bench("--methods", "rustworkx", "--only", "=*", f"--{kind}", f"mine={target}")
+        costs.append(report["runs"][1]["cost"])
+    assert costs == [3, 1, 1]
+    assert len((tmp_path / "out" / "runs.jsonl").read_text().splitlines()) == 3
+
+
+def test_a_failed_run_fails_the_command_and_is_tried_again(bench, tmp_path):
+    arguments = "--methods", "rustworkx", "--only", "=*", "--callable", "mine=own:needy"
+    assert bench(*arguments)[0].returncode == 1
+    (tmp_path / "licence").touch()
+    done, report = bench(*arguments)
+    assert (done.returncode, report["runs"][1]["cost"]) == (0, 1)

@@ -74,9 +74,8 @@ def run(options: argparse.Namespace) -> int:
         note("tokenswap: note: plots need the 'bench' extra")
     data = {"summary": rows, "contradictions": faults, "runs": records}
     show(options, data, lambda: report.table(rows))
-    for record in records:
-        if record["status"] == "error":
-            note(f"{record['solver']} failed on {record['instance']}: {record.get('message')}")
+    for record in (failed := [record for record in records if record["status"] == "error"]):
+        note(f"{record['solver']} failed on {record['instance']}: {record.get('message')}")
     for fault in faults:
         note(f"CONTRADICTION {fault}")
-    return 1 if faults else 0
+    return 1 if faults or failed else 0

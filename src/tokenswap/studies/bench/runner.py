@@ -26,7 +26,17 @@ from tokenswap.studies.bench.suites import Case
 
 Record = dict[str, Any]
 LOG_VERSION = 1
-_IDENTITY = ("instance", "digest", "solver", "target", "time_limit", "memory_limit", "workers")
+_IDENTITY = (
+    "instance",
+    "digest",
+    "solver",
+    "target",
+    "source",
+    "time_limit",
+    "memory_limit",
+    "workers",
+)
+_FAILED = ("error", "invalid")
 _GRACE = 3.0  # seconds for a solver to hand in its answer
 _WARM_UP = 300.0
 
@@ -41,8 +51,8 @@ class Settings:
 def run_benchmark(
     cases: Sequence[Case], solvers: Sequence[Solver], settings: Settings, log: Path, batch: Batch
 ) -> list[Record]:
-    """The records of these cases and solvers, whether they were run now or before."""
-    done = {_identity(record): record for record in _read_log(log)}
+    """The records of these cases and solvers, run now or before. Failed runs are tried again."""
+    done = {_identity(run): run for run in _read_log(log) if run.get("status") not in _FAILED}
     plan: dict[tuple[Any, ...], tuple[Record, Task]] = {}
     for case in cases:
         for solver in solvers:
@@ -53,6 +63,7 @@ def run_benchmark(
                 "vertices": len(case.instance.vertices),
                 "solver": solver.name,
                 "target": solver.target,
+                **({"source": solver.source} if solver.source else {}),
                 **vars(settings),
             }
             plan[_identity(header)] = header, Task(solver, case.instance, **vars(settings))

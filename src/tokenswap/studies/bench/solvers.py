@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import importlib
 import importlib.util
 import os
@@ -15,6 +16,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal
 
 from tokenswap.child import Send
@@ -38,6 +40,7 @@ class Solver:
     name: str
     kind: Literal["method", "callable", "command"]
     target: str
+    source: str | None = None  # a digest of a user's own files, so that a change reruns it
 
 
 @dataclass(frozen=True)
@@ -67,11 +70,35 @@ def own_solver(kind: Literal["callable", "command"], text: str) -> Solver:
     try:
         if kind == "callable":
             _imported(target)
-        elif not shutil.which(program := shlex.split(target)[0]):
-            raise FileNotFoundError(f"no program {quoted(program)}")
+            files = _own_modules(sys.modules[_module_name(target)])
+        elif program := shutil.which((words := shlex.split(target))[0]):
+            files = [Path(word) for word in (program, *words[1:]) if os.path.isfile(word)]
+        else:
+            raise FileNotFoundError(f"no program {quoted(words[0])}")
+        source = hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
     except Exception as error:
         raise InputError(f"{kind} {quoted(name)}: {error}") from None
-    return Solver(name, kind, target)
+    return Solver(name, kind, target, source)
+
+
+def _own_modules(module: ModuleType) -> list[Path]:
+    """Its file, and those of the loaded modules that are imported from the same folder."""
+
+    def root(name: str, file: Path) -> Path:
+        return file.parents[min(name.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
+
+    loaded = ((name, getattr(m, "__file__", None)) for name, m in list(sys.modules.items()))
+    files = {name: Path(file) for name, file in loaded if file and os.path.isfile(file)}
+    if (own := module.__name__) not in files:
+        return []
+    if (folder := root(own, files[own])).name in ("site-packages", "dist-packages"):
+        return sorted(files[n] for n in files if n.partition(".")[0] == own.partition(".")[0])
+    return sorted({file for name, file in files.items() if root(name, file) == folder})
+
+
+def _module_name(target: str) -> str:
+    module = target.rpartition(":")[0]
+    return Path(module).stem if module.endswith(".py") else module
 
 
 def _imported(target: str) -> Callable[[Instance], Any]:
@@ -81,8 +108,13 @@ def _imported(target: str) -> Callable[[Instance], Any]:
     folder = str(Path(module).parent.resolve()) if module.endswith(".py") else os.getcwd()
     if folder not in sys.path:
         sys.path.append(folder)
-    name = Path(module).stem if module.endswith(".py") else module
-    found: Callable[[Instance], Any] = getattr(importlib.import_module(name), function)
+    # Bytecode is dated to the second, and would hide an edit made within it.
+    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        loaded = importlib.import_module(_module_name(target))
+    finally:
+        sys.dont_write_bytecode = usual
+    found: Callable[[Instance], Any] = getattr(loaded, function)
     return found
 
 
