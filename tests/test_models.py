@@ -2,6 +2,7 @@ import importlib
 import re
 import shutil
 import subprocess
+from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
@@ -122,6 +123,23 @@ def test_glpk_solves_the_exported_program(data, name, flag, tmp_path):
     report = (tmp_path / "out").read_text()
     assert "INTEGER OPTIMAL" in report
     assert float(re.search(r"cost = (\S+)", report)[1]) == best
+
+
+@needs("glpsol")
+@pytest.mark.parametrize("flag", ["--mps", "--freemps"])
+@pytest.mark.parametrize("weight", [1 / 3, 1234567.891234567, 10**13 + 1])
+def test_long_numbers_fit_the_fields_of_mps_unrounded(weight, flag, tmp_path):
+    data = {"edges": [[0, 1], [0, 2], [0, 3]], "start": [0, 2, 1, 3]}
+    instance = Instance.from_dict(data | {"weights": {0: weight, 1: 1, 2: 2, 3: 1}})
+    best = exact(tokenswap.solve(instance).cost, "cost")
+    (tmp_path / "model").write_text(text := export(instance, "mps", best + 2))
+    cards = [line.split() for line in text.splitlines() if line.startswith("    x")]
+    assert max(len(card[2]) for card in cards) <= 12
+    subprocess.run(["glpsol", flag, "model", "-w", "out"], cwd=tmp_path, check=True)
+    values = dict(re.findall(r"(?m)^j (\d+) (\d+)", (tmp_path / "out").read_text()))
+    columns = list(dict.fromkeys(card[0] for card in cards))
+    chosen = {name for at, name in enumerate(columns, 1) if values[str(at)] == "1"}
+    assert sum(Fraction(k) for name, row, k in cards if row == "cost" and name in chosen) == best
 
 
 @pytest.mark.parametrize("data", EXPORTED)

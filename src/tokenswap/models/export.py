@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from tokenswap.formats.documents import dump_json
 from tokenswap.models.cnf import Cnf, budget_cnf
-from tokenswap.models.layered import Model, build
+from tokenswap.models.layered import Model, TooLarge, build
 from tokenswap.models.linear import Row, budget_row, logic_rows
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.numbers import as_number
+
+_MPS_FIELD, _MPS_DIGITS = 12, 7  # as in -1234567e-30
+_MOST_MPS_NAMES = 10**7
 
 
 @dataclass(frozen=True)
@@ -84,13 +89,7 @@ def _mps(source: _Export) -> Iterator[str]:
     def card(kind: str, first: str, second: str = "", value: object = "") -> str:
         return f" {kind:<2} {first:<8}  {second:<8}  {value!s:>12}".rstrip()
 
-    rows = list(source.rows())
-    columns: dict[int, list[tuple[str, object]]] = {
-        variable: [("cost", as_number(price))] for variable, price in source.objective()
-    }
-    for number, row in enumerate(rows):
-        for variable, coefficient in row.terms:
-            columns.setdefault(variable, []).append((f"r{number}", coefficient))
+    rows, columns = _fitted_to_fields(source)
     yield from (f"* {note[:76]}" for note in source.notes)
     yield "NAME          swaps\nROWS"
     yield card("N", "cost")
@@ -105,3 +104,48 @@ def _mps(source: _Export) -> Iterator[str]:
     yield "BOUNDS"
     yield from (card("UP", "bound", f"x{variable}", 1) for variable in sorted(columns))
     yield "ENDATA"
+
+
+def _fitted_to_fields(source: _Export) -> tuple[list[Row], dict[int, list[tuple[str, str]]]]:
+    """The rows, and each variable's entries.
+
+    A number too long for its field is not rounded. It is cut into parts that add up to it,
+    and each further part goes to a copy of its variable.
+    """
+    rows, one = list(source.rows()), source.model.count + 1
+    terms: list[tuple[str, int, int | Fraction]] = [("cost", *term) for term in source.objective()]
+    for number, row in enumerate(rows):
+        terms += [(f"r{number}", *term) for term in row.terms]
+        if len(str(row.bound)) > _MPS_FIELD:
+            terms.append((f"r{number}", one, -row.bound))
+            rows[number] = row._replace(bound=0)
+    columns: dict[int, list[tuple[str, str]]] = {}
+    copies: dict[tuple[int, int], int] = {}
+    used: Counter[tuple[str, int]] = Counter()
+    for name, variable, coefficient in terms:
+        for part in _parts(coefficient):
+            column = variable
+            if rank := used[name, variable]:
+                if (variable, rank) not in copies:
+                    copies[variable, rank] = one + 1 + len(copies)
+                    columns[variable].append((f"r{len(rows)}", "1"))
+                    columns[copies[variable, rank]] = [(f"r{len(rows)}", "-1")]
+                    rows.append(Row([], "=", 0))
+                column = copies[variable, rank]
+            used[name, variable] += 1
+            columns.setdefault(column, []).append((name, part))
+    if max(len(rows), one + len(copies)) >= _MOST_MPS_NAMES:
+        raise TooLarge("too many rows for the names of an MPS file; use --format lp")
+    return rows, columns
+
+
+def _parts(number: int | Fraction) -> list[str]:
+    if len(text := str(as_number(number))) <= _MPS_FIELD:
+        return [text]
+    is_negative, digits, exponent = Decimal(text).as_tuple()
+    parts = []
+    for first in range(0, len(digits), _MPS_DIGITS):
+        part = "".join(map(str, digits[first : first + _MPS_DIGITS]))
+        power = int(exponent) + len(digits) - first - len(part)
+        parts += [f"{'-' * is_negative}{int(part)}e{power}"] * bool(int(part))
+    return parts
