@@ -139,8 +139,8 @@ def thousand() -> None:
 
 def against_rustworkx(*suites: str) -> None:
     """Both solvers are called here, so that rustworkx can take as long as it needs."""
-    from tokenswap.studies.bench.baselines import rustworkx_swapper
-    from tokenswap.studies.bench.suites import load_suite
+    from tokenswap.bench.baselines import rustworkx_swapper
+    from tokenswap.bench.suites import load_suite
 
     for case in (case for suite in suites for case in load_suite(suite)):
         ours = tokenswap.solve(case.instance, time_limit=10, workers=2)

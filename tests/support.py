@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from tokenswap import Instance
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.limits import Limits
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.run import Run
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.run import Run
 
 ROOT = Path(__file__).parent.parent
 HAPPY_LEAF = ROOT / "models" / "instances" / "happy-leaf.json"

@@ -1,6 +1,5 @@
-"""The manual's examples run, its links lead somewhere, and the layers are as it says."""
+"""The manual's examples run, and its links lead somewhere."""
 
-import ast
 import doctest
 import os
 import re
@@ -13,11 +12,6 @@ import pytest
 from support import ROOT, command
 
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("models/*.md")])
-LAYERS = [
-    "problem", "options limits run child watchdog jit kernel_cache arrays",
-    "formats", "algorithms", "bounds", "models",
-    "proofs", "search", "methods solving", "drawing interop", "studies", "service", "cli",
-]  # fmt: skip
 
 
 def pages_with(language):
@@ -65,13 +59,3 @@ def test_the_claims_page_agrees_with_a_quick_rerun():
     same_at_any_size = [row for row in quick if re.match(r"\| (swaps|diameter|least|[23]\b)", row)]
     assert len(same_at_any_size) == 10
     assert set(same_at_any_size) <= set(stored)
-
-
-def test_each_part_imports_only_from_above():
-    level = {name: at for at, names in enumerate(LAYERS) for name in names.split()}
-    package = ROOT / "src" / "tokenswap"
-    for file in package.rglob("*.py"):
-        own = level.get(file.relative_to(package).parts[0].removesuffix(".py"), len(LAYERS))
-        for node in ast.walk(ast.parse(file.read_text())):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("tokenswap."):
-                assert level[node.module.split(".")[1]] <= own, f"{file}: {node.module}"

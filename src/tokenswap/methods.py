@@ -5,7 +5,6 @@ Solvers are imported only when they run.
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -20,22 +19,20 @@ from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cos
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
-from tokenswap.child import Child
 from tokenswap.models.budgets import solve_model
-from tokenswap.models.layered import require_size
+from tokenswap.models.formulations.layered import require_size
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.run import Run
-from tokenswap.search.dijkstra import dijkstra
-from tokenswap.search.warmup import ensure_compiled, is_compiled
+from tokenswap.runtime.child import Child
+from tokenswap.runtime.run import Run
+from tokenswap.runtime.warm_up import ensure_compiled, is_compiled
+from tokenswap.search.exhaustive.in_python import dijkstra
 
 TINY = 40_320  # arrangements that plain Python searches faster than kernels load
 MOST_SEARCH_VERTICES = 200
 MOST_LP = 40_000_000
-_EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
-_MOST_DESCENT_VERTICES = 3000
 _MOST_SHORTENED = 2_000_000
-_DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
+_SMALL = 200  # vertices
 
 
 @dataclass(frozen=True)
@@ -94,7 +91,7 @@ def _first_schedule(run: Run) -> None:
 
 def _grace(run: Run) -> Callable[[], bool]:
     """Small instances get their elementary answers in full, however short the time."""
-    return run.limits.expired if run.puzzle.size > 200 else lambda: False
+    return run.limits.expired if run.puzzle.size > _SMALL else lambda: False
 
 
 def _kernel_refusal(puzzle: Puzzle) -> str | None:
@@ -140,7 +137,7 @@ def _exhaustive(run: Run, _presolve: bool) -> None:
     if has_few_arrangements(run.puzzle, TINY):
         dijkstra(run)
     elif ensure_compiled(run.limits, run.announce):
-        from tokenswap.search.exhaustive import exhaustive
+        from tokenswap.search.exhaustive.dijkstra import exhaustive
 
         exhaustive(run)
 
@@ -164,36 +161,16 @@ def _model(backend: str, run: Run, presolve: bool) -> None:
             solve_model(run, backend, child, table)
 
 
-def exact_route(puzzle: Puzzle) -> str | None:
-    """The polynomial algorithm that is exact here, if there is one."""
-    routes = ("path", "star", "two-colour", "broom")
-    return next((name for name in routes if METHODS[name].refusal(puzzle) is None), None)
-
-
 def _begin_auto(run: Run) -> None:
-    route = exact_route(run.puzzle)
-    run.method = route or "heuristic"
-    (METHODS[route].begin if route else _first_schedule)(run)
+    from tokenswap.auto import begin  # which chooses among the rows of the table
+
+    begin(run)
 
 
 def _auto(run: Run, presolve: bool) -> None:
-    puzzle = run.puzzle
-    can_search = _search_refusal(puzzle) is None
-    if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
-        run.method = "exhaustive"
-        dijkstra(run)
-    elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= _EXACT_LP:
-        run.method = "search"
-        _search(run, presolve)
-    elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):
-        from tokenswap.search.beyond import improve_beyond_reach
+    from tokenswap.auto import finish
 
-        if puzzle.size <= _EXACT_VERTICES and (reason := _kernel_refusal(puzzle)):
-            run.announce(f"no proof is attempted, because {reason}")
-        seconds = run.limits.seconds_left()
-        improve_beyond_reach(
-            run, _DEFAULT_EFFORT if math.isinf(seconds) else seconds, can_search=can_search
-        )
+    finish(run, presolve)
 
 
 METHODS: dict[str, Method] = {

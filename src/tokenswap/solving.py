@@ -8,11 +8,9 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
+from tokenswap.auto import exact_route
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.child import ChildDied
-from tokenswap.limits import Limits
-from tokenswap.methods import METHODS, exact_route, require_applicable
-from tokenswap.options import checked_bytes, checked_method, checked_seconds, checked_workers
+from tokenswap.methods import METHODS, require_applicable
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
@@ -20,9 +18,18 @@ from tokenswap.problem.numbers import Number, as_number
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Progress, Result
-from tokenswap.run import Run
+from tokenswap.runtime.child import ChildDied
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.options import (
+    checked_bytes,
+    checked_method,
+    checked_seconds,
+    checked_workers,
+)
+from tokenswap.runtime.run import Run
 
 MOST_SWAPS = 10_000_000
+_MOST_SHARES = 3  # most components end early, so each may use a third of the time that is left
 
 
 def solve(
@@ -141,7 +148,7 @@ class _Solve:
         waiting = [run for _, run in self.runs if not run.is_optimal]
         waiting.sort(key=lambda run: run.puzzle.size)
         for done, run in enumerate(waiting):
-            share = self.limits.seconds_left() / min(len(waiting) - done, 3)
+            share = self.limits.seconds_left() / min(len(waiting) - done, _MOST_SHARES)
             with self.limits.until(time.monotonic() + share):
                 if not run.finished():
                     METHODS[self.method].finish(run, presolve)

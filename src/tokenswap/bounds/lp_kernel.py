@@ -15,7 +15,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.arrays import Floats, Ints
 from tokenswap.bounds.simd import (
     LANES,
     add,
@@ -28,7 +27,8 @@ from tokenswap.bounds.simd import (
     sub,
     total,
 )
-from tokenswap.jit import kernel
+from tokenswap.runtime.arrays import Floats, Ints
+from tokenswap.runtime.jit import kernel
 
 f32 = np.float32
 

@@ -11,12 +11,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tokenswap.arrays import Array, Floats, Ints
 from tokenswap.bounds import lp_kernel
 from tokenswap.bounds.simd import LANES
 from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import Table, make_table, other_tokens
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.arrays import Array, Floats, Ints
 
 # Usual sizes of the variables, relative to a passing flow and to phi. Like the restart
 # constants below they were fitted on random trees, and affect only the speed.

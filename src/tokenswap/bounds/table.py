@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.arrays import Array, Ints
 from tokenswap.bounds.distance import heights
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.arrays import Array, Ints
 
 
 def other_tokens(puzzle: Puzzle) -> Ints:

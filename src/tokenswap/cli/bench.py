@@ -8,8 +8,8 @@ from __future__ import annotations
 import argparse
 
 from tokenswap.cli.common import LiveLine, add_json, add_scheduler, note, show
-from tokenswap.options import checked_bytes, checked_seconds, checked_workers
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.options import checked_bytes, checked_seconds, checked_workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,10 +36,10 @@ def run(options: argparse.Namespace) -> int:
     from fnmatch import fnmatchcase
     from pathlib import Path
 
+    from tokenswap.batch.processes import Batch
+    from tokenswap.bench import report, runner, solvers, suites
     from tokenswap.formats.text import write_file
-    from tokenswap.limits import Limits
-    from tokenswap.studies.batch import Batch
-    from tokenswap.studies.bench import report, runner, solvers, suites
+    from tokenswap.runtime.limits import Limits
 
     limits = Limits(None, checked_bytes(options.memory_limit), checked_workers(options.workers))
     if not 0 < (checked_seconds(options.time_limit) or 0) < float("inf"):
@@ -67,7 +67,7 @@ def run(options: argparse.Namespace) -> int:
     write_file(folder / "runs.csv", report.as_csv(records))
     write_file(folder / "summary.txt", report.table(rows) + "\n")
     if importlib.util.find_spec("matplotlib"):
-        from tokenswap.studies.bench.plots import write_plots
+        from tokenswap.bench.plots import write_plots
 
         write_plots(records, folder)
     else:

@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.studies.batch import Batch
+    from tokenswap.batch.processes import Batch
     from tokenswap.studies.census import diameters, happy_leaf_census
 
     count, text = (

@@ -26,9 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
+    from tokenswap.batch.processes import Batch
     from tokenswap.formats.documents import dump_json
     from tokenswap.formats.text import require_writable, write_file
-    from tokenswap.studies.batch import Batch
     from tokenswap.studies.certification import Plan
 
     keys = ("max_vertices", "backend", "samples", "seed", "time_limit")

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
-from tokenswap.options import GRAPH_FORMATS
+from tokenswap.runtime.options import GRAPH_FORMATS
 
 
 def note(text: str) -> None:

@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.search.warmup import load_kernels
+    from tokenswap.runtime.warm_up import load_kernels
 
     load_kernels(lambda message: note(f"tokenswap: {message}"))
     print("the kernels are compiled")

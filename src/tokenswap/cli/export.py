@@ -33,7 +33,7 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import read_instance
     from tokenswap.formats.text import require_writable, write_file
     from tokenswap.models.export import export
-    from tokenswap.models.layered import require_size
+    from tokenswap.models.formulations.layered import require_size
     from tokenswap.problem.instance import parts_of
     from tokenswap.problem.numbers import exact
     from tokenswap.solving import solve

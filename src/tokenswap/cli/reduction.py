@@ -18,7 +18,7 @@ from tokenswap.cli.common import (
 from tokenswap.problem.errors import InputError
 
 if TYPE_CHECKING:
-    from tokenswap.studies.reduction.spider import Spider
+    from tokenswap.reduction.spider import Spider
 
 _GRAPH = "a graph file in any format that `solve --graph` takes, or a name such as petersen"
 _CHOICES = ("path_length", "gray_weight", "valve", "valve_weight", "least", "copies")
@@ -62,7 +62,7 @@ def _choices(options: argparse.Namespace) -> dict[str, Any]:
 
 def _spider(options: argparse.Namespace) -> Spider:
     from tokenswap.formats.assembly import read_graph
-    from tokenswap.studies.reduction.spider import CoverGraph, Spider, chosen_constants
+    from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 
     graph = CoverGraph.of(
         read_graph(options.graph, graph_format=options.graph_format, encoding=options.encoding)
@@ -85,7 +85,7 @@ def _inequalities(report: dict[str, Any]) -> list[str]:
 def _build(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import dump_json
     from tokenswap.formats.text import write_file
-    from tokenswap.studies.reduction.reports import describe, written_schedule
+    from tokenswap.reduction.reports import describe, written_schedule
 
     spider = _spider(options)
     report = describe(spider, options.q, with_instance=options.json and not options.output)
@@ -111,8 +111,8 @@ def _build(options: argparse.Namespace) -> int:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from tokenswap.studies.batch import Batch
-    from tokenswap.studies.reduction.verification import sweep_reduction, verify_reduction
+    from tokenswap.batch.processes import Batch
+    from tokenswap.reduction.verification import sweep_reduction, verify_reduction
 
     if (options.graph is None) == (options.sweep is None):
         raise InputError("give either a GRAPH or --sweep N")
@@ -159,7 +159,7 @@ def _sweep_summary(report: dict[str, Any]) -> str:
 
 def _cover(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import read_swaps
-    from tokenswap.studies.reduction.reports import read_cover
+    from tokenswap.reduction.reports import read_cover
 
     report = read_cover(_spider(options), read_swaps(options.result, options.encoding))
     verdict = "a cover" if report["is_cover"] else "NOT a cover"

@@ -9,8 +9,8 @@ import argparse
 import os
 
 from tokenswap.cli.common import note
-from tokenswap.options import checked_bytes, checked_count, checked_seconds, checked_workers
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.options import checked_bytes, checked_count, checked_seconds, checked_workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +28,7 @@ def run(options: argparse.Namespace) -> int:
     import importlib.util
     from pathlib import Path
 
-    from tokenswap.limits import Limits
+    from tokenswap.runtime.limits import Limits
     from tokenswap.service.settings import Settings, is_loopback
 
     token = os.environ.get("TOKENSWAP_TOKEN", "").strip() or None

@@ -8,7 +8,6 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING, Any
 
-from tokenswap import options as checks
 from tokenswap.cli.common import (
     LiveLine,
     add_encoding,
@@ -20,6 +19,7 @@ from tokenswap.cli.common import (
     show,
 )
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime import options as checks
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
@@ -135,9 +135,9 @@ def _solve_many(
     """One core to a file. Ctrl-C prints the files that are done."""
     from functools import partial
 
-    from tokenswap.limits import Limits
-    from tokenswap.studies.batch import Batch
-    from tokenswap.studies.many import solve_or_explain
+    from tokenswap.batch.processes import Batch
+    from tokenswap.batch.solves import solve_or_explain
+    from tokenswap.runtime.limits import Limits
 
     limits = Limits(None, settings["memory_limit"], settings["workers"])
     settings["workers"] = 1

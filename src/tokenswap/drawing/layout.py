@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from tokenswap.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.arrays import Array
 
 _ROUNDS = 120
 

@@ -13,7 +13,7 @@ from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.methods import TINY, exact_route
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.search.warmup import load_kernels
+from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.solving import solve
 
 

@@ -1,1 +1,1 @@
-"""The time-expanded model and its back ends. The pages in models/ describe them."""
+"""Token swapping as Boolean models: the formulations, the back ends, and what drives them."""

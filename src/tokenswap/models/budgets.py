@@ -11,10 +11,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from tokenswap.child import Child
-from tokenswap.models.layered import Model, TooLarge, build
+from tokenswap.models.formulations.layered import build
+from tokenswap.models.model import Model, TooLarge
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.run import Evidence, Run
+from tokenswap.runtime.child import Child
+from tokenswap.runtime.run import Evidence, Run
 
 if TYPE_CHECKING:
     from tokenswap.bounds.table import Table
@@ -52,7 +53,7 @@ def _solve_task(task: _Task, send: Callable[[Any], None]) -> None:
     run = Run(task.puzzle)
     run.offer(task.swaps)
     run.prove(task.bound, None)
-    minimise = importlib.import_module(f"tokenswap.models.{task.backend}").minimise
+    minimise = importlib.import_module(f"tokenswap.models.backends.{task.backend}").minimise
 
     def offer(swaps: Swaps) -> int:
         send(("offer", swaps))
@@ -77,7 +78,7 @@ def _solve_task(task: _Task, send: Callable[[Any], None]) -> None:
 def _model(task: _Task, budget: int) -> Model:
     if task.table is None:
         return build(task.puzzle, budget)
-    from tokenswap.models.pruning import exclusions
+    from tokenswap.models.formulations.layered_pruning import exclusions
 
     return build(task.puzzle, budget, exclusions(task.puzzle, task.table, budget))
 
@@ -85,7 +86,7 @@ def _model(task: _Task, budget: int) -> Model:
 def _evidence(task: _Task, run: Run) -> Evidence | None:
     if not (task.wants_proof and run.is_optimal and run.bound > task.bound):
         return None
-    from tokenswap.models.sat import refutation
+    from tokenswap.models.backends.sat import refutation
 
     cnf, drat = refutation(_model(task, run.budget))
     table = task.table

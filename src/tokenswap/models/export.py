@@ -10,9 +10,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tokenswap.formats.documents import dump_json
-from tokenswap.models.cnf import Cnf, budget_cnf
-from tokenswap.models.layered import Model, TooLarge, build
-from tokenswap.models.linear import Row, budget_row, logic_rows
+from tokenswap.models.backends.cnf import Cnf, budget_cnf
+from tokenswap.models.backends.linear import Row, budget_row, logic_rows
+from tokenswap.models.formulations.layered import build
+from tokenswap.models.model import Model, TooLarge
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.numbers import as_number
 

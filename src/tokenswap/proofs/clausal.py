@@ -14,8 +14,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tokenswap.arrays import Array
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.runtime.arrays import Array
 
 _DELETION = 1 << 40  # stands for "d" while the text is read as numbers
 _STRAY = re.compile(r"[^\d\sd-]|(?<=\S)[d-]|d(?=\S)|-(?![1-9])|\d{11}", re.ASCII)

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from tokenswap.bounds.table import fits, make_table
-from tokenswap.models.cnf import budget_cnf
-from tokenswap.models.layered import TooLarge, build
-from tokenswap.models.pruning import exclusions
+from tokenswap.models.backends.cnf import budget_cnf
+from tokenswap.models.formulations.layered import build
+from tokenswap.models.formulations.layered_pruning import exclusions
+from tokenswap.models.model import TooLarge
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.arrays import Array
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.runtime.arrays import Array
 
 SAFE = 1 << 61  # sums below this are exact in int64
 

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.arrays import Array
 from tokenswap.bounds.heavy import HeavyBound, lightened
 from tokenswap.problem.chains import pieces, ways
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.fields import SAFE, integers, scale_of
+from tokenswap.runtime.arrays import Array
 
 _BATCH = 2000
 

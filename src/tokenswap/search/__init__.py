@@ -1,1 +1,1 @@
-"""Exact searches, and the beams that feed them."""
+"""Exact searches, which may prove bounds."""

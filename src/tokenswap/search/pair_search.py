@@ -5,21 +5,30 @@ Its first steps are also the presolve of the time-expanded models.
 
 from __future__ import annotations
 
+from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table
-from tokenswap.run import Run
-from tokenswap.search.branch import branch_and_bound, can_branch, probe
-from tokenswap.search.descent import Descent
-from tokenswap.search.root import root_bound
-from tokenswap.search.sweeps import sweep_and_retrain
+from tokenswap.bounds.table import Table, evidence_of
+from tokenswap.heuristics.descent import Descent
+from tokenswap.heuristics.trained_beam import Effort, train_and_beam
+from tokenswap.runtime.run import Run
+from tokenswap.search.now_or_never.retraining import branch_and_bound, can_branch, probe
+from tokenswap.search.sweep.retraining import sweep_and_retrain
 
 _SLOW_LP = 1_500_000
+_DESCENT_SECONDS = 0.1
 _PRESOLVE_NODES = 2_000_000
+# The searches train the LP further, and a model gets only this one table.
+_PLAIN_EFFORT, _SWEEP_EFFORT = Effort(0.3, 2500), Effort(0.1, 2500)
+_PRESOLVE_EFFORT = Effort(0.01, 6000)
+
+
+def _start_bound(run: Run, effort: Effort) -> tuple[PairLP, Table] | None:
+    return train_and_beam(run, effort, lambda table: run.prove(table.bound, evidence_of(table)))
 
 
 def presolve_model(run: Run) -> Table | None:
     """For a time-expanded model: the bound, a schedule, and the table to prune it with."""
-    if (root := root_bound(run, tolerance=0.01, most_iterations=6000)) is None:
+    if (root := _start_bound(run, _PRESOLVE_EFFORT)) is None:
         return None
     if can_branch(run.puzzle) and not run.finished():
         probe(run, root[0], _PRESOLVE_NODES)
@@ -28,8 +37,8 @@ def presolve_model(run: Run) -> Table | None:
 
 def search(run: Run) -> None:
     if lp_size(run.puzzle) > _SLOW_LP:  # a short time limit could end before the first beam
-        Descent(run).improve(0.1)
-    root = root_bound(run, tolerance=0.3 if run.puzzle.is_plain else 0.1, most_iterations=2500)
+        Descent(run).improve(_DESCENT_SECONDS)
+    root = _start_bound(run, _PLAIN_EFFORT if run.puzzle.is_plain else _SWEEP_EFFORT)
     if root is None or run.finished():
         return
     lp, table = root

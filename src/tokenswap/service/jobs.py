@@ -10,21 +10,21 @@ from typing import Any
 import networkx as nx
 
 from tokenswap import child
+from tokenswap.batch.processes import Batch
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.methods import METHODS, require_applicable
-from tokenswap.options import checked_bytes, checked_method, checked_seconds
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.result import Progress
 from tokenswap.proofs.verifying import verify
-from tokenswap.search.warmup import load_kernels
+from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
+from tokenswap.runtime.options import checked_bytes, checked_method, checked_seconds
+from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
 from tokenswap.solving import solve
-from tokenswap.studies.batch import Batch
 from tokenswap.studies.certification import Plan
-from tokenswap.studies.reduction.spider import CoverGraph, Spider, chosen_constants
 
 Request = dict[str, Any]
 Report = Callable[[dict[str, Any]], None]
@@ -119,7 +119,7 @@ def _reducing(request: Request) -> Work:
     Spider(graph, chosen_constants(graph, **choices))
 
     def work(*_: object) -> tuple[Any, Any]:
-        from tokenswap.studies.reduction.verification import verify_reduction
+        from tokenswap.reduction.verification import verify_reduction
 
         return verify_reduction(graph, **choices), None
 

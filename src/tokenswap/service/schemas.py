@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tokenswap.options import METHOD_NAMES
+from tokenswap.runtime.options import METHOD_NAMES
 from tokenswap.service.jobs import KINDS
 
 _NAME = {"type": ["string", "integer"]}

@@ -9,10 +9,10 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from tokenswap.child import Child
 from tokenswap.formats.documents import parse_json
-from tokenswap.limits import ProcessLimits
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.child import Child
+from tokenswap.runtime.limits import ProcessLimits
 from tokenswap.service import jobs
 from tokenswap.service.store import Store
 

@@ -1,1 +1,1 @@
-"""Experiments built on the solver: generators, certification, census, reduction, benchmarks."""
+"""Instance families, and the experiments that test the paper's claims."""

@@ -9,11 +9,11 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from tokenswap.arrays import Bytes
-from tokenswap.options import checked_count
+from tokenswap.batch.processes import Batch
 from tokenswap.problem.puzzle import Edge
+from tokenswap.runtime.arrays import Bytes
+from tokenswap.runtime.options import checked_count
 from tokenswap.studies import census_kernel
-from tokenswap.studies.batch import Batch
 from tokenswap.studies.census_kernel import UNSEEN
 
 MOST_VERTICES = 11  # 400 MB and about 10 s for each of 235 trees

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tokenswap.arrays import Bytes, Ints
-from tokenswap.jit import kernel
+from tokenswap.runtime.arrays import Bytes, Ints
+from tokenswap.runtime.jit import kernel
 
 UNSEEN = 255
 

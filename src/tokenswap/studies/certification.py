@@ -11,20 +11,20 @@ from typing import Any
 from tokenswap.algorithms import broom, star
 from tokenswap.algorithms.broom_variants import kawahara_swaps, vaughan_swaps
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.batch.processes import Batch
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.child import Child
-from tokenswap.limits import Limits
 from tokenswap.methods import METHODS
 from tokenswap.models.budgets import solve_model
-from tokenswap.models.layered import TooLarge
-from tokenswap.options import checked_count, checked_seconds
+from tokenswap.models.model import TooLarge
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Result
-from tokenswap.run import Run
+from tokenswap.runtime.child import Child
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.options import checked_count, checked_seconds
+from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
-from tokenswap.studies.batch import Batch
 from tokenswap.studies.cases import Case, groups, simpler_cases
 
 Algorithm = Callable[[Instance], Iterable[Any] | Result]

@@ -10,18 +10,18 @@ from fractions import Fraction
 import networkx as nx
 
 from tokenswap.algorithms.star import star_cost
+from tokenswap.batch.processes import Batch
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import replay
+from tokenswap.reduction.covers import minimum_cover, schedule_from_cover
+from tokenswap.reduction.spider import CoverGraph, Spider, paper_constants
+from tokenswap.reduction.verification import sweep_reduction
 from tokenswap.solving import solve
-from tokenswap.studies.batch import Batch
 from tokenswap.studies.census import diameter_of, happy_leaf_census
 from tokenswap.studies.certification import Plan
 from tokenswap.studies.constructions import happy_leaf_schedule, rotated_legs_schedule
 from tokenswap.studies.generators import generate, spider_edges
-from tokenswap.studies.reduction.covers import minimum_cover, schedule_from_cover
-from tokenswap.studies.reduction.spider import CoverGraph, Spider, paper_constants
-from tokenswap.studies.reduction.verification import sweep_reduction
 
 _HEAD = """\
 # The paper's claims beside our results

@@ -21,8 +21,8 @@ from tokenswap.formats.graphs.matrix import read_matrix
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.text import PathLike, label, read_text
-from tokenswap.options import checked_graph_format
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.options import checked_graph_format
 
 Reader = Callable[[Source], Reading]
 

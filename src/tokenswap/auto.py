@@ -1,0 +1,72 @@
+"""What `auto` chooses for each component. docs/solving.md lists its routes."""
+
+from __future__ import annotations
+
+import math
+import time
+from functools import partial
+
+from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
+from tokenswap.methods import METHODS, MOST_SEARCH_VERTICES, TINY
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.run import Run
+from tokenswap.runtime.warm_up import ensure_compiled
+
+_EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
+_MOST_REWORKED_VERTICES, _MOST_DESCENT_VERTICES = 300, 3000
+_DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
+_USEFUL_ITERATIONS = 2000  # of the LP, at about a nanosecond a constraint
+# The shares of that time after which the descent and the reworking end.
+_DESCENT_ENDS, _REWORK_ENDS, _REWORK_ENDS_FOR_SEARCH = 0.1, 0.9, 0.3
+
+
+def exact_route(puzzle: Puzzle) -> str | None:
+    """The polynomial algorithm that is exact here, if there is one."""
+    routes = ("path", "star", "two-colour", "broom")
+    return next((name for name in routes if METHODS[name].refusal(puzzle) is None), None)
+
+
+def begin(run: Run) -> None:
+    route = exact_route(run.puzzle)
+    run.method = route or "heuristic"
+    METHODS[route or "search"].begin(run)
+
+
+def finish(run: Run, presolve: bool) -> None:
+    puzzle = run.puzzle
+    can_search = METHODS["search"].refusal(puzzle) is None
+    if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
+        run.method = "exhaustive"
+        METHODS["exhaustive"].finish(run, presolve)
+    elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= _EXACT_LP:
+        run.method = "search"
+        METHODS["search"].finish(run, presolve)
+    elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):
+        if puzzle.size <= _EXACT_VERTICES and (reason := METHODS["exhaustive"].refusal(puzzle)):
+            run.announce(f"no proof is attempted, because {reason}")
+        seconds = run.limits.seconds_left()
+        _improve(run, _DEFAULT_EFFORT if math.isinf(seconds) else seconds, can_search=can_search)
+
+
+def _improve(run: Run, seconds: float, *, can_search: bool) -> None:
+    """Where no proof is expected: good schedules first, then a better bound."""
+    import numpy as np
+
+    from tokenswap.heuristics.descent import Descent
+    from tokenswap.heuristics.polish import keep_polishing
+
+    began, limits, descent = time.monotonic(), run.limits, Descent(run)
+    if run.puzzle.size > _MOST_REWORKED_VERTICES:
+        descent.improve(seconds)
+        return
+    will_search = can_search and lp_size(run.puzzle) * _USEFUL_ITERATIONS < seconds * 1e9
+    randoms = [np.random.default_rng(seed) for seed in range(limits.workers)]
+    descent.improve(seconds * _DESCENT_ENDS)
+    with limits.until(began + seconds * (_REWORK_ENDS_FOR_SEARCH if will_search else _REWORK_ENDS)):
+        limits.in_parallel(*(partial(descent.rework, random) for random in randoms))
+    with limits.until(began + seconds):
+        if will_search and not run.finished():
+            run.method = "search"
+            METHODS["search"].finish(run, True)
+        elif max(run.puzzle.weights) <= MOST_WEIGHT:
+            limits.in_parallel(*(partial(keep_polishing, run, random) for random in randoms))

@@ -1,0 +1,1 @@
+"""Many pieces of work at once, in local processes or on Dask."""

@@ -1,0 +1,88 @@
+"""Run one function on many items, in local processes or on a Dask cluster."""
+
+from __future__ import annotations
+
+import queue
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from tokenswap.problem.errors import InputError
+from tokenswap.runtime.child import Child, ChildDied, Send
+from tokenswap.runtime.limits import Limits, available_cores
+from tokenswap.runtime.options import checked_workers
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+Counter = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Where the work runs. One worker and no scheduler means in this process."""
+
+    workers: int | None = 1
+    scheduler: str | None = None
+    on_count: Counter = lambda done, total: None
+
+    def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+        """The outcomes in the items' order."""
+        outcomes = dict(self.as_completed(function, items))
+        return [outcomes[index] for index in range(len(items))]
+
+    def as_completed(
+        self, function: Callable[[Item], Outcome], items: Sequence[Item]
+    ) -> Iterator[tuple[int, Outcome]]:
+        """Each item's index and outcome, exactly once."""
+        workers = min(checked_workers(self.workers) or available_cores(), len(items))
+        if self.scheduler is not None:
+            from tokenswap.batch.cluster import on_cluster
+
+            outcomes = on_cluster(function, items, self.scheduler)
+        elif workers <= 1:
+            outcomes = enumerate(map(function, items))
+        else:
+            outcomes = _in_processes(function, items, workers)
+        self.on_count(0, len(items))
+        for done, outcome in enumerate(outcomes, 1):
+            self.on_count(done, len(items))
+            yield outcome
+
+
+def _apply(task: tuple[Callable[[Any], Any], Any], send: Send) -> None:
+    send(task[0](task[1]))
+
+
+def _in_processes(
+    function: Callable[[Item], Outcome], items: Sequence[Item], workers: int
+) -> Iterator[tuple[int, Outcome]]:
+    tasks = iter(list(enumerate(items)))
+    outcomes: queue.SimpleQueue[tuple[int, Outcome] | Exception] = queue.SimpleQueue()
+    limits = Limits(memory=1 << 62)
+
+    def work() -> None:
+        try:
+            with Child() as child:
+                for index, item in tasks:
+                    for outcome in child.call(_apply, (function, item), limits):
+                        outcomes.put((index, outcome))
+                    if limits.stopped:
+                        return
+        except ChildDied as error:
+            outcomes.put(InputError(f"{error}; try fewer workers, or smaller instances"))
+        except Exception as error:
+            outcomes.put(error)
+
+    threads = [threading.Thread(target=work, daemon=True) for _ in range(workers)]
+    try:
+        for thread in threads:
+            thread.start()
+        for _ in items:
+            if isinstance(outcome := outcomes.get(), Exception):
+                raise outcome
+            yield outcome
+    finally:
+        limits.stop("finished")
+        for thread in threads:
+            thread.join()

@@ -1,0 +1,158 @@
+"""The solvers that a benchmark can run, each called in a process of its own."""
+
+from __future__ import annotations
+
+import hashlib
+import importlib
+import importlib.util
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from types import ModuleType
+from typing import Any, Literal
+
+from tokenswap.formats.documents import dump_json, parse_json
+from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.instance import Instance
+from tokenswap.problem.result import Result
+from tokenswap.runtime.child import Send
+from tokenswap.runtime.options import METHOD_NAMES, checked_method
+from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.solving import solve
+
+_BASELINES = {
+    "textbook-sat": "tokenswap.bench.baselines:textbook_sat",
+    "rustworkx": "tokenswap.bench.baselines:rustworkx_swapper",
+}
+_ALONE = "-no-presolve"
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    kind: Literal["method", "callable", "command"]
+    target: str
+    source: str | None = None  # a digest of a user's own files, so that a change reruns it
+
+
+@dataclass(frozen=True)
+class Task:
+    solver: Solver
+    instance: Instance
+    time_limit: float
+    memory_limit: int
+    workers: int
+
+
+def named_solver(name: str) -> Solver:
+    if name == "rustworkx" and importlib.util.find_spec("rustworkx") is None:
+        raise InputError("method: the rustworkx baseline needs the 'bench' extra")
+    if name in _BASELINES:
+        return Solver(name, "callable", _BASELINES[name])
+    if name.removesuffix(_ALONE) not in METHOD_NAMES:
+        checked_method(name)
+    return Solver(name, "method", name)
+
+
+def own_solver(kind: Literal["callable", "command"], text: str) -> Solver:
+    """From NAME=module:function, NAME=file.py:function or NAME=command line."""
+    name, _, target = text.partition("=")
+    if not name or not target.strip():
+        raise InputError(f"{kind}: expected NAME=..., found {quoted(text)}")
+    try:
+        if kind == "callable":
+            _imported(target)
+            files = _own_modules(sys.modules[_module_name(target)])
+        elif program := shutil.which((words := shlex.split(target))[0]):
+            files = [Path(word) for word in (program, *words[1:]) if os.path.isfile(word)]
+        else:
+            raise FileNotFoundError(f"no program {quoted(words[0])}")
+        source = hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()
+    except Exception as error:
+        raise InputError(f"{kind} {quoted(name)}: {error}") from None
+    return Solver(name, kind, target, source)
+
+
+def _own_modules(module: ModuleType) -> list[Path]:
+    """Its file, and those of the loaded modules that are imported from the same folder."""
+
+    def root(name: str, file: Path) -> Path:
+        return file.parents[min(name.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
+
+    loaded = ((name, getattr(m, "__file__", None)) for name, m in list(sys.modules.items()))
+    files = {name: Path(file) for name, file in loaded if file and os.path.isfile(file)}
+    if (own := module.__name__) not in files:
+        return []
+    if (folder := root(own, files[own])).name in ("site-packages", "dist-packages"):
+        return sorted(files[n] for n in files if n.partition(".")[0] == own.partition(".")[0])
+    return sorted({file for name, file in files.items() if root(name, file) == folder})
+
+
+def _module_name(target: str) -> str:
+    module = target.rpartition(":")[0]
+    return Path(module).stem if module.endswith(".py") else module
+
+
+def _imported(target: str) -> Callable[[Instance], Any]:
+    module, _, function = target.rpartition(":")
+    if not module:
+        raise ValueError("expected module:function or file.py:function")
+    folder = str(Path(module).parent.resolve()) if module.endswith(".py") else os.getcwd()
+    if folder not in sys.path:
+        sys.path.append(folder)
+    # Bytecode is dated to the second, and would hide an edit made within it.
+    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
+    try:
+        loaded = importlib.import_module(_module_name(target))
+    finally:
+        sys.dont_write_bytecode = usual
+    found: Callable[[Instance], Any] = getattr(loaded, function)
+    return found
+
+
+def _by_command(line: str, instance: Instance) -> Any:
+    """The instance is on standard input, and in the file that {instance} stands for."""
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder, "instance.json")).write_text(text := dump_json(instance.to_dict()))
+        words = [word.replace("{instance}", str(file)) for word in shlex.split(line)]
+        done = subprocess.run(words, input=text, capture_output=True, text=True, check=False)
+    if done.returncode:
+        raise RuntimeError(f"exit status {done.returncode}: {done.stderr.strip()[-300:]}")
+    return parse_json(done.stdout, "the command's output")
+
+
+def run_task(task: Task, send: Send) -> None:
+    """Sends None once it is warm and the clock starts, then the seconds and the answer."""
+    solver, function = (
+        task.solver,
+        _imported(task.solver.target) if task.solver.kind == "callable" else None,
+    )
+    if solver.kind == "command":
+        function = partial(_by_command, solver.target)
+    elif function is None:
+        load_kernels()
+        function = partial(
+            solve,
+            method=solver.target.removesuffix(_ALONE),
+            time_limit=task.time_limit,
+            presolve=not solver.target.endswith(_ALONE),
+            memory_limit=task.memory_limit * 9 // 10,
+            workers=task.workers,
+        )
+    elif solver.name == "rustworkx":
+        importlib.import_module("rustworkx")
+    send(None)
+    began = time.perf_counter()
+    answer = function(task.instance)
+    seconds = time.perf_counter() - began
+    if isinstance(answer, Result):
+        answer = answer.to_dict()
+    send((seconds, dict(answer) if isinstance(answer, Mapping) else {"swaps": list(answer)}))

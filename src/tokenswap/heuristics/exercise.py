@@ -1,0 +1,18 @@
+"""One call of each kernel that the heuristics use, for the warm-up."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.table import distance_table
+from tokenswap.heuristics.beam import improve_by_beam
+from tokenswap.heuristics.descent import Descent
+from tokenswap.runtime.run import Run
+
+
+def call_kernels(poor_run: Callable[[], Run]) -> None:
+    puzzle = poor_run().puzzle
+    PairLP(puzzle).improve(lambda: True)
+    Descent(poor_run()).improve(0)
+    improve_by_beam(poor_run(), distance_table(puzzle), 2)

@@ -1,0 +1,1 @@
+"""What solves a model. Each takes a `Model`, and knows no formulation."""

@@ -1,0 +1,54 @@
+"""The `cpsat` back end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from tokenswap.models.backends.linear import budget_row, price_unit, require_modest
+from tokenswap.models.model import Model
+from tokenswap.problem.puzzle import Swaps
+
+# Past 2^31 in one row, CP-SAT 9.15's presolve is reported to err (google/or-tools 5293).
+_LARGEST_ROW_SUM = 1 << 30
+
+
+def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], int]) -> None:
+    """Offer ever cheaper schedules, down to the model's optimum or a cost of `floor`."""
+    budget = budget_row(model)
+    require_modest(sum(price for _, price in budget.terms), _LARGEST_ROW_SUM, "CP-SAT")
+    problem = cp_model.CpModel()
+    variables = [problem.new_bool_var("") for _ in range(model.count + 1)]
+
+    def literals(group: list[int]) -> list[Any]:
+        return [variables[index] if index > 0 else ~variables[-index] for index in group]
+
+    for group in model.exactly_one:
+        problem.add_exactly_one(literals(group))
+    for group in model.at_most_one:
+        problem.add_at_most_one(literals(group))
+    for group in model.clauses:
+        problem.add_bool_or(literals(group))
+    detours = cp_model.LinearExpr.weighted_sum(
+        [variables[index] for index, _ in budget.terms], [price for _, price in budget.terms]
+    )
+    problem.add(detours <= min(budget.bound, _LARGEST_ROW_SUM))
+    if floor - model.base + price_unit(model) <= model.slack:
+        problem.minimize(detours)
+
+    class Report(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            if offer(model.schedule(lambda index: self.boolean_value(variables[index]))) <= floor:
+                reached_floor.append(True)
+                self.stop_search()
+
+    reached_floor: list[bool] = []
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = workers
+    solver.parameters.linearization_level = 0  # the LP of this model is too weak to repay
+    solver.parameters.catch_sigint_signal = False
+    status = solver.solve(problem, Report())
+    if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE) and not reached_floor:
+        raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")

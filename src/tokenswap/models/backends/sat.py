@@ -1,0 +1,41 @@
+"""The `sat` back end: CaDiCaL through PySAT, keeping what it learns as the budget falls."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from pysat.solvers import Solver
+
+from tokenswap.models.backends.cnf import Cnf, budget_cnf
+from tokenswap.models.model import Model
+from tokenswap.problem.puzzle import Swaps
+
+_SOLVER = "cadical195"
+
+
+def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], int]) -> None:
+    """Offer ever cheaper schedules, down to the model's optimum or a cost of `floor`."""
+    cnf, slack, sent = Cnf(model), model.slack, 0
+    with Solver(name=_SOLVER) as solver:
+        while slack >= floor - model.base:
+            cnf.limit(slack)
+            if not all(cnf.clauses[sent:]):  # PySAT cannot take the empty clause
+                return
+            solver.append_formula(cnf.clauses[sent:])
+            sent = len(cnf.clauses)
+            if not solver.solve():
+                return
+            slack = offer(model.schedule(set(solver.get_model()).__contains__)) - model.base - 1
+
+
+def refutation(model: Model) -> tuple[str, str]:
+    """The CNF of a model that has no solution, and a DRAT proof of that."""
+    cnf, steps = budget_cnf(model), []
+    if all(cnf.clauses):
+        with Solver(name=_SOLVER, with_proof=True) as solver:
+            solver.append_formula(cnf.clauses)
+            if solver.solve():
+                raise AssertionError("a model that was refuted has a solution")
+            steps = solver.get_proof()
+    # The last line is missing where CaDiCaL stops at a conflict among unit clauses.
+    return cnf.dimacs(), "\n".join([*steps, "0", ""])

@@ -1,0 +1,1 @@
+"""What a model says. Each has its page in models/, and knows no solver."""

@@ -1,0 +1,191 @@
+"""The time-expanded model, written once. models/time-expanded.md is its description.
+
+Stored proofs rebuild this model and compare it with theirs. A change to what it builds,
+or in what order, needs a new proof format version that keeps the old construction.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from tokenswap.bounds.distance import heights
+from tokenswap.models.formulations.layered_horizon import most_swaps
+from tokenswap.models.model import Model, TooLarge
+from tokenswap.problem.puzzle import Edge, Puzzle
+
+MOST_CELLS = 2_000_000  # layers x colours x (vertices + arcs)
+
+
+@dataclass(frozen=True)
+class Exclusions:
+    """What no schedule within the budget can contain, by the pair bound's reduced costs."""
+
+    pairs: list[tuple[int, int, int, int]]  # a c on a while a k is on b
+    swaps: list[tuple[int, int, int, int]]  # a c on u swapped with a d on v
+    passes: list[tuple[int, int, int, int, int]]  # a c steps from u to v while a k is on b
+
+
+def build(puzzle: Puzzle, budget: int, exclusions: Exclusions | None = None) -> Model:
+    """A model that has a cheapest schedule as a solution if that costs at most `budget`."""
+    require_size(puzzle, 1)
+    builder = _Builder(puzzle, budget)
+    builder.start_and_target()
+    for layer in range(builder.layers):
+        builder.steps(layer)
+        builder.conservation(layer)
+        builder.swaps(layer)
+        builder.earliest_layer(layer)
+        if exclusions is not None:
+            builder.exclude(layer, exclusions)
+    return builder.model
+
+
+def require_size(puzzle: Puzzle, layers: int) -> None:
+    if layers * puzzle.colours * (puzzle.size + 2 * len(puzzle.edges)) > MOST_CELLS:
+        skew = max(puzzle.weights) // min(puzzle.weights)
+        cause = f", with weights up to {skew:,} times the lightest" if skew >= 100 else ""
+        raise TooLarge(
+            f"too large for the time-expanded model: {puzzle.size:,} vertices, "
+            f"{puzzle.colours:,} colours and {layers:,} layers or more{cause}, "
+            f"against a limit of {MOST_CELLS:,} cells"
+        )
+
+
+class _Builder:
+    def __init__(self, puzzle: Puzzle, budget: int) -> None:
+        self.puzzle = puzzle
+        self.height = heights(puzzle)
+        self.sources, self.sinks = puzzle.places(puzzle.start), puzzle.places(puzzle.target)
+        walks = [
+            sum(height[v] for v in sources) - sum(height[v] for v in sinks)
+            for height, sources, sinks in zip(self.height, self.sources, self.sinks, strict=True)
+        ]
+        base = sum(weight * walk for weight, walk in zip(puzzle.weights, walks, strict=True))
+        self.model = Model(base, budget - base)
+        self.layers = most_swaps(puzzle, walks, self.model.slack)
+        require_size(puzzle, self.layers)
+        if self.model.slack < 0:
+            self.model.clauses.append([])
+        self._find_routes()
+        self.stay: dict[tuple[int, int], int] = {}
+        self.move: dict[tuple[int, int, int], int] = {}
+        self.swap: list[dict[Edge, int]] = []
+
+    def price(self, colour: int, u: int, v: int) -> int:
+        """What a step costs beyond the height that it loses."""
+        return self.puzzle.weights[colour] * (1 - self.height[colour][u] + self.height[colour][v])
+
+    def _find_routes(self) -> None:
+        """Give variables only to places that a token can reach in time and within the slack."""
+        puzzle, slack = self.puzzle, self.model.slack
+        self.at: list[dict[tuple[int, int], int]] = [{} for _ in range(self.layers + 1)]
+        self.affordable: list[tuple[int, int, int]] = []
+        for c, (weight, height) in enumerate(zip(puzzle.weights, self.height, strict=True)):
+            before = self._least_detours({v: -height[v] for v in self.sources[c]})
+            after = self._least_detours({v: height[v] for v in self.sinks[c]})
+            earliest, remaining = map(puzzle.distances_from, (self.sources[c], self.sinks[c]))
+            for v in sorted(before):
+                if weight * (before[v] + after[v]) <= slack:
+                    for time in range(earliest[v], self.layers - remaining[v] + 1):
+                        self.at[time][c, v] = self.model.new()
+            self.affordable += [
+                (c, u, v)
+                for u, v in puzzle.arcs
+                if u in before and weight * (before[u] + 1 + after[v]) <= slack
+            ]
+
+    def _least_detours(self, offsets: dict[int, int]) -> dict[int, int]:
+        """For each vertex, the least distance to an origin plus that origin's offset."""
+        least, queue = dict(offsets), sorted(offsets, key=offsets.__getitem__)
+        for u in queue:
+            for v in self.puzzle.neighbours[u]:
+                if v not in least or least[u] + 1 < least[v]:
+                    least[v] = least[u] + 1
+                    queue.append(v)
+        return least
+
+    def _sum_is(self, whole: int | None, parts: Iterable[int | None]) -> None:
+        """The parts add up to the whole. A variable that was left out is false."""
+        present = [part for part in parts if part]
+        if whole:
+            self.model.exactly_one.append([-whole, *present])
+        else:
+            self.model.clauses += [[-part] for part in present]
+
+    def start_and_target(self) -> None:
+        """The ends are fixed, and every vertex always holds one colour."""
+        for at, arrangement in ((self.at[0], self.puzzle.start), (self.at[-1], self.puzzle.target)):
+            for v, c in enumerate(arrangement):
+                self.model.clauses.append([at[c, v]] if (c, v) in at else [])
+        for at in self.at:
+            held: list[list[int]] = [[] for _ in self.puzzle.start]
+            for (_, v), variable in at.items():
+                held[v].append(variable)
+            self.model.exactly_one += held
+
+    def steps(self, layer: int) -> None:
+        """Variables for a token staying or moving, and the price of each detour."""
+        now, then, model = self.at[layer], self.at[layer + 1], self.model
+        self.stay = {fact: model.new() for fact in now if fact in then}
+        self.move = {
+            (c, u, v): model.new()
+            for c, u, v in self.affordable
+            if (c, u) in now and (c, v) in then
+        }
+        prices = ((variable, self.price(*step)) for step, variable in self.move.items())
+        model.detours += [(variable, price) for variable, price in prices if price]
+
+    def conservation(self, layer: int) -> None:
+        """A token stays or leaves, and it has stayed or arrived."""
+        neighbours = self.puzzle.neighbours
+        for (c, v), variable in self.at[layer].items():
+            leaving = (self.move.get((c, v, w)) for w in neighbours[v])
+            self._sum_is(variable, [self.stay.get((c, v)), *leaving])
+        for (c, v), variable in self.at[layer + 1].items():
+            arriving = (self.move.get((c, u, v)) for u in neighbours[v])
+            self._sum_is(variable, [self.stay.get((c, v)), *arriving])
+
+    def swaps(self, layer: int) -> None:
+        """A swap moves one token each way, of different colours. A layer is a matching."""
+        colours, model = range(self.puzzle.colours), self.model
+        self.swap.append({})
+        touching: list[list[int]] = [[] for _ in self.puzzle.start]
+        for u, v in self.puzzle.edges:
+            out = [self.move.get((c, u, v)) for c in colours]
+            back = [self.move.get((c, v, u)) for c in colours]
+            swap = model.new() if any(out) and any(back) else None
+            self._sum_is(swap, out)
+            self._sum_is(swap, back)
+            if swap:
+                self.swap[layer][u, v] = swap
+                model.swaps.append((swap, layer, (u, v)))
+                touching[u].append(swap)
+                touching[v].append(swap)
+                both_ways = zip(out, back, strict=True)
+                model.at_most_one += [[a, b, -swap] for a, b in both_ways if a and b]
+        for v, swaps in enumerate(touching):
+            stays = [self.stay[c, v] for c in colours if (c, v) in self.stay]
+            model.exactly_one.append(swaps + stays)
+
+    def earliest_layer(self, layer: int) -> None:
+        """A swap touches another edge's swap in the layer before, so a schedule has one form."""
+        if layer == 0:
+            return
+        before, neighbours = self.swap[layer - 1], self.puzzle.neighbours
+        for edge, swap in self.swap[layer].items():
+            beside = ((a, b) for a in edge for b in neighbours[a] if b not in edge)
+            options = itertools.chain.from_iterable(((a, b), (b, a)) for a, b in beside)
+            self.model.clauses.append([-swap, *(before[e] for e in options if e in before)])
+            if edge in before:
+                self.model.clauses.append([-swap, -before[edge]])
+
+    def exclude(self, layer: int, exclusions: Exclusions) -> None:
+        at, move = self.at[layer], self.move
+        clashes = itertools.chain(
+            ((at.get((c, a)), at.get((k, b))) for c, a, k, b in exclusions.pairs),
+            ((move.get((c, u, v)), move.get((d, v, u))) for c, u, d, v in exclusions.swaps),
+            ((move.get((c, u, v)), at.get((k, b))) for c, u, v, k, b in exclusions.passes),
+        )
+        self.model.clauses += [[-one, -other] for one, other in clashes if one and other]

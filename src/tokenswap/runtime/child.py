@@ -1,0 +1,164 @@
+"""A child process that runs our functions, and can always be stopped.
+
+`multiprocessing` would need a `__main__` guard in the user's script, and refuses to start
+from a pool's worker. This needs neither.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from typing import Any, Self
+
+import psutil
+
+from tokenswap.problem.errors import InputError
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.watchdog import end_with
+
+Send = Callable[[Any], None]
+_GREETING = b"\0tokenswap child\0\n"  # what comes before it was printed while Python started
+_EXIT_SECONDS = 1.0
+_MESSAGE, _RETURNED, _RAISED, _DIED = range(4)
+
+# Set in the child when its parent asks it to wind up early.
+cancelled = threading.Event()
+
+
+class ChildDied(RuntimeError):
+    """The process ended without an answer."""
+
+
+class Child:
+    """Use it from the thread that made it: on Linux the process dies with that thread."""
+
+    def __init__(self) -> None:
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            start_new_session=True,  # Ctrl-C is the parent's to handle
+        )
+        self._inbox: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
+        self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        # Both pipes have a thread, so that a stalled child cannot hold up a limit.
+        self._threads = [threading.Thread(target=f, daemon=True) for f in (self._read, self._write)]
+        for thread in self._threads:
+            thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.kill()
+
+    def _read(self) -> None:
+        assert self.process.stdout
+        with contextlib.suppress(Exception), self.process.stdout as pipe:
+            any(line.endswith(_GREETING) for line in pipe)
+            while True:
+                self._inbox.put(pickle.load(pipe))
+        self._inbox.put((_DIED, None))
+
+    def _write(self) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError), self.process.stdin as pipe:  # the reader reports a death
+            while request := self._outbox.get():
+                pipe.write(request)
+                pipe.flush()
+
+    def call(
+        self, function: Callable[[Any, Send], None], argument: Any, limits: Limits
+    ) -> Iterator[Any]:
+        """Yield what `function(argument, send)` sends, until it returns or `limits` expire."""
+        self._outbox.put(pickle.dumps((function, argument)))
+        with limits.watching(self.process.pid):
+            while not limits.expired():
+                try:
+                    kind, value = self._inbox.get(timeout=0.05)
+                except queue.Empty:
+                    continue
+                if kind == _MESSAGE:
+                    yield value
+                elif kind == _RETURNED:
+                    return
+                elif kind == _RAISED:
+                    raise value
+                else:
+                    raise ChildDied(f"the solver's process {self._ending()}")
+
+    def cancel(self) -> None:
+        self._outbox.put(pickle.dumps(None))
+
+    def kill(self) -> None:
+        """End the process and everything that it started."""
+        with contextlib.suppress(psutil.Error):
+            if self.process.poll() is None:
+                for descendant in psutil.Process(self.process.pid).children(recursive=True):
+                    descendant.kill()
+        self.process.kill()
+        self.process.wait()
+        self._outbox.put(b"")
+        for thread in self._threads:
+            thread.join(_EXIT_SECONDS)
+
+    def _ending(self) -> str:
+        try:
+            code = self.process.wait(_EXIT_SECONDS)
+        except subprocess.TimeoutExpired:
+            self.kill()
+            return "sent what could not be read"
+        return f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
+
+
+def serve(parent: int) -> None:
+    """The child's main loop."""
+    end_with(parent)
+    inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    nothing = os.open(os.devnull, os.O_RDWR)
+    os.dup2(nothing, 0)
+    os.dup2(nothing, 1)  # solvers print
+    outbox.write(_GREETING)
+    requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    sending = threading.Lock()
+
+    def reply(kind: int, value: Any) -> None:
+        with sending:
+            try:
+                outbox.write(pickle.dumps((kind, value)))
+                outbox.flush()
+            except OSError:
+                os._exit(0)
+
+    def listen() -> None:
+        try:
+            while True:
+                if (request := pickle.load(inbox)) is None:
+                    cancelled.set()
+                else:
+                    cancelled.clear()
+                    requests.put(request)
+        finally:
+            os._exit(0)
+
+    threading.Thread(target=listen, daemon=True).start()
+    while True:
+        function, argument = requests.get()
+        try:
+            function(argument, lambda message: reply(_MESSAGE, message))
+        except (InputError, MemoryError) as error:
+            reply(_RAISED, error)
+        except Exception as error:
+            failure = RuntimeError(f"{type(error).__name__}: {error}")
+            failure.add_note(traceback.format_exc())
+            reply(_RAISED, failure)
+        else:
+            reply(_RETURNED, None)

@@ -1,0 +1,1 @@
+"""The reference: bidirectional Dijkstra, with no bounds and no pruning."""

@@ -1,0 +1,55 @@
+"""The `exhaustive` method in a kernel: bidirectional Dijkstra, no bounds, no pruning."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime.run import Run
+from tokenswap.search.exhaustive import dijkstra_kernel
+from tokenswap.search.exhaustive.dijkstra_kernel import BEST, FAR, NEAR
+from tokenswap.states.packed import Packed, Store
+from tokenswap.states.store_kernel import NEVER
+
+_SLICE = 20_000
+
+
+class _Side(Store):
+    def __init__(self, run: Run, *, backwards: bool) -> None:
+        super().__init__(Packed(run.puzzle, backwards=backwards), run.limits)
+        self.heap, self.waiting = np.zeros((len(self.nodes), 2), np.int64), 1
+
+    @property
+    def least(self) -> int:
+        return int(self.heap[0, 0]) if self.waiting else NEVER // 2
+
+    def way_to(self, node: int) -> Swaps:
+        return [self.packed.puzzle.edges[edge] for edge in self.moves_to(node)]
+
+    def make_room(self) -> bool:
+        if self.waiting + len(self.packed.puzzle.edges) > len(self.heap):
+            if not self.limits.affords(4 * self.heap.nbytes):
+                return False
+            self.heap = np.concatenate([self.heap, self.heap])
+        return super().make_room()
+
+
+def exhaustive(run: Run) -> None:
+    forward, backward = _Side(run, backwards=False), _Side(run, backwards=True)
+    weights, scratch = np.array(run.puzzle.weights), forward.packed.scratch()
+    best = NEVER // 2
+    while forward.least + backward.least < best:
+        near, far = sorted((forward, backward), key=lambda side: side.waiting)
+        if run.limits.expired() or not near.make_room():
+            break
+        meeting = np.array([best, -1, -1])
+        near.count, near.waiting = dijkstra_kernel.settle(
+            near.packed.layout, weights, near.nodes, near.slots, near.count, near.heap,
+            near.waiting, far.nodes, far.slots, far.least, meeting,
+            min(near.waiting, _SLICE), *scratch,
+        )  # fmt: skip
+        if meeting[BEST] < best:
+            best = int(meeting[BEST])
+            swaps = near.way_to(meeting[NEAR]) + far.way_to(meeting[FAR])[::-1]
+            run.offer(swaps if near is forward else swaps[::-1])
+        run.prove(min(best, forward.least + backward.least), None)

@@ -1,0 +1,1 @@
+"""The exact search for distinct tokens of equal weight."""

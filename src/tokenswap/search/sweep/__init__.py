@@ -1,0 +1,1 @@
+"""The exact search for any colours and weights."""

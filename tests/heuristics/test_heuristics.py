@@ -1,0 +1,20 @@
+import time
+
+import numpy as np
+from hypothesis import given
+from support import cost_of, optimum, poor_run, puzzles
+
+from tokenswap.heuristics.descent import Descent
+from tokenswap.heuristics.polish import polish
+
+
+@given(puzzles(7, least=4))
+def test_heuristics_give_schedules(puzzle):
+    run = poor_run(puzzle)
+    padded = run.cost
+    Descent(run).improve(0)
+    with run.limits.until(time.monotonic() + 0.02):
+        Descent(run).rework(np.random.default_rng(0))
+    polish(run, np.random.default_rng(0))
+    assert optimum(puzzle) <= cost_of(puzzle, run.swaps) == run.cost <= padded
+    assert run.evidence is None and run.bound == run.round_up(0)

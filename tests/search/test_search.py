@@ -1,0 +1,140 @@
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import cost_of, distances, optimum, poor_run, puzzle_of, puzzles, reference
+
+import tokenswap
+from tokenswap.bounds.heavy import HeavyBound, lightened
+from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.table import distance_table, mirrored
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.document import _plain
+from tokenswap.proofs.verifying import check_component
+from tokenswap.runtime.limits import Limits
+from tokenswap.search.exhaustive.dijkstra import exhaustive
+from tokenswap.search.exhaustive.in_python import dijkstra
+from tokenswap.search.now_or_never.retraining import branch_and_bound
+from tokenswap.search.now_or_never.tree import PairTree
+from tokenswap.search.sweep.widening import Sweep
+
+
+def some_table(puzzle, iterations):
+    if not iterations:
+        return distance_table(puzzle)
+    lp = PairLP(puzzle)
+    lp.run(iterations, lambda: False)
+    return lp.table()
+
+
+def assert_solved_and_checkable(run):
+    assert run.bound == run.cost == cost_of(run.puzzle, run.swaps) == optimum(run.puzzle)
+    evidence = {key: _plain(value) for key, value in (run.evidence or {"kind": "table"}).items()}
+    check_component(run.puzzle, evidence, run.budget)
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(run.puzzle, evidence, run.cost)
+
+
+@pytest.mark.parametrize("method", [dijkstra, exhaustive])
+@given(puzzles())
+def test_references_agree_with_the_oracle(method, puzzle):
+    method(run := poor_run(puzzle))
+    assert_solved_and_checkable(run)
+
+
+@settings(max_examples=150)
+@given(puzzles(7), st.sampled_from([0, 1, 300]), st.booleans())
+def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
+    run, table = poor_run(puzzle), some_table(puzzle, iterations)
+    Sweep(run, mirrored(puzzle, table) if backwards else table, backwards=backwards).widen(np.inf)
+    assert_solved_and_checkable(run)
+
+
+@settings(max_examples=100)
+@given(puzzles(7, shape="tree", weights=(1, 1, 2, 9, 30)), st.sampled_from([0, 1, 5, 10**6]))
+def test_heavy_bound_adds_to_the_light_one_and_keeps_the_sweep_exact(puzzle, outlines):
+    heavy, light = HeavyBound(puzzle, 2), lightened(puzzle, 2)
+    heavy.settle(outlines)
+    rest = distances(light)
+    assert all(heavy.value(x) + rest[x] <= cost for x, cost in distances(puzzle).items())
+    Sweep(run := poor_run(puzzle), some_table(light, 300), heavy).widen(np.inf)
+    assert_solved_and_checkable(run)
+
+
+@settings(max_examples=150)
+@given(puzzles(7, colours=False, weights=None), st.sampled_from([0, 1, 300]), st.floats(0.8, 1.5))
+def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, stretch):
+    table, best, limits = some_table(puzzle, iterations), optimum(puzzle), Limits(workers=1)
+    tree = PairTree(puzzle, table, max(1, round(table.scale * stretch)))
+    assert tree.search(best - 4, 1e9, limits) == (True, None)
+    assert cost_of(puzzle, tree.search(best, 1e9, limits)[1]) == best
+    shares = {"alpha": table.alpha.tolist(), "beta": table.beta.tolist(), "scale": tree.scale}
+    check_component(puzzle, {"kind": "branch", **shares}, best - 4)
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(puzzle, {"kind": "branch", **shares}, best)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_threads_sharing_a_large_tree_miss_nothing(seed):
+    instance = tokenswap.generate("tree", 10, seed=seed)
+    puzzle, best = puzzle_of(instance), 2 * tokenswap.solve(instance, "exhaustive").cost
+    table = distance_table(puzzle)
+    tree, limits = PairTree(puzzle, table, table.scale), Limits(workers=3)
+    assert tree.search(best - 4, 1e10, limits) == (True, None)
+    assert cost_of(puzzle, tree.search(best, 1e10, limits)[1]) == best
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_retraining_from_a_raw_lp_is_exact(seed):
+    instance = tokenswap.generate("spider", 10, seed=seed)
+    run = poor_run(puzzle_of(instance), workers=2)
+    branch_and_bound(run, PairLP(run.puzzle), distance_table(run.puzzle))
+    assert run.bound == run.cost == 2 * tokenswap.solve(instance, "exhaustive").cost
+
+
+@pytest.mark.parametrize("method", ["auto", "search"])
+@pytest.mark.parametrize("suite", ["small", "medium", "paper", "graphs"])
+def test_reference_optima_with_proofs(method, suite):
+    for case in reference(suite):
+        instance = tokenswap.Instance.from_dict(case["instance"])
+        result = tokenswap.solve(instance, method, proof=True)
+        assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]
+        assert tokenswap.verify(instance, result, result.proof).proven_optimal, case["name"]
+
+
+def test_weights_past_the_kernels_range():
+    instance = tokenswap.generate("tree", 12, weights=[Decimal("1e-20"), 10**20])
+    with pytest.raises(ValueError, match="weights are too far apart"):
+        tokenswap.solve(instance, "search")
+    result = tokenswap.solve(instance, time_limit=0.5)
+    assert 0 < result.lower_bound <= result.cost
+
+
+@pytest.mark.parametrize("digits", [3, 6, 9])
+def test_fine_weights_do_not_weaken_the_bound(digits):
+    instance = tokenswap.generate("tree", 12, seed=digits, weights=10**digits)
+    lp = PairLP(puzzle := puzzle_of(instance))
+    lp.run(3000, lambda: False)
+    assert lp.table().bound > distance_table(puzzle).bound
+    result = tokenswap.solve(instance, proof=True)
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+def test_a_heavy_component_of_equal_weights():
+    data = (tree := tokenswap.generate("tree", 13, seed=2)).to_dict()
+    extra = {"edges": [[13, 14]], "vertices": [13, 14], "start": [14, 13], "target": [13, 14]}
+    forest = {key: data[key] + extra[key] for key in extra}
+    forest["weights"] = dict.fromkeys(range(13), 10**10) | {13: 1, 14: 1}
+    result = tokenswap.solve(tokenswap.Instance.from_dict(forest), time_limit=60)
+    assert result.lower_bound == result.cost == 2 * 10**10 * tokenswap.solve(tree).cost + 2
+
+
+@pytest.mark.parametrize("heavy", [10**10, 10**12])
+@pytest.mark.parametrize("seed", range(4))
+def test_huge_weights_stay_exact(seed, heavy):
+    instance = tokenswap.generate("tree", 9, seed=seed, weights=[1, heavy])
+    result = tokenswap.solve(instance, "search", time_limit=20, proof=True)
+    assert result.lower_bound == result.cost == tokenswap.solve(instance, "exhaustive").cost
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
