@@ -24,6 +24,7 @@ from tokenswap.models.formulations.layered import require_size
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.child import Child
+from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.warm_up import ensure_compiled, is_compiled
 from tokenswap.search.exhaustive.in_python import dijkstra
@@ -60,7 +61,7 @@ def _polynomial(
     def begin(run: Run) -> None:
         run.offer(swaps(run.puzzle))
         kind = "distance" if name == "two-colour" else name
-        run.prove(cost(run.puzzle), {"kind": kind})
+        run.prove(cost(run.puzzle), Evidence(kind))
 
     return Method(begin, refusal=refusal, cost=cost, swaps=swaps)
 
@@ -76,7 +77,7 @@ def _broom_refusal(puzzle: Puzzle) -> str | None:
 def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
     def begin(run: Run) -> None:
         run.offer(swaps(run.puzzle))
-        run.prove(distance_bound(run.puzzle), {"kind": "distance"})
+        run.prove(distance_bound(run.puzzle), Evidence("distance"))
 
     return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"))
 
@@ -84,7 +85,7 @@ def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
 def _first_schedule(run: Run) -> None:
     swaps = happy_swaps(run.puzzle)
     run.offer(swaps)
-    run.prove(distance_bound(run.puzzle, _grace(run)), {"kind": "distance"})
+    run.prove(distance_bound(run.puzzle, _grace(run)), Evidence("distance"))
     if len(swaps) <= _MOST_SHORTENED and not run.is_optimal:
         run.offer(shorten(run.puzzle, swaps, _grace(run)))
 

@@ -193,8 +193,9 @@ class _Solve:
             from tokenswap.proofs.document import make_proof
 
             evidence = {
-                vertices[0]: {"cost": run.cost, **(run.evidence or {})}
+                vertices[0]: {"cost": run.cost, **run.evidence.entry()}
                 for vertices, run in self.runs
+                if run.evidence
             }
             proof = make_proof(self.instance, evidence)
         used = dict.fromkeys([*self.routes, *(run.method for run in runs)])

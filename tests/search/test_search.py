@@ -11,8 +11,8 @@ from tokenswap.bounds.heavy import HeavyBound, lightened
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import distance_table, mirrored
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.document import _plain
 from tokenswap.proofs.verifying import check_component
+from tokenswap.runtime.evidence import TableEvidence
 from tokenswap.runtime.limits import Limits
 from tokenswap.search.exhaustive.dijkstra import exhaustive
 from tokenswap.search.exhaustive.in_python import dijkstra
@@ -31,7 +31,7 @@ def some_table(puzzle, iterations):
 
 def assert_solved_and_checkable(run):
     assert run.bound == run.cost == cost_of(run.puzzle, run.swaps) == optimum(run.puzzle)
-    evidence = {key: _plain(value) for key, value in (run.evidence or {"kind": "table"}).items()}
+    evidence = (run.evidence or TableEvidence()).entry()
     check_component(run.puzzle, evidence, run.budget)
     with pytest.raises(CheckFailed, match="cheaper schedule"):
         check_component(run.puzzle, evidence, run.cost)

@@ -50,7 +50,7 @@ class Batch:
             yield outcome
 
 
-def _apply(task: tuple[Callable[[Any], Any], Any], send: Send) -> None:
+def _apply(task: tuple[Callable[[Any], Any], Any], send: Send[Any]) -> None:
     send(task[0](task[1]))
 
 

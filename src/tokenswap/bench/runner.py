@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from tokenswap.batch.processes import Batch
-from tokenswap.bench.solvers import Solver, Task, run_task
+from tokenswap.bench.solvers import Solver, Started, Task, run_task
 from tokenswap.bench.suites import Case
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, NotApplicable
@@ -107,11 +107,11 @@ def measure(task: Task) -> Record:
         try:
             for message in child.call(run_task, task, watch):
                 watch.resident()
-                if message is None:
+                if isinstance(message, Started):
                     began = time.monotonic()
                     watch.deadline = began + task.time_limit + _GRACE
                 else:
-                    record |= _judged(task, *message)
+                    record |= _judged(task, message.seconds, message.answer)
             if watch.stopped and record["seconds"] is None:
                 record["status"] = watch.stopped
         except NotApplicable as error:

@@ -32,6 +32,7 @@ _BASELINES = {
     "textbook-sat": "tokenswap.bench.baselines:textbook_sat",
     "rustworkx": "tokenswap.bench.baselines:rustworkx_swapper",
 }
+_MEMORY_SHARE = 0.9  # so that a method stops by itself before the runner kills it
 _ALONE = "-no-presolve"
 
 
@@ -50,6 +51,16 @@ class Task:
     time_limit: float
     memory_limit: int
     workers: int
+
+
+class Started:
+    """The solver is warm, and its clock runs from now."""
+
+
+@dataclass(frozen=True)
+class Answered:
+    seconds: float
+    answer: dict[str, Any]
 
 
 def named_solver(name: str) -> Solver:
@@ -129,8 +140,7 @@ def _by_command(line: str, instance: Instance) -> Any:
     return parse_json(done.stdout, "the command's output")
 
 
-def run_task(task: Task, send: Send) -> None:
-    """Sends None once it is warm and the clock starts, then the seconds and the answer."""
+def run_task(task: Task, send: Send[Started | Answered]) -> None:
     solver, function = (
         task.solver,
         _imported(task.solver.target) if task.solver.kind == "callable" else None,
@@ -144,15 +154,17 @@ def run_task(task: Task, send: Send) -> None:
             method=solver.target.removesuffix(_ALONE),
             time_limit=task.time_limit,
             presolve=not solver.target.endswith(_ALONE),
-            memory_limit=task.memory_limit * 9 // 10,
+            memory_limit=int(task.memory_limit * _MEMORY_SHARE),
             workers=task.workers,
         )
     elif solver.name == "rustworkx":
         importlib.import_module("rustworkx")
-    send(None)
+    send(Started())
     began = time.perf_counter()
     answer = function(task.instance)
     seconds = time.perf_counter() - began
     if isinstance(answer, Result):
         answer = answer.to_dict()
-    send((seconds, dict(answer) if isinstance(answer, Mapping) else {"swaps": list(answer)}))
+    send(
+        Answered(seconds, dict(answer) if isinstance(answer, Mapping) else {"swaps": list(answer)})
+    )

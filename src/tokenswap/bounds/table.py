@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from tokenswap.bounds.distance import heights
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.arrays import Array, Ints
+from tokenswap.runtime.evidence import TableEvidence
 
 
 def other_tokens(puzzle: Puzzle) -> Ints:
@@ -88,5 +88,5 @@ def fits(table: Table, puzzle: Puzzle, cost: int) -> bool:
     return table.scale * (cost + 2 * max(puzzle.weights)) < 1 << 60
 
 
-def evidence_of(table: Table) -> dict[str, Any]:
-    return {"kind": "table", "scale": table.scale, "phi": table.phi, "alpha": table.alpha}
+def evidence_of(table: Table) -> TableEvidence:
+    return TableEvidence(scale=table.scale, phi=table.phi, alpha=table.alpha)

@@ -9,13 +9,15 @@ from __future__ import annotations
 import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tokenswap.models.formulations.layered import build
+from tokenswap.models.messages import Found, GaveUp, Message, Proved
 from tokenswap.models.model import Model, TooLarge
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.child import Child
-from tokenswap.runtime.run import Evidence, Run
+from tokenswap.runtime.evidence import DratEvidence
+from tokenswap.runtime.run import Run
 
 if TYPE_CHECKING:
     from tokenswap.bounds.table import Table
@@ -40,23 +42,18 @@ def solve_model(run: Run, backend: str, child: Child, table: Table | None = None
     task = _Task(
         backend, run.puzzle, run.swaps, run.bound, table, run.limits.workers, run.wants_proof
     )
-    for kind, *arguments in child.call(_solve_task, task, run.limits):
-        if kind == "offer":
-            run.offer(*arguments)
-        elif kind == "prove":
-            run.prove(*arguments)
-        else:
-            run.limits.stop(*arguments)
+    for message in child.call(_solve_task, task, run.limits):
+        message.apply(run)
 
 
-def _solve_task(task: _Task, send: Callable[[Any], None]) -> None:
+def _solve_task(task: _Task, send: Callable[[Message], None]) -> None:
     run = Run(task.puzzle)
     run.offer(task.swaps)
     run.prove(task.bound, None)
     minimise = importlib.import_module(f"tokenswap.models.backends.{task.backend}").minimise
 
     def offer(swaps: Swaps) -> int:
-        send(("offer", swaps))
+        send(Found(swaps))
         return run.offer(swaps)
 
     reach = 0
@@ -67,10 +64,10 @@ def _solve_task(task: _Task, send: Callable[[Any], None]) -> None:
         except TooLarge as error:
             if run.bound == task.bound:
                 raise
-            send(("stop", str(error)))
+            send(GaveUp(str(error)))
             return
         run.prove(min(run.cost, budget + run.step), None)
-        send(("prove", run.bound, _evidence(task, run)))
+        send(Proved(run.bound, _evidence(task, run)))
         if not task.puzzle.is_uniform:
             reach = 2 * reach + run.step
 
@@ -83,12 +80,12 @@ def _model(task: _Task, budget: int) -> Model:
     return build(task.puzzle, budget, exclusions(task.puzzle, task.table, budget))
 
 
-def _evidence(task: _Task, run: Run) -> Evidence | None:
+def _evidence(task: _Task, run: Run) -> DratEvidence | None:
     if not (task.wants_proof and run.is_optimal and run.bound > task.bound):
         return None
     from tokenswap.models.backends.sat import refutation
 
     cnf, drat = refutation(_model(task, run.budget))
-    table = task.table
-    pruning = {} if table is None else {"phi": table.phi, "alpha": table.alpha}
-    return {"kind": "drat", "cnf": cnf, "drat": drat, **pruning}
+    if task.table is None:
+        return DratEvidence(cnf=cnf, drat=drat)
+    return DratEvidence(cnf=cnf, drat=drat, phi=task.table.phi, alpha=task.table.alpha)

@@ -28,10 +28,7 @@ def instance_digest(instance: Instance) -> str:
 
 def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
     """`evidence` is keyed by the first vertex of each component that needs swaps."""
-    components = [
-        {"vertex": vertex} | {key: _plain(value) for key, value in entry.items()}
-        for vertex, entry in evidence.items()
-    ]
+    components = [{"vertex": vertex, **entry} for vertex, entry in evidence.items()]
     return {
         "format": FORMAT,
         "version": VERSION,
@@ -39,10 +36,6 @@ def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) ->
         "checksum": _digest(components),
         "components": components,
     }
-
-
-def _plain(value: Any) -> Any:
-    return value.tolist() if hasattr(value, "tolist") else value
 
 
 def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:

@@ -15,7 +15,8 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any, Self, TypeVar
 
 import psutil
 
@@ -23,10 +24,11 @@ from tokenswap.problem.errors import InputError
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.watchdog import end_with
 
-Send = Callable[[Any], None]
+Argument = TypeVar("Argument")
+Message = TypeVar("Message")
+Send = Callable[[Message], None]
 _GREETING = b"\0tokenswap child\0\n"  # what comes before it was printed while Python started
-_EXIT_SECONDS = 1.0
-_MESSAGE, _RETURNED, _RAISED, _DIED = range(4)
+_POLL_SECONDS, _EXIT_SECONDS = 0.05, 1.0
 
 # Set in the child when its parent asks it to wind up early.
 cancelled = threading.Event()
@@ -34,6 +36,17 @@ cancelled = threading.Event()
 
 class ChildDied(RuntimeError):
     """The process ended without an answer."""
+
+
+@dataclass(frozen=True)
+class _Ended:
+    """The function has returned, or raised this."""
+
+    error: BaseException | None = None
+
+
+class _Died:
+    pass
 
 
 class Child:
@@ -47,7 +60,7 @@ class Child:
             env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
-        self._inbox: queue.SimpleQueue[tuple[int, Any]] = queue.SimpleQueue()
+        self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         # Both pipes have a thread, so that a stalled child cannot hold up a limit.
         self._threads = [threading.Thread(target=f, daemon=True) for f in (self._read, self._write)]
@@ -66,7 +79,7 @@ class Child:
             any(line.endswith(_GREETING) for line in pipe)
             while True:
                 self._inbox.put(pickle.load(pipe))
-        self._inbox.put((_DIED, None))
+        self._inbox.put(_Died())
 
     def _write(self) -> None:
         assert self.process.stdin
@@ -76,24 +89,27 @@ class Child:
                 pipe.flush()
 
     def call(
-        self, function: Callable[[Any, Send], None], argument: Any, limits: Limits
-    ) -> Iterator[Any]:
+        self,
+        function: Callable[[Argument, Send[Message]], None],
+        argument: Argument,
+        limits: Limits,
+    ) -> Iterator[Message]:
         """Yield what `function(argument, send)` sends, until it returns or `limits` expire."""
         self._outbox.put(pickle.dumps((function, argument)))
         with limits.watching(self.process.pid):
             while not limits.expired():
                 try:
-                    kind, value = self._inbox.get(timeout=0.05)
+                    reply = self._inbox.get(timeout=_POLL_SECONDS)
                 except queue.Empty:
                     continue
-                if kind == _MESSAGE:
-                    yield value
-                elif kind == _RETURNED:
-                    return
-                elif kind == _RAISED:
-                    raise value
-                else:
+                if isinstance(reply, _Died):
                     raise ChildDied(f"the solver's process {self._ending()}")
+                if not isinstance(reply, _Ended):
+                    yield reply
+                elif reply.error is None:
+                    return
+                else:
+                    raise reply.error
 
     def cancel(self) -> None:
         self._outbox.put(pickle.dumps(None))
@@ -130,10 +146,10 @@ def serve(parent: int) -> None:
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
     sending = threading.Lock()
 
-    def reply(kind: int, value: Any) -> None:
+    def reply(message: object) -> None:
         with sending:
             try:
-                outbox.write(pickle.dumps((kind, value)))
+                outbox.write(pickle.dumps(message))
                 outbox.flush()
             except OSError:
                 os._exit(0)
@@ -153,12 +169,12 @@ def serve(parent: int) -> None:
     while True:
         function, argument = requests.get()
         try:
-            function(argument, lambda message: reply(_MESSAGE, message))
+            function(argument, reply)
         except (InputError, MemoryError) as error:
-            reply(_RAISED, error)
+            reply(_Ended(error))
         except Exception as error:
             failure = RuntimeError(f"{type(error).__name__}: {error}")
             failure.add_note(traceback.format_exc())
-            reply(_RAISED, failure)
+            reply(_Ended(failure))
         else:
-            reply(_RETURNED, None)
+            reply(_Ended())

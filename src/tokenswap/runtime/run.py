@@ -5,13 +5,10 @@ from __future__ import annotations
 import math
 import threading
 from collections.abc import Callable
-from typing import Any
 
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.limits import Limits
-
-# Why a bound holds: one component's entry in a proof file (docs/proofs.md).
-Evidence = dict[str, Any]
 
 
 def cost_step(puzzle: Puzzle) -> int:

@@ -56,7 +56,7 @@ def _compile_in_child(module: str, limits: Limits) -> None:
         list(child.call(_exercise, module, limits))
 
 
-def _exercise(module: str, _send: Send = print) -> None:
+def _exercise(module: str, _send: Send[None] = print) -> None:
     def poor_run() -> Run:
         star = Puzzle(((0, 1), (0, 2), (0, 3)), (0, 2, 1, 3), (0, 1, 2, 3), (1, 1, 1, 1))
         run = Run(star, Limits(workers=1))

@@ -177,15 +177,38 @@ def checked_request(body: Any, settings: Settings) -> Request:
     return request
 
 
-def warm_up(_argument: None, _send: child.Send) -> None:
+def warm_up(_argument: None, _send: child.Send[None]) -> None:
     """In a new worker. Its lower priority keeps the server answering while all cores solve."""
     if hasattr(os, "nice"):
         os.nice(10)
     load_kernels()
 
 
-def perform(text: str, send: child.Send) -> None:
-    """In a worker. Sends progress as dictionaries, and then the result and proof as JSON."""
+@dataclass(frozen=True)
+class Accepted:
+    """The limits in the request, which only the worker parses."""
+
+    time_limit: float
+    memory_limit: int
+
+
+@dataclass(frozen=True)
+class Advanced:
+    progress: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Finished:
+    """Both as JSON."""
+
+    result: str
+    proof: str | None
+
+
+def perform(text: str, send: child.Send[Accepted | Advanced | Finished]) -> None:
+    """In a worker."""
     request = parse_json(text, "the stored request")
-    result, proof = KINDS[request["kind"]].prepare(request)(send, request["memory_limit"])
-    send((dump_json(result), proof and dump_json(proof)))
+    send(Accepted(float(request["time_limit"]), request["memory_limit"]))
+    work = KINDS[request["kind"]].prepare(request)
+    result, proof = work(lambda progress: send(Advanced(progress)), request["memory_limit"])
+    send(Finished(dump_json(result), proof and dump_json(proof)))

@@ -129,14 +129,14 @@ class Store:
             )  # fmt: skip
         return job
 
-    def take(self) -> tuple[str, str] | None:
-        """The oldest queued job's id and request. The job is running from now on."""
+    def take(self) -> tuple[str, str, str] | None:
+        """The oldest queued job's id, kind and request. The job is running from now on."""
         with self._lock:
             self._save()
-            query = f"SELECT id, request FROM {self._table} WHERE state = 'queued' ORDER BY number"
-            for row in self._run(f"{query} LIMIT 1"):
+            query = f"SELECT id, kind, request FROM {self._table} WHERE state = 'queued'"
+            for row in self._run(f"{query} ORDER BY number LIMIT 1"):
                 self._change(row["id"], "queued", "state = 'running', started = ?", time.time())
-                return row["id"], row["request"]
+                return row["id"], row["kind"], row["request"]
         return None
 
     def finish(self, job: str, result: str | None, proof: str | None, error: str | None) -> None:

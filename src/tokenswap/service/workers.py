@@ -9,7 +9,6 @@ import time
 from dataclasses import dataclass, field
 from typing import Any
 
-from tokenswap.formats.documents import parse_json
 from tokenswap.problem.errors import InputError
 from tokenswap.runtime.child import Child
 from tokenswap.runtime.limits import ProcessLimits
@@ -105,31 +104,34 @@ class Workers:
             if (taken := self._store.take()) is None:
                 self._turn.wait(0.5)
                 return True
-            job, text = taken
-            request = parse_json(text, "the stored request")
-            is_anytime = request["kind"] == "solve"
-            seconds = float(request["time_limit"]) + _LATE_SECONDS * is_anytime
-            limits = ProcessLimits(
-                child.process.pid, seconds, request["memory_limit"] + _WORKER_BYTES
-            )
-            running = self._running[job] = _Running(child, limits, is_anytime)
+            job, kind, text = taken
+            limits = ProcessLimits(child.process.pid, None, 1 << 62)  # until the worker tells
+            running = self._running[job] = _Running(child, limits, is_anytime=kind == "solve")
         try:
             return self._run(job, text, running)
         finally:
             del self._running[job]
             running.ended.set()
 
+    def _set_limits(self, running: _Running, asked: jobs.Accepted) -> None:
+        limits, seconds = running.limits, asked.time_limit + _LATE_SECONDS * running.is_anytime
+        with self._turn:  # a cancel may have set an earlier deadline
+            limits.deadline = min(limits.deadline, limits.started + seconds)
+            limits.memory = asked.memory_limit + _WORKER_BYTES
+
     def _run(self, job: str, text: str, running: _Running) -> bool:
         result = proof = error = None
         is_sound = False
         try:
             for message in running.child.call(jobs.perform, text, running.limits):
-                if isinstance(message, dict):
-                    running.progress = message
-                    if running.is_cancelled:  # the first cancel may have overtaken the job
-                        running.child.cancel()
+                if isinstance(message, jobs.Accepted):
+                    self._set_limits(running, message)
+                elif isinstance(message, jobs.Advanced):
+                    running.progress = message.progress
                 else:
-                    result, proof = message
+                    result, proof = message.result, message.proof
+                if running.is_cancelled:  # the first cancel may have overtaken the job
+                    running.child.cancel()
             is_sound = running.limits.stopped is None
             if result is None and not running.is_cancelled:
                 error = f"the job was stopped at its {running.limits.stopped}"

@@ -6,6 +6,7 @@ import heapq
 import math
 
 from tokenswap.problem.puzzle import Edge, Swaps
+from tokenswap.runtime.evidence import TableEvidence
 from tokenswap.runtime.run import Run
 
 _State = tuple[int, ...]
@@ -37,7 +38,7 @@ def dijkstra(run: Run) -> None:
                 if child in far and further + far[child][0] < best:
                     best, middle = further + far[child][0], child
     cost = run.offer(_way_back(reached[0], middle)[::-1] + _way_back(reached[1], middle))
-    run.prove(cost, {"kind": "table"})
+    run.prove(cost, TableEvidence())
 
 
 def _swapped(state: _State, edge: Edge) -> _State:

@@ -20,6 +20,7 @@ from tokenswap.bounds.table import Table
 from tokenswap.heuristics.polish import Improver
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.arrays import Array, Bytes
+from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.now_or_never.tree import PairTree, Survey
 
@@ -79,8 +80,11 @@ class _Direction:
         if found is not None:
             self._offer(found)
         elif ended:
-            shares = {"alpha": tree.table.alpha, "beta": tree.table.beta, "scale": tree.scale}
-            run.prove(bound + run.step, {"kind": "branch", "backwards": self.backwards, **shares})
+            alpha, beta = tree.table.alpha, tree.table.beta
+            shares = BranchEvidence(
+                backwards=self.backwards, alpha=alpha, beta=beta, scale=tree.scale
+            )
+            run.prove(bound + run.step, shares)
         return ended
 
     def _offer(self, swaps: Swaps) -> None:

@@ -11,6 +11,7 @@ makes exactly those swaps. Long runs of one colour then no longer interleave.
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,6 +37,11 @@ from tokenswap.states.packed import Packed, Store
 from tokenswap.states.store_kernel import NEVER, PENDING, WORDS
 
 _SLICE = 20_000  # expansions between looks at the limits
+_SLICES_PER_QUOTA = 8  # so that a small quota is not overrun by much
+# The radius moves in strides that multiply the nodes by about this much. Shorter ones repeat
+# work, and longer ones leave a stopped sweep with a weaker bound.
+_SLOW_GROWTH, _FAST_GROWTH = 2, 5
+_FIRST_STRIDES = 4  # to reach the bound already proved
 
 
 def _rows(lists: Sequence[Sequence[int]]) -> Ints:
@@ -66,13 +72,12 @@ class Sweep(Store):
             _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
             np.array(puzzle.target), *_heavy_arrays(puzzle, heavy, table.scale),
         )  # fmt: skip
-        self._evidence = evidence_of(table) | {"backwards": backwards}
-        if heavy is not None:
-            self._evidence["heavy"] = [heavy.threshold, len(heavy.settled)]
+        outlines = None if heavy is None else [heavy.threshold, len(heavy.settled)]
+        self._evidence = replace(evidence_of(table), backwards=backwards, heavy=outlines)
         self._best = np.array([NEVER, -1])
         self.nodes[0, PENDING] = self._covered = -1
         self._count_covered = 1
-        self._stride = max(1, (run.bound * table.scale - table.height) // 4)
+        self._stride = max(1, (run.bound * table.scale - table.height) // _FIRST_STRIDES)
 
     def widen(self, quota: float) -> None:
         """Raise the radius until the run is finished, or more than `quota` nodes are held.
@@ -88,7 +93,10 @@ class Sweep(Store):
                 return
             run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence)
             growth = self.count / self._count_covered
-            stride = stride * 2 if growth < 2 else max(1, stride // 2) if growth > 5 else stride
+            if growth < _SLOW_GROWTH:
+                stride *= 2
+            elif growth > _FAST_GROWTH:
+                stride = max(1, stride // 2)
             self._covered, self._count_covered, self._stride = radius, self.count, stride
 
     def _grow(self, radius: int, quota: float) -> bool:
@@ -99,7 +107,7 @@ class Sweep(Store):
             best = self._best[BEST_COST]
             self.count, node, reopened = widening_kernel.grow(
                 *self._arguments, self.nodes, self.slots, self.count, node,
-                int(min(_SLICE, quota / 8 + 1)), radius, self._best, *scratch,
+                int(min(_SLICE, quota / _SLICES_PER_QUOTA + 1)), radius, self._best, *scratch,
             )  # fmt: skip
             if self._best[BEST_COST] < best:
                 self._offer(self._best[BEST_NODE])
