@@ -138,7 +138,7 @@ def test_huge_weights_get_a_verdict(file, weight):
     for weights in ((weight, *puzzle.weights[1:]), (weight,) * puzzle.colours):
         heavier = dataclasses.replace(puzzle, weights=weights)
         with pytest.raises(CheckFailed):
-            check_component(heavier, entry, heavier.play(happy_swaps(heavier))[1])
+            check_component(heavier, entry, heavier.play(happy_swaps(heavier)).cost)
 
 
 def test_each_component_needs_its_own_proof():

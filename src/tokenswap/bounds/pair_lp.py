@@ -7,7 +7,7 @@ Nothing here is trusted: `PairLP.table` rounds the iterate to integers and
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _HIGHEST_PREMIUM = 4.0
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
 _CLOSED = 1e6
+START_SHARE = 0.1  # of an aimed objective; the samples have the rest
+_AIMED_AT = 4000  # arrangements; more make the objective smoother, and slower to set up
 
 
 def _padded(length: int) -> int:
@@ -184,6 +186,13 @@ class PairLP:
             objective += np.bincount(pairs.ravel(), minlength=objective.size) * (sign / len(rows))
         self._objective[:] = self._phi_gradient[:] = objective.reshape(self._phi.shape)
         self._epoch = _FIRST_EPOCH
+
+    def aim_at_samples(self, samples: Sequence[Array], random: np.random.Generator) -> None:
+        """`aim` at a draw from all the searches' samples so far, and a little at the start."""
+        sources = np.concatenate(samples)
+        sources = sources[random.integers(len(sources), size=_AIMED_AT)]
+        sources[: int(START_SHARE * len(sources))] = self.puzzle.start
+        self.aim(sources)
 
     def cap_swaps(self, capacity: Array) -> None:
         """Let colours c and d swap `capacity[c, d]` times, and pay a premium for more.

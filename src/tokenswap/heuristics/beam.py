@@ -18,6 +18,9 @@ from tokenswap.states.packed import Packed
 from tokenswap.states.store_kernel import COST, EDGE, PARENT
 
 _SPARE = 8  # commuting swaps make most children duplicates, so rank more than are kept
+_LEVELS_PER_SWAP = 4  # of the known schedule; with skewed weights, finer bands would be too many
+_NODE_BYTES = 500  # with room for its children
+_TIE_BREAK = 0.1  # how much the smaller of the two bounds counts
 
 
 def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = False) -> None:
@@ -34,8 +37,8 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
     prices = packed.prices(replace(table, phi=-table.phi) if backwards else table)
     puzzle, weights = packed.puzzle, np.array(run.puzzle.weights)
     band = sum(sorted(puzzle.weights)[:2])
-    levels = min(budget // band + 1, 4 * len(run.swaps))
-    width = max(1, min(width, run.limits.memory_left() // (500 * levels)))
+    levels = min(budget // band + 1, _LEVELS_PER_SWAP * len(run.swaps))
+    width = max(1, min(width, run.limits.memory_left() // (_NODE_BYTES * levels)))
     nodes, slots = packed.new_store(levels * width + 1)
     spent = np.zeros((len(nodes), 2), np.int64)
     behind, wanted = _detour_test(puzzle)
@@ -56,7 +59,7 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
         due = waiting[:, PAID] < waiting[:, PAID].min() + band
         by_pairs, by_distance = waiting[:, COST] / table.scale + head_start, waiting[:, WASTED]
         # A table is flat, and misleads, far from the states it was aimed at.
-        costs = np.maximum(by_pairs, by_distance) + 0.1 * (by_pairs + by_distance)
+        costs = np.maximum(by_pairs, by_distance) + _TIE_BREAK * (by_pairs + by_distance)
         rows = np.flatnonzero(due)
         if len(rows) > _SPARE * width:
             rows = rows[np.argpartition(costs[rows], _SPARE * width)[: _SPARE * width]]

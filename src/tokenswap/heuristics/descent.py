@@ -27,6 +27,12 @@ _POWERS = (1.5, 2.0, 1.25, 1.1, 2.5)
 _PATIENCE = 60  # levels without a new least strain
 _SLICE = 5_000_000  # edges looked at between looks at the limits
 _WIDEST = 20_000
+_FIRST_WIDTH, _LARGE = 4, 300  # from this many vertices on, the first beam is greedy
+_KEPT_STYLES = 2 / 3  # of each round's, for the next and wider one
+# A round is this much wider than the last, and plans for this share of the time that is left.
+_LEAST_WIDENING, _MOST_WIDENING, _PLANNED_SHARE = 1.2, 4, 0.9
+# Ranges that `rework` draws from: a stretch's share of the schedule, the power, log2 of the width.
+_STRETCH_SHARES, _REWORK_POWERS, _REWORK_WIDTHS = (0.1, 0.8), (1.1, 2.2), (3, 7)
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,7 @@ class Descent:
             for ignore in ignoring
             for backwards in (False, True)
         ]
-        width = 4 if run.puzzle.size < 300 else 1
+        width = _FIRST_WIDTH if run.puzzle.size < _LARGE else 1
         while width <= _WIDEST and not run.finished():
             began, costs = time.monotonic(), dict[_Style, float]()
             for at in range(0, len(styles), run.limits.workers):
@@ -66,11 +72,13 @@ class Descent:
                 if time.monotonic() > deadline:
                     return
             each = (time.monotonic() - began) / len(styles)
-            styles = sorted(styles, key=costs.__getitem__)[: max(2, len(styles) * 2 // 3)]
+            styles = sorted(styles, key=costs.__getitem__)[
+                : max(2, int(len(styles) * _KEPT_STYLES))
+            ]
             room = (deadline - time.monotonic()) / (each * len(styles))
-            if room < 1.2:
+            if room < _LEAST_WIDENING:
                 return
-            width = int(width * min(4, 0.9 * room)) + 1
+            width = int(width * min(_MOST_WIDENING, _PLANNED_SHARE * room)) + 1
 
     def _attempt(self, style: _Style, width: int) -> float:
         run = self.run
@@ -86,19 +94,21 @@ class Descent:
         swaps, cost = run.swaps, run.cost
         while not run.finished():
             swaps = _reordered(puzzle, swaps if cost == run.cost else run.swaps, random)
-            length = int(len(swaps) * random.uniform(0.1, 0.8)) + 1
+            length = int(len(swaps) * random.uniform(*_STRETCH_SHARES)) + 1
             first = min(max(0, int(random.integers(len(swaps))) - length // 2), len(swaps) - length)
             before, after = swaps[:first], swaps[first + length :]
-            stretch = replace(puzzle, start=puzzle.play(before)[0])
-            target, old_cost = stretch.play(old := swaps[first : first + length])
+            stretch = replace(puzzle, start=puzzle.play(before).end)
+            target, old_cost, _ = stretch.play(old := swaps[first : first + length])
             stretch, token = replace(stretch, target=target), np.arange(puzzle.size)
             for u, v in old:
                 token[u], token[v] = token[v], token[u]
             backwards, ignore = random.random(2) < 0.5
-            style = _Style(random.uniform(1.1, 2.2), backwards, ignore and not puzzle.is_distinct)
-            width = int(2 ** random.uniform(3, 7))
+            style = _Style(
+                random.uniform(*_REWORK_POWERS), backwards, ignore and not puzzle.is_distinct
+            )
+            width = int(2 ** random.uniform(*_REWORK_WIDTHS))
             new = self._beam(stretch, np.argsort(token), length, style, width)
-            if new is not None and stretch.play(new)[1] <= old_cost:
+            if new is not None and stretch.play(new).cost <= old_cost:
                 swaps = before + new + after
             cost = run.offer(swaps)
 
@@ -153,7 +163,7 @@ class Descent:
 
 
 def _completed(puzzle: Puzzle, swaps: Swaps) -> Swaps:
-    if (reached := puzzle.play(swaps)[0]) != puzzle.target:
+    if (reached := puzzle.play(swaps).end) != puzzle.target:
         swaps = swaps + happy_swaps(replace(puzzle, start=reached))
     return shorten(puzzle, swaps)
 

@@ -34,11 +34,7 @@ def polish(run: Run, random: np.random.Generator) -> float:
     if len(piece) < _SHORTEST_PIECE:
         return _CUT_WORK
 
-    colours, ends = list(puzzle.start), []
-    for part in (before, piece):
-        for u, v in part:
-            colours[u], colours[v] = colours[v], colours[u]
-        ends.append([colours[vertex] for vertex in region])
+    ends = [[end[v] for v in region] for end, _, _ in map(puzzle.play, (before, before + piece))]
     local = {vertex: index for index, vertex in enumerate(region)}
     present = sorted(set(ends[0]))
     start, target = (tuple(map(present.index, end)) for end in ends)

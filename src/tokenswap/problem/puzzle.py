@@ -7,9 +7,16 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 Edge = tuple[int, int]
 Swaps = list[Edge]
+
+
+class Played(NamedTuple):
+    end: tuple[int, ...]
+    cost: int
+    useful: Swaps  # those of different colours
 
 
 @dataclass(frozen=True)
@@ -120,15 +127,17 @@ class Puzzle:
             places[colour].append(vertex)
         return places
 
-    def play(self, swaps: Swaps) -> tuple[tuple[int, ...], int]:
-        """The arrangement after these swaps, and their cost. Swaps of equal colours are free."""
-        colours, weights, cost = list(self.start), self.weights, 0
-        for u, v in swaps:
+    def play(self, swaps: Swaps) -> Played:
+        """From the start. Swaps of equal colours change nothing, and are free."""
+        colours, weights, useful, cost = list(self.start), self.weights, [], 0
+        for swap in swaps:
+            u, v = swap
             c, d = colours[u], colours[v]
             if c != d:
                 colours[u], colours[v] = d, c
                 cost += weights[c] + weights[d]
-        return tuple(colours), cost
+                useful.append(swap)
+        return Played(tuple(colours), cost, useful)
 
     def reversed(self) -> Puzzle:
         """Start and target exchanged. Its schedules are ours read backwards."""

@@ -83,16 +83,8 @@ class Run:
 
     def offer(self, swaps: Swaps) -> int:
         """Keep the schedule if it is the best yet, less any swaps of equal colours."""
-        colours, weights = list(self.puzzle.start), self.puzzle.weights
-        useful, cost = [], 0
-        for swap in swaps:
-            u, v = swap
-            c, d = colours[u], colours[v]
-            if c != d:
-                colours[u], colours[v] = d, c
-                cost += weights[c] + weights[d]
-                useful.append(swap)
-        if tuple(colours) != self.puzzle.target:
+        end, cost, useful = self.puzzle.play(swaps)
+        if end != self.puzzle.target:
             raise AssertionError("a method offered a schedule that does not reach the target")
         with self._lock:
             if cost < self._bound:

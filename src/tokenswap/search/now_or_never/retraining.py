@@ -15,7 +15,7 @@ import itertools
 
 import numpy as np
 
-from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.pair_lp import START_SHARE, PairLP
 from tokenswap.bounds.table import Table
 from tokenswap.heuristics.polish import Improver
 from tokenswap.problem.puzzle import Puzzle, Swaps
@@ -28,7 +28,14 @@ _NODE_WORK = 200  # a node of the tree, in the units of `PairLP.work`
 _SAMPLES = 1000  # drawn from each survey
 _SURVEY_WIDTH = 300
 _RETRAINING = 300  # LP iterations between surveys
-_START_SHARE = 0.1  # of the LP's objective; the samples have the rest
+_OPEN_CAPACITY = 0.98  # just under one swap, so that the LP prices closing any pair that swaps
+_SPARE_SCALE = 1.003  # a scale slightly above the LP's own absorbs most of what has not converged
+_PROBE_SHARE = 0.5  # of the first LP's work, for a search before any retraining
+_SEARCH_SHARE = 0.7  # of the training's work; about equal times waste at most half
+_OVERRUN = 4  # a tree may be this much larger than affordable before it is given up
+_POLISH_SHARE = 0.25  # of the training's work, whenever the number of turns has doubled
+_BEAM_PER_TURN, _WIDEST_BEAM = 200, 12_800
+_MOST_WEIGHT = 16  # distances are int32
 
 
 class _Direction:
@@ -41,8 +48,7 @@ class _Direction:
         self._new_tree()
 
     def _new_tree(self) -> None:
-        # A scale slightly above the LP's own absorbs most of what has not converged.
-        scale = round(self.lp.resolution * 1.003)
+        scale = round(self.lp.resolution * _SPARE_SCALE)
         self.tree = PairTree(self.lp.puzzle, self.lp.table(), scale)
         self._surveyed: tuple[int, Survey] | None = None
 
@@ -62,12 +68,9 @@ class _Direction:
         if not survey.weights:
             return
         self._samples.append(survey.draw(_SAMPLES, self._random))
-        tokens = np.concatenate([tokens for tokens, _ in self._samples])
-        tokens = tokens[self._random.integers(len(tokens), size=4 * _SAMPLES)]
         closed = np.mean([closed for _, closed in self._samples], axis=0)
-        tokens[: int(_START_SHARE * len(tokens))] = puzzle.start
-        self.lp.aim(tokens)
-        self.lp.cap_swaps(0.98 - (1 - _START_SHARE) * closed.reshape(puzzle.size, -1))
+        self.lp.aim_at_samples([tokens for tokens, _ in self._samples], self._random)
+        self.lp.cap_swaps(_OPEN_CAPACITY - (1 - START_SHARE) * closed.reshape(puzzle.size, -1))
         self.lp.run(_RETRAINING, self.run.finished)
         if not self.run.finished():
             self._new_tree()
@@ -92,8 +95,8 @@ class _Direction:
 
 
 def can_branch(puzzle: Puzzle) -> bool:
-    """Distances are int32. Only a component among lighter ones has a weight above 1."""
-    return puzzle.is_plain and puzzle.weights[0] <= 16
+    """Only a component among lighter ones has a weight above 1."""
+    return puzzle.is_plain and puzzle.weights[0] <= _MOST_WEIGHT
 
 
 def probe(run: Run, lp: PairLP, nodes: float) -> _Direction:
@@ -106,7 +109,7 @@ def probe(run: Run, lp: PairLP, nodes: float) -> _Direction:
 
 def branch_and_bound(run: Run, lp: PairLP, table: Table) -> None:
     """Go on from the root LP and its `table` until the run is finished."""
-    directions = [probe(run, lp, lp.work / _NODE_WORK / 2)]
+    directions = [probe(run, lp, _PROBE_SHARE * lp.work / _NODE_WORK)]
     if run.finished():
         return
     if run.limits.workers > 1:
@@ -115,14 +118,13 @@ def branch_and_bound(run: Run, lp: PairLP, table: Table) -> None:
     for turn in itertools.count(1):
         run.limits.in_parallel(*(direction.retrain for direction in directions))
         if turn & (turn - 1) == 0 and turn > 1:
-            improver.improve(200 * min(turn, 64), lp.work / 4)
-        # Training and searching get about the same time, which wastes at most half.
-        affordable = 0.7 * run.limits.workers * lp.work / _NODE_WORK
+            improver.improve(min(_BEAM_PER_TURN * turn, _WIDEST_BEAM), _POLISH_SHARE * lp.work)
+        affordable = _SEARCH_SHARE * run.limits.workers * lp.work / _NODE_WORK
         while not run.finished():
             best = min(directions, key=lambda direction: direction.survey().nodes)
             if run.finished() or best.survey().nodes > affordable:
                 break
-            if not best.settle(4 * affordable):
+            if not best.settle(_OVERRUN * affordable):
                 break
         if run.finished():
             return

@@ -23,6 +23,7 @@ from tokenswap.search.now_or_never.tree_kernel import (
 )
 
 _SLICE = 50_000  # nodes between looks at the limits
+_WORTH_THREADS = 4 * _SLICE
 _SPLIT = 14  # threads share out the subtrees this many forks down
 _STEEPNESS = 3.0  # a subtree grows about e to this power with each swap of slack
 
@@ -123,7 +124,7 @@ class PairTree:
         if slack < 0:
             return True, None
         size, found = self.puzzle.size, list[Swaps]()
-        threads = limits.workers if quota > 4 * _SLICE else 1
+        threads = limits.workers if quota > _WORTH_THREADS else 1
         taken, target = np.zeros(1 << _SPLIT, np.uint8), np.array(self.puzzle.target, np.uint8)
 
         def work() -> bool:

@@ -19,7 +19,13 @@ _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
 _OUTLINE_WORK = 400_000
 _RETRAININGS = 11  # more gain nothing on random trees
 _SAMPLES = 1000  # drawn from each sweep
-_START_SHARE = 0.1  # of the LP's objective; the samples have the rest
+_LEAST_ITERATIONS, _MOST_ITERATIONS = 600, 3000  # of a retraining: enough to move, little waste
+_LIGHT_ITERATIONS = 1000  # of the LP for the lightened puzzle
+# The first turn's work as a share of the first LP's, and its growth during and after training.
+_FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.4, 2.5
+# Shares of a turn's work. Late turns are long, and seldom find a better schedule.
+_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.25, 0.04
+_WORK_PER_WIDTH, _NARROWEST_BEAM, _MOST_WIDENING = 1e6, 100, 10_000
 
 
 class _Direction:
@@ -61,19 +67,17 @@ class _Direction:
         walk = sum(heavy.behind[colour][vertex] for vertex, colour in enumerate(puzzle.target))
         if self._heavy is None and heavy.value(puzzle.start) > walk:
             lp = PairLP(lightened(puzzle, heavy.threshold))
-            lp.run(1000, self.run.finished)
+            lp.run(_LIGHT_ITERATIONS, self.run.finished)
             table = lp.table()
             gain = table.bound + heavy.value(puzzle.start) - self.table.bound
             if gain > 0 and fits(table, puzzle, 2 * self.run.cost):
                 self.lp, self.table, self._heavy, self._samples = lp, table, heavy, []
 
     def _retrain(self, work: float) -> None:
-        lp, sources = self.lp, np.concatenate(self._samples)
-        sources = sources[self._random.integers(len(sources), size=4 * _SAMPLES)]
-        sources[: int(_START_SHARE * len(sources))] = lp.puzzle.start
-        lp.aim(sources)
-        iterations = 0.5 * work * lp.iterations / lp.work
-        lp.run(int(min(max(iterations, 600), 3000)), self.run.finished)
+        lp = self.lp
+        lp.aim_at_samples(self._samples, self._random)
+        iterations = _TRAINING_SHARE * work * lp.iterations / lp.work
+        lp.run(int(min(max(iterations, _LEAST_ITERATIONS), _MOST_ITERATIONS)), self.run.finished)
         if not self.run.finished() and fits(
             table := lp.table(), self.run.puzzle, 2 * self.run.cost
         ):
@@ -87,10 +91,12 @@ def sweep_and_retrain(run: Run, lp: PairLP, table: Table) -> None:
         directions.append(
             _Direction(run, lp.reversed(), mirrored(run.puzzle, table), backwards=True)
         )
-    improver, work = Improver(run, table), lp.work / 2
+    improver, work = Improver(run, table), _FIRST_WORK * lp.work
     for turn in itertools.count():
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
         if run.finished():
             return
-        improver.improve(int(min(work / 1e6, 10_000)) + 100, work / (4 if turn < 12 else 25))
-        work *= 1.4 if turn < _RETRAININGS else 2.5
+        width = _NARROWEST_BEAM + int(min(work / _WORK_PER_WIDTH, _MOST_WIDENING))
+        share = _EARLY_POLISH_SHARE if turn <= _RETRAININGS else _LATE_POLISH_SHARE
+        improver.improve(width, share * work)
+        work *= _TRAINING_GROWTH if turn < _RETRAININGS else _FINAL_GROWTH
