@@ -48,3 +48,17 @@ def test_formulations_and_back_ends_do_not_know_each_other():
 def test_the_path_says_whether_code_may_claim_a_bound():
     claimants = {part_of(file) for file in PACKAGE.rglob("*.py") if ".prove(" in file.read_text()}
     assert claimants == {"search", "models", "methods.py", "studies"}
+
+
+def test_the_trusted_base_is_all_that_verify_can_import():
+    found, waiting = set(), [PACKAGE / "cli" / "verify.py"]
+    while waiting:
+        found.add(file := waiting.pop())
+        waiting += imports(file) - found
+    listed = {True: set(), False: set()}
+    for names, _, frozen in table_below("proofs.md", "## The trusted base"):
+        for pattern in re.findall(r"`(\S+)`", names):
+            assert (files := set(PACKAGE.glob(pattern))), pattern
+            listed[bool(frozen.strip())] |= {file for file in files if file.stem != "__init__"}
+    assert found == listed[True] | listed[False]
+    assert {f for f in PACKAGE.rglob("*.py") if "Frozen by proof" in f.read_text()} == listed[True]

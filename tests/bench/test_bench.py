@@ -3,7 +3,7 @@ import json
 import sys
 
 import pytest
-from support import command, reference
+from support import ROOT, command, reference
 
 OWN = """
 import time, tokenswap
@@ -98,3 +98,11 @@ def test_a_failed_run_fails_the_command_and_is_tried_again(bench, tmp_path):
     (tmp_path / "licence").touch()
     done, report = bench(*arguments)
     assert (done.returncode, report["runs"][1]["cost"]) == (0, 1)
+
+
+def test_a_log_of_the_first_release_is_resumed(tmp_path):
+    stored = (ROOT / "tests" / "stored" / "bench-v1.jsonl").read_text()
+    (tmp_path / "runs.jsonl").write_text(stored)
+    settings = "--time-limit", 10, "--memory-limit", "1G", "--workers", 1, "-o", tmp_path
+    done = command("bench", "quick", "--only", "*-7-s0", "--methods", "auto,rustworkx", *settings)
+    assert (done.returncode, (tmp_path / "runs.jsonl").read_text()) == (0, stored)

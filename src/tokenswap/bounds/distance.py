@@ -4,6 +4,8 @@ Heights for a colour are numbers on the vertices that differ by at most 1 across
 A step then lowers a token by at most 1, so the weighted drop from start to target is a
 bound. The best heights give the optimal transport cost; on a tree that is the sum of
 w(c) |f(c, e)| over colours and edges.
+
+Frozen by proof version 1: `heights` sets the prices in the CNF that a `drat` proof rebuilds.
 """
 
 from __future__ import annotations

@@ -4,6 +4,9 @@ The heavy tokens cut the tree into regions. An *outline* of an arrangement says 
 heavy tokens are and which colours each region holds, but not in what order. We charge only
 the heavy tokens' weight above the heaviest light one, so this bound adds to any bound for
 the puzzle whose weights are cut down to that.
+
+Frozen by proof version 1: a `table` proof names only how many outlines were settled, so the
+order in which they are settled must stay.
 """
 
 from __future__ import annotations

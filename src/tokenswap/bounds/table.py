@@ -1,4 +1,8 @@
-"""An integer potential table, and the exact arithmetic that makes it a bound."""
+"""An integer potential table, and the exact arithmetic that makes it a bound.
+
+Frozen by proof version 1: the beta and the scale that `make_table` derives decide what a `drat`
+proof prunes.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Validate an instance given as a dictionary. Users' names become indices here, once."""
+"""Validate an instance given as a dictionary. Users' names become indices here, once.
+
+Frozen by proof version 1: the numbering of vertices, edges and colours, and the unit of cost.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""The instance as solvers see it: indices and integer weights, no names."""
+"""The instance as solvers see it: indices and integer weights, no names.
+
+Frozen by proof version 1: proofs index vertices, arcs, colours and components in these orders.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""Moving one colour's tokens to its homes with the fewest steps, ignoring all others."""
+"""Moving one colour's tokens to its homes with the fewest steps, ignoring all others.
+
+Frozen by proof version 1: the choice among equally good heights, and where `is_quick_transport`
+draws its line, shape a `drat` proof's CNF.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Tree shortcuts, for code that has checked `Puzzle.is_tree`."""
+"""Tree shortcuts, for code that has checked `Puzzle.is_tree`.
+
+Frozen by proof version 1: the order of vertices decides ties among the heavy bound's outlines.
+"""
 
 from __future__ import annotations
 

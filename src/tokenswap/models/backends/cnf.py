@@ -1,6 +1,7 @@
 """The model as clauses. models/sat.md describes the encoding.
 
-It uses no library, because a stored proof must rebuild the same clauses in every release.
+Frozen by proof version 1: a `drat` proof must rebuild the same clauses in every release, which
+is why no library encodes them.
 """
 
 from __future__ import annotations

@@ -1,7 +1,7 @@
 """The time-expanded model, written once. models/time-expanded.md is its description.
 
-Stored proofs rebuild this model and compare it with theirs. A change to what it builds,
-or in what order, needs a new proof format version that keeps the old construction.
+Frozen by proof version 1: a `drat` proof rebuilds this model and compares it with its own. A
+change to what it builds, or in what order, needs a new version that keeps this construction.
 """
 
 from __future__ import annotations

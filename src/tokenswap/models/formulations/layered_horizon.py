@@ -2,6 +2,8 @@
 
 models/time-expanded.md proves each limit. They concern the cheapest schedule with the
 fewest swaps, which is the one that the model has to contain.
+
+Frozen by proof version 1: the number of layers is part of the CNF that a `drat` proof rebuilds.
 """
 
 from __future__ import annotations

@@ -2,6 +2,9 @@
 
 A swap's reduced cost is a sum of non-negative terms, one for each pair of tokens that it
 moves. So the terms along any one pair's way from start to target fit into the slack.
+
+Frozen by proof version 1: these exclusions, in this order, are part of the CNF that a `drat`
+proof rebuilds.
 """
 
 from __future__ import annotations
