@@ -58,7 +58,8 @@ def test_the_trusted_base_is_all_that_verify_can_import():
     listed = {True: set(), False: set()}
     for names, _, frozen in table_below("proofs.md", "## The trusted base"):
         for pattern in re.findall(r"`(\S+)`", names):
-            assert (files := set(PACKAGE.glob(pattern))), pattern
+            files = set(PACKAGE.glob(pattern))
+            assert files, pattern
             listed[bool(frozen.strip())] |= {file for file in files if file.stem != "__init__"}
     assert found == listed[True] | listed[False]
     assert {f for f in PACKAGE.rglob("*.py") if "Frozen by proof" in f.read_text()} == listed[True]

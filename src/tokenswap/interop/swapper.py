@@ -9,8 +9,9 @@ from typing import Any
 
 import networkx as nx
 
+from tokenswap.auto import exact_route
 from tokenswap.bounds.size import has_few_arrangements
-from tokenswap.methods import TINY, exact_route
+from tokenswap.methods import TINY
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.runtime.warm_up import load_kernels
