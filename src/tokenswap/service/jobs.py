@@ -9,7 +9,6 @@ from typing import Any
 
 import networkx as nx
 
-from tokenswap import child
 from tokenswap.batch.processes import Batch
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.graphs.named import named_graph
@@ -20,6 +19,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.result import Progress
 from tokenswap.proofs.verifying import verify
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
+from tokenswap.runtime import child
 from tokenswap.runtime.options import checked_bytes, checked_method, checked_seconds
 from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
