@@ -116,7 +116,7 @@ def test_tokens_without_a_destination_are_one_colour(tokens):
 
 def test_the_blank_colour_has_a_weight():
     data = {"edges": PATH["edges"], "start": {"a": "c"}, "weights": {"c": 5}}
-    with pytest.raises(ValueError, match="vertex 'b' holds.*the key 'null'"):
+    with pytest.raises(ValueError, match=r"vertex 'b' holds.*the key 'null'"):
         Instance.from_dict(data)
     instance = Instance.from_dict(data | {"weights": {"c": 5, "null": 1}})
     assert tokenswap.solve(Instance.from_dict(instance.to_dict())).cost == 12
