@@ -3,14 +3,23 @@
 from __future__ import annotations
 
 import argparse
+import os
+from typing import TYPE_CHECKING
 
-from tokenswap.cli.common import add_encoding, add_json, show
+from tokenswap.cli.common import add_encoding, add_json, note, show
+from tokenswap.problem.errors import InputError
+
+if TYPE_CHECKING:
+    from tokenswap.problem.instance import Instance
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("instance", metavar="INSTANCE", help="an instance in JSON")
     parser.add_argument("result", metavar="RESULT", help="as `solve --json` prints it")
     parser.add_argument("--proof", metavar="FILE", help="as `solve --proof` writes it")
+    parser.add_argument(
+        "--extract", metavar="DIR", help="write the proof's CNF and log there, for another checker"
+    )
     add_encoding(parser)
     add_json(parser)
 
@@ -22,10 +31,34 @@ def run(options: argparse.Namespace) -> int:
     instance = read_instance(options.instance, options.encoding)
     result = read_json(options.result, options.encoding)
     proof = (read_json(options.proof) or {}) if options.proof else None
+    if options.extract and proof is None:
+        raise InputError("extract: it needs --proof")
     verdict = verify(instance, result, proof)
     claim = (
         "proved optimal" if verdict.proven_optimal else verdict.reason or "optimality not checked"
     )
     text = f"valid: cost {verdict.cost}, {claim}" if verdict else f"invalid: {verdict.reason}"
     show(options, verdict.to_dict(), lambda: text)
+    if options.extract and verdict:
+        is_restricted = not verdict.proven_optimal
+        _extract(
+            instance.with_happy_leaves_fixed() if is_restricted else instance,
+            proof,
+            options.extract,
+        )
     return 0 if verdict else 1
+
+
+def _extract(instance: Instance, proof: object, folder: str) -> None:
+    from tokenswap.formats.text import write_file
+    from tokenswap.proofs.extraction import clausal_files
+
+    if not (files := dict(clausal_files(instance, proof))):
+        raise InputError("extract: no SAT solver had a part in this proof, so it has no CNF")
+    try:
+        os.makedirs(folder, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}") from None
+    for name, text in files.items():
+        write_file(os.path.join(folder, name), text)
+    note(f"tokenswap: wrote {', '.join(files)} in {folder}")

@@ -9,7 +9,6 @@ deletions are handled in just the right way.
 from __future__ import annotations
 
 import itertools
-import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -18,7 +17,6 @@ from tokenswap.problem.replay import CheckFailed
 from tokenswap.runtime.arrays import Array
 
 _DELETION = 1 << 40  # stands for "d" while the text is read as numbers
-_STRAY = re.compile(r"[^\d\sd-]|(?<=\S)[d-]|d(?=\S)|-(?![1-9])|\d{11}", re.ASCII)
 _SLICE = 20_000  # steps between chances for Ctrl-C
 
 
@@ -49,13 +47,16 @@ def require_refutation(variables: int, clauses: Sequence[Sequence[int]], log: ob
 
 def _numbers(log: object, variables: int) -> tuple[Array, Array]:
     """The clauses' literals, each clause ended by 0, and which of the clauses are deletions."""
-    if not isinstance(log, str) or _STRAY.search(log):
-        raise CheckFailed("the log cannot be read: it is not DRAT text")
-    numbers = np.fromstring(f"0 {log}".replace("d", str(_DELETION)), np.int64, sep=" ")
+    try:
+        if not isinstance(log, str) or log.encode().translate(None, b"0123456789-d \t\r\n"):
+            raise ValueError
+        numbers = np.fromstring(f"0 {log}".replace("d", str(_DELETION)), np.int64, sep=" ")
+    except ValueError:
+        raise CheckFailed("the log cannot be read: it is not DRAT text") from None
     ends = np.flatnonzero(numbers == 0)
     is_deletion = numbers[ends[:-1] + 1] == _DELETION
     literals = np.delete(numbers, [0, *(ends[:-1][is_deletion] + 1)])
-    if numbers[-1] != 0 or np.abs(literals).max(initial=0) > variables:
+    if numbers[-1] != 0 or ((literals > variables) | (literals < -variables)).any():
         raise CheckFailed("the log cannot be read: it is cut short, or has an unknown variable")
     return literals, is_deletion
 

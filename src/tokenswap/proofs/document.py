@@ -12,7 +12,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSION = 1
+VERSIONS = (1, 2)  # the second adds the kind "cores"
 
 
 def _digest(value: object) -> str:
@@ -31,7 +31,8 @@ def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) ->
     components = [{"vertex": vertex, **entry} for vertex, entry in evidence.items()]
     return {
         "format": FORMAT,
-        "version": VERSION,
+        # The oldest that serves, so that older releases can check it too.
+        "version": 1 + any(entry["kind"] == "cores" for entry in components),
         "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,
@@ -42,10 +43,10 @@ def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:
     """The digests only catch mix-ups early. The mathematics does not rely on them."""
     if not isinstance(proof, dict) or proof.get("format") != FORMAT:
         raise InputError(f'proof: not a proof file, which has "format": "{FORMAT}"')
-    if proof.get("version") != VERSION:
+    if proof.get("version") not in VERSIONS:
         raise InputError(
             f"proof: format version {quoted(proof.get('version'))} is unknown to this release, "
-            f"which reads version {VERSION}"
+            f"which reads versions 1 and 2"
         )
     if proof.get("instance") != instance_digest(instance):
         raise CheckFailed("the proof was written for another instance")

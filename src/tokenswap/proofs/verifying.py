@@ -89,10 +89,10 @@ def _check_proof(instance: Instance, costs: list[int | Fraction], proof: object)
             )
         if evidence[vertices[0]].get("cost") != cost:
             raise CheckFailed("the proof is for a schedule of another cost")
-        check_component(puzzle, evidence[vertices[0]], cost - _cost_step(puzzle))
+        check_component(puzzle, evidence[vertices[0]], cost - cost_step(puzzle))
 
 
-def _cost_step(puzzle: Puzzle) -> int:
+def cost_step(puzzle: Puzzle) -> int:
     """Any two schedules' costs differ by a multiple of this."""
     unit, side = math.gcd(*puzzle.weights), puzzle.distances_from([0])
     if puzzle.is_plain:
@@ -113,6 +113,10 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
         from tokenswap.proofs.drat import check_drat
 
         check_drat(puzzle, entry, budget)
+    elif kind == "cores":
+        from tokenswap.proofs.cores import check_cores
+
+        check_cores(puzzle, entry, budget)
     elif kind in ("table", "branch") and puzzle.size < 256:
         from tokenswap.proofs.branch import check_branch
         from tokenswap.proofs.table import check_table

@@ -53,3 +53,12 @@ class DratEvidence(Evidence):
     drat: str
     phi: Ints | None = None
     alpha: Ints | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CoresEvidence(Evidence):
+    """The steps that rewrote the local-clock model's cost, and the packed log of the solver."""
+
+    kind: str = "cores"
+    steps: list[list[str | int]]
+    log: str

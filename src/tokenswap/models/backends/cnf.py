@@ -97,8 +97,12 @@ class Cnf:
             )
 
     def dimacs(self) -> str:
-        lines = (" ".join(map(str, [*clause, 0])) for clause in self.clauses)
-        return "\n".join([f"p cnf {self.count} {len(self.clauses)}", *lines, ""])
+        return dimacs(self.count, self.clauses)
+
+
+def dimacs(variables: int, clauses: list[list[int]]) -> str:
+    lines = (" ".join(map(str, [*clause, 0])) for clause in clauses)
+    return "\n".join([f"p cnf {variables} {len(clauses)}", *lines, ""])
 
 
 def budget_cnf(model: Model) -> Cnf:

@@ -1,0 +1,67 @@
+"""Check a proof of kind "cores": repeat its steps, then follow the refutation of their clauses."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from typing import Any
+
+from tokenswap.models.clauses import Clauses
+from tokenswap.models.formulations.local_clock import LocalClock, is_in_reach
+from tokenswap.models.ledger import BadStep, Ledger
+from tokenswap.models.model import TooLarge
+from tokenswap.problem.errors import quoted
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.clausal import require_refutation
+
+_LONGEST_LOG = 1 << 32  # bytes, unpacked
+
+
+def check_cores(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+    cnf = rebuilt(puzzle, entry, budget)
+    require_refutation(cnf.count, cnf.take(), unpacked_log(entry))
+
+
+def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:
+    """Clauses that have a solution if a schedule is within the budget, whatever the steps."""
+    if not puzzle.is_tree or not is_in_reach(puzzle):
+        raise CheckFailed("the local-clock model needs a tree, and one of moderate size")
+    if not isinstance(steps := entry.get("steps"), list):
+        raise CheckFailed("the proof's 'steps' is not a list")
+    ledger = Ledger(LocalClock(puzzle))
+    for number, step in enumerate(steps, 1):
+        try:
+            _take(ledger, step, budget)
+        except (BadStep, TooLarge, RecursionError) as error:
+            raise CheckFailed(f"step {number} of the proof fails: {error}") from None
+    return ledger.cnf
+
+
+def _take(ledger: Ledger, step: object, budget: int) -> None:
+    if not isinstance(step, list) or not all(type(number) is int for number in step[1:]):
+        raise BadStep("a step is a word and then integers")
+    match step:
+        case ["grow", *numbers]:
+            ledger.grow(*numbers)
+        case ["merge", *accounts]:
+            ledger.merge(*accounts)
+        case ["pay", account]:
+            ledger.pay(account)
+        case ["cap", account, height]:
+            ledger.cap(budget, account, height)
+        case ["close"]:
+            ledger.close(budget)
+        case _:
+            raise BadStep(f"there is no step {quoted(step)}")
+
+
+def unpacked_log(entry: dict[str, Any]) -> str:
+    try:
+        unpacking = zlib.decompressobj()
+        text = unpacking.decompress(base64.b64decode(entry["log"], validate=True), _LONGEST_LOG)
+        if unpacking.eof:
+            return text.decode("ascii")
+    except (KeyError, TypeError, ValueError, zlib.error):
+        pass
+    raise CheckFailed("the log cannot be unpacked")

@@ -1,0 +1,27 @@
+"""A proof's CNF and log as files, for another DRAT checker."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from tokenswap.models.backends.cnf import dimacs
+from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.proofs.cores import rebuilt, unpacked_log
+from tokenswap.proofs.document import evidence_in
+from tokenswap.proofs.verifying import cost_step
+
+
+def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]]:
+    """Names and texts, for each component with a clausal proof. `verify` must have passed it."""
+    evidence = evidence_in(proof, instance)
+    for vertices, puzzle in parts_of(instance).puzzle.components():
+        entry = evidence.get(vertices[0], {}) if puzzle.start != puzzle.target else {}
+        if entry.get("kind") == "cores":
+            clauses = rebuilt(puzzle, entry, entry["cost"] - cost_step(puzzle))
+            cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
+        elif entry.get("kind") == "drat":
+            cnf, log = entry["cnf"], str(entry.get("drat"))
+        else:
+            continue
+        yield f"component-{vertices[0]}.cnf", cnf
+        yield f"component-{vertices[0]}.drat", log
