@@ -7,7 +7,7 @@ import time
 from functools import partial
 
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
-from tokenswap.methods import METHODS, MOST_SEARCH_VERTICES, TINY
+from tokenswap.methods import METHODS, MOST_SEARCH_VERTICES, TINY, Choices
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.warm_up import ensure_compiled
@@ -32,15 +32,15 @@ def begin(run: Run) -> None:
     METHODS[route or "search"].begin(run)
 
 
-def finish(run: Run, presolve: bool) -> None:
+def finish(run: Run, choices: Choices) -> None:
     puzzle = run.puzzle
     can_search = METHODS["search"].refusal(puzzle) is None
     if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
         run.method = "exhaustive"
-        METHODS["exhaustive"].finish(run, presolve)
+        METHODS["exhaustive"].finish(run, choices)
     elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= _EXACT_LP:
         run.method = "search"
-        METHODS["search"].finish(run, presolve)
+        METHODS["search"].finish(run, choices)
     elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):
         if puzzle.size <= _EXACT_VERTICES and (reason := METHODS["exhaustive"].refusal(puzzle)):
             run.announce(f"no proof is attempted, because {reason}")
@@ -67,6 +67,6 @@ def _improve(run: Run, seconds: float, *, can_search: bool) -> None:
     with limits.until(began + seconds):
         if will_search and not run.finished():
             run.method = "search"
-            METHODS["search"].finish(run, True)
+            METHODS["search"].finish(run, Choices())
         elif max(run.puzzle.weights) <= MOST_WEIGHT:
             limits.in_parallel(*(partial(keep_polishing, run, random) for random in randoms))

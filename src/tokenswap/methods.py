@@ -19,12 +19,13 @@ from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cos
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
-from tokenswap.models.budgets import solve_model
+from tokenswap.models.engines import Engine, solve_alone
 from tokenswap.models.formulations.layered import require_size
+from tokenswap.models.formulations.table import chosen_formulation
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.child import Child
 from tokenswap.runtime.evidence import Evidence
+from tokenswap.runtime.options import BACK_ENDS
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.warm_up import ensure_compiled, is_compiled
 from tokenswap.search.exhaustive.in_python import dijkstra
@@ -37,11 +38,19 @@ _SMALL = 200  # vertices
 
 
 @dataclass(frozen=True)
+class Choices:
+    """Of those that `solve` offers, the ones that only the models heed."""
+
+    presolve: bool = True
+    model: str | None = None
+
+
+@dataclass(frozen=True)
 class Method:
     """`begin` gives every component a schedule before `finish` spends the time on any."""
 
     begin: Callable[[Run], None]
-    finish: Callable[[Run, bool], None] = lambda run, presolve: None
+    finish: Callable[[Run, Choices], None] = lambda run, choices: None
     refusal: Callable[[Puzzle], str | None] = lambda puzzle: None
     cost: Callable[[Puzzle], int] | None = None
     swaps: Callable[[Puzzle], Swaps] | None = None
@@ -61,7 +70,7 @@ def _polynomial(
     def begin(run: Run) -> None:
         run.offer(swaps(run.puzzle))
         kind = "distance" if name == "two-colour" else name
-        run.prove(cost(run.puzzle), Evidence(kind))
+        run.prove(cost(run.puzzle), Evidence(kind), f"{name} formula")
 
     return Method(begin, refusal=refusal, cost=cost, swaps=swaps)
 
@@ -77,7 +86,7 @@ def _broom_refusal(puzzle: Puzzle) -> str | None:
 def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
     def begin(run: Run) -> None:
         run.offer(swaps(run.puzzle))
-        run.prove(distance_bound(run.puzzle), Evidence("distance"))
+        run.prove(distance_bound(run.puzzle), Evidence("distance"), "distance bound")
 
     return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"))
 
@@ -85,7 +94,7 @@ def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
 def _first_schedule(run: Run) -> None:
     swaps = happy_swaps(run.puzzle)
     run.offer(swaps)
-    run.prove(distance_bound(run.puzzle, _grace(run)), Evidence("distance"))
+    run.prove(distance_bound(run.puzzle, _grace(run)), Evidence("distance"), "distance bound")
     if len(swaps) <= _MOST_SHORTENED and not run.is_optimal:
         run.offer(shorten(run.puzzle, swaps, _grace(run)))
 
@@ -121,7 +130,7 @@ def _stays_off_kernels(puzzle: Puzzle) -> bool:
     return is_tiny and (max(puzzle.weights) > MOST_WEIGHT or not is_compiled())
 
 
-def _search(run: Run, _presolve: bool) -> None:
+def _search(run: Run, _choices: Choices) -> None:
     if _stays_off_kernels(run.puzzle):
         dijkstra(run)
     elif ensure_compiled(run.limits, run.announce):
@@ -134,7 +143,7 @@ def _begin_exhaustive(run: Run) -> None:
     run.offer(happy_swaps(run.puzzle))
 
 
-def _exhaustive(run: Run, _presolve: bool) -> None:
+def _exhaustive(run: Run, _choices: Choices) -> None:
     if has_few_arrangements(run.puzzle, TINY):
         dijkstra(run)
     elif ensure_compiled(run.limits, run.announce):
@@ -143,23 +152,20 @@ def _exhaustive(run: Run, _presolve: bool) -> None:
         exhaustive(run)
 
 
-def _model_refusal(puzzle: Puzzle) -> str | None:
-    require_size(puzzle, 1)
-    return None
-
-
-def _model(backend: str, run: Run, presolve: bool) -> None:
+def _model(backend: str, run: Run, choices: Choices) -> None:
     puzzle, table = run.puzzle, None
-    require_size(puzzle, run.bound // (2 * max(puzzle.weights)))
-    if presolve and _search_refusal(puzzle) is None and not _stays_off_kernels(puzzle):
+    formulation = chosen_formulation(puzzle, backend, choices.model)
+    if formulation == "layered":
+        require_size(puzzle, run.bound // (2 * max(puzzle.weights)))
+    if choices.presolve and _search_refusal(puzzle) is None and not _stays_off_kernels(puzzle):
         if not ensure_compiled(run.limits, run.announce):
             return
         from tokenswap.search.pair_search import presolve_model
 
         table = presolve_model(run)
     if not run.finished():
-        with Child() as child:
-            solve_model(run, backend, child, table)
+        table = table if formulation == "layered" else None  # the only one that it prunes
+        solve_alone(run, Engine(formulation, backend, run.limits.workers, table))
 
 
 def _begin_auto(run: Run) -> None:
@@ -168,10 +174,10 @@ def _begin_auto(run: Run) -> None:
     begin(run)
 
 
-def _auto(run: Run, presolve: bool) -> None:
+def _auto(run: Run, choices: Choices) -> None:
     from tokenswap.auto import finish
 
-    finish(run, presolve)
+    finish(run, choices)
 
 
 METHODS: dict[str, Method] = {
@@ -179,10 +185,8 @@ METHODS: dict[str, Method] = {
     "search": Method(_first_schedule, _search, _search_refusal),
     "exhaustive": Method(_begin_exhaustive, _exhaustive, _kernel_refusal, gives_proofs=False),
     **{
-        backend: Method(
-            _first_schedule, partial(_model, backend), _model_refusal, gives_proofs=backend == "sat"
-        )
-        for backend in ("sat", "cpsat", "milp")
+        backend: Method(_first_schedule, partial(_model, backend), gives_proofs=backend == "sat")
+        for backend in BACK_ENDS
     },
     "path": _polynomial("path", _shape(is_path, "a path"), path_swaps, path_cost),
     "star": _polynomial("star", _shape(is_star, "a star"), star_swaps, star_cost),
@@ -199,6 +203,8 @@ METHODS: dict[str, Method] = {
 }
 
 
-def require_applicable(name: str, puzzle: Puzzle) -> None:
-    if (reason := METHODS[name].refusal(puzzle)) is not None:
+def require_applicable(name: str, puzzle: Puzzle, model: str | None = None) -> None:
+    if name in BACK_ENDS:
+        chosen_formulation(puzzle, name, model)
+    elif (reason := METHODS[name].refusal(puzzle)) is not None:
         raise NotApplicable(f"method '{name}' does not apply to this instance: {reason}")

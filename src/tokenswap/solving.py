@@ -10,7 +10,7 @@ from typing import Any
 
 from tokenswap.auto import exact_route
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.methods import METHODS, require_applicable
+from tokenswap.methods import METHODS, Choices, require_applicable
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
@@ -23,6 +23,7 @@ from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.options import (
     checked_bytes,
     checked_method,
+    checked_model,
     checked_seconds,
     checked_workers,
 )
@@ -38,6 +39,7 @@ def solve(
     time_limit: float | None = None,
     presolve: bool = True,
     *,
+    model: str | None = None,
     memory_limit: int | str | None = None,
     workers: int | None = None,
     proof: bool = False,
@@ -52,7 +54,8 @@ def solve(
     the machine), setting `cancel`, and Ctrl-C all return the best so far. With `proof`, an
     optimal result carries a proof for `verify`. With `cost_only` it carries no schedule, and
     paths, stars, brooms and two-colour trees are priced without building one.
-    `initial` is a schedule of your own for the search to improve on.
+    `initial` is a schedule of your own for the search to improve on. `model` chooses the
+    formulation for `sat`, `cpsat` and `milp`: "local-clock" or "layered".
 
     >>> import tokenswap
     >>> instance = tokenswap.Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]})
@@ -62,6 +65,7 @@ def solve(
     """
     parts_of(instance)
     method = checked_method(method)
+    choices = Choices(presolve, checked_model(model, method))
     limits = Limits(
         checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
     )
@@ -69,13 +73,13 @@ def solve(
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
     if proof and cost_only:
         raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
-    job = _Solve(instance, method, limits, on_progress)
+    job = _Solve(instance, method, choices, limits, on_progress)
     with paused_gc():
         job.begin(wants_proof=proof, cost_only=cost_only)
         if initial is not None:
             job.adopt(list(initial))
     try:
-        job.finish(presolve)
+        job.finish()
     except KeyboardInterrupt:
         limits.stop("interrupted")
     except MemoryError:
@@ -91,11 +95,13 @@ class _Solve:
         self,
         instance: Instance,
         method: str,
+        choices: Choices,
         limits: Limits,
         on_progress: Callable[[Progress], None] | None,
     ) -> None:
         self.instance, self.parts = instance, parts_of(instance)
         self.method, self.limits, self.on_progress = method, limits, on_progress
+        self.choices = choices
         self.runs: list[tuple[Sequence[int], Run]] = []
         self.priced = 0  # the optima of components that needed no schedule
         self.routes: list[str] = []
@@ -108,7 +114,7 @@ class _Solve:
         components = self.parts.puzzle.components()
         for _, puzzle in components:
             if puzzle.start != puzzle.target or METHODS[self.method].cost:
-                require_applicable(self.method, puzzle)
+                require_applicable(self.method, puzzle, self.choices.model)
         for vertices, puzzle in components:
             if puzzle.start == puzzle.target:
                 continue
@@ -143,7 +149,7 @@ class _Solve:
             local: dict[int | None, int] = {vertex: at for at, vertex in enumerate(vertices)}
             run.offer([(local[u], local[v]) for u, v in pairs if u in local])
 
-    def finish(self, presolve: bool) -> None:
+    def finish(self) -> None:
         """Small components first; each may use its share of the time that is left."""
         waiting = [run for _, run in self.runs if not run.is_optimal]
         waiting.sort(key=lambda run: run.puzzle.size)
@@ -151,7 +157,7 @@ class _Solve:
             share = self.limits.seconds_left() / min(len(waiting) - done, _MOST_SHARES)
             with self.limits.until(time.monotonic() + share):
                 if not run.finished():
-                    METHODS[self.method].finish(run, presolve)
+                    METHODS[self.method].finish(run, self.choices)
         self.limits.expired()
 
     def _number(self, units: int) -> Number:
@@ -188,7 +194,7 @@ class _Solve:
         if not self.routes and as_number(replay(self.instance, swaps)) != cost:
             raise AssertionError("the replayed cost differs from the solver's")
         proof = None
-        # A limit can fall between the last refutation and its DRAT proof.
+        # A limit can fall between the last refutation and its proof.
         if wants_proof and bound == cost and all(run.evidence for run in runs):
             from tokenswap.proofs.document import make_proof
 
@@ -199,6 +205,7 @@ class _Solve:
             }
             proof = make_proof(self.instance, evidence)
         used = dict.fromkeys([*self.routes, *(run.method for run in runs)])
+        closers = [*(f"{route} formula" for route in self.routes), *(run.proved_by for run in runs)]
         return Result(
             cost=cost,
             lower_bound=bound,
@@ -206,6 +213,9 @@ class _Solve:
             method="+".join(used) or self.method,
             seconds=time.monotonic() - self.limits.started,
             stopped=None if bound == cost and (proof or not wants_proof) else self.limits.stopped,
+            closed_by=("+".join(dict.fromkeys(closers)) or "distance bound")
+            if bound == cost
+            else None,
             proof=proof,
             instance=self.instance,
         )

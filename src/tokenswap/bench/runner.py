@@ -133,6 +133,8 @@ def _judged(task: Task, seconds: float, answer: dict[str, Any]) -> Record:
     bound = None if claimed is None else as_number(exact(claimed, "lower_bound", 60))
     if bound is None and answer.get("status") == "optimal":
         bound = verdict.cost
+    if isinstance(closed_by := answer.get("closed_by"), str):
+        record["closed_by"] = closed_by
     return record | {"bound": bound, "status": "optimal" if bound == verdict.cost else "feasible"}
 
 

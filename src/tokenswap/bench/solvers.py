@@ -24,7 +24,7 @@ from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.result import Result
 from tokenswap.runtime.child import Send
-from tokenswap.runtime.options import METHOD_NAMES, checked_method
+from tokenswap.runtime.options import MODEL_NAMES, checked_method, checked_model
 from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.solving import solve
 
@@ -68,9 +68,20 @@ def named_solver(name: str) -> Solver:
         raise InputError("method: the rustworkx baseline needs the 'bench' extra")
     if name in _BASELINES:
         return Solver(name, "callable", _BASELINES[name])
-    if name.removesuffix(_ALONE) not in METHOD_NAMES:
-        checked_method(name)
+    _options_in(name)
     return Solver(name, "method", name)
+
+
+def _options_in(name: str) -> dict[str, Any]:
+    """Such as sat-layered-no-presolve: a method, perhaps a model, and perhaps no presolve."""
+    method = name.removesuffix(_ALONE)
+    model = next((model for model in MODEL_NAMES if method.endswith(f"-{model}")), None)
+    method = checked_method(method.removesuffix(f"-{model}") if model else method)
+    return {
+        "method": method,
+        "model": checked_model(model, method),
+        "presolve": not name.endswith(_ALONE),
+    }
 
 
 def own_solver(kind: Literal["callable", "command"], text: str) -> Solver:
@@ -140,6 +151,16 @@ def _by_command(line: str, instance: Instance) -> Any:
     return parse_json(done.stdout, "the command's output")
 
 
+def _by_method(task: Task, instance: Instance) -> Result:
+    return solve(
+        instance,
+        **_options_in(task.solver.target),
+        time_limit=task.time_limit,
+        memory_limit=int(task.memory_limit * _MEMORY_SHARE),
+        workers=task.workers,
+    )
+
+
 def run_task(task: Task, send: Send[Started | Answered]) -> None:
     solver, function = (
         task.solver,
@@ -149,14 +170,7 @@ def run_task(task: Task, send: Send[Started | Answered]) -> None:
         function = partial(_by_command, solver.target)
     elif function is None:
         load_kernels()
-        function = partial(
-            solve,
-            method=solver.target.removesuffix(_ALONE),
-            time_limit=task.time_limit,
-            presolve=not solver.target.endswith(_ALONE),
-            memory_limit=int(task.memory_limit * _MEMORY_SHARE),
-            workers=task.workers,
-        )
+        function = partial(_by_method, task)
     elif solver.name == "rustworkx":
         importlib.import_module("rustworkx")
     send(Started())

@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("suites", nargs="+", metavar="SUITE", help="a folder, JSON Lines, or a name such as quick")
     add(
         "--methods", "--method", action="append", metavar="M,M",
-        help="those of `solve`, also as M-no-presolve; textbook-sat; rustworkx (default: auto)",
+        help="those of `solve`, also as M-MODEL and M-no-presolve; textbook-sat; rustworkx",
     )  # fmt: skip
     add("--callable", action="append", default=[], metavar="NAME=MODULE:FUNCTION")
     add("--command", action="append", default=[], metavar="NAME=COMMAND")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from tokenswap.cli.common import LiveLine, add_batch, add_json, show
+from tokenswap.cli.common import LiveLine, add_batch, add_json, add_model, show
 
 _MOST_SAVED = 5
 
@@ -15,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("shape", choices=("path", "star", "broom"))
     add("--max-vertices", type=int, default=6, metavar="N", help="default: 6")
     add("--backend", "--method", choices=("sat", "cpsat", "milp"), default="sat")
+    add_model(parser)
     add("--samples", type=int, default=60, help="for each size and variant too large to list")
     add("--seed", type=int, default=0)
     add("--time-limit", type=float, default=30, metavar="S", help="for each case (default: 30)")
@@ -31,7 +32,7 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.text import require_writable, write_file
     from tokenswap.studies.certification import Plan
 
-    keys = ("max_vertices", "backend", "samples", "seed", "time_limit")
+    keys = ("max_vertices", "backend", "samples", "seed", "time_limit", "model")
     plan = Plan(options.shape, **{key: vars(options)[key] for key in keys})
     if options.save != ".":
         require_writable(Path(options.save, "mismatch.json"))

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from typing import Any, Self
 
-from tokenswap.runtime.options import GRAPH_FORMATS
+from tokenswap.runtime.options import GRAPH_FORMATS, MODEL_NAMES
 
 
 def note(text: str) -> None:
@@ -26,6 +26,11 @@ def add_encoding(parser: argparse.ArgumentParser) -> None:
 
 def add_graph_format(add: Callable[..., object]) -> None:
     add("--graph-format", metavar="NAME", help=f"where in doubt: {', '.join(GRAPH_FORMATS)}")
+
+
+def add_model(parser: argparse.ArgumentParser, default: str = "the best that applies") -> None:
+    names = " or ".join(MODEL_NAMES)
+    parser.add_argument("--model", metavar="NAME", help=f"{names} (default: {default})")
 
 
 def add_output(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""Write the time-expanded model for another solver.
+"""Write a time-expanded model for another solver.
 
 The file has a solution exactly when some schedule costs at most the budget. The optimum of
 an LP, MPS or WCNF file is then the instance's.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import argparse
 from decimal import Decimal, InvalidOperation
 
-from tokenswap.cli.common import add_encoding, add_json, add_output, show
+from tokenswap.cli.common import add_encoding, add_json, add_model, add_output, show
 
 
 def _decimal(text: str) -> Decimal:
@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("file", metavar="FILE", help="an instance in JSON; - is standard input")
     add("--format", required=True, choices=("cnf", "wcnf", "lp", "mps"))
     add("--budget", type=_decimal, metavar="COST", help="default: the best cost that 2 s find")
+    add_model(parser, "layered")
     add_output(parser)
     add_encoding(parser)
     add_json(parser)
@@ -33,16 +34,18 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import read_instance
     from tokenswap.formats.text import require_writable, write_file
     from tokenswap.models.export import export
-    from tokenswap.models.formulations.layered import require_size
+    from tokenswap.models.formulations.table import chosen_formulation
     from tokenswap.problem.instance import parts_of
     from tokenswap.problem.numbers import exact
+    from tokenswap.runtime.options import checked_model
     from tokenswap.solving import solve
 
     require_writable(options.output, [options.file])
     instance = read_instance(options.file, options.encoding)
-    require_size(parts_of(instance).puzzle, 1)
+    model = checked_model(options.model, "sat") or "layered"
+    chosen_formulation(parts_of(instance).puzzle, "sat", model)
     budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget
-    text = export(instance, options.format, exact(budget, "budget", 60))
+    text = export(instance, options.format, exact(budget, "budget", 60), model)
     if options.output != "-" or not options.json:
         write_file(options.output, text)
     if options.json:

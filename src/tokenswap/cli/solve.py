@@ -13,6 +13,7 @@ from tokenswap.cli.common import (
     add_encoding,
     add_graph_format,
     add_json,
+    add_model,
     add_scheduler,
     note,
     printable,
@@ -30,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="an instance in JSON; - is standard input")
     add("--method", default="auto", metavar="M", help=", ".join(checks.METHOD_NAMES))
+    add_model(parser)
     add("--time-limit", type=float, metavar="S", help="seconds")
     add("--memory-limit", metavar="SIZE", help="such as 500M or 8G (default: half the machine)")
     add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
@@ -56,6 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     settings = {
         "method": checks.checked_method(options.method),
+        "model": checks.checked_model(options.model, options.method),
         "time_limit": checks.checked_seconds(options.time_limit),
         "presolve": not options.no_presolve,
         "memory_limit": checks.checked_bytes(options.memory_limit),
@@ -169,7 +172,10 @@ def _summary(data: dict[str, Any]) -> str:
     if (swaps := data["swaps"]) is not None:
         summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
     stopped = f", stopped: {data['stopped']}" if "stopped" in data else ""
-    return f"{summary} ({data['method']}, {data['seconds']:.2f} s{stopped})"
+    # Presolve can leave a model nothing to do, and whoever asked for one should know.
+    is_asked = data["method"] in checks.BACK_ENDS and "closed_by" in data
+    closed = f", closed by the {data['closed_by']}" if is_asked else ""
+    return f"{summary} ({data['method']}, {data['seconds']:.2f} s{closed}{stopped})"
 
 
 def _text(data: dict[str, Any]) -> str:

@@ -1,91 +1,60 @@
-"""Solve the time-expanded model for rising budgets.
+"""Solve any formulation on any back end, one budget at a time.
 
-Each model's horizon covers its budget, so one without a solution raises the bound past
-that budget, and the optimum of one with a solution is the optimum.
+A model without a solution raises the bound past its budget. The optimum of one with a
+solution is a bound too, and the optimum itself if that solution is a schedule.
 """
 
 from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from tokenswap.models.formulations.layered import build
-from tokenswap.models.messages import Found, GaveUp, Message, Proved
-from tokenswap.models.model import Model, TooLarge
-from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.child import Child
+from tokenswap.models.formulations.table import Formulation
+from tokenswap.models.messages import Standing
+from tokenswap.models.model import IsTrue, Model, Reports
 from tokenswap.runtime.evidence import DratEvidence
-from tokenswap.runtime.run import Run
 
 if TYPE_CHECKING:
     from tokenswap.bounds.table import Table
 
 
-@dataclass(frozen=True)
-class _Task:
-    backend: str
-    puzzle: Puzzle
-    swaps: Swaps
-    bound: int
-    table: Table | None
-    workers: int
-    wants_proof: bool
+def solve_by_budgets(
+    standing: Standing, formulation: Formulation, backend: str, workers: int, table: Table | None
+) -> None:
+    """Until the standing schedule is proved optimal."""
+    minimise = importlib.import_module(f"tokenswap.models.backends.{backend}").minimise
+    build, reach = formulation.relaxed(standing.puzzle, table), 0
+    while standing.bound <= (budget := standing.budget):
+        if formulation.grows_with_budget:
+            budget = min(budget, standing.bound + reach)
+            reach = 0 if standing.puzzle.is_uniform else 2 * reach + standing.step
+        model = build(budget)
+        least = _least_cost(model, standing, minimise, workers)
+        bound = min(standing.cost, budget + standing.step if least is None else least)
+        is_last = standing.wants_proof and bound > standing.budget
+        standing.prove(bound, _refutation(build(standing.budget), table) if is_last else None)
 
 
-def solve_model(run: Run, backend: str, child: Child, table: Table | None = None) -> None:
-    """In a child process, the only way to stop CaDiCaL or to cap a solver's memory.
+def _least_cost(
+    model: Model, standing: Standing, minimise: Callable[..., None], workers: int
+) -> int | None:
+    """Of the model's solutions, or some cost that is not above the standing bound."""
+    costs = []
 
-    The child may still be at work if a limit ends the call.
-    """
-    task = _Task(
-        backend, run.puzzle, run.swaps, run.bound, table, run.limits.workers, run.wants_proof
-    )
-    for message in child.call(_solve_task, task, run.limits):
-        message.apply(run)
+    def solution(is_true: IsTrue) -> int:
+        swaps = model.schedule(is_true)
+        costs.append(model.cost(is_true) if swaps is None else standing.offer(swaps))
+        return costs[-1]
 
-
-def _solve_task(task: _Task, send: Callable[[Message], None]) -> None:
-    run = Run(task.puzzle)
-    run.offer(task.swaps)
-    run.prove(task.bound, None)
-    minimise = importlib.import_module(f"tokenswap.models.backends.{task.backend}").minimise
-
-    def offer(swaps: Swaps) -> int:
-        send(Found(swaps))
-        return run.offer(swaps)
-
-    reach = 0
-    while not run.is_optimal:
-        budget = min(run.budget, run.bound + reach)
-        try:
-            minimise(_model(task, budget), run.bound, task.workers, offer)
-        except TooLarge as error:
-            if run.bound == task.bound:
-                raise
-            send(GaveUp(str(error)))
-            return
-        run.prove(min(run.cost, budget + run.step), None)
-        send(Proved(run.bound, _evidence(task, run)))
-        if not task.puzzle.is_uniform:
-            reach = 2 * reach + run.step
+    minimise(model, standing.bound, workers, Reports(solution, standing.raise_bound))
+    return min(costs, default=None)
 
 
-def _model(task: _Task, budget: int) -> Model:
-    if task.table is None:
-        return build(task.puzzle, budget)
-    from tokenswap.models.formulations.layered_pruning import exclusions
-
-    return build(task.puzzle, budget, exclusions(task.puzzle, task.table, budget))
-
-
-def _evidence(task: _Task, run: Run) -> DratEvidence | None:
-    if not (task.wants_proof and run.is_optimal and run.bound > task.bound):
-        return None
+def _refutation(model: Model, table: Table | None) -> DratEvidence:
     from tokenswap.models.backends.sat import refutation
 
-    cnf, drat = refutation(_model(task, run.budget))
-    if task.table is None:
+    cnf, drat = refutation(model)
+    if table is None:
         return DratEvidence(cnf=cnf, drat=drat)
-    return DratEvidence(cnf=cnf, drat=drat, phi=task.table.phi, alpha=task.table.alpha)
+    return DratEvidence(cnf=cnf, drat=drat, phi=table.phi, alpha=table.alpha)

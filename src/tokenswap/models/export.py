@@ -1,4 +1,4 @@
-"""The time-expanded model as a file for another solver."""
+"""A model as a file for another solver."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from fractions import Fraction
 from tokenswap.formats.documents import dump_json
 from tokenswap.models.backends.cnf import Cnf, budget_cnf
 from tokenswap.models.backends.linear import Row, budget_row, logic_rows
-from tokenswap.models.formulations.layered import build
+from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.model import Model, TooLarge
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.numbers import as_number
@@ -39,13 +39,14 @@ class _Export:
         yield Row([(one, 1)], "=", 1)
 
 
-def export(instance: Instance, file_format: str, budget: int | Fraction) -> str:
+def export(
+    instance: Instance, file_format: str, budget: int | Fraction, formulation: str = "layered"
+) -> str:
     """A file that has a solution exactly when some schedule costs at most `budget`."""
     parts = parts_of(instance)
-    model = build(parts.puzzle, math.floor(budget / parts.unit))
-    notes = [f"token swapping within cost {as_number(budget)}; each swap is a variable, in order:"]
-    for variable, _, edge in model.swaps:
-        notes.append(f"swap {variable} {dump_json([json_name(parts.vertices[v]) for v in edge])}")
+    model = FORMULATIONS[formulation].exact(parts.puzzle)(math.floor(budget / parts.unit))
+    notes = [*model.legend(lambda ends: dump_json([json_name(parts.vertices[v]) for v in ends]))]
+    notes[0] = f"token swapping within cost {as_number(budget)}; {notes[0]}"
     writer = {"cnf": _cnf, "wcnf": _wcnf, "lp": _lp, "mps": _mps}[file_format]
     return "\n".join(writer(_Export(model, parts.unit, notes))) + "\n"
 

@@ -2,37 +2,51 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from tokenswap.problem.errors import NotApplicable
-from tokenswap.problem.puzzle import Edge, Swaps
+from tokenswap.problem.puzzle import Swaps
 
 
 class TooLarge(NotApplicable):
     """The model, or its numbers, are past what a back end is trusted with."""
 
 
+IsTrue = Callable[[int], bool]  # a solution, which tells that of a literal
+Spelling = Callable[[Sequence[int]], str]  # vertices under the user's names
+
+
 @dataclass
 class Model:
     """Boolean variables 1..count; a negative literal is a negation.
 
-    Its solutions are schedules. Each costs `base` plus the prices of its true `detours`,
-    and those add up to at most `slack`.
+    A solution costs `base` plus the prices of its true `detours`, and those add up to at most
+    `slack`. `schedule` gives its swaps, which cost no more, or None if it only stands for a
+    bound. `legend` says in words how to read them.
     """
 
     base: int
     slack: int
+    schedule: Callable[[IsTrue], Swaps | None]
+    legend: Callable[[Spelling], Iterable[str]]
     count: int = 0
     clauses: list[list[int]] = field(default_factory=list)
     at_most_one: list[list[int]] = field(default_factory=list)
     exactly_one: list[list[int]] = field(default_factory=list)
     detours: list[tuple[int, int]] = field(default_factory=list)  # variable, price
-    swaps: list[tuple[int, int, Edge]] = field(default_factory=list)  # variable, layer, edge
 
     def new(self) -> int:
         self.count += 1
         return self.count
 
-    def schedule(self, is_true: Callable[[int], bool]) -> Swaps:
-        return [edge for variable, _, edge in self.swaps if is_true(variable)]
+    def cost(self, is_true: IsTrue) -> int:
+        return self.base + sum(price for variable, price in self.detours if is_true(variable))
+
+
+@dataclass(frozen=True)
+class Reports:
+    """What a back end tells while it minimises."""
+
+    solution: Callable[[IsTrue], int]  # each better one; returns the cost to beat
+    bound: Callable[[int], None] = lambda bound: None  # no solution costs less

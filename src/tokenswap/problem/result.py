@@ -20,6 +20,7 @@ class Result:
     method: str
     seconds: float = field(default=0.0, compare=False)
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
+    closed_by: str | None = field(default=None, compare=False)  # what proved it optimal
     proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
@@ -42,7 +43,8 @@ class Result:
         }
         if self.swaps == ():
             data["swaps"] = []
-        return data | ({"stopped": self.stopped} if self.stopped else {})
+        notes = {"stopped": self.stopped, "closed_by": self.closed_by}
+        return data | {key: note for key, note in notes.items() if note}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -32,6 +32,12 @@ _POLL_SECONDS, _EXIT_SECONDS = 0.05, 1.0
 
 # Set in the child when its parent asks it to wind up early.
 cancelled = threading.Event()
+_news: int | None = None
+
+
+def news() -> int | None:
+    """In a child: the last that its parent has told the running function."""
+    return _news
 
 
 class ChildDied(RuntimeError):
@@ -93,11 +99,12 @@ class Child:
         function: Callable[[Argument, Send[Message]], None],
         argument: Argument,
         limits: Limits,
+        until: Callable[[], bool] = lambda: False,
     ) -> Iterator[Message]:
-        """Yield what `function(argument, send)` sends, until it returns or `limits` expire."""
+        """Yield what `function(argument, send)` sends, until it returns or must stop."""
         self._outbox.put(pickle.dumps((function, argument)))
         with limits.watching(self.process.pid):
-            while not limits.expired():
+            while not until() and not limits.expired():
                 try:
                     reply = self._inbox.get(timeout=_POLL_SECONDS)
                 except queue.Empty:
@@ -113,6 +120,10 @@ class Child:
 
     def cancel(self) -> None:
         self._outbox.put(pickle.dumps(None))
+
+    def tell(self, value: int) -> None:
+        """The function that is running reads it as `news()`."""
+        self._outbox.put(pickle.dumps(value))
 
     def kill(self) -> None:
         """End the process and everything that it started."""
@@ -155,11 +166,15 @@ def serve(parent: int) -> None:
                 os._exit(0)
 
     def listen() -> None:
+        global _news
         try:
             while True:
                 if (request := pickle.load(inbox)) is None:
                     cancelled.set()
+                elif isinstance(request, int):
+                    _news = request
                 else:
+                    _news = None
                     cancelled.clear()
                     requests.put(request)
         finally:

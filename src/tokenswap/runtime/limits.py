@@ -58,6 +58,7 @@ class Limits:
         self.memory = memory or machine_memory() // 2
         self.workers = workers or min(available_cores(), 8)
         self.stopped: str | None = None
+        self.turn: threading.Event | None = None  # `expired` waits while it is clear
         self._watched: set[psutil.Process] = set()
         self._cancel = cancel
         self._process = psutil.Process()
@@ -68,6 +69,8 @@ class Limits:
         self.stopped = self.stopped or reason
 
     def expired(self) -> bool:
+        if self.turn is not None:
+            self.turn.wait(min(self.seconds_left(), threading.TIMEOUT_MAX))
         now = time.monotonic()
         if now >= self.deadline:
             self.stop("time limit")

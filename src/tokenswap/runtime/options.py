@@ -14,6 +14,8 @@ METHOD_NAMES = (
     "auto", "search", "exhaustive", "sat", "cpsat", "milp",
     "path", "star", "broom", "two-colour", "happy-swap", "cycle", "vaughan-portier",
 )  # fmt: skip
+BACK_ENDS = ("sat", "cpsat", "milp")
+MODEL_NAMES = ("local-clock", "layered")
 FAMILIES = {
     name: name
     for name in (
@@ -53,6 +55,12 @@ def checked_choice(name: str, value: object, choices: Sequence[str]) -> str:
 
 def checked_method(method: object) -> str:
     return checked_choice("method", method, METHOD_NAMES)
+
+
+def checked_model(model: object, method: str) -> str | None:
+    if model is not None and method not in BACK_ENDS:
+        raise InputError(f"model: it is for the methods sat, cpsat and milp, not '{method}'")
+    return None if model is None else checked_choice("model", model, MODEL_NAMES)
 
 
 def checked_graph_format(name: object) -> str | None:

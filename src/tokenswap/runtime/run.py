@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.evidence import Evidence
@@ -42,7 +43,8 @@ class Run:
         self.step = cost_step(puzzle)
         self.method = ""
         self.evidence: Evidence | None = None
-        self._changed = changed
+        self.proved_by = ""  # what gave the bound, in words
+        self._watchers = [changed]
         self._best: tuple[int, Swaps] | None = None
         self._bound = 0
         self._lock = threading.Lock()
@@ -74,6 +76,23 @@ class Run:
     def is_optimal(self) -> bool:
         return self._bound > self.budget
 
+    @property
+    def is_settled(self) -> bool:
+        """Optimal, and with the evidence for that if a proof is wanted."""
+        return self.is_optimal and (self.evidence is not None or not self.wants_proof)
+
+    @contextlib.contextmanager
+    def watched(self, changed: Callable[[], None]) -> Iterator[None]:
+        self._watchers.append(changed)
+        try:
+            yield
+        finally:
+            self._watchers.remove(changed)
+
+    def _changed(self) -> None:
+        for watcher in list(self._watchers):
+            watcher()
+
     def round_up(self, bound: int) -> int:
         """The least cost that a schedule could have, at or above `bound`."""
         return bound + (self.cost - bound) % self.step
@@ -95,13 +114,15 @@ class Run:
         self._changed()
         return cost
 
-    def prove(self, bound: int, evidence: Evidence | None) -> None:
+    def prove(self, bound: int, evidence: Evidence | None, by: str) -> None:
         """Record that no schedule costs less than `bound`."""
         with self._lock:
             if self._best is not None and bound > self.cost:
                 raise AssertionError(f"the bound {bound} passes a schedule of cost {self.cost}")
             if bound < self._bound or (bound == self._bound and self.evidence is not None):
                 return
-            self.evidence, self._bound = evidence, bound
+            if self.has_schedule and self.is_settled:
+                return  # by whoever came first
+            self.evidence, self._bound, self.proved_by = evidence, bound, by
         if self.has_schedule:
             self._changed()

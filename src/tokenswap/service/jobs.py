@@ -20,7 +20,7 @@ from tokenswap.problem.result import Progress
 from tokenswap.proofs.verifying import verify
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.runtime import child
-from tokenswap.runtime.options import checked_bytes, checked_method, checked_seconds
+from tokenswap.runtime.options import checked_bytes, checked_method, checked_model, checked_seconds
 from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
 from tokenswap.solving import solve
@@ -30,7 +30,7 @@ Request = dict[str, Any]
 Report = Callable[[dict[str, Any]], None]
 # A result and perhaps a proof, once the work has been done with this report and memory limit.
 Work = Callable[[Report, int], tuple[Any, Any]]
-_PLAN = ("max_vertices", "backend", "samples", "seed")
+_PLAN = ("max_vertices", "backend", "model", "samples", "seed")
 _CONSTANTS = ("path_length", "gray_weight", "valve", "valve_weight", "least")
 
 
@@ -72,8 +72,9 @@ def _flag(request: Request, key: str, default: bool) -> bool:
 
 def _solving(request: Request) -> Work:
     instance, method = instance_in(request), checked_method(request.get("method", "auto"))
+    model = checked_model(request.get("model"), method)
     for _, puzzle in parts_of(instance).puzzle.components():
-        require_applicable(method, puzzle)
+        require_applicable(method, puzzle, model)
     presolve = _flag(request, "presolve", True)
     proof = _flag(request, "proof", METHODS[method].gives_proofs and method != "sat")
     if proof and not METHODS[method].gives_proofs:
@@ -85,7 +86,7 @@ def _solving(request: Request) -> Work:
 
         result = solve(
             instance, method, request["time_limit"], presolve, memory_limit=memory, workers=1,
-            proof=proof, on_progress=progress, cancel=child.cancelled,
+            model=model, proof=proof, on_progress=progress, cancel=child.cancelled,
         )  # fmt: skip
         return result.to_dict(), result.proof
 
@@ -144,7 +145,7 @@ class Kind:
 
 
 KINDS = {
-    "solve": Kind(_solving, ("instance", "method", "presolve", "proof")),
+    "solve": Kind(_solving, ("instance", "method", "model", "presolve", "proof")),
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
     "reduction-verify": Kind(_reducing, ("graph", *_CONSTANTS)),

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tokenswap.runtime.options import METHOD_NAMES
+from tokenswap.runtime.options import METHOD_NAMES, MODEL_NAMES
 from tokenswap.service.jobs import KINDS
 
 _NAME = {"type": ["string", "integer"]}
@@ -33,6 +33,7 @@ _FIELDS: dict[str, Any] = {
         "description": "Whether to write one, or one to check",
     },
     "method": {"enum": METHOD_NAMES},
+    "model": {"enum": MODEL_NAMES},
     "shape": {"enum": ["path", "star", "broom"]},
     "backend": {"enum": ["sat", "cpsat", "milp"]},
     "graph": {"oneOf": [{"type": "string"}, _EDGES]},

@@ -1,4 +1,4 @@
-"""Compare an algorithm with the time-expanded model, and with exhaustive search."""
+"""Compare an algorithm with a time-expanded model, and with exhaustive search."""
 
 from __future__ import annotations
 
@@ -13,16 +13,17 @@ from tokenswap.algorithms.broom_variants import kawahara_swaps, vaughan_swaps
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.batch.processes import Batch
 from tokenswap.bounds.distance import distance_bound
+from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.methods import METHODS
-from tokenswap.models.budgets import solve_model
-from tokenswap.models.model import TooLarge
+from tokenswap.models.engines import Engine
+from tokenswap.models.formulations.table import chosen_formulation
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Result
 from tokenswap.runtime.child import Child
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.options import checked_count, checked_seconds
+from tokenswap.runtime.options import checked_count, checked_model, checked_seconds
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
 from tokenswap.studies.cases import Case, groups, simpler_cases
@@ -30,6 +31,7 @@ from tokenswap.studies.cases import Case, groups, simpler_cases
 Algorithm = Callable[[Instance], Iterable[Any] | Result]
 MOST_VERTICES = 12
 _BUILT_IN = ("path", "star", "broom")
+_MOST_ARRANGEMENTS = 400_000  # for exhaustive search as a second reference: 9 distinct tokens
 _CHUNK = 60
 _SHRUNK = 5
 
@@ -67,15 +69,16 @@ def certify(
     samples: int = 60,
     seed: int = 0,
     time_limit: float = 30,
+    model: str | None = None,
 ) -> Certificate:
     """Is an algorithm optimal on small paths, stars, brooms or trees, and how far off if not?
 
     `algorithm` is "path", "star" or "broom", or a function from an `Instance` to its swaps.
     A function gets plain instances of `shape` (default "tree") unless `colours` or `weights`
-    is set. `time_limit` is for each reference on each case.
+    is set. `time_limit` is for each reference on each case. `model` names the formulation.
     """
     plan = Plan(
-        algorithm, shape, max_vertices, colours, weights, backend, samples, seed, time_limit
+        algorithm, shape, max_vertices, colours, weights, backend, samples, seed, time_limit, model
     )
     return plan.run(Batch())
 
@@ -100,6 +103,7 @@ class Plan:
     samples: int = 60
     seed: int = 0
     time_limit: float = 30
+    model: str | None = None
 
     def __post_init__(self) -> None:
         if not callable(self.algorithm) and self.algorithm not in _BUILT_IN:
@@ -111,6 +115,7 @@ class Plan:
         checked_count("max_vertices", self.max_vertices, 2, MOST_VERTICES)
         checked_count("samples", self.samples, 1, 100_000)
         checked_seconds(self.time_limit)
+        checked_model(self.model, self.backend)
 
     def run(self, batch: Batch) -> Certificate:
         takes_both = self.algorithm in ("path", "star")
@@ -167,18 +172,18 @@ class Plan:
         run = Run(puzzle, Limits(self.time_limit, workers=1))
         mixed = [(u, v) for u, v in puzzle.edges if puzzle.target[u] != puzzle.target[v]]
         run.offer(happy_swaps(puzzle) + 2 * mixed[:1])
-        run.prove(distance_bound(puzzle), None)
-        try:
-            if not run.is_optimal:
-                solve_model(run, self.backend, child)
-        except TooLarge as error:
-            run.limits.stop(str(error))
+        run.prove(distance_bound(puzzle), None, "distance bound")
+        engine = Engine(chosen_formulation(puzzle, self.backend, self.model), self.backend)
+        if not run.is_optimal and (reason := engine.solve(run, run.limits, child)):
+            run.limits.stop(reason)
         return run
 
     def _check(self, case: Case, model: Run | None) -> _Outcome:
         instance, outcome = Instance.from_dict(case), _Outcome(case)
-        second = solve(instance, "exhaustive", self.time_limit, workers=1)
-        bounds = [(Fraction(second.lower_bound), Fraction(second.cost))]
+        bounds = []
+        if model is None or has_few_arrangements(parts_of(instance).puzzle, _MOST_ARRANGEMENTS):
+            second = solve(instance, "exhaustive", self.time_limit, workers=1)
+            bounds.append((Fraction(second.lower_bound), Fraction(second.cost)))
         if model is not None:
             unit = parts_of(instance).unit
             bounds.append((model.bound * unit, model.cost * unit))

@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
 from typing import Any
 
 from ortools.sat.python import cp_model
 
 from tokenswap.models.backends.linear import budget_row, price_unit, require_modest
-from tokenswap.models.model import Model
-from tokenswap.problem.puzzle import Swaps
+from tokenswap.models.model import Model, Reports
 
 # Past 2^31 in one row, CP-SAT 9.15's presolve is reported to err (google/or-tools 5293).
 _LARGEST_ROW_SUM = 1 << 30
 
 
-def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], int]) -> None:
-    """Offer ever cheaper schedules, down to the model's optimum or a cost of `floor`."""
+def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
+    """Report ever cheaper solutions, down to the model's optimum or a cost of `floor`."""
     budget = budget_row(model)
     require_modest(sum(price for _, price in budget.terms), _LARGEST_ROW_SUM, "CP-SAT")
     problem = cp_model.CpModel()
@@ -38,9 +37,12 @@ def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], in
     if floor - model.base + price_unit(model) <= model.slack:
         problem.minimize(detours)
 
+    def report_bound(units: float) -> None:
+        reports.bound(model.base + price_unit(model) * math.floor(min(units, budget.bound)))
+
     class Report(cp_model.CpSolverSolutionCallback):
         def on_solution_callback(self) -> None:
-            if offer(model.schedule(lambda index: self.boolean_value(variables[index]))) <= floor:
+            if reports.solution(lambda index: self.boolean_value(*literals([index]))) <= floor:
                 reached_floor.append(True)
                 self.stop_search()
 
@@ -49,6 +51,7 @@ def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], in
     solver.parameters.num_workers = workers
     solver.parameters.linearization_level = 0  # the LP of this model is too weak to repay
     solver.parameters.catch_sigint_signal = False
+    solver.best_bound_callback = report_bound
     status = solver.solve(problem, Report())
     if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE) and not reached_floor:
         raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")

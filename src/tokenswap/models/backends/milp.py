@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from ortools.linear_solver import pywraplp
 
 from tokenswap.models.backends.linear import budget_row, logic_rows, price_unit, require_modest
-from tokenswap.models.model import Model
-from tokenswap.problem.puzzle import Swaps
+from tokenswap.models.model import Model, Reports
 
 # SCIP's feasibility tolerance is 1e-6, relative: one unit must stay far above it.
 _LARGEST_BUDGET = 100_000
@@ -16,8 +13,8 @@ _LARGEST_BUDGET = 100_000
 _NO_CUTS = "separating/maxrounds = 0\nseparating/maxroundsroot = 0"
 
 
-def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], int]) -> None:
-    """Offer the model's optimum, if it has a solution."""
+def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
+    """Report the model's optimum, if it has a solution."""
     budget = budget_row(model)
     require_modest(budget.bound if budget.terms else 0, _LARGEST_BUDGET, "a MILP solver")
     solver = pywraplp.Solver.CreateSolver("SCIP")
@@ -36,8 +33,8 @@ def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], in
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0.0)
     status = solver.Solve(parameters)
     if status == solver.OPTIMAL:
-        cost = offer(model.schedule(lambda index: variables[index].solution_value() > 0.5))
+        cost = reports.solution(lambda at: (variables[abs(at)].solution_value() > 0.5) == (at > 0))
         if cost != model.base + price_unit(model) * round(solver.Objective().Value()):
-            raise RuntimeError("the MILP solver's objective is not its schedule's cost")
+            raise RuntimeError("the MILP solver's objective is not its solution's cost")
     elif status != solver.INFEASIBLE:
         raise RuntimeError(f"the MILP solver ended with status {status}")

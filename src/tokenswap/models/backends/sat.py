@@ -2,19 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from pysat.solvers import Solver
 
 from tokenswap.models.backends.cnf import Cnf, budget_cnf
-from tokenswap.models.model import Model
-from tokenswap.problem.puzzle import Swaps
+from tokenswap.models.model import Model, Reports
 
 _SOLVER = "cadical195"
 
 
-def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], int]) -> None:
-    """Offer ever cheaper schedules, down to the model's optimum or a cost of `floor`."""
+def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
+    """Report ever cheaper solutions, down to the model's optimum or a cost of `floor`."""
     cnf, slack, sent = Cnf(model), model.slack, 0
     with Solver(name=_SOLVER) as solver:
         while slack >= floor - model.base:
@@ -25,7 +22,7 @@ def minimise(model: Model, floor: int, workers: int, offer: Callable[[Swaps], in
             sent = len(cnf.clauses)
             if not solver.solve():
                 return
-            slack = offer(model.schedule(set(solver.get_model()).__contains__)) - model.base - 1
+            slack = reports.solution(set(solver.get_model()).__contains__) - model.base - 1
 
 
 def refutation(model: Model) -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""The time-expanded model, written once. models/time-expanded.md is its description.
+"""The time-expanded model, written once. models/layered.md is its description.
 
 Frozen by proof version 1: a `drat` proof rebuilds this model and compares it with its own. A
 change to what it builds, or in what order, needs a new version that keeps this construction.
@@ -7,13 +7,13 @@ change to what it builds, or in what order, needs a new version that keeps this 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from tokenswap.bounds.distance import heights
 from tokenswap.models.formulations.layered_horizon import most_swaps
-from tokenswap.models.model import Model, TooLarge
-from tokenswap.problem.puzzle import Edge, Puzzle
+from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
+from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 
 MOST_CELLS = 2_000_000  # layers x colours x (vertices + arcs)
 
@@ -63,7 +63,8 @@ class _Builder:
             for height, sources, sinks in zip(self.height, self.sources, self.sinks, strict=True)
         ]
         base = sum(weight * walk for weight, walk in zip(puzzle.weights, walks, strict=True))
-        self.model = Model(base, budget - base)
+        self.model = Model(base, budget - base, self._schedule, self._legend)
+        self._swaps: list[tuple[int, Edge]] = []
         self.layers = most_swaps(puzzle, walks, self.model.slack)
         require_size(puzzle, self.layers)
         if self.model.slack < 0:
@@ -72,6 +73,13 @@ class _Builder:
         self.stay: dict[tuple[int, int], int] = {}
         self.move: dict[tuple[int, int, int], int] = {}
         self.swap: list[dict[Edge, int]] = []
+
+    def _schedule(self, is_true: IsTrue) -> Swaps:
+        return [edge for variable, edge in self._swaps if is_true(variable)]
+
+    def _legend(self, spell: Spelling) -> Iterator[str]:
+        yield "each swap is a variable, in order:"
+        yield from (f"swap {variable} {spell(edge)}" for variable, edge in self._swaps)
 
     def price(self, colour: int, u: int, v: int) -> int:
         """What a step costs beyond the height that it loses."""
@@ -160,7 +168,7 @@ class _Builder:
             self._sum_is(swap, back)
             if swap:
                 self.swap[layer][u, v] = swap
-                model.swaps.append((swap, layer, (u, v)))
+                self._swaps.append((swap, (u, v)))
                 touching[u].append(swap)
                 touching[v].append(swap)
                 both_ways = zip(out, back, strict=True)

@@ -1,6 +1,6 @@
 """How many swaps a cheapest schedule within the budget can need.
 
-models/time-expanded.md proves each limit. They concern the cheapest schedule with the
+models/layered.md proves each limit. They concern the cheapest schedule with the
 fewest swaps, which is the one that the model has to contain.
 
 Frozen by proof version 1: the number of layers is part of the CNF that a `drat` proof rebuilds.

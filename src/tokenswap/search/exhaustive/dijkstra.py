@@ -52,4 +52,4 @@ def exhaustive(run: Run) -> None:
             best = int(meeting[BEST])
             swaps = near.way_to(meeting[NEAR]) + far.way_to(meeting[FAR])[::-1]
             run.offer(swaps if near is forward else swaps[::-1])
-        run.prove(min(best, forward.least + backward.least), None)
+        run.prove(min(best, forward.least + backward.least), None, "exhaustive search")

@@ -38,7 +38,7 @@ def dijkstra(run: Run) -> None:
                 if child in far and further + far[child][0] < best:
                     best, middle = further + far[child][0], child
     cost = run.offer(_way_back(reached[0], middle)[::-1] + _way_back(reached[1], middle))
-    run.prove(cost, TableEvidence())
+    run.prove(cost, TableEvidence(), "exhaustive search")
 
 
 def _swapped(state: _State, edge: Edge) -> _State:

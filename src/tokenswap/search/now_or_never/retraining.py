@@ -87,7 +87,7 @@ class _Direction:
             shares = BranchEvidence(
                 backwards=self.backwards, alpha=alpha, beta=beta, scale=tree.scale
             )
-            run.prove(bound + run.step, shares)
+            run.prove(bound + run.step, shares, "search")
         return ended
 
     def _offer(self, swaps: Swaps) -> None:
@@ -99,17 +99,11 @@ def can_branch(puzzle: Puzzle) -> bool:
     return puzzle.is_plain and puzzle.weights[0] <= _MOST_WEIGHT
 
 
-def probe(run: Run, lp: PairLP, nodes: float) -> _Direction:
-    """Raise the bound for as long as a step takes at most this many nodes."""
-    direction = _Direction(run, lp, backwards=False)
-    while not run.finished() and direction.settle(nodes):
-        pass
-    return direction
-
-
 def branch_and_bound(run: Run, lp: PairLP, table: Table) -> None:
     """Go on from the root LP and its `table` until the run is finished."""
-    directions = [probe(run, lp, _PROBE_SHARE * lp.work / _NODE_WORK)]
+    directions = [_Direction(run, lp, backwards=False)]
+    while not run.finished() and directions[0].settle(_PROBE_SHARE * lp.work / _NODE_WORK):
+        pass
     if run.finished():
         return
     if run.limits.workers > 1:

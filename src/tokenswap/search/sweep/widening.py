@@ -91,7 +91,7 @@ class Sweep(Store):
             radius = min(max(self._covered + stride, least), run.budget * scale - height)
             if not self._grow(radius, quota):
                 return
-            run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence)
+            run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence, "search")
             growth = self.count / self._count_covered
             if growth < _SLOW_GROWTH:
                 stride *= 2

@@ -1,0 +1,158 @@
+"""Core-guided MaxSAT on the local-clock model. models/local-clock.md describes the search.
+
+A *core* is a set of penalties that no solution avoids all at once. Each one raises the bound.
+"""
+
+from __future__ import annotations
+
+import base64
+import zlib
+
+from pysat.solvers import Solver
+
+from tokenswap.models.formulations.local_clock import LocalClock
+from tokenswap.models.formulations.local_clock_slots import first_slots, more_slots
+from tokenswap.models.ledger import Ledger
+from tokenswap.models.messages import Standing
+from tokenswap.models.model import IsTrue
+from tokenswap.runtime.evidence import CoresEvidence
+
+# Conflicts for one call: between looks at the news, to drop a literal from a core, and to show
+# that a core needs one more of its literals. Glucose may overrun them, up to its next restart.
+_SLICE, _SHRINKING, _EXHAUSTING = 5000, 30, 1000
+_PATIENCE = 3  # attempts at shrinking one core that may run out of conflicts
+
+
+class _Settled(Exception):
+    """No schedule is within the budget."""
+
+
+def solve_by_cores(standing: Standing, solver_name: str) -> None:
+    """Until the standing schedule is proved optimal."""
+    with Solver(name=solver_name, with_proof=standing.wants_proof) as solver:
+        search = _Search(standing, solver)
+        try:
+            while True:
+                search.advance()
+        except _Settled:
+            standing.prove(standing.cost, search.evidence() if standing.wants_proof else None)
+
+
+class _Search:
+    def __init__(self, standing: Standing, solver: Solver) -> None:
+        self.standing, self.solver = standing, solver
+        self.model = LocalClock(standing.puzzle)
+        self.ledger = Ledger(self.model)
+        self._grow(first_slots(self.model))
+        # New accounts wait until the others have no core left, which keeps cores small.
+        self._in_play = len(self.ledger.accounts)
+        self._caps: dict[int, int] = {}
+        self._edge_of = [penalty.edge for penalty in self.model.penalties]
+        self._overflowing: list[int] = []
+
+    def advance(self) -> None:
+        """Find a core, or else bring in the waiting accounts, or else more slots."""
+        self._cap()
+        accounts = self.ledger.accounts
+        playing = [at for at in range(self._in_play) if self._is_open(at)]
+        playing.sort(key=lambda at: -accounts[at].left)  # so that cores come out dear
+        while (is_solved := self._solve(playing, _SLICE)) is None:
+            pass
+        if not is_solved:
+            self._take(self._shrunk(self._core_among(playing)))
+        elif self._in_play < len(accounts):
+            self._in_play = len(accounts)
+        elif self._overflowing:
+            self._grow(more_slots(self.model, self._overflowing))
+        elif self.ledger.paid <= self.standing.budget:
+            raise AssertionError("a solution without penalties costs more than was paid")
+
+    def _grow(self, slots: dict[int, int]) -> None:
+        self.ledger.grow(*(number for pair in slots.items() for number in pair))
+
+    def _is_open(self, account: int) -> bool:
+        held = self.ledger.accounts[account]
+        return held.literal is not None and self._caps.get(account) != held.height
+
+    def _cap(self) -> None:
+        """As facts, the rungs that are too dear no longer weigh on every learnt clause."""
+        ledger, budget = self.ledger, self.standing.budget
+        for at, account in enumerate(ledger.accounts):
+            height = ledger.lowest_too_dear(budget, at)
+            is_built = height == account.height or at < len(self.model.penalties)
+            if height < self._caps.get(at, height + 1) and is_built and account.rung(height):
+                ledger.cap(budget, at, height)
+                self._caps[at] = height
+
+    def _solve(self, accounts: list[int], conflicts: int) -> bool | None:
+        """Whether a solution avoids these accounts' lowest rungs; None if that took too long."""
+        if self.ledger.paid > self.standing.budget:
+            raise _Settled
+        self.solver.append_formula(self.model.cnf.take())
+        self.solver.conf_budget(conflicts)
+        answer: bool | None = self.solver.solve_limited([-self._literal(at) for at in accounts])
+        if answer:
+            is_true = _reader(self.solver.get_model())
+            self._overflowing = self.model.overflowing(is_true)
+            if (swaps := self.model.schedule(is_true)) is not None:
+                self.standing.offer(swaps)
+        return answer
+
+    def _literal(self, account: int) -> int:
+        literal = self.ledger.accounts[account].literal
+        assert literal is not None
+        return literal
+
+    def _core_among(self, accounts: list[int]) -> list[int]:
+        if not (core := set(self.solver.get_core() or ())):
+            raise _Settled  # the caps alone are too much
+        return [at for at in accounts if -self._literal(at) in core]
+
+    def _shrunk(self, core: list[int]) -> list[int]:
+        """Try to do without each account, the cheapest first."""
+        needed: list[int] = []
+        failures = 0
+        while core and len(core + needed) > 1 and failures < _PATIENCE:
+            candidate = core.pop()
+            if (is_solved := self._solve(core + needed, _SHRINKING)) is False:
+                core, needed = self._core_among(core), self._core_among(needed)
+            else:
+                needed.insert(0, candidate)
+                failures += is_solved is None
+        return core + needed
+
+    def _take(self, core: list[int]) -> None:
+        """Pay for one of the core's rungs, and for as many more as are quickly shown due."""
+        account = core[0]
+        if len(core) > 1:
+            core.sort(key=self._edge_of.__getitem__)  # neighbours share a branch of the counter
+            account = len(self.ledger.accounts)
+            self.ledger.merge(*core)
+            self._edge_of.append(self._edge_of[core[0]])
+        # Asking again makes the solver learn the rung itself, which puts that in its log.
+        while (is_solved := self._solve([account], _SLICE)) is None:
+            pass
+        if is_solved:
+            raise AssertionError("a core has a solution")
+        while is_solved is False:
+            self._core_among([account])
+            self.ledger.pay(account)
+            self.standing.raise_bound(self.ledger.paid)
+            if len(core) == 1 or not self._is_open(account):
+                return
+            is_solved = self._solve([account], _EXHAUSTING)
+
+    def evidence(self) -> CoresEvidence:
+        if self.ledger.paid > self.standing.budget:
+            self.ledger.close(self.standing.budget)
+        # Glucose logs the empty clause for every core, where only the assumptions have failed.
+        lines = [line for line in self.solver.get_proof() if line != "0"]
+        return CoresEvidence(steps=self.ledger.steps, log=_packed([*lines, "0\n"]))
+
+
+def _packed(lines: list[str]) -> str:
+    return base64.b64encode(zlib.compress("\n".join(lines).encode(), level=1)).decode()
+
+
+def _reader(values: list[int]) -> IsTrue:
+    return lambda literal: values[abs(literal) - 1] == literal

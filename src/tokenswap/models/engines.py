@@ -1,0 +1,99 @@
+"""Run a model for a `Run` in a child process, the only way to stop a solver or cap its memory."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.models.messages import Found, GaveUp, Message, Proved, Standing
+from tokenswap.models.model import TooLarge
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.child import Child, Send
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.run import Run
+
+if TYPE_CHECKING:
+    from tokenswap.bounds.table import Table
+
+# Neither is quicker on the whole, and their times on one instance differ enough to race them.
+CORE_SOLVERS = ("glucose4", "glucose42")
+
+
+@dataclass(frozen=True)
+class Engine:
+    """A formulation on a back end."""
+
+    formulation: str
+    backend: str
+    workers: int = 1
+    table: Table | None = None  # from presolve, to prune with
+    core_solver: str = CORE_SOLVERS[0]
+
+    @property
+    def is_core_guided(self) -> bool:
+        return (self.formulation, self.backend) == ("local-clock", "sat")
+
+    @property
+    def name(self) -> str:
+        return f"{self.formulation} model"
+
+    def solve(self, run: Run, limits: Limits, child: Child) -> str | None:
+        """Until the run is settled or `limits` expire; the child may then still be at work.
+
+        Returns the reason if the model became too large to go on.
+        """
+        with run.watched(lambda: child.tell(run.cost)):
+            task = _Task(self, run.puzzle, run.cost, run.bound, run.wants_proof)
+            for message in child.call(_work, task, limits, until=lambda: run.is_settled):
+                if isinstance(message, Found):
+                    run.offer(message.swaps)
+                elif isinstance(message, Proved):
+                    run.prove(message.bound, message.evidence, self.name)
+                else:
+                    return message.reason
+        return None
+
+
+def solve_alone(run: Run, engine: Engine) -> None:
+    """With all the run's workers. Raises `TooLarge` if the model gets nowhere."""
+    engines, first_bound = [engine], run.bound
+    if engine.is_core_guided:
+        engines = [replace(engine, core_solver=name) for name in CORE_SOLVERS[: engine.workers]]
+
+    def solve(each: Engine) -> str | None:
+        with Child() as child:
+            return each.solve(run, run.limits, child)
+
+    reasons = run.limits.in_parallel(*(partial(solve, each) for each in engines))
+    if not run.is_optimal and (reason := next(filter(None, reasons), None)):
+        if run.bound == first_bound:
+            raise TooLarge(reason)
+        run.limits.stop(reason)
+
+
+@dataclass(frozen=True)
+class _Task:
+    engine: Engine
+    puzzle: Puzzle
+    cost: int
+    bound: int
+    wants_proof: bool
+
+
+def _work(task: _Task, send: Send[Message]) -> None:
+    engine = task.engine
+    standing = Standing(task.puzzle, task.cost, task.bound, send, wants_proof=task.wants_proof)
+    try:
+        if engine.is_core_guided:
+            from tokenswap.models.cores import solve_by_cores
+
+            solve_by_cores(standing, engine.core_solver)
+        else:
+            from tokenswap.models.budgets import solve_by_budgets
+
+            formulation = FORMULATIONS[engine.formulation]
+            solve_by_budgets(standing, formulation, engine.backend, engine.workers, engine.table)
+    except TooLarge as error:
+        send(GaveUp(str(error)))

@@ -1,0 +1,110 @@
+"""How many slots the local-clock model's edges get, and the model as any back end takes it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+
+from tokenswap.models.formulations.layered_horizon import most_swaps
+from tokenswap.models.formulations.local_clock import MOST_CLAUSES, LocalClock, is_in_reach
+from tokenswap.models.formulations.local_clock_edges import is_forest
+from tokenswap.models.model import IsTrue, Model, Spelling
+from tokenswap.problem.puzzle import Puzzle, Swaps
+
+# Slots beyond the forced ones. More make every call slower, and fewer make more rounds of growth.
+_SPARE, _SPARE_AT_A_LEAF, _GROWTH = 3, 2, 2
+
+
+def first_slots(model: LocalClock) -> dict[int, int]:
+    return {
+        edge: forced + (_SPARE_AT_A_LEAF if model.puzzle.degrees[cut.outer] == 1 else _SPARE)
+        for edge, (cut, forced) in enumerate(zip(model.cuts, model.forced, strict=True))
+    }
+
+
+def more_slots(model: LocalClock, edges: list[int]) -> dict[int, int]:
+    return {edge: model.slots[edge] + _GROWTH for edge in edges}
+
+
+def enough_slots(model: LocalClock, budget: int) -> dict[int, int]:
+    """So many that no cheapest schedule within the budget overflows. The page proves the limits."""
+    puzzle, slack = model.puzzle, max(0, budget - model.base)
+    lightest, second = [*sorted(model.colours, key=puzzle.weights.__getitem__), 0, 0][:2]
+    walks = [sum(abs(cut.flow(colour)) for cut in model.cuts) for colour in model.colours]
+    in_all = most_swaps(puzzle, walks, slack) - sum(model.forced)
+    slots = {}
+    for edge, (cut, forced) in enumerate(zip(model.cuts, model.forced, strict=True)):
+        light, heavy = 2 * puzzle.weights[lightest], 2 * puzzle.weights[second]
+        partners = forced - abs(cut.flow(lightest))
+        extra = min(slack // light, (2 * slack + partners * (heavy - light)) // (light + heavy))
+        slots[edge] = forced + max(1, min(extra, in_all))
+    return slots
+
+
+def refusal(puzzle: Puzzle) -> str | None:
+    if not is_forest(puzzle):
+        return "the local-clock model needs a tree"
+    if is_in_reach(puzzle):
+        model = LocalClock(puzzle)
+        if model.size_with(first_slots(model)) <= MOST_CLAUSES:
+            return None
+    return (
+        f"too large for the local-clock model: {puzzle.size:,} vertices, "
+        f"{puzzle.colours:,} colours and a degree of {max(puzzle.degrees):,}, "
+        f"against a limit of {MOST_CLAUSES:,} clauses"
+    )
+
+
+class GrowingModel:
+    """Gives a back end the whole model anew each time that it has grown."""
+
+    def __init__(self, puzzle: Puzzle) -> None:
+        self._clock = LocalClock(puzzle)
+        self._clauses: list[list[int]] = []
+        self._overflowing: list[int] = []
+
+    def relaxed(self, budget: int) -> Model:
+        """With more slots where the last solution that was read overflowed."""
+        clock = self._clock
+        clock.grow(more_slots(clock, self._overflowing) if self._clauses else first_slots(clock))
+        return self._model(budget)
+
+    def exact(self, budget: int) -> Model:
+        clock = self._clock
+        clock.grow(enough_slots(clock, budget))
+        for edge in range(len(clock.cuts)):
+            clock.cnf.add(-clock.overflows(edge))
+        return self._model(budget)
+
+    def _model(self, budget: int) -> Model:
+        clock = self._clock
+        self._clauses += clock.cnf.take()
+        detours = []
+        for penalty in clock.penalties:
+            for times in itertools.count(1):
+                if (literal := clock.pays(penalty, times)) is None:
+                    break
+                detours.append((literal, penalty.price))
+        return Model(
+            clock.base, budget - clock.base, self._schedule, self._legend,
+            clock.cnf.count, list(self._clauses), detours=detours,
+        )  # fmt: skip
+
+    def _schedule(self, is_true: IsTrue) -> Swaps | None:
+        self._overflowing = self._clock.overflowing(is_true)
+        return self._clock.schedule(is_true)
+
+    def _legend(self, spell: Spelling) -> Iterator[str]:
+        clock, number = self._clock, dict[tuple[int, int], int]()
+        yield "the swaps are slots:"
+        yield "'slot S V EDGE' is a swap if the variable V is true"
+        yield "'before V S T' puts slot S before slot T if V is true, and else after it"
+        for edge, cut in enumerate(clock.cuts):
+            for k in range(clock.slots[edge]):
+                number[edge, k] = len(number) + 1
+                yield f"slot {len(number)} {clock.used(edge, k)} {spell(cut.ends)}"
+        for edges in clock.edges_at:
+            slots = [(edge, k) for edge in edges for k in range(clock.slots[edge])]
+            for a, b in itertools.combinations(slots, 2):
+                if a[0] != b[0]:
+                    yield f"before {clock.before(a, b)} {number[a]} {number[b]}"

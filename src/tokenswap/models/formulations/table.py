@@ -1,0 +1,74 @@
+"""The formulations by name. A new one is a file here, a row below and a page in models/."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
+
+from tokenswap.models.formulations import layered, local_clock_slots
+from tokenswap.models.formulations.local_clock_slots import GrowingModel
+from tokenswap.models.model import Model, TooLarge
+from tokenswap.problem.errors import NotApplicable
+from tokenswap.problem.puzzle import Puzzle
+
+if TYPE_CHECKING:
+    from tokenswap.bounds.table import Table
+
+Builder = Callable[[int], Model]  # from a budget
+
+
+@dataclass(frozen=True)
+class Formulation:
+    refusal: Callable[[Puzzle], str | None]
+    # Has a solution exactly when a schedule is within the budget.
+    exact: Callable[[Puzzle], Builder]
+    # Has one at least then, and is tighter after each optimum that was no schedule.
+    relaxed: Callable[[Puzzle, Table | None], Builder]
+    default_for: tuple[str, ...]  # back ends
+    grows_with_budget: bool  # so that small budgets are worth trying first
+
+
+def _layered_refusal(puzzle: Puzzle) -> str | None:
+    try:
+        layered.require_size(puzzle, 1)
+    except TooLarge as error:
+        return str(error)
+    return None
+
+
+def _pruned_layers(puzzle: Puzzle, table: Table | None) -> Builder:
+    if table is None:
+        return partial(layered.build, puzzle)
+    from tokenswap.models.formulations.layered_pruning import exclusions
+
+    return lambda budget: layered.build(puzzle, budget, exclusions(puzzle, table, budget))
+
+
+# In order of preference.
+FORMULATIONS = {
+    "local-clock": Formulation(
+        local_clock_slots.refusal,
+        exact=lambda puzzle: GrowingModel(puzzle).exact,
+        relaxed=lambda puzzle, _table: GrowingModel(puzzle).relaxed,
+        default_for=("sat", "cpsat", "milp"),
+        grows_with_budget=False,
+    ),
+    "layered": Formulation(
+        _layered_refusal,
+        exact=lambda puzzle: partial(layered.build, puzzle),
+        relaxed=_pruned_layers,
+        default_for=("sat", "cpsat", "milp"),
+        grows_with_budget=True,
+    ),
+}
+
+
+def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
+    """The one that is named, or else the back end's best that applies."""
+    usual = [each for each, row in FORMULATIONS.items() if backend in row.default_for]
+    for candidate in usual if name is None else [name]:
+        if (reason := FORMULATIONS[candidate].refusal(puzzle)) is None:
+            return candidate
+    raise NotApplicable(reason)
