@@ -4,16 +4,24 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 
+from tokenswap.bounds.heavy import heavy_threshold
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
 from tokenswap.methods import METHODS, MOST_SEARCH_VERTICES, TINY, Choices
+from tokenswap.models.engines import Engine
+from tokenswap.models.formulations.local_clock import is_in_reach
+from tokenswap.models.formulations.local_clock_edges import cuts
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import Run
+from tokenswap.runtime.side_by_side import side_by_side
 from tokenswap.runtime.warm_up import ensure_compiled
 
 _EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
 _MOST_REWORKED_VERTICES, _MOST_DESCENT_VERTICES = 300, 3000
+_HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
+_TOKENS_PER_COLOUR, _HEAVY_RATIO = 2, 10
 _DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
 _USEFUL_ITERATIONS = 2000  # of the LP, at about a nanosecond a constraint
 # The shares of that time after which the descent and the reworking end.
@@ -40,12 +48,40 @@ def finish(run: Run, choices: Choices) -> None:
         METHODS["exhaustive"].finish(run, choices)
     elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= _EXACT_LP:
         run.method = "search"
-        METHODS["search"].finish(run, choices)
+        _beside_the_model(run, partial(METHODS["search"].finish, run, choices))
     elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):
         if puzzle.size <= _EXACT_VERTICES and (reason := METHODS["exhaustive"].refusal(puzzle)):
-            run.announce(f"no proof is attempted, because {reason}")
+            run.announce(f"the search is not attempted, because {reason}")
         seconds = run.limits.seconds_left()
-        _improve(run, _DEFAULT_EFFORT if math.isinf(seconds) else seconds, can_search=can_search)
+        seconds = _DEFAULT_EFFORT if math.isinf(seconds) else seconds
+        with run.limits.until(time.monotonic() + seconds):
+            _beside_the_model(run, partial(_improve, run, seconds, can_search=can_search))
+
+
+def _beside_the_model(run: Run, work: Callable[[], None]) -> None:
+    if not _model_pays(run.puzzle):
+        work()
+        return
+    engine = Engine("local-clock", "sat")
+    side_by_side(run, work, partial(engine.solve, run), _HEAD_START)
+    if run.proved_by == engine.name:
+        run.method = "sat"
+
+
+def _model_pays(puzzle: Puzzle) -> bool:
+    """Whether the local-clock model is worth one of the search's cores.
+
+    It is where colours repeat, or few tokens have far to go. On a shuffle of distinct tokens the
+    search reaches further, and a few far heavier tokens make the model's cores tiny.
+    """
+    if not puzzle.is_tree or not is_in_reach(puzzle):
+        return False
+    light = heavy_threshold(puzzle)
+    if light is not None and max(puzzle.weights) >= _HEAVY_RATIO * light:
+        return False
+    is_coloured = _TOKENS_PER_COLOUR * puzzle.colours <= puzzle.size
+    is_calm = sum(cut.forced for cut in cuts(puzzle)) <= puzzle.size
+    return is_coloured or is_calm
 
 
 def _improve(run: Run, seconds: float, *, can_search: bool) -> None:

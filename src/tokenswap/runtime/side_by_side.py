@@ -1,0 +1,89 @@
+"""Two methods on one run at once, within its workers, time and memory."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+import psutil
+
+from tokenswap.runtime.child import Child, ChildDied
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.run import Run
+
+_TURN_SECONDS = 0.25  # where the two share one core
+
+
+def side_by_side(
+    run: Run, own: Callable[[], None], guest: Callable[[Limits, Child], object], head_start: float
+) -> None:
+    """`own` runs here. After `head_start` seconds, `guest` gets a child process and one worker.
+
+    If one of them stops short, as at the memory limit, the other goes on.
+    """
+    whole = run.limits
+    ours, theirs = copy.copy(whole), copy.copy(whole)
+    has_ended = threading.Event()
+
+    def host() -> None:
+        has_ended.wait(head_start)
+        if run.is_optimal or theirs.expired():
+            return
+        ours.workers = max(1, whole.workers - 1)
+        try:
+            with Child() as child, _taking_turns(child, ours, has_ended, whole.workers == 1):
+                guest(theirs, child)
+        except (ChildDied, MemoryError, OSError) as error:
+            run.announce(f"going on without the model: {error or 'out of memory'}")
+        except BaseException:
+            ours.stop("interrupted")
+            raise
+        finally:
+            ours.workers = whole.workers
+
+    with ThreadPoolExecutor(1) as pool:
+        hosting, run.limits = pool.submit(host), ours
+        try:
+            own()
+            has_ended.set()
+            hosting.result()
+        finally:
+            run.limits = whole
+            theirs.stop("interrupted")
+            has_ended.set()
+    if ours.stopped and not whole.expired() and not run.is_optimal:
+        whole.stop(ours.stopped)
+
+
+@contextlib.contextmanager
+def _taking_turns(
+    child: Child, limits: Limits, has_ended: threading.Event, is_needed: bool
+) -> Iterator[None]:
+    """Suspend the child, and hold up whoever polls `limits`, by turns."""
+    is_over = threading.Event()
+
+    def alternate() -> None:
+        limits.turn = turn = threading.Event()
+        try:
+            process = psutil.Process(child.process.pid)
+            while not is_over.wait(_TURN_SECONDS) and not has_ended.is_set():
+                process.suspend()
+                turn.set()
+                is_over.wait(_TURN_SECONDS)
+                turn.clear()
+                process.resume()
+        except psutil.Error:  # the child has died, and its reader will say so
+            pass
+        finally:
+            turn.set()
+
+    thread = threading.Thread(target=alternate if is_needed else None, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_over.set()
+        thread.join()
