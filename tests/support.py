@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from tokenswap import Instance
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.models.messages import Found, Standing
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.limits import Limits
@@ -71,6 +72,20 @@ def poor_run(puzzle, **options):
     edge = next((u, v) for u, v in puzzle.edges if puzzle.target[u] != puzzle.target[v])
     run.offer([*happy_swaps(puzzle), edge, edge])
     return run
+
+
+def standing_of(puzzle, *, wants_proof=False):
+    """A poor run, and its stand-in for a model that is solved in this process."""
+    run = poor_run(puzzle, wants_proof=wants_proof)
+
+    def send(message):
+        if isinstance(message, Found):
+            run.offer(message.swaps)
+        else:
+            assert message.bound <= optimum(puzzle)
+            run.prove(message.bound, message.evidence, "model")
+
+    return run, Standing(puzzle, run.cost, 0, send, wants_proof=wants_proof)
 
 
 def instance_of(puzzle):

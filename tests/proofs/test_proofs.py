@@ -25,6 +25,7 @@ SOURCES = {
     "branch": (lambda: tokenswap.generate("tree", 13, seed=2), "search", True),
     "drat": (lambda: tokenswap.generate("spider", 6, seed=4, weights=4), "sat", False),
     "pruned": (lambda: tokenswap.generate("spider", 9, weights=3), "sat", True),
+    "cores": (lambda: tokenswap.generate("spider", 8, seed=4, weights=4), "sat", False),
     "path": (lambda: tokenswap.generate("path", 9, weights=9), "auto", True),
     "star": (lambda: tokenswap.generate("star", 9, seed=1, weights=9), "auto", True),
     "broom": (lambda: tokenswap.generate("broom", 9, legs=3), "auto", True),
@@ -34,10 +35,11 @@ SOURCES = {
 @pytest.fixture(scope="module", params=SOURCES)
 def proved(request):
     make, method, presolve = SOURCES[request.param]
-    result = tokenswap.solve(instance := make(), method, presolve=presolve, proof=True)
+    model = "layered" if request.param in ("drat", "pruned") else None
+    result = tokenswap.solve(instance := make(), method, None, presolve, model=model, proof=True)
     (entry,) = result.proof["components"]
     kind = {"sweep": "table", "zero": "table", "pruned": "drat"}.get(request.param, request.param)
-    assert entry["kind"] == kind
+    assert (entry["kind"], result.proof["version"]) == (kind, 2 if kind == "cores" else 1)
     assert ("backwards" in entry) == (request.param in ("sweep", "branch"))
     return instance, result, json.loads(json.dumps(result.proof))
 
@@ -94,7 +96,7 @@ def test_an_inflated_table_fails_the_mathematics():
 
 def test_a_truncated_refutation_fails():
     instance = tokenswap.Instance.from_networkx(nx.path_graph(6), [5, 4, 3, 2, 1, 0])
-    result = tokenswap.solve(instance, "sat", presolve=False, proof=True)
+    result = tokenswap.solve(instance, "sat", presolve=False, model="layered", proof=True)
     (entry,) = result.proof["components"]
     check_component(puzzle_of(instance), entry, 2 * result.cost - 4)
     with pytest.raises(CheckFailed, match="does not refute"):
@@ -161,7 +163,8 @@ def test_the_checker_imports_no_solver(tmp_path):
     proof, result = tmp_path / "proof.json", tmp_path / "result.json"
     result.write_text(command("solve", HAPPY_LEAF, "--json", "--proof", proof).stdout)
     script = (
-        "import sys; from tokenswap.cli import main; import tokenswap.proofs.drat;"
+        "import sys; from tokenswap.cli import main;"
+        "import tokenswap.proofs.drat, tokenswap.proofs.extraction;"
         "assert main(sys.argv[1:]) == 0; print(*sys.modules)"
     )
     line = [sys.executable, "-c", script, "verify", HAPPY_LEAF, result, "--proof", proof]
