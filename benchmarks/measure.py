@@ -8,6 +8,7 @@ resumed from there; delete that folder after changing the code.
 
 from __future__ import annotations
 
+import itertools
 import json
 import os
 import re
@@ -16,12 +17,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import tokenswap
+from tokenswap.runtime.options import BACK_ENDS, MODEL_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
 HARD = ROOT / "benchmarks" / "suites" / "hard.jsonl"
@@ -60,6 +62,7 @@ def bench(folder: str, *arguments: object, seconds: float = 60) -> list[Run]:
             f"{family:<22}{solver:<18} proved {proved}/{len(group)}, "
             f"median {statistics.median(times):.2f} s, most {max(times):.2f} s, "
             f"total {sum(times):.2f} s, {max(run['peak_memory'] for run in group) >> 20} MB",
+            dict(Counter(run["closed_by"] for run in group if "closed_by" in run)),
             *(f"[{run['bound']}, {run['cost']}]" for run in group if run["status"] == "feasible"),
         )
     print("costs above best_known:", sum(row["worse_than_known"] for row in report["summary"]))
@@ -88,28 +91,85 @@ def reference() -> None:
     cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
     trees = [case for case in cases if not re.match("graph|happy|T-", case["name"])]
     tiny = [case for case in trees if len(case["instance"]["start"]) <= 6]
-    plain = [
-        c for c in trees if len(c["instance"]["start"]) <= 10 and "weights" not in c["instance"]
-    ]
-    for method, presolve, chosen in (
-        ("auto", True, cases),
-        *((backend, False, tiny) for backend in ("sat", "cpsat", "milp")),
-        ("sat", False, plain),
+    small = [case for case in trees if len(case["instance"]["start"]) <= 9]
+    for method, model, chosen in (
+        ("auto", None, cases),
+        ("sat", None, [*trees, *(case for case in cases if re.match("happy|T-", case["name"]))]),
+        ("cpsat", None, small),
+        *((backend, model, tiny) for backend in BACK_ENDS for model in MODEL_NAMES),
     ):
         times, proved = [], 0
         for case in chosen:
             instance = tokenswap.Instance.from_dict(case["instance"])
-            result = tokenswap.solve(instance, method, 30, presolve)
+            result = tokenswap.solve(instance, method, 60, method == "auto", model=model)
             if not result.lower_bound <= case["optimum"] <= result.cost:
                 raise SystemExit(f"{method} is wrong on {case['name']}")
             times.append(result.seconds)
             proved += result.status == "optimal"
-        print(f"{method}, presolve {presolve}: {proved}/{len(chosen)}, most {max(times):.2f} s")
+        print(
+            f"{method}, {model or 'default'}: {proved}/{len(chosen)}, "
+            f"total {sum(times):.1f} s, most {max(times):.2f} s"
+        )
+
+
+def fresh_trees(folder: str, families: dict[str, tuple[int, ...]]) -> Path:
+    """Ten seeds a size, none of which was used for tuning."""
+    (suite := Path("bench-results", folder, "suite.jsonl")).parent.mkdir(
+        parents=True, exist_ok=True
+    )
+    with suite.open("w") as file:
+        for family, sizes in families.items():
+            options = {"weights": 9} if "weighted" in family else {}
+            options |= {"colours": 4} if "coloured" in family else {}
+            for size, seed in itertools.product(sizes, range(10)):
+                instance = tokenswap.generate(
+                    "tree", size, seed=1000 * size + 500 + seed, **options
+                )
+                name = f"{family}-{size}-s{seed}"
+                print(json.dumps({"name": name, "instance": instance.to_dict()}), file=file)
+    return suite
 
 
 def models() -> None:
-    bench("models", "plain", "--only", "plain-14-*", "--methods", "sat")
-    bench("models", "paper", "--only", "happy-leaf", "--methods", "cpsat,milp")
+    suite = fresh_trees("models", {"plain": (16,), "weighted": (14,), "weighted-coloured": (28,)})
+    bench("models", suite, "--methods", "sat-no-presolve,search")
+    # It seldom finishes and uses one core, so it gets four seeds and runs two at a time.
+    bench(
+        "models", suite, "--methods", "sat-layered-no-presolve", "--only", "*-s[0-3]", "--jobs", 2
+    )
+
+
+def colours() -> None:
+    suite = fresh_trees(
+        "colours", {"weighted-coloured": (32, 40, 50, 60, 80), "coloured": (50, 80)}
+    )
+    bench("colours", suite)
+    bench("colours", suite, "--methods", "search", "--only", "weighted-coloured-[45]0-s[0-2]")
+
+
+def proofs() -> None:
+    """Whole commands, on trees that the model needs a second to a minute for."""
+    with tempfile.TemporaryDirectory() as folder:
+        tree, result, proof = (Path(folder, name) for name in ("tree", "result", "proof"))
+        for options in (
+            "tree -n 28 --colours 4 --weights 9 --seed 1",
+            "tree -n 60 --colours 4 --weights 9 --seed 1",
+            "tree -n 14 --weights 9 --seed 14004",
+            "tkb -k 3 -b 3",
+        ):
+            timed("generate", *options.split(), "-o", tree)
+            alone = "--method", "sat", "--no-presolve", "--proof", proof, "--json"
+            output, solving = timed("solve", tree, *alone)
+            result.write_text(output)
+            verdict, checking = timed("verify", tree, result, "--proof", proof)
+            size = f"{proof.stat().st_size / 1e6:.1f} MB"
+            print(f"{options}: {solving}; {size}; {verdict.strip()} in {checking}")
+
+
+def certify() -> None:
+    for shape in ("path", "star", "broom"):
+        output, usage = timed("certify", shape, "--max-vertices", 12)
+        print(f"{shape}: {usage}; {output.splitlines()[-1]}")
 
 
 def spider_models() -> None:
@@ -187,7 +247,6 @@ def startup() -> None:
 
 def studies() -> None:
     for line in (
-        *(f"certify {shape} --max-vertices 6" for shape in ("path", "star", "broom")),
         "census happy-leaf --vertices 10",
         "reduction verify petersen",
         "reduction verify --sweep 7",
@@ -200,7 +259,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
-        spider_models, large_spiders,
+        colours, proofs, certify, spider_models, large_spiders,
     )
 }  # fmt: skip
 
