@@ -90,7 +90,7 @@ def reference() -> None:
     files = [REFERENCE / f"{name}.jsonl" for name in ("small", "medium", "paper", "graphs")]
     cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
     trees = [case for case in cases if not re.match("graph|happy|T-", case["name"])]
-    tiny = [case for case in trees if len(case["instance"]["start"]) <= 6]
+    tiny = [case for case in trees if len(case["instance"]["start"]) == 7][::2]
     small = [case for case in trees if len(case["instance"]["start"]) <= 9]
     for method, model, chosen in (
         ("auto", None, cases),

@@ -7,6 +7,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from tokenswap import Instance
@@ -122,3 +123,21 @@ def puzzles(draw, most=6, shape="graph", colours=True, weights=(1, 1, 2, 3, 7, 2
     weighted = weights and draw(st.booleans())
     weight = [random.choice(weights) if weighted else 1 for _ in range(count)]
     return Puzzle(tuple(edges), tuple(start), tuple(target), tuple(weight))
+
+
+@st.composite
+def heavy_trees(draw, most=6, heavy=(30, 45), light=(1, 1, 2, 3)):
+    """With one to three heavy tokens, which may share a colour."""
+    puzzle = draw(puzzles(most, "tree", weights=None, least=4))
+    random = draw(st.randoms(use_true_random=True))
+    weights = (
+        [random.choice(light) for _ in puzzle.weights]
+        if draw(st.booleans())
+        else [1] * puzzle.colours
+    )
+    room = random.randint(1, 3)
+    for colour in random.sample(range(puzzle.colours), puzzle.colours - 1):
+        if puzzle.counts[colour] <= room:
+            weights[colour], room = random.choice(heavy), room - puzzle.counts[colour]
+    assume(max(weights) > max(light))
+    return Puzzle(puzzle.edges, puzzle.start, puzzle.target, tuple(weights))

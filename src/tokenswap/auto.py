@@ -7,8 +7,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 
-from tokenswap.bounds.heavy import heavy_threshold
-from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
+from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
 from tokenswap.methods import METHODS, MOST_SEARCH_VERTICES, TINY, Choices
 from tokenswap.models.engines import Engine
 from tokenswap.models.formulations.local_clock import is_in_reach
@@ -74,10 +73,7 @@ def _model_pays(puzzle: Puzzle) -> bool:
     It is where colours repeat, or few tokens have far to go. On a shuffle of distinct tokens the
     search reaches further, and a few far heavier tokens make the model's cores tiny.
     """
-    if not puzzle.is_tree or not is_in_reach(puzzle):
-        return False
-    light = heavy_threshold(puzzle)
-    if light is not None and max(puzzle.weights) >= _HEAVY_RATIO * light:
+    if not puzzle.is_tree or not is_in_reach(puzzle) or light_limit(puzzle, _HEAVY_RATIO):
         return False
     is_coloured = _TOKENS_PER_COLOUR * puzzle.colours <= puzzle.size
     is_calm = sum(cut.forced for cut in cuts(puzzle)) <= puzzle.size

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import heapq
+import itertools
+
 from tokenswap.problem.puzzle import Puzzle
 
 MOST_WEIGHT = 10**12  # for the kernels, in units of the weights' greatest common divisor
+MOST_HEAVY_TOKENS = 8
 
 
 def lp_size(puzzle: Puzzle) -> int:
@@ -21,3 +25,12 @@ def has_few_arrangements(puzzle: Puzzle, most: int) -> bool:
             if arrangements > most:
                 return False
     return True
+
+
+def light_limit(puzzle: Puzzle, ratio: int) -> int | None:
+    """The heaviest light weight, if a few tokens of a tree weigh `ratio` times all the others."""
+    weights = heapq.nlargest(MOST_HEAVY_TOKENS + 1, map(puzzle.weights.__getitem__, puzzle.start))
+    light = [
+        lighter for heavier, lighter in itertools.pairwise(weights) if heavier >= ratio * lighter
+    ]
+    return light[-1] if light and puzzle.is_tree else None

@@ -12,6 +12,10 @@ FALSE = -TRUE
 _PAIRWISE = 5
 
 
+def known(fact: object) -> int:
+    return TRUE if fact else FALSE
+
+
 class Clauses:
     def __init__(self) -> None:
         self.count = TRUE

@@ -10,8 +10,7 @@ import zlib
 
 from pysat.solvers import Solver
 
-from tokenswap.models.formulations.local_clock import LocalClock
-from tokenswap.models.formulations.local_clock_slots import first_slots, more_slots
+from tokenswap.models.formulations.local_clock_slots import clock_for, first_slots, more_slots
 from tokenswap.models.ledger import Ledger
 from tokenswap.models.messages import Standing
 from tokenswap.models.model import IsTrue
@@ -41,11 +40,13 @@ def solve_by_cores(standing: Standing, solver_name: str) -> None:
 class _Search:
     def __init__(self, standing: Standing, solver: Solver) -> None:
         self.standing, self.solver = standing, solver
-        self.model = LocalClock(standing.puzzle)
+        self.model = clock_for(standing.puzzle, standing.budget)
         self.ledger = Ledger(self.model)
         self._grow(first_slots(self.model))
         # New accounts wait until the others have no core left, which keeps cores small.
         self._in_play = len(self.ledger.accounts)
+        # So do those of light tokens, since a core raises the bound by its least price.
+        self._light_price = 2 * self.model.heavy[0] if self.model.heavy else 0
         self._caps: dict[int, int] = {}
         self._edge_of = [penalty.edge for penalty in self.model.penalties]
         self._overflowing: list[int] = []
@@ -55,6 +56,7 @@ class _Search:
         self._cap()
         accounts = self.ledger.accounts
         playing = [at for at in range(self._in_play) if self._is_open(at)]
+        playing = [at for at in playing if accounts[at].left > self._light_price]
         playing.sort(key=lambda at: -accounts[at].left)  # so that cores come out dear
         while (is_solved := self._solve(playing, _SLICE)) is None:
             pass
@@ -62,6 +64,8 @@ class _Search:
             self._take(self._shrunk(self._core_among(playing)))
         elif self._in_play < len(accounts):
             self._in_play = len(accounts)
+        elif self._light_price:
+            self._light_price = 0
         elif self._overflowing:
             self._grow(more_slots(self.model, self._overflowing))
         elif self.ledger.paid <= self.standing.budget:
@@ -147,7 +151,9 @@ class _Search:
             self.ledger.close(self.standing.budget)
         # Glucose logs the empty clause for every core, where only the assumptions have failed.
         lines = [line for line in self.solver.get_proof() if line != "0"]
-        return CoresEvidence(steps=self.ledger.steps, log=_packed([*lines, "0\n"]))
+        return CoresEvidence(
+            heavy=self.model.heavy, steps=self.ledger.steps, log=_packed([*lines, "0\n"])
+        )
 
 
 def _packed(lines: list[str]) -> str:

@@ -8,12 +8,14 @@ from typing import Any
 
 from tokenswap.models.clauses import Clauses
 from tokenswap.models.formulations.local_clock import LocalClock, is_in_reach
+from tokenswap.models.formulations.local_clock_heavy import HeavyClock
 from tokenswap.models.ledger import BadStep, Ledger
 from tokenswap.models.model import TooLarge
 from tokenswap.problem.errors import quoted
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.fields import integers
 
 _LONGEST_LOG = 1 << 32  # bytes, unpacked
 
@@ -29,13 +31,25 @@ def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:
         raise CheckFailed("the local-clock model needs a tree, and one of moderate size")
     if not isinstance(steps := entry.get("steps"), list):
         raise CheckFailed("the proof's 'steps' is not a list")
-    ledger = Ledger(LocalClock(puzzle))
+    ledger = Ledger(_model(puzzle, entry, budget))
     for number, step in enumerate(steps, 1):
         try:
             _take(ledger, step, budget)
         except (BadStep, TooLarge, RecursionError) as error:
             raise CheckFailed(f"step {number} of the proof fails: {error}") from None
     return ledger.cnf
+
+
+def _model(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> LocalClock:
+    if "heavy" not in entry:
+        return LocalClock(puzzle)
+    threshold, most = integers(entry, "heavy", (2,))
+    if most < budget or not min(puzzle.weights) <= threshold < max(puzzle.weights):
+        raise CheckFailed("the epoch model is for a smaller budget, or has no heavy or light token")
+    try:
+        return HeavyClock(puzzle, threshold, most)
+    except TooLarge as error:
+        raise CheckFailed(str(error)) from None
 
 
 def _take(ledger: Ledger, step: object, budget: int) -> None:

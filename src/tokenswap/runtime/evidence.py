@@ -62,3 +62,4 @@ class CoresEvidence(Evidence):
     kind: str = "cores"
     steps: list[list[str | int]]
     log: str
+    heavy: list[int] | None = None  # the heaviest light weight, and the budget for the epochs

@@ -15,7 +15,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from tokenswap.models.clauses import FALSE, TRUE, Clauses
+from tokenswap.models.clauses import FALSE, TRUE, Clauses, known
 from tokenswap.models.formulations.local_clock_edges import cuts
 from tokenswap.models.model import IsTrue, TooLarge
 from tokenswap.problem.puzzle import Puzzle, Swaps
@@ -43,6 +43,8 @@ def is_in_reach(puzzle: Puzzle) -> bool:
 
 class LocalClock:
     """Edges have no slots until they `grow`. A schedule costs `base` plus its `penalties`."""
+
+    heavy: list[int] | None = None  # what a subclass was built from, for the proof
 
     def __init__(self, puzzle: Puzzle) -> None:
         self.puzzle, self.cuts, self.cnf = puzzle, cuts(puzzle), Clauses()
@@ -188,7 +190,7 @@ class LocalClock:
         (edge, k), cut, add = slot, self.cuts[slot[0]], self.cnf.add
         for c in self.colours:
             if self.puzzle.counts[c] == 1:
-                was = self.cnf.variable("beyond", edge, c, k) if k else _known(cut.held[c])
+                was = self.cnf.variable("beyond", edge, c, k) if k else known(cut.held[c])
                 now = self.cnf.variable("beyond", edge, c, k + 1)
                 out, back = self.brings(slot, cut.outer, c), self.brings(slot, cut.inner, c)
                 for step, side_before, side_after in ((out, -was, now), (back, was, -now)):
@@ -216,7 +218,7 @@ class LocalClock:
         first, last = self.puzzle.start[vertex], self.puzzle.target[vertex]
         edges = self.edges_at[vertex]
         if a == START and b == TARGET:
-            facts = [_known(first == last), *(-self.used(g, 0) for g in edges)]
+            facts = [known(first == last), *(-self.used(g, 0) for g in edges)]
         elif a == START:
             facts = [self.takes(b, vertex, first), *(before(b, (g, 0)) for g in edges if g != b[0])]
         elif b == TARGET:
@@ -299,7 +301,7 @@ class LocalClock:
         """At least `count` of the edge's first k slots bring the colour to this end."""
         most = (k + 1) // 2 if self.puzzle.counts[colour] == 1 else k
         if not 0 < count <= most:
-            return _known(count <= 0)
+            return known(count <= 0)
         if (key := (edge, end, colour, k, count)) not in self._counters:
             already = self._brought(edge, end, colour, k - 1, count)
             nearly = self._brought(edge, end, colour, k - 1, count - 1)
@@ -333,7 +335,3 @@ class LocalClock:
                 done[edge] += 1
                 waiting += edge, *around
         return swaps
-
-
-def _known(fact: object) -> int:
-    return TRUE if fact else FALSE

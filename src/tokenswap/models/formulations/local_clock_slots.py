@@ -2,17 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 from collections.abc import Iterator
 
+from tokenswap.bounds.size import light_limit
 from tokenswap.models.formulations.layered_horizon import most_swaps
 from tokenswap.models.formulations.local_clock import MOST_CLAUSES, LocalClock, is_in_reach
 from tokenswap.models.formulations.local_clock_edges import is_forest
-from tokenswap.models.model import IsTrue, Model, Spelling
+from tokenswap.models.formulations.local_clock_heavy import HeavyClock
+from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
 # Slots beyond the forced ones. More make every call slower, and fewer make more rounds of growth.
 _SPARE, _SPARE_AT_A_LEAF, _GROWTH = 3, 2, 2
+_HEAVY_RATIO = 10  # below this, the light tokens soon pay for their overflow
+
+
+def clock_for(puzzle: Puzzle, budget: int) -> LocalClock:
+    """With the epoch model inside, if that is of use and small enough."""
+    if (threshold := light_limit(puzzle, _HEAVY_RATIO)) is not None:
+        with contextlib.suppress(TooLarge):
+            return HeavyClock(puzzle, threshold, budget)
+    return LocalClock(puzzle)
 
 
 def first_slots(model: LocalClock) -> dict[int, int]:
@@ -64,7 +76,9 @@ class GrowingModel:
         self._overflowing: list[int] = []
 
     def relaxed(self, budget: int) -> Model:
-        """With more slots where the last solution that was read overflowed."""
+        """With more slots where the last solution overflowed. Budgets may only fall."""
+        if not self._clauses:
+            self._clock = clock_for(self._clock.puzzle, budget)
         clock = self._clock
         clock.grow(more_slots(clock, self._overflowing) if self._clauses else first_slots(clock))
         return self._model(budget)
