@@ -240,3 +240,28 @@ def step_premium(
             new = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, d]
             premium[c, d] = premium[d, c] = new
             gradient[c, d] = gradient[d, c] = 0
+
+
+@kernel
+def step_link(
+    earlier: Floats,
+    later: Floats,
+    flows: Floats,
+    anchor: Floats,
+    earlier_gradient: Floats,
+    later_gradient: Floats,
+    rate: float,
+    keep: float,
+    reflect: float,
+) -> None:
+    """Step the flows on "no entry falls from one phase's table to the next". All are flat."""
+    rates, half = splat(rate), splat(0.5)  # each pair of facts stands in a table twice
+    of_new, of_old, of_anchor = splat(keep * (1 + reflect)), splat(keep * reflect), splat(1 - keep)
+    for at in range(0, len(flows), LANES):
+        old = load(flows, at)
+        new = positive_part(add(old, mul(rates, sub(load(earlier, at), load(later, at)))))
+        pull = sub(mul(of_anchor, load(anchor, at)), mul(of_old, old))
+        store(flows, at, add(mul(of_new, new), pull))
+        flow = mul(half, sub(add(new, new), old))
+        store(earlier_gradient, at, sub(load(earlier_gradient, at), flow))
+        store(later_gradient, at, add(load(later_gradient, at), flow))

@@ -7,7 +7,7 @@ Nothing here is trusted: `PairLP.table` rounds the iterate to integers and
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -29,6 +29,8 @@ _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 _CLOSED = 1e6
 START_SHARE = 0.1  # of an aimed objective; the samples have the rest
 _AIMED_AT = 4000  # arrangements; more make the objective smoother, and slower to set up
+
+Blend = tuple[float, float]  # `keep` and `reflect` of the Halpern step
 
 
 def _padded(length: int) -> int:
@@ -57,12 +59,13 @@ class _Pack:
 class PairLP:
     """Call `improve` until `table` is good enough."""
 
-    def __init__(self, puzzle: Puzzle) -> None:
+    def __init__(self, puzzle: Puzzle, links: float = 0.0) -> None:
+        """`links` is the usual size of further flows on each entry of the table."""
         self.puzzle = puzzle
         self.iterations = 0
         self._epoch: float = _FIRST_EPOCH
         colours, width, arcs = puzzle.colours, _padded(puzzle.size), 2 * len(puzzle.edges)
-        self._edges = np.array(puzzle.edges, np.int64)
+        self._edges = np.array(puzzle.edges, np.int64).reshape(-1, 2)  # a phase may have none
         self._unit = float(np.median(puzzle.weights))
         weights = np.array(puzzle.weights) / self._unit
         self._costs = (weights[:, None] + weights).astype(np.float32)
@@ -79,7 +82,7 @@ class PairLP:
         self._tolls, self._toll_anchor, self._toll_gradient, self._toll_rates = (
             _Pack(*tolls) for _ in range(4)
         )
-        self._phi, self._phi_anchor, self._phi_gradient, self._objective = (
+        self.phi, self._phi_anchor, self.phi_gradient, self._objective = (
             _Pack((colours, width, colours, width)).parts[0] for _ in range(4)
         )
         self._tolls.parts[1][:] = self._toll_anchor.parts[1][:] = _CLOSED * (1 - self._off_edge)
@@ -88,10 +91,10 @@ class PairLP:
         )
         self._capacity, self._ceiling = np.zeros((colours, colours), np.float32), 0.0
         self.aim(np.array([puzzle.start]))
-        self._precondition()
-        self._balance = _FIRST_BALANCE
+        self._precondition(links)
+        self._set_balance(_FIRST_BALANCE)
 
-    def _precondition(self) -> None:
+    def _precondition(self, links: float) -> None:
         """Diagonal step sizes (Pock and Chambolle), weighted by each variable's usual size."""
         puzzle, others = self.puzzle, self._others
         size, colours = puzzle.size, puzzle.colours
@@ -104,7 +107,7 @@ class PairLP:
         beta_rates[:] = beta * self._off_edge / (colours + move)
         toll_rates[:] = toll / (move + (colours - 1) * swap)
         degrees = np.array(puzzle.degrees)
-        entries = 2.0 * (degrees[:, None] + degrees)
+        entries = 2.0 * (degrees[:, None] + degrees) + links
         for u, v in puzzle.edges:
             entries[u, v] = entries[v, u] = entries[u, v] - 4 + 2 * swap
         self._phi_rates = np.zeros((_padded(size), _padded(size)), np.float32)
@@ -113,62 +116,77 @@ class PairLP:
 
     def improve(self, should_stop: Callable[[], bool]) -> None:
         """Run from one restart to the next, or until told to stop."""
-        edges, others, phi, phi_gradient = self._edges, self._others, self._phi, self._phi_gradient
+        for blend in self.blends(should_stop):
+            self.step_flows(blend)
+            self.step_table(blend)
+        self.restart(*self.travel())
+
+    def blends(self, should_stop: Callable[[], bool]) -> Iterator[Blend]:
+        """One for each iteration up to the next restart."""
+        length = int(self._epoch)
+        for turn in range(length):
+            if turn == length - 1 or should_stop():
+                yield 1.0, 0.0
+                return
+            yield (turn + 1) / (turn + 2), 1.0
+
+    def step_flows(self, blend: Blend) -> None:
+        edges, others, phi, phi_gradient = self._edges, self._others, self.phi, self.phi_gradient
         passing, moving, swapping = self._flows.parts
         passing_anchor, moving_anchor, swapping_anchor = self._flow_anchor.parts
         alpha, beta, toll = self._tolls.parts
         alpha_gradient, beta_gradient, toll_gradient = self._toll_gradient.parts
-        primal = 1 / self._balance
-        phi_rates = self._phi_rates * np.float32(self._balance)
-        toll_rates = self._toll_rates.flat * np.float32(self._balance)
-        length = int(self._epoch)
-        for turn in range(length):
-            last = turn == length - 1 or should_stop()
-            blend = (1.0, 0.0) if last else ((turn + 1) / (turn + 2), 1.0)
-            lp_kernel.step_passing(
-                edges, others, phi, alpha, beta, passing, passing_anchor,
-                phi_gradient, alpha_gradient, beta_gradient, primal * self._passing_rate, *blend,
-            )  # fmt: skip
-            lp_kernel.step_swapping(
-                edges, self._costs, phi, alpha, toll, swapping, swapping_anchor,
-                phi_gradient, alpha_gradient, toll_gradient,
-                self._premium, self._premium_gradient, primal * self._swapping_rate, *blend,
-            )  # fmt: skip
-            lp_kernel.step_premium(
-                self._premium, self._premium_anchor, self._premium_gradient,
-                self._capacity, self._ceiling, self._balance / (2 * len(edges)), *blend,
-            )  # fmt: skip
-            lp_kernel.step_moving(
-                others, self._off_edge, alpha, beta, toll, moving, moving_anchor,
-                alpha_gradient, beta_gradient, toll_gradient, primal * self._moving_rate, *blend,
-            )  # fmt: skip
-            lp_kernel.step_phi(
-                self._objective, phi, self._phi_anchor, phi_gradient, phi_rates, *blend
-            )
-            lp_kernel.step_tolls(
-                self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat,
-                toll_rates, *blend,
-            )  # fmt: skip
-            self.iterations += 1
-            if last:
-                break
-        self._restart()
+        primal = 1 / self.balance
+        lp_kernel.step_passing(
+            edges, others, phi, alpha, beta, passing, passing_anchor,
+            phi_gradient, alpha_gradient, beta_gradient, primal * self._passing_rate, *blend,
+        )  # fmt: skip
+        lp_kernel.step_swapping(
+            edges, self._costs, phi, alpha, toll, swapping, swapping_anchor,
+            phi_gradient, alpha_gradient, toll_gradient,
+            self._premium, self._premium_gradient, primal * self._swapping_rate, *blend,
+        )  # fmt: skip
+        lp_kernel.step_premium(
+            self._premium, self._premium_anchor, self._premium_gradient,
+            self._capacity, self._ceiling, self.balance / (2 * len(edges) or 1), *blend,
+        )  # fmt: skip
+        lp_kernel.step_moving(
+            others, self._off_edge, alpha, beta, toll, moving, moving_anchor,
+            alpha_gradient, beta_gradient, toll_gradient, primal * self._moving_rate, *blend,
+        )  # fmt: skip
 
-    def _restart(self) -> None:
+    def step_table(self, blend: Blend) -> None:
+        phi_rates, toll_rates = self._balanced_rates
+        lp_kernel.step_phi(
+            self._objective, self.phi, self._phi_anchor, self.phi_gradient, phi_rates, *blend
+        )
+        lp_kernel.step_tolls(
+            self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat, toll_rates, *blend
+        )
+        self.iterations += 1
+
+    def travel(self) -> tuple[float, float]:
+        """The squared distances of the flows and of the table from their anchors."""
+        flows = float(np.square(self._flows.flat - self._flow_anchor.flat).sum())
+        return flows, float(np.square(self.phi - self._phi_anchor).sum())
+
+    def restart(self, flow_travel: float, phi_travel: float) -> None:
         """Anchor at the present point, and even out how far the two sides travel."""
-        flow_travel = float(np.square(self._flows.flat - self._flow_anchor.flat).sum())
-        phi_travel = float(np.square(self._phi - self._phi_anchor).sum())
         if flow_travel > 1e-12 and phi_travel > 1e-12:
             wanted = _BALANCE_BIAS * math.sqrt(phi_travel / flow_travel)
-            self._balance *= (wanted / self._balance) ** _BALANCE_SMOOTHING
-            self._balance = min(max(self._balance, 1e-2), 1e4)
+            balance = self.balance * (wanted / self.balance) ** _BALANCE_SMOOTHING
+            self._set_balance(min(max(balance, 1e-2), 1e4))
         self._epoch *= _EPOCH_GROWTH
         self._anchor()
+
+    def _set_balance(self, balance: float) -> None:
+        self.balance, factor = balance, np.float32(balance)
+        self._balanced_rates = self._phi_rates * factor, self._toll_rates.flat * factor
 
     def _anchor(self) -> None:
         self._flow_anchor.flat[:] = self._flows.flat
         self._toll_anchor.flat[:] = self._tolls.flat
-        self._phi_anchor[:] = self._phi
+        self._phi_anchor[:] = self.phi
         self._premium_anchor[:] = self._premium
 
     def aim(self, sources: Array) -> None:
@@ -177,14 +195,19 @@ class PairLP:
         Any table is a bound everywhere. One aimed at the states a search lingers in is a
         little weaker at the start, and far stronger where it counts.
         """
-        colours, width = self._phi.shape[:2]
+        target = np.array([self.puzzle.target])
+        self.aim_at_sum([(1 / len(sources), sources), (-1, target)])
+
+    def aim_at_sum(self, terms: Sequence[tuple[float, Array]]) -> None:
+        """Maximise the potentials of these arrangements, each times its term's factor."""
+        colours, width = self.phi.shape[:2]
         a, b = np.triu_indices(self.puzzle.size, 1)
-        objective = np.zeros(self._phi.size)
-        for sign, rows in ((1, sources), (-1, np.array([self.puzzle.target]))):
+        objective = np.zeros(self.phi.size)
+        for factor, rows in terms:
             facts = rows.astype(np.int64) * width + np.arange(self.puzzle.size)
             pairs = facts[:, a] * (colours * width) + facts[:, b]
-            objective += np.bincount(pairs.ravel(), minlength=objective.size) * (sign / len(rows))
-        self._objective[:] = self._phi_gradient[:] = objective.reshape(self._phi.shape)
+            objective += np.bincount(pairs.ravel(), minlength=objective.size) * factor
+        self._objective[:] = self.phi_gradient[:] = objective.reshape(self.phi.shape)
         self._epoch = _FIRST_EPOCH
 
     def aim_at_samples(self, samples: Sequence[Array], random: np.random.Generator) -> None:
@@ -205,7 +228,8 @@ class PairLP:
     def reversed(self) -> PairLP:
         """The LP of the reversed puzzle, from the mirror image of the present point."""
         mirror = PairLP(self.puzzle.reversed())
-        mirror.iterations, mirror._balance = self.iterations, self._balance
+        mirror.iterations = self.iterations
+        mirror._set_balance(self.balance)
         opposite = np.arange(2 * len(self._edges)) ^ 1
         passing, moving, swapping = self._flows.parts
         flows = [passing[:, opposite], moving[:, opposite], swapping.transpose(2, 1, 0)]
@@ -214,7 +238,7 @@ class PairLP:
             mirror._flows.parts + mirror._tolls.parts, flows + tolls, strict=True
         ):
             part[:] = value
-        mirror._phi[:] = -self._phi
+        mirror.phi[:] = -self.phi
         mirror._anchor()
         return mirror
 
@@ -236,6 +260,10 @@ class PairLP:
         return max(1, round(min(wanted, _LARGEST_STEP / self._unit)))
 
     def table(self) -> Table:
+        return make_table(self.puzzle, *self.rounded())
+
+    def rounded(self) -> tuple[Ints, Ints]:
+        """phi and alpha as integers, at `resolution`."""
         size, colours = self.puzzle.size, self.puzzle.colours
         largest = float(1 << 57) / size**2  # sums over all pairs stay far inside int64
 
@@ -243,6 +271,6 @@ class PairLP:
             scaled = np.multiply(values, self._unit * self.resolution, dtype=np.float64)
             return np.array(np.rint(np.clip(np.nan_to_num(scaled), -largest, largest)), np.int64)
 
-        phi = rounded(self._phi[:, :size, :, :size])
+        phi = rounded(self.phi[:, :size, :, :size])
         phi = np.minimum(phi, phi.transpose(2, 3, 0, 1))
-        return make_table(self.puzzle, phi, rounded(self._tolls.parts[0][:, :, :colours]))
+        return phi, rounded(self._tolls.parts[0][:, :, :colours])

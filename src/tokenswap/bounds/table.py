@@ -61,10 +61,10 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints) -> Table:
             beta[:, arc, u] = beta[:, arc, v] = 0
     toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
     rest = toll[:, :, None] - alpha
-    tails, heads = np.array(puzzle.edges).T
+    tails, heads = np.array(puzzle.edges, np.int64).reshape(-1, 2).T
     own = (phi[:, tails, :, heads] - phi[:, heads, :, tails]).transpose(1, 0, 2)
     swap_drop = own + rest[:, 0::2] + rest[:, 1::2].transpose(2, 1, 0)
-    worst = swap_drop.max(axis=1)
+    worst = swap_drop.max(axis=1, initial=0)
     np.fill_diagonal(worst, 0)
     scale = max(1, int((-(-worst // (weights[:, None] + weights))).max()))
     height = potential(phi, puzzle.start) - potential(phi, puzzle.target)

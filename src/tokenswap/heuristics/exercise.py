@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.phase_lp import PhaseLP
+from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import distance_table
 from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.descent import Descent
@@ -14,5 +17,8 @@ from tokenswap.runtime.run import Run
 def call_kernels(poor_run: Callable[[], Run]) -> None:
     puzzle = poor_run().puzzle
     PairLP(puzzle).improve(lambda: True)
+    PhaseLP(Phases(replace(puzzle, weights=(9, 2, 1, 1)), 2, [(0, 3), (0, 3)])).run(
+        1, lambda: False
+    )
     Descent(poor_run()).improve(0)
     improve_by_beam(poor_run(), distance_table(puzzle), 2)
