@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cost_of, distances, optimum, poor_run, puzzle_of, puzzles, reference
+from support import cost_of, optimum, poor_run, puzzle_of, puzzles, reference
 
 import tokenswap
-from tokenswap.bounds.heavy import HeavyBound, lightened
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import distance_table, mirrored
 from tokenswap.problem.replay import CheckFailed
@@ -18,7 +17,7 @@ from tokenswap.search.exhaustive.dijkstra import exhaustive
 from tokenswap.search.exhaustive.in_python import dijkstra
 from tokenswap.search.now_or_never.retraining import branch_and_bound
 from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.sweep.widening import Sweep
+from tokenswap.search.sweep.retraining import proving_sweep
 
 
 def some_table(puzzle, iterations):
@@ -48,18 +47,9 @@ def test_references_agree_with_the_oracle(method, puzzle):
 @given(puzzles(7), st.sampled_from([0, 1, 300]), st.booleans())
 def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
     run, table = poor_run(puzzle), some_table(puzzle, iterations)
-    Sweep(run, mirrored(puzzle, table) if backwards else table, backwards=backwards).widen(np.inf)
-    assert_solved_and_checkable(run)
-
-
-@settings(max_examples=100)
-@given(puzzles(7, shape="tree", weights=(1, 1, 2, 9, 30)), st.sampled_from([0, 1, 5, 10**6]))
-def test_heavy_bound_adds_to_the_light_one_and_keeps_the_sweep_exact(puzzle, outlines):
-    heavy, light = HeavyBound(puzzle, 2), lightened(puzzle, 2)
-    heavy.settle(outlines)
-    rest = distances(light)
-    assert all(heavy.value(x) + rest[x] <= cost for x, cost in distances(puzzle).items())
-    Sweep(run := poor_run(puzzle), some_table(light, 300), heavy).widen(np.inf)
+    proving_sweep(run, mirrored(puzzle, table) if backwards else table, backwards=backwards).widen(
+        np.inf
+    )
     assert_solved_and_checkable(run)
 
 

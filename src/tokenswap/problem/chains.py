@@ -5,9 +5,13 @@ from __future__ import annotations
 from tokenswap.problem.puzzle import Puzzle
 
 
-def ways(puzzle: Puzzle) -> list[list[int]]:
+def hubs_of(puzzle: Puzzle) -> list[int]:
+    """The fewest that will do. Any further vertices may be called hubs too."""
+    return [v for v, degree in enumerate(puzzle.degrees) if degree > 2] or [0]
+
+
+def ways(puzzle: Puzzle, hubs: list[int]) -> list[list[int]]:
     """Each way is a hub and then one whole chain seen from it, or a hub next to it."""
-    hubs = [v for v, degree in enumerate(puzzle.degrees) if degree > 2] or [0]
     found = []
     for hub in hubs:
         for first in puzzle.neighbours[hub]:
@@ -22,8 +26,7 @@ def ways(puzzle: Puzzle) -> list[list[int]]:
     return found
 
 
-def pieces(puzzle: Puzzle) -> list[list[int]]:
+def pieces(puzzle: Puzzle, hubs: list[int]) -> list[list[int]]:
     """Every hub by itself, then every chain once."""
-    hubs = sorted({v for v, degree in enumerate(puzzle.degrees) if degree > 2} or {0})
-    chains = {min(way[1:]): way[1:] for way in ways(puzzle) if way[1] not in hubs}
+    chains = {min(way[1:]): way[1:] for way in ways(puzzle, hubs) if way[1] not in hubs}
     return [[hub] for hub in hubs] + list(chains.values())

@@ -20,7 +20,7 @@ _COPY_SLICE = 1 << 22
 class Packed:
     """The puzzle as seen from its start, or `backwards` from its target."""
 
-    def __init__(self, puzzle: Puzzle, *, backwards: bool = False) -> None:
+    def __init__(self, puzzle: Puzzle, *, backwards: bool = False, spare_words: int = 0) -> None:
         self.puzzle = puzzle.reversed() if backwards else puzzle
         size, colours, edges = puzzle.size, puzzle.colours, len(puzzle.edges)
         bits = max(1, (colours - 1).bit_length())
@@ -29,7 +29,7 @@ class Packed:
         self.layout[:2, :edges] = np.array(puzzle.edges).T
         self.layout[2:4, :size] = word, place * bits
         self.layout[4, :4] = size, edges, colours, (1 << bits) - 1
-        self.length = int(word[-1]) + 1
+        self.length = int(word[-1]) + 1 + spare_words
 
     def prices(self, table: Table) -> Ints:
         """Reduced costs: `scale` times a swap's cost, less the drop in potential."""
@@ -79,7 +79,7 @@ class Store:
 
     def __init__(self, packed: Packed, limits: Limits) -> None:
         self.packed, self.limits = packed, limits
-        self.most_children = 2 * len(packed.puzzle.edges)
+        self.most_children = 2 * len(packed.puzzle.edges) + 1
         self.nodes, self.slots = packed.new_store(4096 + self.most_children)
         self.count = 1
 

@@ -10,29 +10,19 @@ makes exactly those swaps. Long runs of one colour then no longer interleave.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from tokenswap.bounds.heavy import HeavyBound
-from tokenswap.bounds.table import Table, evidence_of
 from tokenswap.problem.chains import pieces, ways
-from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.run import Run
 from tokenswap.search.sweep import widening_kernel
-from tokenswap.search.sweep.widening_kernel import (
-    ABOVE,
-    BEST_COST,
-    BEST_NODE,
-    EXCESS,
-    FRONTIER,
-    MOVES_PER_WAY,
-    ORDER,
-    SALT,
-    TOKEN,
-)
+from tokenswap.search.sweep.course import Course
+from tokenswap.search.sweep.widening_kernel import BEST_COST, BEST_NODE, MOVES_PER_WAY, NEXT_PHASE
 from tokenswap.states.packed import Packed, Store
 from tokenswap.states.store_kernel import NEVER, PENDING, WORDS
 
@@ -52,46 +42,47 @@ def _rows(lists: Sequence[Sequence[int]]) -> Ints:
 
 
 class Sweep(Store):
-    """From the start, or `backwards` from the target. `table` and `heavy` face that way.
-
-    With a `heavy` bound, `table` is for the lightened puzzle.
-    """
+    """No schedule on its course costs less than `bound`, which `on_bound` gets as it rises."""
 
     def __init__(
-        self, run: Run, table: Table, heavy: HeavyBound | None = None, *, backwards: bool = False
+        self, run: Run, course: Course, on_bound: Callable[[int], None] = lambda bound: None
     ) -> None:
-        super().__init__(Packed(run.puzzle, backwards=backwards), run.limits)
-        self.run, self.table, self.backwards = run, table, backwards
-        puzzle = self.packed.puzzle
-        self._ways, self._pieces = ways(puzzle), pieces(puzzle)
-        edge_of = np.zeros((puzzle.size, puzzle.size), np.int64)
-        for edge, (u, v) in enumerate(puzzle.edges):
-            edge_of[u, v] = edge_of[v, u] = edge
+        puzzle, phases = course.puzzle, len(course.tables)
+        super().__init__(Packed(puzzle, spare_words=int(phases > 1)), run.limits)
+        self.run, self.course, self._on_bound = run, course, on_bound
+        self._scale, self._height = course.scale, course.height()
+        self.bound = -(-self._height // self._scale)
+        self._ways, self._pieces = ways(puzzle, course.hubs), pieces(puzzle, course.hubs)
+        edge_of = np.full((phases, puzzle.size, puzzle.size), -1, np.int64)
+        number = {edge: at for at, edge in enumerate(puzzle.edges)}
+        for phase, edges in enumerate(course.edges):
+            for u, v in edges:
+                edge_of[phase, u, v] = edge_of[phase, v, u] = number[u, v]
+        prices = [self.packed.prices(replace(t, scale=self._scale)) for t in course.tables]
         self._arguments = (
-            self.packed.layout, self.packed.prices(table),
+            self.packed.layout, np.stack(prices), _rises(course),
             _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
-            np.array(puzzle.target), *_heavy_arrays(puzzle, heavy, table.scale),
+            np.array(puzzle.target),
         )  # fmt: skip
-        outlines = None if heavy is None else [heavy.threshold, len(heavy.settled)]
-        self._evidence = replace(evidence_of(table), backwards=backwards, heavy=outlines)
         self._best = np.array([NEVER, -1])
         self.nodes[0, PENDING] = self._covered = -1
         self._count_covered = 1
-        self._stride = max(1, (run.bound * table.scale - table.height) // _FIRST_STRIDES)
+        self._stride = max(1, (run.bound * self._scale - self._height) // _FIRST_STRIDES)
 
     def widen(self, quota: float) -> None:
-        """Raise the radius until the run is finished, or more than `quota` nodes are held.
+        """Raise the radius until it covers the budget, or more than `quota` nodes are held.
 
         A later call goes on from there.
         """
-        run, scale, height = self.run, self.table.scale, self.table.height
+        run, scale, height = self.run, self._scale, self._height
         stride = self._stride
-        while not run.finished():
+        while self.bound <= run.budget and not run.finished():
             least = int(self.nodes[: self.count, PENDING].min())
             radius = min(max(self._covered + stride, least), run.budget * scale - height)
             if not self._grow(radius, quota):
                 return
-            run.prove(min(run.cost, (radius + height) // scale + 1), self._evidence, "search")
+            self.bound = min(run.cost, (radius + height) // scale + 1)
+            self._on_bound(self.bound)
             growth = self.count / self._count_covered
             if growth < _SLOW_GROWTH:
                 stride *= 2
@@ -117,43 +108,39 @@ class Sweep(Store):
         return True
 
     def _offer(self, node: int) -> None:
-        puzzle, swaps = self.packed.puzzle, Swaps()
+        puzzle, swaps = self.packed.puzzle, [Swaps()]
         colours = list(puzzle.start)
 
         def pull(line: list[int], depth: int) -> None:
             for at in range(depth, 0, -1):
                 u, v = line[at], line[at - 1]
                 colours[u], colours[v] = colours[v], colours[u]
-                swaps.append((u, v))
+                swaps[-1].append((u, v))
 
         for move in self.moves_to(node):
-            pull(self._ways[move // MOVES_PER_WAY], move % MOVES_PER_WAY)
+            if move == NEXT_PHASE:
+                swaps.append([])
+            else:
+                pull(self._ways[move // MOVES_PER_WAY], move % MOVES_PER_WAY)
         for piece in self._pieces:
             for at, vertex in enumerate(piece):
                 pull(piece[at:], [colours[v] for v in piece[at:]].index(puzzle.target[vertex]))
-        self.run.offer(swaps[::-1] if self.backwards else swaps)
+        self.run.offer(self.course.schedule(swaps))
 
-    def draw(self, count: int, random: np.random.Generator) -> Ints:
-        """Arrangements that the sweep holds."""
-        return self.packed.arrangements(self.nodes[random.integers(self.count, size=count), WORDS:])
+    def draw(self, count: int, random: np.random.Generator) -> tuple[Ints, Ints]:
+        """Arrangements that the sweep holds, and their phases."""
+        words = self.nodes[random.integers(self.count, size=count), WORDS:]
+        return self.packed.arrangements(words), words[:, -1] * (len(self.course.tables) > 1)
 
 
-def _heavy_arrays(puzzle: Puzzle, heavy: HeavyBound | None, scale: int) -> tuple[Ints, Ints, Ints]:
-    """The `heavy`, `behind` and `outlines` arguments of the kernel."""
-    size = puzzle.size
-    rows = np.zeros((SALT + puzzle.colours, size), np.int64)
-    if heavy is None:
-        return rows, rows, np.zeros((0, 2), np.int64)
-    rows[EXCESS, : puzzle.colours], rows[FRONTIER] = heavy.excess, heavy.frontier * scale
-    rows[ORDER], rows[ABOVE] = heavy.tree.order, [heavy.tree.parent[v] for v in heavy.tree.order]
-    rows[SALT:] = np.random.default_rng(0).integers(-(1 << 63), 1 << 63, (puzzle.colours, size))
-    outlines = np.full((1 << (2 * len(heavy.settled)).bit_length(), 2 + size), -1, np.int64)
-    work = np.zeros((4, size), np.int64)
-    for outline, value in heavy.settled.items():
-        work[TOKEN] = np.frombuffer(outline, np.uint8)
-        key = widening_kernel.outline_key(rows, size, work)
-        slot = key % len(outlines)
-        while outlines[slot, 1] >= 0:
-            slot = (slot + 1) % len(outlines)
-        outlines[slot, :2], outlines[slot, 2:] = (key, value * scale), work[TOKEN]
-    return rows, np.array(heavy.behind) * scale, outlines
+def _rises(course: Course) -> Ints:
+    """Into each next phase: the reduced cost of each pair of facts, and of each by itself."""
+    puzzle, facts = course.puzzle, course.puzzle.colours * course.puzzle.size
+    rises = np.empty((len(course.tables) - 1, facts, facts), np.int64)
+    for phase, (earlier, later) in enumerate(itertools.pairwise(course.tables)):
+        rises[phase] = (later.phi - earlier.phi).reshape(facts, facts)
+        own = np.zeros((puzzle.colours, puzzle.size), np.int64)
+        for place in course.displaced[phase + 1]:
+            own[:, place] = course.scale * (np.array(puzzle.weights) - min(puzzle.weights))
+        np.fill_diagonal(rises[phase], own.ravel())
+    return rises

@@ -1,7 +1,8 @@
 """Kernels of the sweep. `widening` drives them and says why they are exact.
 
 A move is `way * MOVES_PER_WAY + depth`: the token at that depth of the way goes to its hub.
-Rows of `ways` and `pieces` are a length and then that many vertices.
+Rows of `ways` and `pieces` are a length and then that many vertices. With several phases,
+a node's last word is its phase.
 """
 
 from __future__ import annotations
@@ -14,49 +15,8 @@ from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WO
 
 MOVES_PER_WAY = 256
 BEST_COST, BEST_NODE = range(2)
-# Rows of `heavy`, and of the scratch array.
-EXCESS, ORDER, ABOVE, FRONTIER, SALT = range(5)
-TOKEN, FACT, REGION, SEEN, BALANCE = range(5)
-
-
-@kernel
-def outline_key(heavy: Ints, size: int, work: Ints) -> int:
-    """A hash of the outline of `work[TOKEN]`: the same under any order within the regions."""
-    key = 0
-    for rank in range(size):
-        v, parent = heavy[ORDER, rank], heavy[ABOVE, rank]
-        colour = work[TOKEN, v]
-        is_top = parent < 0 or heavy[EXCESS, colour] > 0 or heavy[EXCESS, work[TOKEN, parent]] > 0
-        work[REGION, v] = v if is_top else work[REGION, parent]
-        key += heavy[SALT + colour, work[REGION, v]]
-    return key
-
-
-@kernel
-def heavy_value(heavy: Ints, behind: Ints, outlines: Ints, size: int, work: Ints) -> int:
-    """`HeavyBound.value`, scaled. `outlines` is an open table of key, value and outline."""
-    if len(outlines) == 0:
-        return 0
-    key = outline_key(heavy, size, work)
-    slot = key & (len(outlines) - 1)
-    while outlines[slot, 1] >= 0:
-        if outlines[slot, 0] == key:  # a hash is no proof: compare each region's colours
-            same = True
-            for v in range(size):
-                work[BALANCE + work[TOKEN, v], work[REGION, v]] += 1
-                work[BALANCE + outlines[slot, 2 + v], work[REGION, v]] -= 1
-            for v in range(size):
-                same &= work[BALANCE + work[TOKEN, v], work[REGION, v]] == 0
-                work[BALANCE + work[TOKEN, v], work[REGION, v]] = 0
-            for v in range(size):
-                work[BALANCE + outlines[slot, 2 + v], work[REGION, v]] = 0
-            if same:
-                return int(outlines[slot, 1])
-        slot = (slot + 1) & (len(outlines) - 1)
-    value = heavy[FRONTIER, 0]
-    for v in range(size):
-        value -= behind[work[TOKEN, v], v]
-    return max(0, int(value))
+NEXT_PHASE = -2  # the move that swaps nothing
+TOKEN, FACT, SEEN = range(3)  # rows of the scratch array
 
 
 @kernel
@@ -123,16 +83,41 @@ def finish(
 
 
 @kernel
+def rise(rises: Ints, size: int, work: Ints) -> int:
+    """The reduced cost of entering the next phase: a sum over facts and pairs of facts."""
+    total = 0
+    for a in range(size):
+        for b in range(a, size):
+            total += rises[work[FACT, a], work[FACT, b]]
+    return total
+
+
+@kernel
+def keep(
+    nodes: Ints, slots: Ints, count: int, words: Ints, cost: int, parent: int, move: int
+) -> int:
+    """Store a child unless it is known at no higher cost. Returns its node, or else -1."""
+    slot, tag, child = slot_of(slots, nodes, words)
+    if child < 0:
+        child, slots[slot] = count, tag | (count + 1)
+        for word in range(len(words)):
+            nodes[child, WORDS + word] = words[word]
+    elif cost >= nodes[child, COST]:
+        return -1
+    nodes[child, COST], nodes[child, PARENT] = cost, parent
+    nodes[child, EDGE], nodes[child, PENDING] = move, -1
+    return int(child)
+
+
+@kernel
 def grow(
     layout: Ints,
-    prices: Ints,
+    phase_prices: Ints,
+    rises: Ints,
     ways: Ints,
     pieces: Ints,
-    edge_of: Ints,
+    phase_edges: Ints,
     target: Ints,
-    heavy: Ints,
-    behind: Ints,
-    outlines: Ints,
     nodes: Ints,
     slots: Ints,
     count: int,
@@ -151,51 +136,55 @@ def grow(
     scanned node that became cheaper.
     """
     size, everything, reopened, node = layout[4, 0], ways[len(ways) - 1], NEVER, first
-    while node < count and quota > 0 and count + 2 * layout[4, 1] <= len(nodes):
+    while node < count and quota > 0 and count + 2 * layout[4, 1] < len(nodes):
         done, node = nodes[node, PENDING], node + 1
         if done > radius:
             continue
         parent, pending, quota = node - 1, NEVER, quota - 1
         unpack(layout, nodes, parent, everything, work, words)
-        if done < 0 and can_finish(pieces, target, work):
+        phase = words[len(words) - 1] if len(rises) else 0
+        prices, edge_of = phase_prices[phase], phase_edges[phase]
+        if phase < len(rises):
+            cost = nodes[parent, COST] + rise(rises[phase], size, work)
+            if cost > radius:
+                pending = cost
+            elif cost >= done:
+                words[len(words) - 1] += 1
+                child = keep(nodes, slots, count, words, cost, parent, NEXT_PHASE)
+                words[len(words) - 1] -= 1
+                count += child == count
+                if 0 <= child < node:
+                    reopened = min(reopened, child)
+        elif done < 0 and can_finish(pieces, target, work):
             cost = nodes[parent, COST] + finish(
                 layout, prices, pieces, edge_of, target, work, words
             )
             if cost < best[BEST_COST]:
                 best[BEST_COST], best[BEST_NODE] = cost, parent
             unpack(layout, nodes, parent, everything, work, words)
-        owed_before = heavy_value(heavy, behind, outlines, size, work)
 
         for way in range(len(ways) - 1):
             row = ways[way]
+            if edge_of[row[1], row[2]] < 0:
+                continue
             for depth in range(1, row[0]):
                 colour, passed = work[TOKEN, row[depth + 1]], depth
                 while passed > 0 and work[TOKEN, row[passed]] != colour:
                     passed -= 1
                 if passed > 0:  # it would swap with its own colour
                     continue
-                cost, owed, need = nodes[parent, COST], owed_before, 0
+                cost = nodes[parent, COST]
                 for at in range(depth, 0, -1):
-                    is_heavy = heavy[EXCESS, colour] + heavy[EXCESS, work[TOKEN, row[at]]] > 0
                     cost += step(layout, prices, edge_of[row[at], row[at + 1]], work, words)
-                    if is_heavy:
-                        owed = heavy_value(heavy, behind, outlines, size, work)
-                    need = max(need, cost + owed)
-                    if need > radius:
-                        pending = min(pending, need)
+                    if cost > radius:
+                        pending = min(pending, cost)
                         break
-                if done <= need <= radius:
-                    slot, tag, child = slot_of(slots, nodes, words)
-                    if child < 0:
-                        child, count = count, count + 1
-                        slots[slot], nodes[child, COST] = tag | count, NEVER
-                        for word in range(len(words)):
-                            nodes[child, WORDS + word] = words[word]
-                    if cost < nodes[child, COST]:
-                        nodes[child, COST], nodes[child, PARENT] = cost, parent
-                        nodes[child, EDGE], nodes[child, PENDING] = way * MOVES_PER_WAY + depth, -1
-                        if child < node:
-                            reopened = min(reopened, child)
+                if done <= cost <= radius:
+                    move = way * MOVES_PER_WAY + depth
+                    child = keep(nodes, slots, count, words, cost, parent, move)
+                    count += child == count
+                    if 0 <= child < node:
+                        reopened = min(reopened, child)
                 unpack(layout, nodes, parent, row, work, words)
         nodes[parent, PENDING] = pending
     return count, node, reopened

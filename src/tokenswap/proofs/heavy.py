@@ -1,4 +1,4 @@
-"""A bound for trees with a few heavy tokens: follow those exactly, and the rest as multisets.
+"""The heavy bound, which version 1 `table` proofs may name. No solver uses it.
 
 The heavy tokens cut the tree into regions. An *outline* of an arrangement says where the
 heavy tokens are and which colours each region holds, but not in what order. We charge only
@@ -13,28 +13,18 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.tree import RootedTree
 
-MOST_HEAVY_TOKENS = 5
-_LEAST_RATIO = 4
 _MOST_NEIGHBOURS = 20_000
 _MOST_REACHED = 2_000_000
 
 # An outline is an arrangement whose colours ascend within each region.
 Outline = bytes
-
-
-def heavy_threshold(puzzle: Puzzle) -> int | None:
-    """The heaviest light weight, if a few tokens of a tree far outweigh the others."""
-    weights = sorted((puzzle.weights[colour] for colour in puzzle.start), reverse=True)
-    gaps = itertools.pairwise(weights[: MOST_HEAVY_TOKENS + 1])
-    light = [lighter for heavier, lighter in gaps if heavier >= _LEAST_RATIO * lighter]
-    return light[-1] if light and puzzle.is_tree else None
 
 
 def lightened(puzzle: Puzzle, threshold: int) -> Puzzle:
@@ -71,9 +61,9 @@ class HeavyBound:
             return exact
         return max(0, self.frontier - self._paid(outline))
 
-    def settle(self, count: int, should_stop: Callable[[], bool] = lambda: False) -> None:
+    def settle(self, count: int) -> None:
         """Go on until `count` outlines are settled."""
-        while self._heap and len(self.settled) < count and not (self.is_full or should_stop()):
+        while self._heap and len(self.settled) < count and not self.is_full:
             _, negated, outline = self._heap[0]
             neighbours = list(itertools.islice(self._neighbours(outline), _MOST_NEIGHBOURS))
             if len(neighbours) == _MOST_NEIGHBOURS or len(self._reached) > _MOST_REACHED:
