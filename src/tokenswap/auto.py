@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import partial
 
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
-from tokenswap.methods import METHODS, MOST_SEARCH_VERTICES, TINY, Choices
+from tokenswap.methods import FAR_HEAVIER, METHODS, MOST_SEARCH_VERTICES, TINY, Choices
 from tokenswap.models.engines import Engine
 from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.formulations.local_clock_edges import cuts
@@ -22,6 +22,7 @@ _MOST_REWORKED_VERTICES, _MOST_DESCENT_VERTICES = 300, 3000
 _HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
 _TOKENS_PER_COLOUR, _HEAVY_RATIO = 2, 10
 _DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
+_SKELETON_EFFORT = 120.0  # the same, before that, for a tree with a few heavy tokens
 _USEFUL_ITERATIONS = 2000  # of the LP, at about a nanosecond a constraint
 # The shares of that time after which the descent and the reworking end.
 _DESCENT_ENDS, _REWORK_ENDS, _REWORK_ENDS_FOR_SEARCH = 0.1, 0.9, 0.3
@@ -40,6 +41,39 @@ def begin(run: Run) -> None:
 
 
 def finish(run: Run, choices: Choices) -> None:
+    if (threshold := _heavy_threshold(run.puzzle)) is not None:
+        _by_skeletons(run, choices, threshold)
+    if not run.finished():
+        _by_search(run, choices)
+
+
+def _heavy_threshold(puzzle: Puzzle) -> int | None:
+    """The heaviest light weight, if the search by skeletons suits this puzzle."""
+    if METHODS["search"].refusal(puzzle) or has_few_arrangements(puzzle, TINY):
+        return None
+    is_modest = lp_size(puzzle) <= _EXACT_LP or _is_coloured(puzzle)
+    return light_limit(puzzle, FAR_HEAVIER) if is_modest else None
+
+
+def _is_coloured(puzzle: Puzzle) -> bool:
+    return _TOKENS_PER_COLOUR * puzzle.colours <= puzzle.size
+
+
+def _by_skeletons(run: Run, choices: Choices, threshold: int) -> None:
+    if not ensure_compiled(run.limits, run.announce):
+        return
+    from tokenswap.search.skeletons.route import solve_by_skeletons
+
+    with run.limits.until(time.monotonic() + _HEAD_START):
+        _by_search(run, choices)
+    is_endless = run.puzzle.size > _EXACT_VERTICES and math.isinf(run.limits.seconds_left())
+    with run.limits.until(time.monotonic() + _SKELETON_EFFORT if is_endless else math.inf):
+        if not run.finished():
+            run.method = "epochs"
+            solve_by_skeletons(run, threshold)
+
+
+def _by_search(run: Run, choices: Choices) -> None:
     puzzle = run.puzzle
     can_search = METHODS["search"].refusal(puzzle) is None
     if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
@@ -75,9 +109,8 @@ def _model_pays(puzzle: Puzzle) -> bool:
     """
     if not puzzle.is_tree or not is_in_reach(puzzle) or light_limit(puzzle, _HEAVY_RATIO):
         return False
-    is_coloured = _TOKENS_PER_COLOUR * puzzle.colours <= puzzle.size
     is_calm = sum(cut.forced for cut in cuts(puzzle)) <= puzzle.size
-    return is_coloured or is_calm
+    return _is_coloured(puzzle) or is_calm
 
 
 def _improve(run: Run, seconds: float, *, can_search: bool) -> None:

@@ -18,10 +18,10 @@ from tokenswap.algorithms.star import is_star, star_cost, star_swaps
 from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cost, two_colour_swaps
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, lp_size
+from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
 from tokenswap.models.engines import Engine, solve_alone
 from tokenswap.models.formulations.layered import require_size
-from tokenswap.models.formulations.table import chosen_formulation
+from tokenswap.models.formulations.table import LEAST_HEAVY_RATIO, chosen_formulation
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.evidence import Evidence
@@ -32,6 +32,7 @@ from tokenswap.search.exhaustive.in_python import dijkstra
 
 TINY = 40_320  # arrangements that plain Python searches faster than kernels load
 MOST_SEARCH_VERTICES = 200
+FAR_HEAVIER = 20  # the ratio of weights from which skeletons are few
 MOST_LP = 40_000_000
 _MOST_SHORTENED = 2_000_000
 _SMALL = 200  # vertices
@@ -163,9 +164,25 @@ def _model(backend: str, run: Run, choices: Choices) -> None:
         from tokenswap.search.pair_search import presolve_model
 
         table = presolve_model(run)
-    if not run.finished():
+    if formulation == "epochs":
+        _epochs(backend, run)
+    elif not run.finished():
         table = table if formulation == "layered" else None  # the only one that it prunes
         solve_alone(run, Engine(formulation, backend, run.limits.workers, table))
+
+
+def _epochs(backend: str, run: Run) -> None:
+    if max(run.puzzle.weights) > MOST_WEIGHT:
+        raise NotApplicable(
+            f"the epoch model takes weights up to {MOST_WEIGHT:,} times their divisor"
+        )
+    if not run.finished() and ensure_compiled(run.limits, run.announce):
+        from tokenswap.search.skeletons.route import solve_by_skeletons
+
+        # The wider the gap in weight, the fewer skeletons a budget allows.
+        limits = (light_limit(run.puzzle, ratio) for ratio in (FAR_HEAVIER, 4, LEAST_HEAVY_RATIO))
+        if reason := solve_by_skeletons(run, next(filter(None, limits)), backend):
+            run.limits.stop(reason)
 
 
 def _begin_auto(run: Run) -> None:

@@ -5,16 +5,13 @@ A *core* is a set of penalties that no solution avoids all at once. Each one rai
 
 from __future__ import annotations
 
-import base64
-import zlib
-
 from pysat.solvers import Solver
 
 from tokenswap.models.formulations.local_clock_slots import clock_for, first_slots, more_slots
 from tokenswap.models.ledger import Ledger
 from tokenswap.models.messages import Standing
 from tokenswap.models.model import IsTrue
-from tokenswap.runtime.evidence import CoresEvidence
+from tokenswap.runtime.evidence import CoresEvidence, packed_log
 
 # Conflicts for one call: between looks at the news, to drop a literal from a core, and to show
 # that a core needs one more of its literals. Glucose may overrun them, up to its next restart.
@@ -149,15 +146,9 @@ class _Search:
     def evidence(self) -> CoresEvidence:
         if self.ledger.paid > self.standing.budget:
             self.ledger.close(self.standing.budget)
-        # Glucose logs the empty clause for every core, where only the assumptions have failed.
-        lines = [line for line in self.solver.get_proof() if line != "0"]
         return CoresEvidence(
-            heavy=self.model.heavy, steps=self.ledger.steps, log=_packed([*lines, "0\n"])
+            heavy=self.model.heavy, steps=self.ledger.steps, log=packed_log(self.solver.get_proof())
         )
-
-
-def _packed(lines: list[str]) -> str:
-    return base64.b64encode(zlib.compress("\n".join(lines).encode(), level=1)).decode()
 
 
 def _reader(values: list[int]) -> IsTrue:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import base64
-import zlib
 from typing import Any
 
 from tokenswap.models.clauses import Clauses
@@ -15,9 +13,7 @@ from tokenswap.problem.errors import quoted
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation
-from tokenswap.proofs.fields import integers
-
-_LONGEST_LOG = 1 << 32  # bytes, unpacked
+from tokenswap.proofs.fields import heavy_in, unpacked_log
 
 
 def check_cores(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
@@ -43,11 +39,8 @@ def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:
 def _model(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> LocalClock:
     if "heavy" not in entry:
         return LocalClock(puzzle)
-    threshold, most = integers(entry, "heavy", (2,))
-    if most < budget or not min(puzzle.weights) <= threshold < max(puzzle.weights):
-        raise CheckFailed("the epoch model is for a smaller budget, or has no heavy or light token")
     try:
-        return HeavyClock(puzzle, threshold, most)
+        return HeavyClock(puzzle, *heavy_in(entry, puzzle, budget))
     except TooLarge as error:
         raise CheckFailed(str(error)) from None
 
@@ -68,14 +61,3 @@ def _take(ledger: Ledger, step: object, budget: int) -> None:
             ledger.close(budget)
         case _:
             raise BadStep(f"there is no step {quoted(step)}")
-
-
-def unpacked_log(entry: dict[str, Any]) -> str:
-    try:
-        unpacking = zlib.decompressobj()
-        text = unpacking.decompress(base64.b64decode(entry["log"], validate=True), _LONGEST_LOG)
-        if unpacking.eof:
-            return text.decode("ascii")
-    except (KeyError, TypeError, ValueError, zlib.error):
-        pass
-    raise CheckFailed("the log cannot be unpacked")

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 from tokenswap.models.backends.cnf import dimacs
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.proofs.cores import rebuilt, unpacked_log
+from tokenswap.proofs import cores, epochs
 from tokenswap.proofs.document import evidence_in
+from tokenswap.proofs.fields import unpacked_log
 from tokenswap.proofs.verifying import cost_step
 
 
@@ -16,7 +17,8 @@ def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]
     evidence = evidence_in(proof, instance)
     for vertices, puzzle in parts_of(instance).puzzle.components():
         entry = evidence.get(vertices[0], {}) if puzzle.start != puzzle.target else {}
-        if entry.get("kind") == "cores":
+        if entry.get("kind") in ("cores", "epochs"):
+            rebuilt = cores.rebuilt if entry["kind"] == "cores" else epochs.rebuilt
             clauses = rebuilt(puzzle, entry, entry["cost"] - cost_step(puzzle))
             cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
         elif entry.get("kind") == "drat":

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import base64
+import contextlib
+import math
+import zlib
 from typing import Any
 
 import numpy as np
 
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.runtime.arrays import Array
 
 SAFE = 1 << 61  # sums below this are exact in int64
+_LONGEST_LOG = 1 << 32  # bytes, unpacked
 
 
 def integers(entry: dict[str, Any], key: str, shape: tuple[int, ...] = ()) -> Array:
@@ -27,3 +33,30 @@ def scale_of(entry: dict[str, Any]) -> int:
     if (scale := int(integers(entry, "scale"))) <= 0:
         raise CheckFailed("the proof's scale is not positive")
     return scale
+
+
+def heavy_in(entry: dict[str, Any], puzzle: Puzzle, budget: int) -> tuple[int, int]:
+    """The heaviest light weight, and the budget that the epoch model was built for."""
+    threshold, most = integers(entry, "heavy", (2,))
+    if most < budget or not min(puzzle.weights) <= threshold < max(puzzle.weights):
+        raise CheckFailed("the epoch model is for a smaller budget, or has no heavy or light token")
+    return threshold, most
+
+
+def unpacked_log(entry: dict[str, Any]) -> str:
+    return _unpacked(entry, "log", _LONGEST_LOG).decode("latin-1")
+
+
+def packed_integers(entry: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
+    if len(data := _unpacked(entry, key, 8 * math.prod(shape) + 1)) != 8 * math.prod(shape):
+        raise CheckFailed(f"the proof's '{key}' is not integers of shape {shape}")
+    return np.frombuffer(data, "<i8").reshape(shape)
+
+
+def _unpacked(entry: dict[str, Any], key: str, most: int) -> bytes:
+    with contextlib.suppress(KeyError, TypeError, ValueError, zlib.error):
+        unpacking = zlib.decompressobj()
+        data = unpacking.decompress(base64.b64decode(entry[key], validate=True), most)
+        if unpacking.eof:
+            return data
+    raise CheckFailed(f"the proof's '{key}' cannot be unpacked")

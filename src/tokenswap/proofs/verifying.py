@@ -117,6 +117,10 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
         from tokenswap.proofs.cores import check_cores
 
         check_cores(puzzle, entry, budget)
+    elif kind == "epochs":
+        from tokenswap.proofs.epochs import check_epochs
+
+        check_epochs(puzzle, entry, budget)
     elif kind in ("table", "branch") and puzzle.size < 256:
         from tokenswap.proofs.branch import check_branch
         from tokenswap.proofs.table import check_table

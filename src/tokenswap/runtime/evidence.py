@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import base64
+import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -30,7 +33,6 @@ class TableEvidence(Evidence):
     phi: Ints | None = None
     alpha: Ints | None = None
     backwards: bool | None = None
-    heavy: list[int] | None = None  # the heaviest light weight, and the outlines settled
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,3 +65,43 @@ class CoresEvidence(Evidence):
     steps: list[list[str | int]]
     log: str
     heavy: list[int] | None = None  # the heaviest light weight, and the budget for the epochs
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class EpochsEvidence(Evidence):
+    """Every skeleton that the epoch model allows, and the packed log that there is no other."""
+
+    kind: str = "epochs"
+    heavy: list[int]
+    skeletons: list[dict[str, Any]]  # entries of `SkeletonEvidence`
+    log: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SkeletonEvidence(Evidence):
+    """The heavy steps, and packed tables for their phases, or none for zero."""
+
+    kind: str = "skeleton"
+    steps: list[list[int]]
+    scale: int | None = None
+    phi: str | None = None
+    alpha: str | None = None
+
+
+def packed_log(lines: list[str]) -> str:
+    """Glucose logs the empty clause whenever assumptions fail, and only the last one is meant."""
+    return _packed("\n".join([*(line for line in lines if line != "0"), "0\n"]).encode())
+
+
+def packed_tables(tables: Sequence[tuple[Ints, Ints]]) -> tuple[str, str]:
+    """Each phase's phi, without its symmetric half, and alpha."""
+    import numpy as np
+
+    phi = np.stack([phi for phi, _ in tables])
+    phi *= np.triu(np.ones((phi.shape[2],) * 2, np.int64), 1)[:, None, :]
+    alpha = np.concatenate([alpha for _, alpha in tables], axis=1)
+    return _packed(phi.astype("<i8").tobytes()), _packed(alpha.astype("<i8").tobytes())
+
+
+def _packed(data: bytes) -> str:
+    return base64.b64encode(zlib.compress(data, level=1)).decode()

@@ -115,7 +115,8 @@ class Plan:
         checked_count("max_vertices", self.max_vertices, 2, MOST_VERTICES)
         checked_count("samples", self.samples, 1, 100_000)
         checked_seconds(self.time_limit)
-        checked_model(self.model, self.backend)
+        if checked_model(self.model, self.backend) == "epochs":
+            raise InputError("model: most cases have no heavy tokens, which the epoch model needs")
 
     def run(self, batch: Batch) -> Certificate:
         takes_both = self.algorithm in ("path", "star")

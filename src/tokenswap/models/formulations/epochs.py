@@ -24,6 +24,7 @@ from tokenswap.problem.puzzle import Edge, Puzzle
 
 MOST_CLAUSES = 8_000_000
 MOST_EPOCHS = 60
+_MOST_SUMS = 100_000
 
 Skeleton = tuple[Edge, ...]  # the edges on which heavy tokens step, in order
 
@@ -197,15 +198,23 @@ class Epochs:
         moments = itertools.product(range(self.zone.epochs), enumerate(self.zone.cuts))
         return tuple(cut.ends for time, (edge, cut) in moments if is_true(self.stepped(time, edge)))
 
-    def other_than(self, skeleton: Skeleton) -> list[int]:
-        """A clause. It is always true if the model cannot have this skeleton anyway."""
+    def exclude(self, skeleton: Skeleton) -> None:
         edge_of = {cut.ends: edge for edge, cut in enumerate(self.zone.cuts)}
-        if len(skeleton) > self.zone.epochs or not edge_of.keys() >= set(skeleton):
-            return [TRUE]
-        steps = (self.stepped(time, edge_of[ends]) for time, ends in enumerate(skeleton))
-        return [
-            -literal for literal in (*steps, self.is_over(len(skeleton))) if literal != TRUE
-        ] or [FALSE]
+        if len(skeleton) <= self.zone.epochs and edge_of.keys() >= set(skeleton):
+            steps = (self.stepped(time, edge_of[ends]) for time, ends in enumerate(skeleton))
+            self.cnf.add(*(-literal for literal in (*steps, self.is_over(len(skeleton)))))
+
+    def limit_waste(self) -> None:
+        """The heavy colours' waste costs no more than the slack, all together."""
+        within = {self.zone.slack: TRUE}  # for each slack that the colours so far can leave
+        for colour, waste in self.waste.items():
+            price, later = 2 * self.puzzle.weights[colour], dict[int, int]()
+            for (left, reached), steps in itertools.product(within.items(), range(len(waste) + 1)):
+                if (rest := left - steps * price) >= 0 and rest not in later:
+                    later[rest] = self.cnf.new()
+                self.cnf.add(-reached, -at_least(waste, steps), later.get(rest, FALSE))
+            if len(within := later) > _MOST_SUMS:
+                raise TooLarge("too large for the epoch model: its weights have too many sums")
 
 
 def _twin_leaves(puzzle: Puzzle, zone: Zone) -> list[tuple[int, int]]:

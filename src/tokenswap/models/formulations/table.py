@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from tokenswap.bounds.size import MOST_HEAVY_TOKENS, light_limit
 from tokenswap.models.formulations import layered, local_clock_slots
 from tokenswap.models.formulations.local_clock_slots import GrowingModel
 from tokenswap.models.model import Model, TooLarge
@@ -16,6 +17,7 @@ from tokenswap.problem.puzzle import Puzzle
 if TYPE_CHECKING:
     from tokenswap.bounds.table import Table
 
+LEAST_HEAVY_RATIO, MOST_EPOCH_VERTICES = 2, 200
 Builder = Callable[[int], Model]  # from a budget
 
 
@@ -67,6 +69,13 @@ FORMULATIONS = {
 
 def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
     """The one that is named, or else the back end's best that applies."""
+    if name == "epochs":  # it has no schedules for solutions, and so a search of its own
+        if light_limit(puzzle, LEAST_HEAVY_RATIO) is None or puzzle.size > MOST_EPOCH_VERTICES:
+            raise NotApplicable(
+                f"the epoch model needs a tree of up to {MOST_EPOCH_VERTICES} vertices, on which "
+                f"up to {MOST_HEAVY_TOKENS} tokens weigh {LEAST_HEAVY_RATIO} times all the others"
+            )
+        return name
     usual = [each for each, row in FORMULATIONS.items() if backend in row.default_for]
     for candidate in usual if name is None else [name]:
         if (reason := FORMULATIONS[candidate].refusal(puzzle)) is None:

@@ -1,0 +1,82 @@
+"""The cheapest schedule with one skeleton: phase tables, and sweeps under them."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tokenswap.bounds.phase_lp import PhaseLP
+from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.size import lp_size
+from tokenswap.bounds.table import fits
+from tokenswap.runtime.arrays import Ints
+from tokenswap.runtime.evidence import SkeletonEvidence, packed_tables
+from tokenswap.runtime.run import Run
+from tokenswap.search.sweep.course import Course
+from tokenswap.search.sweep.widening import Sweep
+
+_FIRST_ITERATIONS, _LATER_ITERATIONS = 1000, 2000  # of the LP, in one turn
+# Turns that aim the LP at the start, and then at where the sweeps got stuck.
+_ROOT_TURNS, _RETRAINING_TURNS = 3, 10
+_NODE_WORK = 4000  # a stored node, in the units of `PairLP.work`
+_SWEEP_GROWTH = 2.5  # of the quota, once training is over
+_SAMPLES = 1000  # drawn from each sweep
+_BYTES_PER_FLOW = 100  # the LP's arrays, the integer tables and the sweep's prices
+
+
+class Case:
+    """One skeleton. It is closed once its `bound` is past the run's budget."""
+
+    def __init__(self, run: Run, phases: Phases, bound: int) -> None:
+        self.run, self.phases, self.bound = run, phases, max(bound, phases.fixed)
+        self._turn, self._quota = 0, 0.0
+        self._lp: PhaseLP | None = None
+        self._sweep: Sweep | None = None
+        self._samples: list[tuple[Ints, Ints]] = []
+        self._random = np.random.default_rng(0)
+        self._best: Course | None = None  # under which `bound` was proved
+        if not phases.union.edges:  # the skeleton is the whole schedule
+            self.bound = run.offer(list(phases.skeleton))
+
+    @property
+    def size(self) -> int:
+        return sum(lp_size(self.phases.puzzle(phase)) for phase in self.phases.phases)
+
+    def advance(self) -> None:
+        run, self._turn = self.run, self._turn + 1
+        if self._turn <= _ROOT_TURNS + _RETRAINING_TURNS:
+            self._train()
+        else:
+            self._quota *= _SWEEP_GROWTH
+        if (sweep := self._sweep) is not None and not run.finished():
+            sweep.widen(self._quota)
+            if sweep.bound > self.bound:
+                self.bound, self._best = sweep.bound, sweep.course
+            if self._turn >= _ROOT_TURNS:
+                self._samples.append(sweep.draw(_SAMPLES, self._random))
+        if self._turn < _ROOT_TURNS + _RETRAINING_TURNS or self.bound > run.budget:
+            self._sweep = None
+        if self.bound > run.budget:
+            self._lp = None
+
+    def _train(self) -> None:
+        run = self.run
+        if self._lp is None:
+            if not run.limits.affords(_BYTES_PER_FLOW * self.size):
+                return
+            self._lp = PhaseLP(self.phases)
+        if self._samples:
+            rows, phase = map(np.concatenate, zip(*self._samples, strict=True))
+            self._lp.aim([rows[phase == at] for at in range(len(self.phases.phases))])
+        self._lp.run(_FIRST_ITERATIONS if self._turn == 1 else _LATER_ITERATIONS, run.finished)
+        course = Course.by_phases(self.phases, self._lp.tables())
+        if not all(fits(table, run.puzzle, run.cost) for table in course.tables):
+            run.limits.stop("the weights are too large for a schedule this long")
+            return
+        self._sweep, self._quota = Sweep(run, course), self._lp.work / _NODE_WORK
+
+    def evidence(self) -> SkeletonEvidence:
+        steps = [list(edge) for edge in self.phases.skeleton]
+        if (course := self._best) is None:
+            return SkeletonEvidence(steps=steps)
+        phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
+        return SkeletonEvidence(steps=steps, scale=course.scale, phi=phi, alpha=alpha)
