@@ -13,8 +13,8 @@ from pysat.solvers import Solver
 import tokenswap
 from tokenswap import Instance
 from tokenswap.models.export import export
+from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.problem.numbers import exact
-from tokenswap.runtime.options import MODEL_NAMES
 
 EXPORTED = [
     {"edges": [[0, 1], [0, 2], [0, 3], [4, 5]], "start": [0, 2, 3, 1, 5, 4]},
@@ -28,7 +28,7 @@ def needs(program):
 
 
 @needs("cadical")
-@pytest.mark.parametrize("model", MODEL_NAMES)
+@pytest.mark.parametrize("model", FORMULATIONS)
 @pytest.mark.parametrize("data", EXPORTED)
 def test_cadical_decides_the_exported_cnf(data, model):
     instance = Instance.from_dict(data)
@@ -41,7 +41,7 @@ def test_cadical_decides_the_exported_cnf(data, model):
 
 @needs("glpsol")
 @pytest.mark.parametrize(("name", "flag"), [("lp", "--lp"), ("mps", "--mps"), ("mps", "--freemps")])
-@pytest.mark.parametrize("model", MODEL_NAMES)
+@pytest.mark.parametrize("model", FORMULATIONS)
 @pytest.mark.parametrize("data", EXPORTED)
 def test_glpk_solves_the_exported_program(data, model, name, flag, tmp_path):
     instance = Instance.from_dict(data)
@@ -70,7 +70,7 @@ def test_long_numbers_fit_the_fields_of_mps_unrounded(weight, flag, tmp_path):
     assert sum(Fraction(k) for name, row, k in cards if row == "cost" and name in chosen) == best
 
 
-@pytest.mark.parametrize("model", MODEL_NAMES)
+@pytest.mark.parametrize("model", FORMULATIONS)
 @pytest.mark.parametrize("data", EXPORTED)
 def test_maxsat_solves_the_exported_wcnf(data, model):
     instance = Instance.from_dict(data)

@@ -10,8 +10,8 @@ from tokenswap import Instance
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.models.formulations.layered import build
 from tokenswap.models.formulations.layered_pruning import exclusions
+from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.model import Reports
-from tokenswap.runtime.options import MODEL_NAMES
 
 THIRD_STRATEGY = {
     "edges": [[0, leaf] for leaf in range(1, 8)],
@@ -68,7 +68,7 @@ def test_models_alone_prove_reference_optima(backend):
         assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]
 
 
-@pytest.mark.parametrize("model", MODEL_NAMES)
+@pytest.mark.parametrize("model", FORMULATIONS)
 def test_two_tokens_may_swap_twice(model):
     result = tokenswap.solve(Instance.from_dict(THIRD_STRATEGY), "sat", None, False, model=model)
     assert (result.status, result.cost) == ("optimal", 148)
@@ -76,7 +76,7 @@ def test_two_tokens_may_swap_twice(model):
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat", "milp"])
 @pytest.mark.parametrize("weights", [(1, 10**10, 1, 1), (10**10, 10**10 + 1, 1, 10**10)])
-@pytest.mark.parametrize("model", MODEL_NAMES)
+@pytest.mark.parametrize("model", FORMULATIONS)
 def test_huge_weights_never_give_a_false_claim(backend, weights, model):
     edges = [[0, 1], [0, 2], [0, 3]]
     instance = Instance.from_dict(

@@ -26,6 +26,7 @@ SOURCES = {
     "drat": (lambda: tokenswap.generate("spider", 6, seed=4, weights=4), "sat", False),
     "pruned": (lambda: tokenswap.generate("spider", 9, weights=3), "sat", True),
     "cores": (lambda: tokenswap.generate("spider", 8, seed=4, weights=4), "sat", False),
+    "epochs": (lambda: tokenswap.generate("spider", 7, seed=2, weights=[1, 1, 40]), "sat", False),
     "path": (lambda: tokenswap.generate("path", 9, weights=9), "auto", True),
     "star": (lambda: tokenswap.generate("star", 9, seed=1, weights=9), "auto", True),
     "broom": (lambda: tokenswap.generate("broom", 9, legs=3), "auto", True),
@@ -35,11 +36,11 @@ SOURCES = {
 @pytest.fixture(scope="module", params=SOURCES)
 def proved(request):
     make, method, presolve = SOURCES[request.param]
-    model = "layered" if request.param in ("drat", "pruned") else None
+    model = {"drat": "layered", "pruned": "layered", "epochs": "epochs"}.get(request.param)
     result = tokenswap.solve(instance := make(), method, None, presolve, model=model, proof=True)
     (entry,) = result.proof["components"]
     kind = {"sweep": "table", "zero": "table", "pruned": "drat"}.get(request.param, request.param)
-    assert (entry["kind"], result.proof["version"]) == (kind, 2 if kind == "cores" else 1)
+    assert (entry["kind"], result.proof["version"]) == (kind, 1 + (kind in ("cores", "epochs")))
     assert ("backwards" in entry) == (request.param in ("sweep", "branch"))
     return instance, result, json.loads(json.dumps(result.proof))
 
@@ -71,6 +72,8 @@ def test_forged_fields_fail_without_a_crash(proved, junk):
     instance, result, proof = proved
     (entry,) = proof["components"]
     for key in entry.keys() - {"backwards", "scale"}:  # those have no wrong integers
+        if entry[key] == junk:
+            continue
         components = [entry | {key: junk}]
         forged = proof | {"components": components, "checksum": _digest(components)}
         assert not tokenswap.verify(instance, result, forged).valid
