@@ -21,6 +21,7 @@ from tokenswap.problem.result import Progress, Result
 from tokenswap.runtime.child import ChildDied
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.options import (
+    checked_budget,
     checked_bytes,
     checked_method,
     checked_model,
@@ -40,6 +41,7 @@ def solve(
     presolve: bool = True,
     *,
     model: str | None = None,
+    budget: Number | float | None = None,
     memory_limit: int | str | None = None,
     workers: int | None = None,
     proof: bool = False,
@@ -55,7 +57,8 @@ def solve(
     optimal result carries a proof for `verify`. With `cost_only` it carries no schedule, and
     paths, stars, brooms and two-colour trees are priced without building one.
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
-    formulation for `sat`, `cpsat` and `milp`: "local-clock" or "layered".
+    formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered" or "epochs". With a
+    `budget`, it stops as soon as the cost is within it or the bound is past it.
 
     >>> import tokenswap
     >>> instance = tokenswap.Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]})
@@ -73,7 +76,7 @@ def solve(
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
     if proof and cost_only:
         raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
-    job = _Solve(instance, method, choices, limits, on_progress)
+    job = _Solve(instance, method, choices, checked_budget(budget), limits, on_progress)
     with paused_gc():
         job.begin(wants_proof=proof, cost_only=cost_only)
         if initial is not None:
@@ -96,12 +99,13 @@ class _Solve:
         instance: Instance,
         method: str,
         choices: Choices,
+        budget: Number | None,
         limits: Limits,
         on_progress: Callable[[Progress], None] | None,
     ) -> None:
         self.instance, self.parts = instance, parts_of(instance)
         self.method, self.limits, self.on_progress = method, limits, on_progress
-        self.choices = choices
+        self.choices, self.budget = choices, budget
         self.runs: list[tuple[Sequence[int], Run]] = []
         self.priced = 0  # the optima of components that needed no schedule
         self.routes: list[str] = []
@@ -174,10 +178,15 @@ class _Solve:
             self._report()
 
     def _report(self, message: str | None = None) -> None:
-        if self.on_progress is not None and self._has_begun:
-            with self._reporting:
+        if not self._has_begun:
+            return
+        with self._reporting:
+            cost, bound = self._number(self._cost), self._number(self._bound)
+            # An optimum is left to end by itself, since its proof may still be on the way.
+            if self.budget is not None and not bound <= self.budget < cost and bound != cost:
+                self.limits.is_decided.set()
+            if self.on_progress is not None:
                 seconds = time.monotonic() - self.limits.started
-                cost, bound = self._number(self._cost), self._number(self._bound)
                 self.on_progress(
                     Progress(seconds=seconds, cost=cost, lower_bound=bound, message=message)
                 )
@@ -216,6 +225,7 @@ class _Solve:
             closed_by=("+".join(dict.fromkeys(closers)) or "distance bound")
             if bound == cost
             else None,
+            budget=self.budget,
             proof=proof,
             instance=self.instance,
         )

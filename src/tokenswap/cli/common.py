@@ -7,6 +7,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable
+from decimal import Decimal, InvalidOperation
 from typing import Any, Self
 
 from tokenswap.runtime.options import GRAPH_FORMATS, MODEL_NAMES
@@ -14,6 +15,13 @@ from tokenswap.runtime.options import GRAPH_FORMATS, MODEL_NAMES
 
 def note(text: str) -> None:
     print(("\r\x1b[K" if sys.stderr.isatty() else "") + text, file=sys.stderr, flush=True)
+
+
+def decimal(text: str) -> Decimal:
+    try:
+        return Decimal(text)
+    except InvalidOperation:
+        raise argparse.ArgumentTypeError(f"expected a number, found {text!r}") from None
 
 
 def add_json(parser: argparse.ArgumentParser) -> None:
@@ -29,7 +37,7 @@ def add_graph_format(add: Callable[..., object]) -> None:
 
 
 def add_model(parser: argparse.ArgumentParser, default: str = "the best that applies") -> None:
-    names = " or ".join(MODEL_NAMES)
+    names = ", ".join(MODEL_NAMES)
     parser.add_argument("--model", metavar="NAME", help=f"{names} (default: {default})")
 
 

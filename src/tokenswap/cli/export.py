@@ -7,23 +7,16 @@ an LP, MPS or WCNF file is then the instance's.
 from __future__ import annotations
 
 import argparse
-from decimal import Decimal, InvalidOperation
 
-from tokenswap.cli.common import add_encoding, add_json, add_model, add_output, show
-
-
-def _decimal(text: str) -> Decimal:
-    try:
-        return Decimal(text)
-    except InvalidOperation:
-        raise argparse.ArgumentTypeError(f"expected a number, found {text!r}") from None
+from tokenswap.cli.common import add_encoding, add_json, add_model, add_output, decimal, show
+from tokenswap.problem.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="an instance in JSON; - is standard input")
     add("--format", required=True, choices=("cnf", "wcnf", "lp", "mps"))
-    add("--budget", type=_decimal, metavar="COST", help="default: the best cost that 2 s find")
+    add("--budget", type=decimal, metavar="COST", help="default: the best cost that 2 s find")
     add_model(parser, "layered")
     add_output(parser)
     add_encoding(parser)
@@ -43,6 +36,8 @@ def run(options: argparse.Namespace) -> int:
     require_writable(options.output, [options.file])
     instance = read_instance(options.file, options.encoding)
     model = checked_model(options.model, "sat") or "layered"
+    if model == "epochs":
+        raise InputError("model: the epoch model only bounds the cost, so it has no exact file")
     chosen_formulation(parts_of(instance).puzzle, "sat", model)
     budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget
     text = export(instance, options.format, exact(budget, "budget", 60), model)

@@ -15,6 +15,7 @@ from tokenswap.cli.common import (
     add_json,
     add_model,
     add_scheduler,
+    decimal,
     note,
     printable,
     show,
@@ -32,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("files", nargs="*", metavar="FILE", help="an instance in JSON; - is standard input")
     add("--method", default="auto", metavar="M", help=", ".join(checks.METHOD_NAMES))
     add_model(parser)
+    add("--budget", type=decimal, metavar="COST", help="only decide if a schedule is within it")
     add("--time-limit", type=float, metavar="S", help="seconds")
     add("--memory-limit", metavar="SIZE", help="such as 500M or 8G (default: half the machine)")
     add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
@@ -59,6 +61,7 @@ def run(options: argparse.Namespace) -> int:
     settings = {
         "method": checks.checked_method(options.method),
         "model": checks.checked_model(options.model, options.method),
+        "budget": checks.checked_budget(options.budget),
         "time_limit": checks.checked_seconds(options.time_limit),
         "presolve": not options.no_presolve,
         "memory_limit": checks.checked_bytes(options.memory_limit),
@@ -171,6 +174,9 @@ def _summary(data: dict[str, Any]) -> str:
     summary = f"{status}: cost {data['cost']}, lower bound {data['lower_bound']}"
     if (swaps := data["swaps"]) is not None:
         summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
+    if "budget" in data:
+        verdict = {True: "within", False: "no schedule within", None: "undecided for"}
+        summary += f"; {verdict[data['within_budget']]} the budget {data['budget']}"
     stopped = f", stopped: {data['stopped']}" if "stopped" in data else ""
     # Presolve can leave a model nothing to do, and whoever asked for one should know.
     is_asked = data["method"] in checks.BACK_ENDS and "closed_by" in data

@@ -21,12 +21,20 @@ class Result:
     seconds: float = field(default=0.0, compare=False)
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
     closed_by: str | None = field(default=None, compare=False)  # what proved it optimal
+    budget: Number | None = None  # the one that was asked about
     proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
         return "optimal" if self.lower_bound == self.cost else "feasible"
+
+    @property
+    def within_budget(self) -> bool | None:
+        """Whether some schedule costs at most the budget; None if that is open, or not asked."""
+        if self.budget is None or self.lower_bound <= self.budget < self.cost:
+            return None
+        return self.cost <= self.budget
 
     def _repr_svg_(self) -> str | None:
         return notebook_picture(self.instance, self.swaps) if self.instance else None
@@ -43,6 +51,8 @@ class Result:
         }
         if self.swaps == ():
             data["swaps"] = []
+        if self.budget is not None:
+            data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
         notes = {"stopped": self.stopped, "closed_by": self.closed_by}
         return data | {key: note for key, note in notes.items() if note}
 

@@ -59,6 +59,7 @@ class Limits:
         self.workers = workers or min(available_cores(), 8)
         self.stopped: str | None = None
         self.turn: threading.Event | None = None  # `expired` waits while it is clear
+        self.is_decided = threading.Event()  # the user's budget; copies share it
         self._watched: set[psutil.Process] = set()
         self._cancel = cancel
         self._process = psutil.Process()
@@ -72,7 +73,9 @@ class Limits:
         if self.turn is not None:
             self.turn.wait(min(self.seconds_left(), threading.TIMEOUT_MAX))
         now = time.monotonic()
-        if now >= self.deadline:
+        if self.is_decided.is_set():
+            self.stop("budget decided")
+        elif now >= self.deadline:
             self.stop("time limit")
         elif self._cancel is not None and self._cancel.is_set():
             self.stop("cancelled")

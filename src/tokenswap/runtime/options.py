@@ -9,13 +9,14 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.numbers import MOST_DIGITS, Number, as_number, exact
 
 METHOD_NAMES = (
     "auto", "search", "exhaustive", "sat", "cpsat", "milp",
     "path", "star", "broom", "two-colour", "happy-swap", "cycle", "vaughan-portier",
 )  # fmt: skip
 BACK_ENDS = ("sat", "cpsat", "milp")
-MODEL_NAMES = ("local-clock", "layered")
+MODEL_NAMES = ("local-clock", "layered", "epochs")
 FAMILIES = {
     name: name
     for name in (
@@ -68,6 +69,14 @@ def checked_graph_format(name: object) -> str | None:
         return None
     known = _FORMAT_ALIASES.get(re.sub(r"[\W_]", "", str(name).lower()), name)
     return checked_choice("graph_format", known, GRAPH_FORMATS)
+
+
+def checked_budget(budget: object) -> Number | None:
+    if budget is None:
+        return None
+    if (value := exact(budget, "budget", 2 * MOST_DIGITS)) < 0:
+        raise InputError(f"budget: expected a cost, zero or more, found {quoted(budget)}")
+    return as_number(value)
 
 
 def checked_seconds(seconds: object) -> float | None:
