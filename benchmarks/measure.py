@@ -11,6 +11,7 @@ from __future__ import annotations
 import itertools
 import json
 import os
+import random
 import re
 import statistics
 import subprocess
@@ -18,12 +19,13 @@ import sys
 import tempfile
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import tokenswap
-from tokenswap.runtime.options import BACK_ENDS, MODEL_NAMES
+from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.runtime.options import BACK_ENDS
 
 ROOT = Path(__file__).resolve().parent.parent
 HARD = ROOT / "benchmarks" / "suites" / "hard.jsonl"
@@ -96,7 +98,7 @@ def reference() -> None:
         ("auto", None, cases),
         ("sat", None, [*trees, *(case for case in cases if re.match("happy|T-", case["name"]))]),
         ("cpsat", None, small),
-        *((backend, model, tiny) for backend in BACK_ENDS for model in MODEL_NAMES),
+        *((backend, model, tiny) for backend in BACK_ENDS for model in FORMULATIONS),
     ):
         times, proved = [], 0
         for case in chosen:
@@ -172,21 +174,60 @@ def certify() -> None:
         print(f"{shape}: {usage}; {output.splitlines()[-1]}")
 
 
-def spider_models() -> None:
-    bench("spider-models", "spiders", "large-spiders", "--methods", "sat,cpsat,milp", seconds=15)
+SPIDERS = {
+    "edge": "0 1", "path": "0 1,1 2", "triangle": "0 1,1 2,0 2", "long-path": "0 1,1 2,2 3",
+    "claw": "0 1,0 2,0 3", "paw": "0 1,1 2,0 2,2 3", "square": "0 1,1 2,2 3,0 3",
+    "diamond": "0 1,1 2,2 3,0 3,0 2", "k4": "0 1,1 2,2 3,0 3,0 2,1 3",
+    "ring5": "0 1,1 2,2 3,3 4,0 4",
+}  # fmt: skip
 
 
-def large_spiders() -> None:
+def spider_files() -> Iterator[tuple[str, Path]]:
+    """Each graph that SPIDERS in the environment names, or all, with its edge list."""
     with tempfile.TemporaryDirectory() as folder:
-        spider, first, best = (Path(folder, name) for name in ("spider", "first", "best"))
-        for graph in ("path:3", "triangle"):
-            timed("reduction", "build", graph, "--valve", "-o", spider, "--schedule", first)
-            limits = "--time-limit", os.environ.get("SPIDER_SECONDS", "600"), "--memory-limit", "8G"
-            output, usage = timed("solve", spider, "--initial", first, *limits, "--json")
+        for name in os.environ.get("SPIDERS", " ".join(SPIDERS)).split():
+            (graph := Path(folder, name)).write_text(SPIDERS[name].replace(",", "\n"))
+            yield name, graph
+
+
+def budgets() -> None:
+    for name, graph in spider_files():
+        report = json.loads(timed("reduction", "verify", graph, "--by-solver", "--json")[0])
+        rows = (row for row in report["budgets"] if row["decided_by"] == "solver")
+        print(
+            name, *(f"{r['budget']}: {r['solvable']} in {r['seconds']} s" for r in rows), flush=True
+        )
+
+
+def spiders() -> None:
+    """With shuffled numbers for names, so that only weights and shape can guide the solver."""
+    for name, graph in spider_files():
+        spider, paper, best, proof = (
+            graph.with_name(n) for n in ("spider", "paper", "best", "proof")
+        )
+        timed("reduction", "build", graph, "--valve", "-o", spider, "--schedule", paper)
+        instance = tokenswap.read(spider)
+        names = random.Random(0).sample(instance.vertices, len(instance.vertices))
+        colours = random.Random(0).sample(list(instance.weights), len(instance.weights))
+        shuffled = {
+            "edges": sorted([names.index(u), names.index(v)] for u, v in instance.edges),
+            "start": [colours.index(instance.start[v]) for v in names],
+            "target": [colours.index(instance.target[v]) for v in names],
+            "weights": {at: instance.weights[colour] for at, colour in enumerate(colours)},
+        }
+        spider.write_text(json.dumps(shuffled))
+        limits = "--time-limit", os.environ.get("SPIDER_SECONDS", "120"), "--memory-limit", "8G"
+        output, usage = timed("solve", spider, *limits, "--proof", proof, "--json")
+        result, checked = json.loads(output), ""
+        if result["status"] == "optimal":
             best.write_text(output)
-            result, paper = json.loads(output), json.loads(first.read_text())["cost"]
-            print(f"{graph}: [{result['lower_bound']}, {result['cost']}] from {paper}; {usage}")
-            print(timed("reduction", "cover", graph, best, "--valve")[0])
+            checked = timed("verify", spider, best, "--proof", proof)
+        best.write_text(json.dumps({"swaps": [[names[u], names[v]] for u, v in result["swaps"]]}))
+        cover = timed("reduction", "cover", graph, best, "--valve")[0].partition(";")[0]
+        print(
+            f"{name}: {len(names)} vertices, the paper's {json.loads(paper.read_text())['cost']}, "
+            f"[{result['lower_bound']}, {result['cost']}]; {cover}; {usage}", *checked, flush=True,
+        )  # fmt: skip
 
 
 def beyond() -> None:
@@ -259,7 +300,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
-        colours, proofs, certify, spider_models, large_spiders,
+        colours, proofs, certify, budgets, spiders,
     )
 }  # fmt: skip
 

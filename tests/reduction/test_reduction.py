@@ -190,8 +190,24 @@ def test_build_solve_and_read_the_cover(tmp_path):
         (["build", "edge", "-q", "3"], "q: expected 0 to 2"),
         (["verify", "petersn"], "did you mean petersen"),
         (["verify"], "either"),
+        (["verify", "petersen", "--by-solver"], "past the solver's limit of 7"),
     ],
 )
 def test_refusals(arguments, words, capsys):
     assert main(["reduction", *arguments]) == 2
     assert words in capsys.readouterr().err
+
+
+def test_the_solver_decides_both_budgets_and_shows_the_cover():
+    done = command("reduction", "verify", "path:3", "--by-solver", "--json")
+    report = json.loads(done.stdout)
+    assert (done.returncode, report["holds"], report["solver_cover"]) == (0, True, [1])
+    verdicts = [(row["solvable"], row["decided_by"]) for row in report["budgets"]]
+    assert verdicts == [(False, "solver"), (True, "solver"), (True, "argument"), (True, "argument")]
+
+
+def test_the_solver_finds_the_schedule_that_light_gray_tokens_allow():
+    done = command("reduction", "verify", "path:3", "--by-solver", "--gray-weight", 2, "--json")
+    without_a_cover = json.loads(done.stdout)["budgets"][0]
+    assert (done.returncode, without_a_cover["decided_by"]) == (1, "solver")
+    assert without_a_cover["schedule_cost"] <= without_a_cover["budget"]

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from tokenswap.cli.common import (
@@ -34,6 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     verify = actions.add_parser("verify", help="check both directions for every q")
     verify.add_argument("graph", metavar="GRAPH", nargs="?", help=_GRAPH)
     verify.add_argument("--sweep", type=int, metavar="N", help="all graphs of up to N vertices")
+    verify.add_argument(
+        "--by-solver", action="store_true", help="let `solve` decide the valve form's two budgets"
+    )
+    verify.add_argument(
+        "--time-limit", type=float, metavar="S", help="for each of those (default: 600)"
+    )
     add_batch(verify)
     cover = actions.add_parser("cover", help="read the cover off a schedule for the spider")
     cover.add_argument("graph", metavar="GRAPH", help=_GRAPH)
@@ -116,32 +124,54 @@ def _verify(options: argparse.Namespace) -> int:
 
     if (options.graph is None) == (options.sweep is None):
         raise InputError("give either a GRAPH or --sweep N")
+    verify = _verifier(options) if options.by_solver else verify_reduction
+    if options.time_limit is not None and not options.by_solver:
+        raise InputError("time_limit: it is for --by-solver")
     if options.graph is not None:
-        report = verify_reduction(_spider(options).graph, **_choices(options))
+        with LiveLine() as line:
+            line.text = "verifying"
+            report = verify(_spider(options).graph, **_choices(options))
         show(options, report, lambda: _table(report))
     else:
         with LiveLine(also_in_logs=True) as line:
             batch = Batch(options.workers, options.scheduler, line.count)
-            report = sweep_reduction(options.sweep, batch, **_choices(options))
+            report = sweep_reduction(options.sweep, batch, verify, **_choices(options))
         show(options, report, lambda: _sweep_summary(report))
     return 0 if report["holds"] else 1
 
 
+def _verifier(options: argparse.Namespace) -> Callable[..., dict[str, Any]]:
+    from tokenswap.reduction.by_solver import DEFAULT_SECONDS, MOST_VERTICES, verify_by_solver
+    from tokenswap.runtime.options import checked_count
+
+    seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
+    if options.sweep is None:
+        return partial(verify_by_solver, time_limit=seconds, workers=options.workers)
+    checked_count("sweep", options.sweep, 2, MOST_VERTICES)
+    return partial(verify_by_solver, time_limit=seconds, workers=1)
+
+
 def _table(report: dict[str, Any]) -> str:
-    words = {True: "yes, by a schedule of cost {:,}", False: "no, by the bound", None: "UNDECIDED"}
+    words = {True: "yes, at cost {:,}", False: "no", None: "UNDECIDED"}
     width = len(f"{report['budgets'][-1]['budget']:,}") + 2
     lines = [
         *filter(None, [report["note"]]),
         *_inequalities(report),
         f"minimum cover: {report['minimum_cover']}, such as "
         + " ".join(map(printable, report["cover"])),
-        f"lower bound on every schedule: {report['lower_bound']:,}",
-        f"{'q':>3}{'budget':>{width + 2}}  cover  solvable",
+        f"the argument's lower bound: {report['lower_bound']:,}",
+        f"{'q':>3}{'budget':>{width + 2}}  cover  decided by  solvable",
     ]
     for row in report["budgets"]:
         cover = "yes" if row["q"] >= report["minimum_cover"] else "no"
         solvable = words[row["solvable"]].format(row["schedule_cost"])
-        lines.append(f"{row['q']:>3}{row['budget']:>{width + 2},}  {cover:<5}  {solvable}")
+        if row["solvable"] is False:
+            solvable += f", the bound is {row.get('lower_bound', report['lower_bound']):,}"
+        figures = f"{row['q']:>3}{row['budget']:>{width + 2},}"
+        lines.append(f"{figures}  {cover:<5}  {row['decided_by']:<10}  {solvable}")
+    if report.get("solver_cover") is not None:
+        names = " ".join(map(printable, report["solver_cover"])) or "no vertex"
+        lines.append(f"read off the solver's schedule: {names}")
     if not report["every_schedule_gives_a_cover"]:
         lines.append("a schedule within budget need not show a cover")
     return "\n".join([*lines, "the reduction holds" if report["holds"] else "NOT verified"])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -58,6 +59,7 @@ def _row(spider: Spider, q: int, cover: list[int], bound: int) -> dict[str, Any]
     """`solvable` is True with a replayed schedule, False with a bound, and otherwise None."""
     budget = spider.budget(q)
     row: dict[str, Any] = {"q": q, "budget": budget, "solvable": None, "schedule_cost": None}
+    row["decided_by"] = "argument"
     others = (vertex for vertex in range(len(spider.graph.names)) if vertex not in cover)
     padded = [*cover, *itertools.islice(others, max(0, q - len(cover)))]
     replay = replay_blocks(spider.start(), spider.target(), schedule_from_cover(spider, padded))
@@ -94,9 +96,14 @@ def subcubic_graphs(most: int) -> list[nx.Graph]:
     return graphs
 
 
-def sweep_reduction(most: int, batch: Batch, **choices: Any) -> dict[str, Any]:
+def sweep_reduction(
+    most: int,
+    batch: Batch,
+    verify: Callable[..., dict[str, Any]] = verify_reduction,
+    **choices: Any,
+) -> dict[str, Any]:
     graphs = [CoverGraph.of(graph) for graph in subcubic_graphs(most)]
-    reports = batch.map(partial(verify_reduction, **choices), graphs)
+    reports = batch.map(partial(verify, **choices), graphs)
     rows = [
         {"vertices": len(graph.names), "edges": [list(edge) for edge in graph.edges]}
         | {key: report[key] for key in ("minimum_cover", "holds", "note")}

@@ -20,7 +20,13 @@ from tokenswap.problem.result import Progress
 from tokenswap.proofs.verifying import verify
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.runtime import child
-from tokenswap.runtime.options import checked_bytes, checked_method, checked_model, checked_seconds
+from tokenswap.runtime.options import (
+    checked_budget,
+    checked_bytes,
+    checked_method,
+    checked_model,
+    checked_seconds,
+)
 from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
 from tokenswap.solving import solve
@@ -75,7 +81,7 @@ def _solving(request: Request) -> Work:
     model = checked_model(request.get("model"), method)
     for _, puzzle in parts_of(instance).puzzle.components():
         require_applicable(method, puzzle, model)
-    presolve = _flag(request, "presolve", True)
+    presolve, budget = _flag(request, "presolve", True), checked_budget(request.get("budget"))
     proof = _flag(request, "proof", METHODS[method].gives_proofs and method != "sat")
     if proof and not METHODS[method].gives_proofs:
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
@@ -86,7 +92,7 @@ def _solving(request: Request) -> Work:
 
         result = solve(
             instance, method, request["time_limit"], presolve, memory_limit=memory, workers=1,
-            model=model, proof=proof, on_progress=progress, cancel=child.cancelled,
+            model=model, budget=budget, proof=proof, on_progress=progress, cancel=child.cancelled,
         )  # fmt: skip
         return result.to_dict(), result.proof
 
@@ -117,11 +123,15 @@ def _reducing(request: Request) -> Work:
     graph = cover_graph(request.get("graph"))
     choices = {key: request[key] for key in _CONSTANTS if key in request}
     choices |= {key: _flag(request, key, False) for key in ("valve", "least")}
+    by_solver = _flag(request, "by_solver", False)
     Spider(graph, chosen_constants(graph, **choices))
 
     def work(*_: object) -> tuple[Any, Any]:
+        from tokenswap.reduction.by_solver import verify_by_solver
         from tokenswap.reduction.verification import verify_reduction
 
+        if by_solver:  # two budgets, and time to spare for the rest
+            return verify_by_solver(graph, 0.45 * request["time_limit"], 1, **choices), None
         return verify_reduction(graph, **choices), None
 
     return work
@@ -145,10 +155,10 @@ class Kind:
 
 
 KINDS = {
-    "solve": Kind(_solving, ("instance", "method", "model", "presolve", "proof")),
+    "solve": Kind(_solving, ("instance", "method", "model", "budget", "presolve", "proof")),
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
-    "reduction-verify": Kind(_reducing, ("graph", *_CONSTANTS)),
+    "reduction-verify": Kind(_reducing, ("graph", "by_solver", *_CONSTANTS)),
 }
 
 
@@ -169,7 +179,12 @@ def checked_request(body: Any, settings: Settings) -> Request:
             min(usual, settings.max_time_limit),
             settings.max_time_limit,
         ),
-        ("memory_limit", checked_bytes, settings.memory_limit, settings.memory_limit),
+        (
+            "memory_limit",
+            checked_bytes,
+            settings.memory_limit,
+            settings.memory_limit,
+        ),
     ):
         request[key] = check(request.get(key, default))
         if request[key] > cap:

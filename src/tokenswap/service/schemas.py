@@ -37,10 +37,11 @@ _FIELDS: dict[str, Any] = {
     "shape": {"enum": ["path", "star", "broom"]},
     "backend": {"enum": ["sat", "cpsat", "milp"]},
     "graph": {"oneOf": [{"type": "string"}, _EDGES]},
+    "budget": {"type": "number", "minimum": 0},
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
-    **dict.fromkeys(("presolve", "valve", "least"), _FLAG),
+    **dict.fromkeys(("presolve", "valve", "least", "by_solver"), _FLAG),
     **dict.fromkeys(
         ("max_vertices", "samples", "path_length", "gray_weight", "valve_weight"), _COUNT
     ),
