@@ -5,8 +5,12 @@ A *core* is a set of penalties that no solution avoids all at once. Each one rai
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from random import Random
+
 from pysat.solvers import Solver
 
+from tokenswap.models.clauses import FALSE, TRUE
 from tokenswap.models.formulations.local_clock_slots import clock_for, first_slots, more_slots
 from tokenswap.models.ledger import Ledger
 from tokenswap.models.messages import Standing
@@ -17,6 +21,10 @@ from tokenswap.runtime.evidence import CoresEvidence, packed_log
 # that a core needs one more of its literals. Glucose may overrun them, up to its next restart.
 _SLICE, _SHRINKING, _EXHAUSTING = 5000, 30, 1000
 _PATIENCE = 3  # attempts at shrinking one core that may run out of conflicts
+# A long search looks for a schedule whenever its conflicts have tripled, for a share of them.
+_FIRST_LOOK, _LOOKING, _LOOKING_SHARE = 20_000, 300, 0.3
+_WIDE_GAP = 1.1  # of cost to bound; nearer, such a schedule would seldom be better
+_BLAMED = 10  # random penalties that stand in for the core of a call that ran out of conflicts
 
 
 class _Settled(Exception):
@@ -47,6 +55,7 @@ class _Search:
         self._caps: dict[int, int] = {}
         self._edge_of = [penalty.edge for penalty in self.model.penalties]
         self._overflowing: list[int] = []
+        self._next_look = _FIRST_LOOK
 
     def advance(self) -> None:
         """Find a core, or else bring in the waiting accounts, or else more slots."""
@@ -55,8 +64,12 @@ class _Search:
         playing = [at for at in range(self._in_play) if self._is_open(at)]
         playing = [at for at in playing if accounts[at].left > self._light_price]
         playing.sort(key=lambda at: -accounts[at].left)  # so that cores come out dear
-        while (is_solved := self._solve(playing, _SLICE)) is None:
-            pass
+        is_solved = None
+        while is_solved is None:
+            is_far = self.standing.cost > _WIDE_GAP * self.ledger.paid
+            if is_far and self._conflicts() >= self._next_look:
+                self._look_for_schedule()
+            is_solved = self._solve(playing, _SLICE)
         if not is_solved:
             self._take(self._shrunk(self._core_among(playing)))
         elif self._in_play < len(accounts):
@@ -67,6 +80,31 @@ class _Search:
             self._grow(more_slots(self.model, self._overflowing))
         elif self.ledger.paid <= self.standing.budget:
             raise AssertionError("a solution without penalties costs more than was paid")
+
+    def _conflicts(self) -> int:
+        return int(self.solver.accum_stats()["conflicts"])
+
+    def _look_for_schedule(self) -> None:
+        """With overflow forbidden, allow one more penalty at a time until a schedule appears."""
+        model, random = self.model, Random(spent := self._conflicts())
+        capped = [-model.overflows(edge) for edge in range(len(model.cuts))]
+        allowed = dict.fromkeys(sorted(model.penalties, key=lambda penalty: -penalty.price), 0)
+        while self._conflicts() < spent + max(_FIRST_LOOK, _LOOKING_SHARE * spent):
+            rungs = {
+                -(model.pays(each, times + 1) or FALSE): each for each, times in allowed.items()
+            }
+            rungs.pop(TRUE, None)
+            if (is_solved := self._solve([], _LOOKING, [*capped, *rungs])) is None:
+                blamed = random.sample(list(rungs.values()), min(len(rungs), _BLAMED))
+            else:
+                core = () if is_solved else self.solver.get_core() or ()
+                blamed = [rungs[literal] for literal in core if literal in rungs]
+            if not blamed:
+                break
+            allowed[
+                min(blamed, key=lambda each: each.price * (1 + allowed[each] + random.random()))
+            ] += 1
+        self._next_look = 3 * self._conflicts()
 
     def _grow(self, slots: dict[int, int]) -> None:
         self.ledger.grow(*(number for pair in slots.items() for number in pair))
@@ -85,13 +123,15 @@ class _Search:
                 ledger.cap(budget, at, height)
                 self._caps[at] = height
 
-    def _solve(self, accounts: list[int], conflicts: int) -> bool | None:
+    def _solve(self, accounts: list[int], conflicts: int, facts: Sequence[int] = ()) -> bool | None:
         """Whether a solution avoids these accounts' lowest rungs; None if that took too long."""
         if self.ledger.paid > self.standing.budget:
             raise _Settled
         self.solver.append_formula(self.model.cnf.take())
         self.solver.conf_budget(conflicts)
-        answer: bool | None = self.solver.solve_limited([-self._literal(at) for at in accounts])
+        answer: bool | None = self.solver.solve_limited(
+            [*facts, *(-self._literal(at) for at in accounts)]
+        )
         if answer:
             is_true = _reader(self.solver.get_model())
             self._overflowing = self.model.overflowing(is_true)

@@ -126,7 +126,7 @@ def _factor_two(_batch: Batch, quick: bool) -> Iterator[str]:
 
 
 def _formulas(batch: Batch, quick: bool) -> Iterator[str]:
-    size, rows = 4 if quick else 6, list[tuple[str, object, object]]()
+    size, rows = 4 if quick else 12, list[tuple[str, object, object]]()
     for shape, formula in (
         ("path", "weighted inversions"),
         ("star", "D_w + 2w(x) + 2 min(w(a)(l - 1), w(h)(l + 1))"),
@@ -142,7 +142,12 @@ def _formulas(batch: Batch, quick: bool) -> Iterator[str]:
     rows.append(("diameter for the star of 8, by its formula", worst, diameter_of(list(star))))
     rows.append(("diameter for the path of 8", math.comb(8, 2), diameter_of(path)))
     yield "## Paths, stars and brooms (Sections 2, 6 and 7)\n"
-    yield f"`certify` to {size} vertices, against the SAT model and exhaustive search.\n"
+    yield (
+        f"`certify` to {size} vertices: every case up to symmetry on the smallest trees, and "
+        "seeded samples\nbeyond. The ground truth is the [local-clock model]"
+        "(../models/local-clock.md) on `sat`, with no presolve.\nUp to nine distinct tokens, "
+        "exhaustive search must agree too.\n"
+    )
     yield _claims(rows)
 
 
