@@ -184,3 +184,14 @@ def test_the_compile_is_announced_and_obeys_the_limit(tmp_path):
     )
     assert "compiling" in solved.stderr
     assert "stopped: time limit" in solved.stdout
+
+
+def count_from(first, send):
+    for number in range(first, first + 3):
+        send(number)
+
+
+def test_a_call_never_gets_the_messages_of_one_that_was_left_early():
+    with Child() as child:
+        assert next(child.call(count_from, 0, Limits())) == 0
+        assert list(child.call(count_from, 10, Limits())) == [10, 11, 12]

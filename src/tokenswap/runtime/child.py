@@ -32,12 +32,12 @@ _POLL_SECONDS, _EXIT_SECONDS = 0.05, 1.0
 
 # Set in the child when its parent asks it to wind up early.
 cancelled = threading.Event()
-_news: int | None = None
+_news: list[int] = []  # for the running function
 
 
 def news() -> int | None:
     """In a child: the last that its parent has told the running function."""
-    return _news
+    return _news[-1] if _news else None
 
 
 class ChildDied(RuntimeError):
@@ -67,6 +67,7 @@ class Child:
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._unfinished = 0
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         # Both pipes have a thread, so that a stalled child cannot hold up a limit.
         self._threads = [threading.Thread(target=f, daemon=True) for f in (self._read, self._write)]
@@ -103,6 +104,7 @@ class Child:
     ) -> Iterator[Message]:
         """Yield what `function(argument, send)` sends, until it returns or must stop."""
         self._outbox.put(pickle.dumps((function, argument)))
+        self._unfinished += 1
         with limits.watching(self.process.pid):
             while not until() and not limits.expired():
                 try:
@@ -111,6 +113,10 @@ class Child:
                     continue
                 if isinstance(reply, _Died):
                     raise ChildDied(f"the solver's process {self._ending()}")
+                is_stale = self._unfinished > 1  # from a call that was left before its end
+                self._unfinished -= isinstance(reply, _Ended)
+                if is_stale:
+                    continue
                 if not isinstance(reply, _Ended):
                     yield reply
                 elif reply.error is None:
@@ -148,6 +154,7 @@ class Child:
 
 def serve(parent: int) -> None:
     """The child's main loop."""
+    global _news
     end_with(parent)
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nothing = os.open(os.devnull, os.O_RDWR)
@@ -166,23 +173,22 @@ def serve(parent: int) -> None:
                 os._exit(0)
 
     def listen() -> None:
-        global _news
+        told: list[int] = []
         try:
             while True:
                 if (request := pickle.load(inbox)) is None:
                     cancelled.set()
                 elif isinstance(request, int):
-                    _news = request
+                    told.append(request)
                 else:
-                    _news = None
                     cancelled.clear()
-                    requests.put(request)
+                    requests.put((*request, told := []))
         finally:
             os._exit(0)
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        function, argument = requests.get()
+        function, argument, _news = requests.get()
         try:
             function(argument, reply)
         except (InputError, MemoryError) as error:
