@@ -10,6 +10,7 @@ from functools import partial
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
 from tokenswap.methods import FAR_HEAVIER, METHODS, MOST_SEARCH_VERTICES, TINY, Choices
 from tokenswap.models.engines import Engine
+from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.formulations.local_clock_edges import cuts
 from tokenswap.problem.puzzle import Puzzle
@@ -20,7 +21,8 @@ from tokenswap.runtime.warm_up import ensure_compiled
 _EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
 _MOST_REWORKED_VERTICES, _MOST_DESCENT_VERTICES = 300, 3000
 _HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
-_TOKENS_PER_COLOUR, _HEAVY_RATIO = 2, 10
+_TOKENS_PER_COLOUR = 2
+_MOST_HEAVY_STEPS = 12  # that no schedule avoids; more have too many orders to list
 _DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
 _SKELETON_EFFORT = 120.0  # the same, before that, for a tree with a few heavy tokens
 _USEFUL_ITERATIONS = 2000  # of the LP, at about a nanosecond a constraint
@@ -51,8 +53,11 @@ def _heavy_threshold(puzzle: Puzzle) -> int | None:
     """The heaviest light weight, if the search by skeletons suits this puzzle."""
     if METHODS["search"].refusal(puzzle) or has_few_arrangements(puzzle, TINY):
         return None
-    is_modest = lp_size(puzzle) <= _EXACT_LP or _is_coloured(puzzle)
-    return light_limit(puzzle, FAR_HEAVIER) if is_modest else None
+    if lp_size(puzzle) > _EXACT_LP and not _is_coloured(puzzle):
+        return None
+    if (threshold := light_limit(puzzle, FAR_HEAVIER)) is None:
+        return None
+    return threshold if Zone(puzzle, threshold, 0).epochs <= _MOST_HEAVY_STEPS else None
 
 
 def _is_coloured(puzzle: Puzzle) -> bool:
@@ -105,9 +110,9 @@ def _model_pays(puzzle: Puzzle) -> bool:
     """Whether the local-clock model is worth one of the search's cores.
 
     It is where colours repeat, or few tokens have far to go. On a shuffle of distinct tokens the
-    search reaches further, and a few far heavier tokens make the model's cores tiny.
+    search reaches further.
     """
-    if not puzzle.is_tree or not is_in_reach(puzzle) or light_limit(puzzle, _HEAVY_RATIO):
+    if not puzzle.is_tree or not is_in_reach(puzzle):
         return False
     is_calm = sum(cut.forced for cut in cuts(puzzle)) <= puzzle.size
     return _is_coloured(puzzle) or is_calm

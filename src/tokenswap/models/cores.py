@@ -101,9 +101,8 @@ class _Search:
                 blamed = [rungs[literal] for literal in core if literal in rungs]
             if not blamed:
                 break
-            allowed[
-                min(blamed, key=lambda each: each.price * (1 + allowed[each] + random.random()))
-            ] += 1
+            dearness = {each: each.price * (1 + allowed[each] + random.random()) for each in blamed}
+            allowed[min(blamed, key=dearness.__getitem__)] += 1
         self._next_look = 3 * self._conflicts()
 
     def _grow(self, slots: dict[int, int]) -> None:

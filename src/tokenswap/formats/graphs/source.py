@@ -37,16 +37,18 @@ class Source:
     text: str
     place: str
     is_named: bool = False  # the user gave the format, so a reader need not guard against others
-    skipped: int = 0  # rows at the top that another reader has used
+    rest: list[Row] | None = None  # the rows, if another reader has used those at the top
 
     @cached_property
     def rows(self) -> list[Row]:
+        if self.rest is not None:
+            return self.rest
         rows = rows_of(self.text, self.place)
         if all(len(cells) == 1 and _DASHED.fullmatch(cells[0]) for _, cells in rows):
             rows = [Row(line, _DASHED.split(cells[0])[1:3]) for line, cells in rows]
         elif all(len(cells) > 1 and cells[1] in _ARROWS for _, cells in rows):
             rows = [Row(line, [cells[0], *cells[2:]]) for line, cells in rows]
-        return rows[self.skipped :]
+        return rows
 
     @cached_property
     def literal(self) -> Any:
@@ -54,7 +56,7 @@ class Source:
         return parse_literal(self.text, self.place)
 
     def without_rows(self, count: int) -> Source:
-        return replace(self, skipped=count)
+        return replace(self, rest=self.rows[count:])
 
     def error(self, line: int, fault: str) -> InputError:
         return InputError(f"{self.place}, line {line}: {fault}")
