@@ -9,12 +9,11 @@ from decimal import Decimal
 from typing import Any
 
 from tokenswap.formats.documents import parse_json
-from tokenswap.formats.rows import Name, name_in
+from tokenswap.formats.rows import Name, name_in, uncommented_lines
 from tokenswap.formats.tuples import masked
 from tokenswap.problem.errors import InputError, quoted
 
 _MOST_PYTHON = 1 << 24  # characters; Python's parser needs about 300 bytes for each
-_COMMENTS = re.compile(r"(?:\s*#.*\n)*\s*")
 _WRAPPED = re.compile(r"(?:[\w.]+ *= *)?(?:[\w.]+\((.*)\)|[\w.]*(.*?));?", re.DOTALL)
 _MISSING_COMMA = re.compile(r"(?<=[\d.\])])\s+(?=[-\d\[(])")
 _ONE_WORD = re.compile(r"[^\s,;|]+")
@@ -22,7 +21,7 @@ _ONE_WORD = re.compile(r"[^\s,;|]+")
 
 def parse_literal(text: str, place: str) -> Any:
     """None if the text is no list or dictionary, and does not begin like one."""
-    body = text[_COMMENTS.match(text).end() :].rstrip()  # type: ignore[union-attr]
+    body = (text := "\n".join(uncommented_lines(text))).strip()
     if body.startswith(("[", "{")):
         try:
             return parse_json(text, place)

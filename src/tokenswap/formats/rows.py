@@ -13,6 +13,7 @@ from tokenswap.formats.tuples import masked, unmasked
 from tokenswap.problem.errors import InputError, quoted
 
 Name = str | int
+MISSING_VALUES = frozenset(("NaN", "nan", "n/a", "N/A", "inf", "Infinity"))
 _COMMENT = re.compile(r"""\s*["']?(#(?![0-9a-fA-F]{6}\b)|%|//|```)""")  # not #ff0000, a colour
 _BROKEN_CELL = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)|\x00")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2})?")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 
 from tokenswap.formats.graphs.source import NO_EDGE_WEIGHTS, Reading, Source
-from tokenswap.formats.rows import Row, ignored_columns, name_in, split_header
+from tokenswap.formats.rows import MISSING_VALUES, Row, ignored_columns, name_in, split_header
 from tokenswap.problem.errors import InputError, quoted
 
 _COLUMNS = {
@@ -19,7 +19,6 @@ _COLUMNS = {
     "weight": "weight",
 }
 _INDEX_TITLES = ("", "index", "idx", "id", "row", "no", "unnamed: 0")
-_MISSING = frozenset(("NaN", "nan", "n/a", "N/A", "inf"))
 _DATA = re.compile(r"\{|[-+]?\.?\d")
 
 
@@ -27,6 +26,7 @@ def read_edge_list(source: Source) -> Reading:
     notes: list[str] = []
     columns, rows = split_header(source.rows, _COLUMNS, source.place, notes)
     if columns is None and _index_header(source.rows) is not None and not source.is_named:
+        read_indexed(source)  # its faults say more
         raise InputError(f"{source.place}: the header marks the first column as row numbers")
     if all(":" in row.cells[0] for row in rows) and not source.is_named:
         for line, cells in rows:  # as in `0: 1`, where the colon parts two vertices
@@ -84,7 +84,7 @@ def _edges(
         ):
             raise source.error(line, f"expected two vertices, found {quoted(' '.join(cells))}")
         u, v = (name_in(cells[end]) for end in ends)
-        for name in {u, v} & _MISSING:
+        for name in {u, v} & MISSING_VALUES:
             raise source.error(line, f"{quoted(name)} is a missing value, not a vertex")
         if u == v:
             raise source.error(line, f"a self-loop at vertex {quoted(u)}")

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.formats.literals import parse_literal
-from tokenswap.formats.rows import Name, Row, rows_of
+from tokenswap.formats.rows import MISSING_VALUES, Name, Row, rows_of
 from tokenswap.formats.tuples import tuple_spellings
 from tokenswap.problem.errors import InputError, quoted
 
@@ -76,6 +76,8 @@ class Source:
         spelling = tuple_spellings(graph)
         if any(name != first for name, first in spelling.items()):
             graph = nx.relabel_nodes(graph, spelling)
+        for name in (name for name in sorted(MISSING_VALUES) if name in graph):
+            raise InputError(f"{self.place}: {quoted(name)} is a missing value, not a vertex")
         for vertex, _ in nx.selfloop_edges(graph):
             raise InputError(f"{self.place}: a self-loop at vertex {quoted(vertex)}")
         notes = (*notes, *[f"{self.place}: {NO_EDGE_WEIGHTS}"] * has_weights)
