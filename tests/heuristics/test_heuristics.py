@@ -2,8 +2,9 @@ import time
 
 import numpy as np
 from hypothesis import given
-from support import cost_of, optimum, poor_run, puzzles
+from support import cost_of, optimum, poor_run, puzzle_of, puzzles
 
+import tokenswap
 from tokenswap.heuristics.descent import Descent
 from tokenswap.heuristics.polish import polish
 
@@ -18,3 +19,11 @@ def test_heuristics_give_schedules(puzzle):
     polish(run, np.random.default_rng(0))
     assert optimum(puzzle) <= cost_of(puzzle, run.swaps) == run.cost <= padded
     assert run.evidence is None and run.bound == run.round_up(0)
+
+
+def test_the_descent_may_lose_a_worker_at_any_time():
+    run = poor_run(puzzle_of(tokenswap.generate("tree", 12)), workers=2)
+    padded = run.cost
+    with run.watched(lambda: setattr(run.limits, "workers", 1)):
+        Descent(run).improve(0.2)
+    assert run.cost < padded

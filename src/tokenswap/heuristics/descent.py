@@ -65,8 +65,8 @@ class Descent:
         width = _FIRST_WIDTH if run.puzzle.size < _LARGE else 1
         while width <= _WIDEST and not run.finished():
             began, costs = time.monotonic(), dict[_Style, float]()
-            for at in range(0, len(styles), run.limits.workers):
-                batch = styles[at : at + run.limits.workers]
+            while len(costs) < len(styles):  # a model beside us may take a worker at any time
+                batch = styles[len(costs) : len(costs) + run.limits.workers]
                 tasks = (partial(self._attempt, style, width) for style in batch)
                 costs.update(zip(batch, run.limits.in_parallel(*tasks), strict=True))
                 if time.monotonic() > deadline:
