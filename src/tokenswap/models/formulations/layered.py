@@ -1,4 +1,4 @@
-"""The time-expanded model, written once. models/layered.md is its description.
+"""The layered model, written once. models/layered.md is its description.
 
 Frozen by proof version 1: a `drat` proof rebuilds this model and compares it with its own. A
 change to what it builds, or in what order, needs a new version that keeps this construction.
@@ -47,7 +47,7 @@ def require_size(puzzle: Puzzle, layers: int) -> None:
         skew = max(puzzle.weights) // min(puzzle.weights)
         cause = f", with weights up to {skew:,} times the lightest" if skew >= 100 else ""
         raise TooLarge(
-            f"too large for the time-expanded model: {puzzle.size:,} vertices, "
+            f"too large for the layered model: {puzzle.size:,} vertices, "
             f"{puzzle.colours:,} colours and {layers:,} layers or more{cause}, "
             f"against a limit of {MOST_CELLS:,} cells"
         )
