@@ -62,10 +62,10 @@ def test_the_list_holds_an_optimal_skeleton_and_only_real_ones(puzzle):
 @settings(max_examples=10)
 @given(heavy_trees(5).filter(is_modest))
 def test_the_cheapest_skeleton_is_filled_after_true_bounds(backend, puzzle):
-    (skeleton,), sent = answers(find_cheapest, puzzle, optimum(puzzle), backend)
-    assert max(message.bound for message in sent[:-1]) <= optimum(puzzle)
-    fill(Phases(puzzle, LIGHT, skeleton), (schedules := []).append)
-    assert cost_of(puzzle, schedules[0]) >= least_cost_with(puzzle, skeleton)
+    skeletons, sent = answers(find_cheapest, puzzle, optimum(puzzle), backend)
+    assert max(message.bound for message in sent[: -len(skeletons)]) <= optimum(puzzle)
+    swaps = fill(Phases(puzzle, LIGHT, skeletons[0]))
+    assert cost_of(puzzle, swaps) >= least_cost_with(puzzle, skeletons[0])
 
 
 @settings(max_examples=120)

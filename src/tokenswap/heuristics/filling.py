@@ -9,13 +9,12 @@ from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.bounds.phases import Phases
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.runtime.child import Send
 
 _GAP = 0.01  # of the transport; closing it costs time, and sorting loses more than that anyway
 
 
-def fill(phases: Phases, send: Send[Swaps]) -> None:
-    """In a child process, where the integer program can be stopped."""
+def fill(phases: Phases) -> Swaps:
+    """Call it in a child process, since nothing else stops the integer program."""
     swaps = []
     for phase, (start, target) in zip(
         phases.phases, itertools.pairwise(_stops(phases)), strict=True
@@ -26,7 +25,7 @@ def fill(phases: Phases, send: Send[Swaps]) -> None:
         ).components():
             own += [(places[u], places[v]) for u, v in shorten(region, happy_swaps(region))]
         swaps.append(own)
-    send(phases.schedule(swaps))
+    return phases.schedule(swaps)
 
 
 def _stops(phases: Phases) -> list[tuple[int, ...]]:

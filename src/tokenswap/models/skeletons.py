@@ -47,17 +47,20 @@ class Complete:
 
 
 def find_cheapest(question: Question, send: Send[Proved | Listed]) -> None:
-    """A skeleton with the least heavy waste, and rising bounds on the way."""
+    """A skeleton for each profile of the least price that has one, and rising bounds on the way."""
     puzzle, zone = question.puzzle, Zone(question.puzzle, question.threshold, question.budget)
     hints: list[Ceilings] = []
     for price, profiles in _levels(puzzle, zone):
         send(Proved(zone.base + price))
         oracle = _Oracle(question, zone.base + price)
         # What refuted a cheaper profile proves nothing in this larger model, but is a good guess.
+        is_found = False
         for profile in sorted(profiles, key=lambda p: (_count_above(p, hints), max(p))):
             if (skeleton := oracle.skeleton_within(profile)) is not None:
                 send(Listed(skeleton))
-                return
+                is_found = True
+        if is_found:
+            return
         hints += oracle.refuted
 
 

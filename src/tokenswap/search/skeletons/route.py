@@ -12,10 +12,11 @@ from tokenswap.bounds.phases import Phases
 from tokenswap.heuristics.filling import fill
 from tokenswap.heuristics.polish import polish
 from tokenswap.models.formulations.epochs import Skeleton
-from tokenswap.models.messages import Proved
+from tokenswap.models.messages import Found, Proved
 from tokenswap.models.model import TooLarge
-from tokenswap.models.skeletons import Complete, Question, find_cheapest, list_all
-from tokenswap.runtime.child import Child
+from tokenswap.models.skeletons import Complete, Listed, Question, find_cheapest, list_all
+from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime.child import Child, Send
 from tokenswap.runtime.evidence import EpochsEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.skeletons.settling import Case
@@ -34,16 +35,29 @@ def solve_by_skeletons(run: Run, threshold: int, backend: str = "sat") -> str | 
         return str(error)
 
 
+def _fill_cheapest(question: Question, send: Send[Proved | Found]) -> None:
+    """In the child: the schedule of each skeleton that is found."""
+    puzzle = question.puzzle
+
+    def pass_on(message: Proved | Listed) -> None:
+        if isinstance(message, Proved):
+            send(message)
+        else:
+            swaps = fill(Phases(puzzle, question.threshold, message.skeleton))
+            # Without swaps of equal colours first, which would hide pairs that swap twice.
+            send(Found(shorten(puzzle, puzzle.play(swaps).useful)))
+
+    find_cheapest(question, pass_on)
+
+
 class _Route:
     def __init__(self, run: Run, threshold: int, backend: str, child: Child) -> None:
         self.run, self.threshold, self.backend, self.child = run, threshold, backend, child
+        self._random = np.random.default_rng(0)
 
     def follow(self) -> str | None:
         run, skeletons = self.run, list[Skeleton]()
-        if (cheapest := self._cheapest()) is not None:
-            self._fill(cheapest)
-            if Case(run, self._phases(cheapest), run.bound).size > _MOST_LP and not run.finished():
-                return f"the phase tables would have over {_MOST_LP:,} constraints"
+        self._first_schedules()
         if run.is_settled or run.limits.expired():
             return None
         question = self._question(wants_proof=run.wants_proof)
@@ -52,6 +66,8 @@ class _Route:
                 self._settle(skeletons, question.budget, message.log)
             elif len(skeletons) == MOST_SKELETONS:
                 return f"over {MOST_SKELETONS} skeletons are within the budget"
+            elif Case(run, self._phases(message.skeleton), run.bound).size > _MOST_LP:
+                return f"the phase tables would have over {_MOST_LP:,} constraints"
             else:
                 skeletons.append(message.skeleton)
         return None
@@ -62,28 +78,33 @@ class _Route:
     def _phases(self, skeleton: Skeleton) -> Phases:
         return Phases(self.run.puzzle, self.threshold, skeleton)
 
-    def _cheapest(self) -> Skeleton | None:
-        found = None
-        for message in self.child.call(find_cheapest, self._question(), self.run.limits):
-            if isinstance(message, Proved):
-                self.run.prove(message.bound, None, "epoch model")
-            else:
-                found = message.skeleton
-        return found
-
-    def _fill(self, skeleton: Skeleton) -> None:
+    def _first_schedules(self) -> None:
+        """Each is polished by itself, on the workers that the child leaves free."""
         run = self.run
-        for swaps in self.child.call(fill, self._phases(skeleton), run.limits):
-            # Without swaps of equal colours first, which would hide pairs that swap twice.
-            run.offer(shorten(run.puzzle, run.puzzle.play(swaps).useful))
-        run.limits.in_parallel(*(partial(self._polish, seed) for seed in range(run.limits.workers)))
+        for message in self.child.call(_fill_cheapest, self._question(), run.limits):
+            if isinstance(message, Proved):
+                run.prove(message.bound, None, "epoch model")
+            else:
+                run.offer(message.swaps)
+                self._polish(message.swaps, run.limits.workers - 1)
+        self._polish(run.swaps, run.limits.workers)
 
-    def _polish(self, seed: int) -> None:
-        run, random, failures = self.run, np.random.default_rng(seed), 0
-        while failures < _PATIENCE_PER_SWAP * len(run.swaps) and not run.finished():
-            cost = run.cost
-            polish(run, random)
-            failures = 0 if run.offer(shorten(run.puzzle, run.swaps)) < cost else failures + 1
+    def _polish(self, swaps: Swaps, workers: int) -> None:
+        run, own = self.run, Run(self.run.puzzle, self.run.limits)
+        own.offer(swaps)
+
+        def work(random: np.random.Generator) -> None:
+            failures = 0
+            while failures < _PATIENCE_PER_SWAP * len(swaps) and not run.finished():
+                cost = own.cost
+                polish(own, random)
+                own.offer(shorten(own.puzzle, own.swaps))
+                failures = 0 if run.offer(own.swaps) < cost else failures + 1
+
+        if workers:
+            run.limits.in_parallel(
+                *(partial(work, random) for random in self._random.spawn(workers))
+            )
 
     def _settle(self, skeletons: list[Skeleton], budget: int, log: str | None) -> None:
         """Always work on the skeleton with the least bound, which is the run's."""

@@ -18,6 +18,7 @@ _FIRST_ITERATIONS, _LATER_ITERATIONS = 1000, 2000  # of the LP, in one turn
 # Turns that aim the LP at the start, and then at where the sweeps got stuck.
 _ROOT_TURNS, _RETRAINING_TURNS = 3, 10
 _NODE_WORK = 4000  # a stored node, in the units of `PairLP.work`
+_ROOT_SHARE = 0.1  # of the quota, while the tables are still far from converged
 _SWEEP_GROWTH = 2.5  # of the quota, once training is over
 _SAMPLES = 1000  # drawn from each sweep
 _BYTES_PER_FLOW = 100  # the LP's arrays, the integer tables and the sweep's prices
@@ -48,7 +49,7 @@ class Case:
         else:
             self._quota *= _SWEEP_GROWTH
         if (sweep := self._sweep) is not None and not run.finished():
-            sweep.widen(self._quota)
+            sweep.widen(self._quota * (_ROOT_SHARE if self._turn < _ROOT_TURNS else 1))
             if sweep.bound > self.bound:
                 self.bound, self._best = sweep.bound, sweep.course
             if self._turn >= _ROOT_TURNS:
