@@ -54,7 +54,7 @@ FORMULATIONS = {
         local_clock_slots.refusal,
         exact=lambda puzzle: GrowingModel(puzzle).exact,
         relaxed=lambda puzzle, _table: GrowingModel(puzzle).relaxed,
-        default_for=("sat", "cpsat", "milp"),
+        default_for=("sat", "cpsat"),
         grows_with_budget=False,
     ),
     "layered": Formulation(
