@@ -2,7 +2,7 @@
 
     python benchmarks/measure.py [SECTION ...]
 
-With no section it runs all, in about 90 minutes. Solver runs are kept in bench-results/ and
+With no section it runs all, in about two hours. Solver runs are kept in bench-results/ and
 resumed from there; delete that folder after changing the code.
 """
 
