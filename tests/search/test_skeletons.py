@@ -12,6 +12,7 @@ import tokenswap
 from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.heuristics.filling import fill
+from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.skeletons import Listed, Question, find_cheapest, list_all
 from tokenswap.problem.replay import CheckFailed
@@ -19,8 +20,9 @@ from tokenswap.proofs.epochs import check_skeleton
 from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.evidence import packed_tables
 from tokenswap.search.skeletons.route import solve_by_skeletons
-from tokenswap.search.sweep.course import Course
 from tokenswap.search.sweep.widening import Sweep
+from tokenswap.states.chain_moves import ChainMoves
+from tokenswap.states.course import Course
 
 LIGHT = 3
 
@@ -84,6 +86,18 @@ def test_sweep_and_checker_are_exact_under_weak_and_strong_phase_tables(puzzle, 
         check_skeleton(phases, listed, best - 1)
         with pytest.raises(CheckFailed, match="cheaper schedule"):
             check_skeleton(phases, listed, best)
+
+
+@settings(max_examples=60)
+@given(heavy_trees(6).filter(is_modest), st.integers(0, 99))
+def test_a_wide_phase_beam_loses_no_schedule(puzzle, pick):
+    skeletons, _ = answers(list_all, puzzle, optimum(puzzle))
+    phases, run = Phases(puzzle, LIGHT, skeletons[pick % len(skeletons)]), poor_run(puzzle)
+    assume(phases.union.edges)
+    expected = min(least_cost_with(puzzle, phases.skeleton), run.cost)
+    (lp := PhaseLP(phases)).run(200, lambda: False)
+    improve_by_phase_beam(run, ChainMoves(Course.by_phases(phases, lp.tables())), 1000)
+    assert cost_of(puzzle, run.swaps) == expected
 
 
 @settings(max_examples=12)

@@ -1,1 +1,1 @@
-"""Arrangements packed into words and hashed, for the beam and the exact searches."""
+"""Arrangements packed into words and hashed, and moves between them, for beams and searches."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import threading
 from functools import partial
 
@@ -19,10 +20,12 @@ from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.child import Child, Send
 from tokenswap.runtime.evidence import EpochsEvidence
 from tokenswap.runtime.run import Run
-from tokenswap.search.skeletons.settling import Case
+from tokenswap.search.skeletons.settling import Case, size_of
 
 MOST_SKELETONS = 300
 _MOST_LP = 10_000_000  # of one skeleton, over all its phases
+# Below this, settling comes soon enough, and has the same beam.
+_BEAMED_FIRST = range(1_000_000, 25_000_000)
 _PATIENCE_PER_SWAP = 0.1  # pieces polished in vain before that is given up
 
 
@@ -35,17 +38,20 @@ def solve_by_skeletons(run: Run, threshold: int, backend: str = "sat") -> str | 
         return str(error)
 
 
-def _fill_cheapest(question: Question, send: Send[Proved | Found]) -> None:
-    """In the child: the schedule of each skeleton that is found."""
-    puzzle = question.puzzle
+def _fill_cheapest(question: Question, send: Send[Proved | Listed | Found]) -> None:
+    """In the child: the cheapest skeletons, either filled or left to the parent's beam."""
+    puzzle, count = question.puzzle, itertools.count()
 
     def pass_on(message: Proved | Listed) -> None:
-        if isinstance(message, Proved):
-            send(message)
-        else:
-            swaps = fill(Phases(puzzle, question.threshold, message.skeleton))
-            # Without swaps of equal colours first, which would hide pairs that swap twice.
-            send(Found(shorten(puzzle, puzzle.play(swaps).useful)))
+        if isinstance(message, Listed):
+            phases = Phases(puzzle, question.threshold, message.skeleton)
+            is_beamed = size_of(phases) in _BEAMED_FIRST
+            if not next(count) or not is_beamed:  # a beam may find nothing
+                # Without swaps of equal colours first, which would hide pairs that swap twice.
+                send(Found(shorten(puzzle, puzzle.play(fill(phases)).useful)))
+            if not is_beamed:
+                return
+        send(message)
 
     find_cheapest(question, pass_on)
 
@@ -66,7 +72,7 @@ class _Route:
                 self._settle(skeletons, question.budget, message.log)
             elif len(skeletons) == MOST_SKELETONS:
                 return f"over {MOST_SKELETONS} skeletons are within the budget"
-            elif Case(run, self._phases(message.skeleton), run.bound).size > _MOST_LP:
+            elif size_of(self._phases(message.skeleton)) > _MOST_LP:
                 return f"the phase tables would have over {_MOST_LP:,} constraints"
             else:
                 skeletons.append(message.skeleton)
@@ -79,14 +85,22 @@ class _Route:
         return Phases(self.run.puzzle, self.threshold, skeleton)
 
     def _first_schedules(self) -> None:
-        """Each is polished by itself, on the workers that the child leaves free."""
-        run = self.run
+        run, beamed = self.run, list[Phases]()
         for message in self.child.call(_fill_cheapest, self._question(), run.limits):
             if isinstance(message, Proved):
                 run.prove(message.bound, None, "epoch model")
+            elif isinstance(message, Listed):
+                beamed.append(self._phases(message.skeleton))
             else:
                 run.offer(message.swaps)
-                self._polish(message.swaps, run.limits.workers - 1)
+                self._polish(message.swaps, run.limits.workers - 1)  # the child has one
+        waiting = iter(sorted(beamed, key=size_of))
+
+        def beam() -> None:
+            while not run.finished() and (phases := next(waiting, None)):
+                Case(run, phases, 0).look_for_schedule()
+
+        run.limits.in_parallel(*[beam] * run.limits.workers)
         self._polish(run.swaps, run.limits.workers)
 
     def _polish(self, swaps: Swaps, workers: int) -> None:

@@ -13,8 +13,8 @@ from tokenswap.bounds.table import Table, evidence_of, fits, mirrored
 from tokenswap.heuristics.polish import Improver
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.run import Run
-from tokenswap.search.sweep.course import Course
 from tokenswap.search.sweep.widening import Sweep
+from tokenswap.states.course import Course
 
 _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
 _RETRAININGS = 11  # more gain nothing on random trees

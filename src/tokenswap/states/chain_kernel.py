@@ -1,4 +1,4 @@
-"""Kernels of the sweep. `widening` drives them and says why they are exact.
+"""Kernels of the sweep and the phase beam. docs/search.md says why their moves lose nothing.
 
 A move is `way * MOVES_PER_WAY + depth`: the token at that depth of the way goes to its hub.
 Rows of `ways` and `pieces` are a length and then that many vertices. With several phases,

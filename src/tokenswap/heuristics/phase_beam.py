@@ -1,0 +1,86 @@
+"""A beam through a skeleton's phases, ordered by their tables."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from tokenswap.runtime.arrays import Array, Ints
+from tokenswap.runtime.run import Run
+from tokenswap.states import chain_kernel
+from tokenswap.states.chain_kernel import BEST_COST, BEST_NODE, MOVES_PER_WAY, NEXT_PHASE
+from tokenswap.states.chain_moves import ChainMoves
+from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS
+
+_PHASES_AT_ONCE = 4  # no one phase fills the beam, since its table may be flat in a dead end
+_LEVELS_PER_SWAP = 2  # of the known schedule
+
+
+def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
+    """Offer the cheapest schedule within the run's budget that the beam meets, if any.
+
+    States compete with those that have made as many swaps.
+    """
+    course, packed, exits = moves.course, moves.packed, _Exits(moves)
+    nodes, slots = packed.new_store((width + 1) * (2 * len(packed.puzzle.edges) + 2))
+    slack, scratch = run.budget * course.scale - course.height(), packed.scratch()
+    waiting: dict[int, list[Ints]] = defaultdict(list, {0: [nodes[:1].copy()]})
+    history, held, best, last = list[Ints](), 0, np.array([NEVER, -1]), 0
+    for level in range(_LEVELS_PER_SWAP * len(run.swaps)):
+        if not waiting or run.finished():
+            break
+        if level not in waiting:
+            continue
+        rows = _best_rows(np.concatenate(waiting.pop(level)), moves, width)
+        count, cost = len(rows), best[BEST_COST]
+        nodes[:count], nodes[:count, PENDING], slots[:] = rows, -1, 0
+        end, _, _ = chain_kernel.grow(
+            *moves.arguments, nodes, slots, count, 0, count, slack, best, *scratch
+        )
+        if best[BEST_COST] < cost:
+            last, slack = held + best[BEST_NODE], min(slack, best[BEST_COST] - 1)
+        children = exits.open_ones(nodes[count:end])
+        children[:, PARENT] += held
+        history.append(rows[:, [PARENT, EDGE]])
+        held += count
+        swaps = np.where(children[:, EDGE] == NEXT_PHASE, 1, children[:, EDGE] % MOVES_PER_WAY)
+        for more in np.unique(swaps).tolist():
+            waiting[level + more].append(children[swaps == more])
+    if best[BEST_COST] < NEVER:
+        links, path = np.concatenate(history), []
+        while last:
+            last, move = links[last].tolist()
+            path.append(move)
+        run.offer(moves.schedule(path[::-1]))
+
+
+def _best_rows(rows: Ints, moves: ChainMoves, width: int) -> Ints:
+    rows = rows[np.argsort(rows[:, COST])]
+    words = np.ascontiguousarray(rows[:, WORDS:])
+    rows = rows[np.sort(np.unique(words.view(f"V{words[0].nbytes}"), return_index=True)[1])]
+    phases, share = moves.phases(rows[:, WORDS:]), max(1, width // _PHASES_AT_ONCE)
+    kept = np.concatenate([np.flatnonzero(phases == p)[:share] for p in np.unique(phases)])
+    return rows[np.sort(kept)[:width]]
+
+
+class _Exits:
+    """A region that no later phase opens must be left with its target's colours."""
+
+    def __init__(self, moves: ChainMoves) -> None:
+        puzzle, edges = moves.course.puzzle, moves.course.edges
+        later = (tuple({e for own in edges[at:] for e in own}) for at in range(len(edges)))
+        self._regions = np.array([replace(puzzle, edges=own).component_of for own in later])
+        self._salt = np.random.default_rng(0).integers(1 << 48, size=(puzzle.size, puzzle.colours))
+        self._moves, self._wanted = moves, self._digest(slice(None), np.array(puzzle.target))
+
+    def _digest(self, phases: Ints | slice, colours: Ints) -> Array:
+        return np.array(self._salt[self._regions[phases], colours].sum(axis=1))
+
+    def open_ones(self, children: Ints) -> Ints:
+        entering = np.flatnonzero(children[:, EDGE] == NEXT_PHASE)
+        words = children[entering, WORDS:]
+        phases, colours = self._moves.phases(words), self._moves.packed.arrangements(words)
+        is_dead = self._digest(phases, colours) != self._wanted[phases]
+        return np.delete(children, entering[is_dead], axis=0)

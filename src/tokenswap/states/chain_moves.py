@@ -1,0 +1,81 @@
+"""A course laid out for `chain_kernel`, whose moves bring one token of a chain to its hub."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tokenswap.problem.chains import pieces, ways
+from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime.arrays import Ints
+from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE
+from tokenswap.states.course import Course
+from tokenswap.states.packed import Packed
+
+
+class ChainMoves:
+    """`arguments` are the first ones of `chain_kernel.grow`."""
+
+    def __init__(self, course: Course) -> None:
+        puzzle, phases = course.puzzle, len(course.tables)
+        self.course, self.packed = course, Packed(puzzle, spare_words=int(phases > 1))
+        self._ways, self._pieces = ways(puzzle, course.hubs), pieces(puzzle, course.hubs)
+        edge_of = np.full((phases, puzzle.size, puzzle.size), -1, np.int64)
+        number = {edge: at for at, edge in enumerate(puzzle.edges)}
+        for phase, edges in enumerate(course.edges):
+            for u, v in edges:
+                edge_of[phase, u, v] = edge_of[phase, v, u] = number[u, v]
+        prices = [self.packed.prices(replace(t, scale=course.scale)) for t in course.tables]
+        self.arguments = (
+            self.packed.layout, np.stack(prices), _rises(course),
+            _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
+            np.array(puzzle.target),
+        )  # fmt: skip
+
+    def phases(self, words: Ints) -> Ints:
+        """Of one packed state a row."""
+        return words[:, -1] * (len(self.course.tables) > 1)
+
+    def schedule(self, moves: Sequence[int]) -> Swaps:
+        """These moves, and then every chain sorted within itself."""
+        puzzle, swaps = self.packed.puzzle, [Swaps()]
+        colours = list(puzzle.start)
+
+        def pull(line: list[int], depth: int) -> None:
+            for at in range(depth, 0, -1):
+                u, v = line[at], line[at - 1]
+                colours[u], colours[v] = colours[v], colours[u]
+                swaps[-1].append((u, v))
+
+        for move in moves:
+            if move == NEXT_PHASE:
+                swaps.append([])
+            else:
+                pull(self._ways[move // MOVES_PER_WAY], move % MOVES_PER_WAY)
+        for piece in self._pieces:
+            for at, vertex in enumerate(piece):
+                pull(piece[at:], [colours[v] for v in piece[at:]].index(puzzle.target[vertex]))
+        return self.course.schedule(swaps)
+
+
+def _rows(lists: Sequence[Sequence[int]]) -> Ints:
+    rows = np.zeros((len(lists), 1 + max(map(len, lists))), np.int64)
+    for row, vertices in zip(rows, lists, strict=True):
+        row[: 1 + len(vertices)] = len(vertices), *vertices
+    return rows
+
+
+def _rises(course: Course) -> Ints:
+    """Into each next phase: the reduced cost of each pair of facts, and of each by itself."""
+    puzzle, facts = course.puzzle, course.puzzle.colours * course.puzzle.size
+    rises = np.empty((len(course.tables) - 1, facts, facts), np.int64)
+    for phase, (earlier, later) in enumerate(itertools.pairwise(course.tables)):
+        rises[phase] = (later.phi - earlier.phi).reshape(facts, facts)
+        own = np.zeros((puzzle.colours, puzzle.size), np.int64)
+        for place in course.displaced[phase + 1]:
+            own[:, place] = course.scale * (np.array(puzzle.weights) - min(puzzle.weights))
+        np.fill_diagonal(rises[phase], own.ravel())
+    return rises
