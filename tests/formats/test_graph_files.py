@@ -290,3 +290,14 @@ def test_the_reduction_reads_the_same_files(capsys):
     arguments = [str(INPUTS / "ring-neighbours.txt"), "--graph-format", "adjlist", "--json"]
     assert main(["reduction", "verify", *arguments]) == 0
     assert json.loads(capsys.readouterr().out)["minimum_cover"] == 4
+
+
+@settings(max_examples=1500)
+@given(st.lists(st.lists(st.sampled_from([*"0123a", ""]), max_size=4), max_size=6), st.booleans())
+def test_ragged_rows_are_read_or_refused(tmp_path, rows, commas):
+    (file := tmp_path / "graph").write_text("\n".join(map(" ,"[commas].join, rows)))
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            assert all(u != v for u, v in tokenswap.read_graph(file).edges)
+        except tokenswap.InputError as error:
+            assert str(error).startswith(str(file))

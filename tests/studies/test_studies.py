@@ -108,7 +108,7 @@ def test_diameters_match_the_oracle():
 @pytest.mark.parametrize("size", [1, 2, 3, 8])
 def test_no_small_counterexample(size):
     census = happy_leaf_census(size, Batch())
-    assert census["trees"] == max(1, nx.number_of_nonisomorphic_trees(size))
+    assert census["trees"] == (nx.number_of_nonisomorphic_trees(size) if size > 1 else 1)
     assert census["counterexamples"] == []
 
 

@@ -50,7 +50,10 @@ def _numbers(log: object, variables: int) -> tuple[Array, Array]:
     try:
         if not isinstance(log, str) or log.encode().translate(None, b"0123456789-d \t\r\n"):
             raise ValueError
-        numbers = np.fromstring(f"0 {log}".replace("d", str(_DELETION)), np.int64, sep=" ")
+        numbers = np.fromstring(f"0 {log} d".replace("d", str(_DELETION)), np.int64, sep=" ")
+        if numbers[-1] != _DELETION:  # older NumPy stops at a fault, and only warns
+            raise ValueError
+        numbers = numbers[:-1]
     except ValueError:
         raise CheckFailed("the log cannot be read: it is not DRAT text") from None
     ends = np.flatnonzero(numbers == 0)

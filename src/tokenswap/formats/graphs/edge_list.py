@@ -48,11 +48,14 @@ def read_indexed(source: Source) -> Reading:
         if not (is_run and is_table) and not source.is_named:
             raise InputError(f"{place}: the first column does not number the rows")
     body = [Row(line, cells[1:]) for line, cells in rows[top:]]
+    if short := next((row for row in body if not row.cells), None):
+        raise InputError(f"{place}, line {short.line}: a row number, and no edge after it")
     columns = None
     if top and body:
         line, titles = rows[top - 1]
         header = Row(line, titles[len(titles) > len(body[0].cells) :])
-        columns, _ = split_header([header, *body], _COLUMNS, place, [])
+        if header.cells:
+            columns, _ = split_header([header, *body], _COLUMNS, place, [])
     notes.append(f"{place}: column 1 is read as row numbers, and ignored")
     reading = _edges(source, columns, body, notes, skipped=1)
     if marked is None and not source.is_named and len(set(map(type, reading.graph))) > 1:
