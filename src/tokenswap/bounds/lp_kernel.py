@@ -1,8 +1,10 @@
 """One primal-dual iteration on the pair LP, matrix-free. `pair_lp` drives it.
 
-Arc 2e is edge e = (u, v) from u to v, and arc 2e + 1 is its reverse. The multipliers of
-the LP's three rows are flows: `passing[c, arc, k, b]` (c moves while a k stands on b),
-`moving[c, arc]` and `swapping[c, e, d]`. Rows over vertices are padded to whole vectors.
+Arc 2e is edge e = (u, v) from u to v, and arc 2e + 1 is its reverse. The table is held as one
+square *tile* for each pair of colours c >= k. The multipliers of the LP's three rows are flows:
+`passing[pair, half, arc, b]` (c moves while a k stands on b; in the second half, the other way
+round), `swapping[pair, arc]` (c takes the arc and k its reverse) and `moving[c, arc]`. Rows over
+vertices are padded to whole vectors. Indices come unsigned, which spares a test at every use.
 
 Every variable takes the reflected Halpern step
 
@@ -34,177 +36,168 @@ f32 = np.float32
 
 
 @kernel
-def step_passing(
-    edges: Ints,
-    others: Floats,
-    phi: Floats,
-    alpha: Floats,
-    beta: Floats,
-    passing: Floats,
-    anchor: Floats,
-    phi_gradient: Floats,
-    alpha_gradient: Floats,
-    beta_gradient: Floats,
-    rate: float,
-    keep: float,
-    reflect: float,
-) -> None:
-    """Step the passing flows, and start the dual gradients from their extrapolation."""
-    colours, width = phi.shape[0], phi.shape[1]
-    arcs, block = 2 * len(edges), colours * width
-    rates, zero = splat(rate), splat(0.0)
-    of_new, of_old = splat(keep * (1 + reflect)), splat(keep * reflect)
-    of_anchor = splat(1 - keep)
-    for c in range(colours):
-        for e in range(len(edges)):
-            at_u, at_v = (c * width + edges[e, 0]) * block, (c * width + edges[e, 1]) * block
-            arc = c * arcs + 2 * e
-            for k in range(colours):
-                alpha_gradient[c, 2 * e, k] = alpha_gradient[c, 2 * e + 1, k] = 0
-                if others[c, k] == 0:
-                    continue
-                alpha_out, alpha_back = splat(alpha[c, 2 * e, k]), splat(alpha[c, 2 * e + 1, k])
-                sum_out = sum_back = zero
-                for b in range(0, width, LANES):
-                    fact = k * width + b
-                    out, back = arc * block + fact, (arc + 1) * block + fact
-                    row_out, row_back = arc * width + b, (arc + 1) * width + b
-                    drop = sub(load(phi, at_u + fact), load(phi, at_v + fact))
+def step_pairs(
+    pairs: Ints, edges: Ints, costs: Floats, table: Floats, phi_rates: Floats,
+    passing: Floats, passing_anchor: Floats, swapping: Floats, swapping_anchor: Floats,
+    alpha: Floats, beta: Floats, toll: Floats, premium: Floats,
+    alpha_gradient: Floats, beta_gradient: Floats, toll_gradient: Floats, premium_gradient: Floats,
+    row_of: Ints, order: Floats, damping: Floats, scratch: Floats,
+    passing_rate: float, swapping_rate: float, keep: float, reflect: float,
+) -> None:  # fmt: skip
+    """Step each pair's flows and then its tile, while they are in the cache.
 
-                    old = load(passing, out)
-                    excess = sub(drop, add(alpha_out, load(beta, row_out)))
-                    new = positive_part(add(old, mul(rates, excess)))
-                    pull = sub(mul(of_anchor, load(anchor, out)), mul(of_old, old))
-                    store(passing, out, add(mul(of_new, new), pull))
-                    flow_out = sub(add(new, new), old)
+    `table` is phi, its anchor and the objective. `order` is what the order cuts add to the
+    shares of the moves that have a `row_of`, and then where those moves' flows are left for them.
+    """
+    width, arcs = table.shape[2], 2 * len(edges)
+    tile, sides = width * width, len(pairs) * width * width
+    of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)
+    for pair in range(len(pairs)):
+        c, k = pairs[pair, 0], pairs[pair, 1]
+        for at in range(0, tile, LANES):
+            store(scratch, at, load(table, pair * tile + at))
+            store(scratch, 2 * tile + at, splat(0.0))
+            store(scratch, 3 * tile + at, splat(0.0))
+        for a in range(0, width, LANES):
+            for b in range(0, width, LANES):
+                mirrored = load_transposed(scratch, b * width + a, width)
+                for lane in range(LANES):
+                    store(scratch, tile + (a + lane) * width + b, mirrored[lane])
+        for half in range(1 + (c != k)):
+            step_passing(
+                edges, pairs[pair, half], pairs[pair, 1 - half], scratch, half * tile,
+                passing, passing_anchor, (2 * pair + half) * arcs * width, alpha, beta,
+                alpha_gradient, beta_gradient, row_of, order, damping, passing_rate, keep, reflect,
+            )  # fmt: skip
 
-                    old = load(passing, back)
-                    spare = add(drop, add(alpha_back, load(beta, row_back)))
-                    new = positive_part(sub(old, mul(rates, spare)))
-                    pull = sub(mul(of_anchor, load(anchor, back)), mul(of_old, old))
-                    store(passing, back, add(mul(of_new, new), pull))
-                    flow_back = sub(add(new, new), old)
+        cost, has_cuts, swaps = costs[c, k] + premium[c, k], damping.shape[1] > 1, f32(0)
+        of_c, of_k, own_gradient, other_gradient = (
+            alpha[c, k], alpha[k, c], alpha_gradient[c, k], alpha_gradient[k, c],
+        )  # fmt: skip
+        for arc in range(arcs * (c != k)):
+            u, v, back = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)], arc ^ 1
+            own, other, rate = row_of[c, arc], row_of[k, back], f32(swapping_rate)
+            excess = scratch[0, u, v] - scratch[0, v, u] - cost
+            excess += toll[c, arc] - of_c[arc] + toll[k, back] - of_k[back]
+            if has_cuts and own | other:
+                excess -= order[0, k, own, v] + order[0, c, other, u]
+                rate *= min(damping[k, own], damping[c, other])
+            old = swapping[pair, arc]
+            new = max(f32(0), old + rate * excess)
+            pull = f32(1 - keep) * swapping_anchor[pair, arc] - f32(keep * reflect) * old
+            swapping[pair, arc], flow = f32(keep * (1 + reflect)) * new + pull, new + new - old
+            if has_cuts and own | other:
+                order[1, k, own, v] = order[1, c, other, u] = flow
+            if flow:  # few are
+                scratch[2, u, v] -= flow
+                scratch[2, v, u] += flow
+                own_gradient[arc] += flow
+                other_gradient[back] += flow
+                toll_gradient[c, arc] -= flow
+                toll_gradient[k, back] -= flow
+                swaps += flow
+        premium_gradient[c, k] = swaps
 
-                    net = sub(flow_out, flow_back)
-                    store(phi_gradient, at_u + fact, sub(load(phi_gradient, at_u + fact), net))
-                    store(phi_gradient, at_v + fact, add(load(phi_gradient, at_v + fact), net))
-                    store(beta_gradient, row_out, add(load(beta_gradient, row_out), flow_out))
-                    store(beta_gradient, row_back, add(load(beta_gradient, row_back), flow_back))
-                    sum_out, sum_back = add(sum_out, flow_out), add(sum_back, flow_back)
-                alpha_gradient[c, 2 * e, k] = total(sum_out)
-                alpha_gradient[c, 2 * e + 1, k] = total(sum_back)
+        for a in range(0, width, LANES):
+            for b in range(0, width, LANES):
+                mirrored = load_transposed(scratch, (2 + (c != k)) * tile + b * width + a, width)
+                for lane in range(LANES):
+                    here = (a + lane) * width + b
+                    at = pair * tile + here
+                    gradient = add(load(scratch, 2 * tile + here), mirrored[lane])
+                    gradient = add(gradient, load(table, 2 * sides + at))
+                    step = mul(mul(of_step, load(phi_rates, here)), gradient)
+                    pull = add(
+                        mul(of_old, load(table, at)), mul(of_anchor, load(table, sides + at))
+                    )
+                    store(table, at, add(pull, step))
 
 
 @kernel
-def step_swapping(
-    edges: Ints,
-    costs: Floats,
-    phi: Floats,
-    alpha: Floats,
-    toll: Floats,
-    swapping: Floats,
-    anchor: Floats,
-    phi_gradient: Floats,
-    alpha_gradient: Floats,
-    toll_gradient: Floats,
-    premium: Floats,
-    premium_gradient: Floats,
-    rate: float,
-    keep: float,
-    reflect: float,
-) -> None:
-    """Step the swapping flows, and add their extrapolation to the dual gradients."""
-    for c in range(len(costs)):
-        for e in range(len(edges)):
-            u, v, out, back = edges[e, 0], edges[e, 1], 2 * e, 2 * e + 1
-            for d in range(len(costs)):
-                if d == c:
-                    continue
-                excess = phi[c, u, d, v] - phi[c, v, d, u] - costs[c, d] - premium[c, d]
-                excess += toll[c, out] - alpha[c, out, d] + toll[d, back] - alpha[d, back, c]
-                old = swapping[c, e, d]
-                new = max(f32(0), old + f32(rate) * excess)
-                swapping[c, e, d] = (
-                    keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, e, d]
-                )
-                flow = new + new - old
-                phi_gradient[c, u, d, v] -= flow
-                phi_gradient[c, v, d, u] += flow
-                alpha_gradient[c, out, d] += flow
-                alpha_gradient[d, back, c] += flow
-                toll_gradient[c, out] -= flow
-                toll_gradient[d, back] -= flow
-                premium_gradient[c, d] += flow
+def step_passing(
+    edges: Ints, c: int, k: int, scratch: Floats, phi: int,
+    passing: Floats, anchor: Floats, first: int, alpha: Floats, beta: Floats,
+    alpha_gradient: Floats, beta_gradient: Floats, row_of: Ints, order: Floats, damping: Floats,
+    rate: float, keep: float, reflect: float,
+) -> None:  # fmt: skip
+    """A c moves past a k. Their tile is in `scratch` from `phi`, and its gradient two further."""
+    colours, arcs, width = beta.shape
+    rows, gradient, zero = order.shape[2], 2 * width * width, splat(0.0)
+    seen = colours * rows * width
+    of_new, of_old = splat(keep * (1 + reflect)), splat(keep * reflect)
+    of_anchor = splat(1 - keep)
+    for e in range(len(edges)):
+        at_u, at_v = phi + edges[e, 0] * width, phi + edges[e, 1] * width
+        alpha_out, alpha_back = splat(alpha[c, k, 2 * e]), splat(alpha[c, k, 2 * e + 1])
+        row, rates = row_of[c, 2 * e], splat(rate * damping[k, row_of[c, 2 * e]])
+        cut_out, cut_back = (k * rows + row) * width, (k * rows + (row ^ 1)) * width
+        sum_out = sum_back = zero
+        for b in range(0, width, LANES):
+            out, row_out = first + 2 * e * width + b, (c * arcs + 2 * e) * width + b
+            back, row_back = out + width, row_out + width
+            drop = sub(load(scratch, at_u + b), load(scratch, at_v + b))
+            excess = sub(drop, add(alpha_out, load(beta, row_out)))
+            spare = add(drop, add(alpha_back, load(beta, row_back)))
+            if row:
+                excess = sub(excess, load(order, cut_out + b))
+                spare = add(spare, load(order, cut_back + b))
+
+            old = load(passing, out)
+            new = positive_part(add(old, mul(rates, excess)))
+            pull = sub(mul(of_anchor, load(anchor, out)), mul(of_old, old))
+            store(passing, out, add(mul(of_new, new), pull))
+            flow_out = sub(add(new, new), old)
+
+            old = load(passing, back)
+            new = positive_part(sub(old, mul(rates, spare)))
+            pull = sub(mul(of_anchor, load(anchor, back)), mul(of_old, old))
+            store(passing, back, add(mul(of_new, new), pull))
+            flow_back = sub(add(new, new), old)
+
+            if row:
+                store(order, seen + cut_out + b, flow_out)
+                store(order, seen + cut_back + b, flow_back)
+            net = sub(flow_out, flow_back)
+            store(scratch, gradient + at_u + b, sub(load(scratch, gradient + at_u + b), net))
+            store(scratch, gradient + at_v + b, add(load(scratch, gradient + at_v + b), net))
+            store(beta_gradient, row_out, add(load(beta_gradient, row_out), flow_out))
+            store(beta_gradient, row_back, add(load(beta_gradient, row_back), flow_back))
+            sum_out, sum_back = add(sum_out, flow_out), add(sum_back, flow_back)
+        alpha_gradient[c, k, 2 * e] = total(sum_out)
+        alpha_gradient[c, k, 2 * e + 1] = total(sum_back)
 
 
 @kernel
 def step_moving(
-    others: Floats,
-    off_edge: Floats,
-    alpha: Floats,
-    beta: Floats,
-    toll: Floats,
-    moving: Floats,
-    anchor: Floats,
-    alpha_gradient: Floats,
-    beta_gradient: Floats,
-    toll_gradient: Floats,
-    rate: float,
-    keep: float,
-    reflect: float,
-) -> None:
-    """Step the moving flows, and add their extrapolation to the dual gradients."""
+    others: Floats, off_edge: Floats, alpha: Floats, beta: Floats, toll: Floats,
+    moving: Floats, anchor: Floats, flows: Floats,
+    alpha_gradient: Floats, beta_gradient: Floats, toll_gradient: Floats,
+    rate: float, keep: float, reflect: float,
+) -> None:  # fmt: skip
+    """Step the moving flows, and add their extrapolation to the gradients. `flows` is spare."""
     colours, arcs, width = beta.shape
     for c in range(colours):
         for arc in range(arcs):
-            row = (c * arcs + arc) * width
-            sums = splat(0.0)
+            row, sums = (c * arcs + arc) * width, splat(0.0)
             for b in range(0, width, LANES):
                 sums = add(sums, mul(load(beta, row + b), load(off_edge, arc * width + b)))
-            for k in range(0, others.shape[1], LANES):
-                tokens = load(others, c * others.shape[1] + k)
-                sums = add(sums, mul(tokens, load(alpha, (c * arcs + arc) * alpha.shape[2] + k)))
-            old = moving[c, arc]
-            new = max(0.0, old + rate * (total(sums) - toll[c, arc]))
-            moving[c, arc] = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, arc]
-            toll_gradient[c, arc] += 2 * new - old
-            flow = splat(2 * new - old)
-            for b in range(row, row + width, LANES):
-                store(beta_gradient, b, sub(load(beta_gradient, b), flow))
-            for k in range(0, others.shape[1], LANES):
-                at = (c * arcs + arc) * alpha.shape[2] + k
-                tokens = load(others, c * others.shape[1] + k)
-                store(alpha_gradient, at, sub(load(alpha_gradient, at), mul(tokens, flow)))
-
-
-@kernel
-def step_phi(
-    objective: Floats,
-    phi: Floats,
-    anchor: Floats,
-    gradient: Floats,
-    rates: Floats,
-    keep: float,
-    reflect: float,
-) -> None:
-    """Step the symmetric table. The gradient is then reset to `objective`."""
-    colours, width = phi.shape[0], phi.shape[1]
-    block = colours * width
-    of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)
-    for row in range(0, block, LANES):
-        a = row % width
+            flows[arc] = total(sums) - toll[c, arc]
         for k in range(colours):
-            for b in range(0, width, LANES):
-                column = k * width + b
-                mirrored = load_transposed(gradient, column * block + row, block)
-                for lane in range(LANES):
-                    at = (row + lane) * block + column
-                    rate = mul(of_step, load(rates, (a + lane) * width + b))
-                    step = mul(rate, add(load(gradient, at), mirrored[lane]))
-                    pull = add(mul(of_old, load(phi, at)), mul(of_anchor, load(anchor, at)))
-                    store(phi, at, add(pull, step))
-    for at in range(0, block * block, LANES):
-        store(gradient, at, load(objective, at))
+            tokens, own = others[c, k], alpha[c, k]
+            for arc in range(arcs):
+                flows[arc] += tokens * own[arc]
+        for arc in range(arcs):
+            old, row = moving[c, arc], (c * arcs + arc) * width
+            new = max(f32(0), old + f32(rate) * flows[arc])
+            moving[c, arc] = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, arc]
+            flows[arc] = flow = new + new - old
+            toll_gradient[c, arc] += flow
+            for b in range(row, row + width, LANES):
+                store(beta_gradient, b, sub(load(beta_gradient, b), splat(flow)))
+        for k in range(colours):
+            tokens, own = others[c, k], alpha_gradient[c, k]
+            for arc in range(arcs):
+                own[arc] -= tokens * flows[arc]
 
 
 @kernel
@@ -235,11 +228,10 @@ def step_premium(
     for c in range(len(premium)):
         for d in range(c):
             old = premium[c, d]
-            flow = gradient[c, d] + gradient[d, c]
+            flow = gradient[c, d]
             new = min(ceiling, max(0.0, old + rate * (flow - capacity[c, d])))
             new = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, d]
             premium[c, d] = premium[d, c] = new
-            gradient[c, d] = gradient[d, c] = 0
 
 
 @kernel
@@ -255,13 +247,13 @@ def step_link(
     reflect: float,
 ) -> None:
     """Step the flows on "no entry falls from one phase's table to the next". All are flat."""
-    rates, half = splat(rate), splat(0.5)  # each pair of facts stands in a table twice
+    rates = splat(rate)
     of_new, of_old, of_anchor = splat(keep * (1 + reflect)), splat(keep * reflect), splat(1 - keep)
     for at in range(0, len(flows), LANES):
         old = load(flows, at)
         new = positive_part(add(old, mul(rates, sub(load(earlier, at), load(later, at)))))
         pull = sub(mul(of_anchor, load(anchor, at)), mul(of_old, old))
         store(flows, at, add(mul(of_new, new), pull))
-        flow = mul(half, sub(add(new, new), old))
+        flow = sub(add(new, new), old)
         store(earlier_gradient, at, sub(load(earlier_gradient, at), flow))
         store(later_gradient, at, add(load(later_gradient, at), flow))

@@ -6,15 +6,19 @@ Nothing here is trusted: `PairLP.table` rounds the iterate to integers and
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tokenswap.bounds import lp_kernel
+from tokenswap.bounds.order_cuts import with_cuts
+from tokenswap.bounds.order_lp import OrderLP
 from tokenswap.bounds.simd import LANES
 from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table, make_table, other_tokens
+from tokenswap.bounds.table import Table, other_tokens
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.arrays import Array, Floats, Ints
 
@@ -31,6 +35,14 @@ START_SHARE = 0.1  # of an aimed objective; the samples have the rest
 _AIMED_AT = 4000  # arrangements; more make the objective smoother, and slower to set up
 
 Blend = tuple[float, float]  # `keep` and `reflect` of the Halpern step
+
+
+class Stage(NamedTuple):
+    """A high balance moves the table quickly, and a low one mends what it violates."""
+
+    balance: float
+    iterations: int
+    revises_cuts: bool = True
 
 
 def _padded(length: int) -> int:
@@ -65,26 +77,28 @@ class PairLP:
         self.iterations = 0
         self._epoch: float = _FIRST_EPOCH
         colours, width, arcs = puzzle.colours, _padded(puzzle.size), 2 * len(puzzle.edges)
-        self._edges = np.array(puzzle.edges, np.int64).reshape(-1, 2)  # a phase may have none
+        self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
         self._unit = float(np.median(puzzle.weights))
         weights = np.array(puzzle.weights) / self._unit
         self._costs = (weights[:, None] + weights).astype(np.float32)
-        self._others = np.zeros((colours, _padded(colours)), np.float32)
-        self._others[:, :colours] = other_tokens(puzzle)
+        self._others = other_tokens(puzzle).astype(np.float32)
+        self._pairs = np.ascontiguousarray(np.argwhere(np.tril(self._others)), np.uint32)
         self._off_edge = np.zeros((arcs, width), np.float32)
         self._off_edge[:, : puzzle.size] = 1
         for end in self._edges.T:
             self._off_edge[np.arange(arcs), end.repeat(2)] = 0
 
-        flows = (colours, arcs, colours, width), (colours, arcs), (colours, arcs // 2, colours)
-        tolls = (colours, arcs, _padded(colours)), (colours, arcs, width), (colours, arcs)
+        pairs = len(self._pairs)
+        flows = (pairs, 2, arcs, width), (colours, arcs), (pairs, arcs)
+        tolls = (colours, colours, arcs), (colours, arcs, width), (colours, arcs)
         self._flows, self._flow_anchor = (_Pack(*flows) for _ in range(2))
         self._tolls, self._toll_anchor, self._toll_gradient, self._toll_rates = (
             _Pack(*tolls) for _ in range(4)
         )
-        self.phi, self._phi_anchor, self.phi_gradient, self._objective = (
-            _Pack((colours, width, colours, width)).parts[0] for _ in range(4)
-        )
+        tiles = _Pack((3, pairs, width, width), (4, width, width), (arcs,))
+        self._table, self._scratch, self._spare = tiles.parts
+        self.phi, self._phi_anchor, self.objective = self._table
+        self.order = OrderLP(puzzle, width)
         self._tolls.parts[1][:] = self._toll_anchor.parts[1][:] = _CLOSED * (1 - self._off_edge)
         self._premium, self._premium_anchor, self._premium_gradient = (
             _Pack((colours, colours)).parts[0] for _ in range(3)
@@ -103,7 +117,7 @@ class PairLP:
         self._moving_rate = move / (alpha * (size - 1) + beta * (size - 2) + toll)
         self._swapping_rate = swap / (3 + 2 * alpha + 2 * toll)
         alpha_rates, beta_rates, toll_rates = self._toll_rates.parts
-        alpha_rates[:] = (alpha * (others > 0) / (size - 2 + others * move + swap))[:, None, :]
+        alpha_rates[:] = (alpha * (others > 0) / (size - 2 + others * move + swap))[:, :, None]
         beta_rates[:] = beta * self._off_edge / (colours + move)
         toll_rates[:] = toll / (move + (colours - 1) * swap)
         degrees = np.array(puzzle.degrees)
@@ -117,8 +131,7 @@ class PairLP:
     def improve(self, should_stop: Callable[[], bool]) -> None:
         """Run from one restart to the next, or until told to stop."""
         for blend in self.blends(should_stop):
-            self.step_flows(blend)
-            self.step_table(blend)
+            self.step(blend)
         self.restart(*self.travel())
 
     def blends(self, should_stop: Callable[[], bool]) -> Iterator[Blend]:
@@ -130,45 +143,37 @@ class PairLP:
                 return
             yield (turn + 1) / (turn + 2), 1.0
 
-    def step_flows(self, blend: Blend) -> None:
-        edges, others, phi, phi_gradient = self._edges, self._others, self.phi, self.phi_gradient
+    def step(self, blend: Blend) -> None:
+        """One iteration: the flows, and then the table under their extrapolation."""
         passing, moving, swapping = self._flows.parts
         passing_anchor, moving_anchor, swapping_anchor = self._flow_anchor.parts
-        alpha, beta, toll = self._tolls.parts
-        alpha_gradient, beta_gradient, toll_gradient = self._toll_gradient.parts
-        primal = 1 / self.balance
-        lp_kernel.step_passing(
-            edges, others, phi, alpha, beta, passing, passing_anchor,
-            phi_gradient, alpha_gradient, beta_gradient, primal * self._passing_rate, *blend,
-        )  # fmt: skip
-        lp_kernel.step_swapping(
-            edges, self._costs, phi, alpha, toll, swapping, swapping_anchor,
-            phi_gradient, alpha_gradient, toll_gradient,
-            self._premium, self._premium_gradient, primal * self._swapping_rate, *blend,
+        tolls, gradients, order = self._tolls.parts, self._toll_gradient.parts, self.order
+        (phi_rates, toll_rates), primal = self._balanced_rates, 1 / self.balance
+        lp_kernel.step_pairs(
+            self._pairs, self._edges, self._costs, self._table, phi_rates,
+            passing, passing_anchor, swapping, swapping_anchor,
+            *tolls, self._premium, *gradients, self._premium_gradient,
+            order.row_of, order.exchange, order.damping, self._scratch,
+            primal * self._passing_rate, primal * self._swapping_rate, *blend,
         )  # fmt: skip
         lp_kernel.step_premium(
             self._premium, self._premium_anchor, self._premium_gradient,
-            self._capacity, self._ceiling, self.balance / (2 * len(edges) or 1), *blend,
+            self._capacity, self._ceiling, self.balance / (2 * len(self._edges) or 1), *blend,
         )  # fmt: skip
         lp_kernel.step_moving(
-            others, self._off_edge, alpha, beta, toll, moving, moving_anchor,
-            alpha_gradient, beta_gradient, toll_gradient, primal * self._moving_rate, *blend,
+            self._others, self._off_edge, *tolls, moving, moving_anchor, self._spare,
+            *gradients, primal * self._moving_rate, *blend,
         )  # fmt: skip
-
-    def step_table(self, blend: Blend) -> None:
-        phi_rates, toll_rates = self._balanced_rates
-        lp_kernel.step_phi(
-            self._objective, self.phi, self._phi_anchor, self.phi_gradient, phi_rates, *blend
-        )
         lp_kernel.step_tolls(
             self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat, toll_rates, *blend
         )
+        order.step(self.balance, blend)
         self.iterations += 1
 
     def travel(self) -> tuple[float, float]:
         """The squared distances of the flows and of the table from their anchors."""
         flows = float(np.square(self._flows.flat - self._flow_anchor.flat).sum())
-        return flows, float(np.square(self.phi - self._phi_anchor).sum())
+        return flows, 2 * float(np.square(self.phi - self._phi_anchor).sum())
 
     def restart(self, flow_travel: float, phi_travel: float) -> None:
         """Anchor at the present point, and even out how far the two sides travel."""
@@ -179,6 +184,17 @@ class PairLP:
         self._epoch *= _EPOCH_GROWTH
         self._anchor()
 
+    def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
+        """With restarts as planned."""
+        for stage in itertools.takewhile(lambda _: not should_stop(), stages):
+            if stage.revises_cuts:
+                self.order.revise()
+            self._set_balance(stage.balance)
+            self._anchor()
+            self._epoch = stage.iterations
+            for blend in self.blends(should_stop):
+                self.step(blend)
+
     def _set_balance(self, balance: float) -> None:
         self.balance, factor = balance, np.float32(balance)
         self._balanced_rates = self._phi_rates * factor, self._toll_rates.flat * factor
@@ -188,6 +204,7 @@ class PairLP:
         self._toll_anchor.flat[:] = self._tolls.flat
         self._phi_anchor[:] = self.phi
         self._premium_anchor[:] = self._premium
+        self.order.anchor()
 
     def aim(self, sources: Array) -> None:
         """Maximise the mean bound over `sources`, one arrangement a row.
@@ -197,17 +214,19 @@ class PairLP:
         """
         target = np.array([self.puzzle.target])
         self.aim_at_sum([(1 / len(sources), sources), (-1, target)])
+        self.order.aim(sources)
 
     def aim_at_sum(self, terms: Sequence[tuple[float, Array]]) -> None:
         """Maximise the potentials of these arrangements, each times its term's factor."""
-        colours, width = self.phi.shape[:2]
+        colours, width = self.puzzle.colours, self.phi.shape[1]
         a, b = np.triu_indices(self.puzzle.size, 1)
-        objective = np.zeros(self.phi.size)
+        objective = np.zeros((colours * width) ** 2)
         for factor, rows in terms:
             facts = rows.astype(np.int64) * width + np.arange(self.puzzle.size)
             pairs = facts[:, a] * (colours * width) + facts[:, b]
             objective += np.bincount(pairs.ravel(), minlength=objective.size) * factor
-        self._objective[:] = self.phi_gradient[:] = objective.reshape(self.phi.shape)
+        whole, (c, k) = objective.reshape(colours, width, colours, width), self._pairs.T
+        self.objective[:] = whole[c, :, k] + whole[k, :, c].transpose(0, 2, 1)
         self._epoch = _FIRST_EPOCH
 
     def aim_at_samples(self, samples: Sequence[Array], random: np.random.Generator) -> None:
@@ -231,16 +250,34 @@ class PairLP:
         mirror.iterations = self.iterations
         mirror._set_balance(self.balance)
         opposite = np.arange(2 * len(self._edges)) ^ 1
-        passing, moving, swapping = self._flows.parts
-        flows = [passing[:, opposite], moving[:, opposite], swapping.transpose(2, 1, 0)]
-        tolls = [part[:, opposite] for part in self._tolls.parts]
-        for part, value in zip(
-            mirror._flows.parts + mirror._tolls.parts, flows + tolls, strict=True
-        ):
-            part[:] = value
+        for ours, theirs in ((self._flows, mirror._flows), (self._tolls, mirror._tolls)):
+            for part, image, axis in zip(ours.parts, theirs.parts, (2, 1, 1), strict=True):
+                image[:] = part.take(opposite, axis)
         mirror.phi[:] = -self.phi
         mirror._anchor()
         return mirror
+
+    def state(self) -> dict[str, Any]:
+        """A copy of the present point, for a checkpoint."""
+        state = {name: array.copy() for name, array in self._variables().items()}
+        state |= {"iterations": self.iterations, "balance": self.balance}
+        if (order := self.order).has_begun:
+            state["cuts"] = [order.triples, order.weights, order.ties()] if order.is_active else []
+        return state
+
+    def restore(self, state: dict[str, Any]) -> None:
+        for name, array in self._variables().items():
+            array[:] = state[name]
+        if "cuts" in state and self.order.begin():
+            self.order.hold(*state["cuts"])
+        self.iterations = state["iterations"]
+        self._set_balance(state["balance"])
+        self._anchor()
+
+    def _variables(self) -> dict[str, Any]:
+        names = "passing", "moving", "swapping", "alpha", "beta", "toll", "phi", "premium"
+        arrays = *self._flows.parts, *self._tolls.parts, self.phi, self._premium
+        return dict(zip(names, arrays, strict=True))
 
     def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
         goal = self.iterations + iterations
@@ -259,18 +296,21 @@ class PairLP:
         wanted = max(_LEAST_SCALE, _RESOLUTION / self._unit)
         return max(1, round(min(wanted, _LARGEST_STEP / self._unit)))
 
-    def table(self) -> Table:
-        return make_table(self.puzzle, *self.rounded())
+    def table(self, least_cut: float = 0.0) -> Table:
+        """Without the cuts that weigh less than this, which costs some of the scale."""
+        cuts = self.order.cuts(self._unit * self.resolution, least_cut)
+        return with_cuts(self.puzzle, *self.rounded(), cuts)
 
     def rounded(self) -> tuple[Ints, Ints]:
         """phi and alpha as integers, at `resolution`."""
-        size, colours = self.puzzle.size, self.puzzle.colours
+        size, colours, (c, k) = self.puzzle.size, self.puzzle.colours, self._pairs.T
         largest = float(1 << 57) / size**2  # sums over all pairs stay far inside int64
 
         def rounded(values: Floats) -> Ints:
             scaled = np.multiply(values, self._unit * self.resolution, dtype=np.float64)
             return np.array(np.rint(np.clip(np.nan_to_num(scaled), -largest, largest)), np.int64)
 
-        phi = rounded(self.phi[:, :size, :, :size])
-        phi = np.minimum(phi, phi.transpose(2, 3, 0, 1))
-        return phi, rounded(self._tolls.parts[0][:, :, :colours])
+        tiles, phi = rounded(self.phi[:, :size, :size]), np.zeros((colours, size) * 2, np.int64)
+        tiles[c == k] = np.minimum(tiles[c == k], tiles[c == k].transpose(0, 2, 1))
+        phi[c, :, k], phi[k, :, c] = tiles, tiles.transpose(0, 2, 1)
+        return phi, np.ascontiguousarray(rounded(self._tolls.parts[0]).transpose(0, 2, 1))

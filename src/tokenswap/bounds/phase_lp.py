@@ -37,19 +37,13 @@ class PhaseLP:
         terms[-1].append((-1, np.array([self.phases.target])))
         for part, own in zip(self.parts, terms, strict=True):
             part.aim_at_sum(own)
+        self._objectives = [part.objective.copy() for part in self.parts]  # the links add to theirs
 
     def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
         first = self.parts[0]
         goal = first.iterations + iterations
         ties = [
-            (
-                a.phi.ravel(),
-                b.phi.ravel(),
-                link,
-                anchor,
-                a.phi_gradient.ravel(),
-                b.phi_gradient.ravel(),
-            )
+            (a.phi.ravel(), b.phi.ravel(), link, anchor, a.objective.ravel(), b.objective.ravel())
             for (a, b), link, anchor in zip(
                 itertools.pairwise(self.parts), self._links, self._anchors, strict=True
             )
@@ -58,11 +52,11 @@ class PhaseLP:
             for blend in first.blends(should_stop):
                 for tie in ties:
                     lp_kernel.step_link(*tie, _LINK / 2 / first.balance, *blend)
-                for part in self.parts:
-                    part.step_flows(blend)
-                    part.step_table(blend)
+                for part, objective in zip(self.parts, self._objectives, strict=True):
+                    part.step(blend)
+                    part.objective[:] = objective
             flows, table = np.sum([part.travel() for part in self.parts], axis=0).tolist()
-            flows += float(np.square(self._links - self._anchors).sum()) / 2
+            flows += float(np.square(self._links - self._anchors).sum())
             self._anchors[:] = self._links
             for part in self.parts:
                 part.restart(flows, table)

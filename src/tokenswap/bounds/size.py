@@ -9,11 +9,17 @@ from tokenswap.problem.puzzle import Puzzle
 
 MOST_WEIGHT = 10**12  # for the kernels, in units of the weights' greatest common divisor
 MOST_HEAVY_TOKENS = 8
+_MOST_BRANCH_WEIGHT = 16  # its distances are int32
 
 
 def lp_size(puzzle: Puzzle) -> int:
     """The pair LP's passing flows, to which its time and memory are proportional."""
     return puzzle.colours**2 * 2 * len(puzzle.edges) * (puzzle.size + -puzzle.size % 8)
+
+
+def can_branch(puzzle: Puzzle) -> bool:
+    """Whether now-or-never applies. Only a component among lighter ones has a weight above 1."""
+    return puzzle.is_plain and puzzle.weights[0] <= _MOST_BRANCH_WEIGHT
 
 
 def has_few_arrangements(puzzle: Puzzle, most: int) -> bool:

@@ -36,6 +36,7 @@ class Table:
     swap_drop: Ints
     scale: int
     height: int  # P(start) - P(target)
+    cuts: Ints | None = None  # see `order_cuts`; they are part of P
 
     @property
     def bound(self) -> int:
@@ -48,8 +49,11 @@ def potential(phi: Ints, arrangement: Sequence[int]) -> int:
     return int(phi[colour[a], a, colour[b], b].sum(dtype=object))
 
 
-def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints) -> Table:
-    """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds."""
+def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None = None) -> Table:
+    """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds.
+
+    A pair may drop by `cut_shares[c, arc, k, b]` besides.
+    """
     others = other_tokens(puzzle)
     absent = np.where(others > 0, 0, -(1 << 61))[:, :, None]
     weights = np.array(puzzle.weights, np.int64)
@@ -57,13 +61,18 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints) -> Table:
     for index, (u, v) in enumerate(puzzle.edges):
         drop = phi[:, u] - phi[:, v]
         for arc, signed in ((2 * index, drop), (2 * index + 1, -drop)):
-            beta[:, arc] = (signed + (absent - alpha[:, arc, :, None])).max(axis=1)
+            owed = signed if cut_shares is None else signed - cut_shares[:, arc]
+            beta[:, arc] = (owed + (absent - alpha[:, arc, :, None])).max(axis=1)
             beta[:, arc, u] = beta[:, arc, v] = 0
     toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
     rest = toll[:, :, None] - alpha
     tails, heads = np.array(puzzle.edges, np.int64).reshape(-1, 2).T
     own = (phi[:, tails, :, heads] - phi[:, heads, :, tails]).transpose(1, 0, 2)
     swap_drop = own + rest[:, 0::2] + rest[:, 1::2].transpose(2, 1, 0)
+    if cut_shares is not None:
+        out = 2 * np.arange(len(tails))
+        swap_drop -= cut_shares[:, out, :, heads].transpose(1, 0, 2)
+        swap_drop -= cut_shares[:, out + 1, :, tails].transpose(2, 0, 1)
     worst = swap_drop.max(axis=1, initial=0)
     np.fill_diagonal(worst, 0)
     scale = max(1, int((-(-worst // (weights[:, None] + weights))).max()))
@@ -82,7 +91,7 @@ def distance_table(puzzle: Puzzle) -> Table:
 
 
 def mirrored(puzzle: Puzzle, table: Table) -> Table:
-    """The same bound for the reversed puzzle."""
+    """The same bound for the reversed puzzle, of a table without cuts."""
     opposite = np.arange(2 * len(puzzle.edges)) ^ 1
     return make_table(puzzle.reversed(), -table.phi, table.alpha[:, opposite])
 
@@ -93,4 +102,4 @@ def fits(table: Table, puzzle: Puzzle, cost: int) -> bool:
 
 
 def evidence_of(table: Table) -> TableEvidence:
-    return TableEvidence(scale=table.scale, phi=table.phi, alpha=table.alpha)
+    return TableEvidence(scale=table.scale, phi=table.phi, alpha=table.alpha, cuts=table.cuts)

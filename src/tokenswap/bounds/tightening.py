@@ -1,0 +1,38 @@
+"""Raise a table's entries as far as its own shares allow. models/pair-bound.md explains it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tokenswap.bounds.order_cuts import cut_shares, with_cuts
+from tokenswap.bounds.table import Table, other_tokens
+from tokenswap.bounds.tightening_kernel import lower_to_shortest_ways
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.arrays import Ints
+
+_MOST_RISE = 4  # dearest swaps; any limit will do, and entries out of reach need one
+
+
+def swap_shares(puzzle: Puzzle, alpha: Ints, beta: Ints, by_cuts: Ints, scale: int) -> Ints:
+    """`[c, e, d]`: what is left of a swap's scaled cost for the two tokens' own pair."""
+    weights = np.array(puzzle.weights)
+    toll = (alpha * other_tokens(puzzle)[:, None, :]).sum(axis=2) + beta.sum(axis=2)
+    rest = toll[:, :, None] - alpha
+    rest -= by_cuts[:, np.arange(len(puzzle.arcs)), :, np.array(puzzle.arcs)[:, 1]].transpose(
+        1, 0, 2
+    )
+    costs = scale * (weights[:, None, None] + weights)
+    return np.ascontiguousarray(costs - rest[:, 0::2] - rest[:, 1::2].transpose(2, 1, 0))
+
+
+def tightened(puzzle: Puzzle, table: Table) -> Table:
+    """The same potential at the target, and no less anywhere else."""
+    rise = min(_MOST_RISE * 2 * max(puzzle.weights) * table.scale, (1 << 56) // puzzle.size**2)
+    at_home = np.eye(puzzle.colours, dtype=bool)[:, puzzle.target]
+    phi = table.phi + rise * ~(at_home[:, :, None, None] & at_home)
+    shares = table.alpha, table.beta, cut_shares(puzzle, table.cuts)
+    lower_to_shortest_ways(
+        np.array(puzzle.edges), other_tokens(puzzle), *shares,
+        swap_shares(puzzle, *shares, table.scale), np.empty((puzzle.size,) * 2, np.int64), phi,
+    )  # fmt: skip
+    return with_cuts(puzzle, phi, table.alpha, table.cuts)
