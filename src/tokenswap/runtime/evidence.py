@@ -32,6 +32,7 @@ class TableEvidence(Evidence):
     scale: int | None = None
     phi: Ints | None = None
     alpha: Ints | None = None
+    cuts: Ints | None = None
     backwards: bool | None = None
 
 
@@ -44,6 +45,8 @@ class BranchEvidence(Evidence):
     alpha: Ints
     beta: Ints
     scale: int
+    cuts: Ints | None = None
+    nodes: int | None = None  # only for the checker to tell how far it is
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,6 +89,12 @@ class SkeletonEvidence(Evidence):
     scale: int | None = None
     phi: str | None = None
     alpha: str | None = None
+
+
+KINDS: dict[str, type[Evidence]] = {
+    kind.kind: kind
+    for kind in (TableEvidence, BranchEvidence, DratEvidence, CoresEvidence, EpochsEvidence)
+}
 
 
 def packed_log(lines: list[str]) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.jit import kernel
+from tokenswap.states.cut_kernel import Order, cross, cut_loss, set_to
 from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS, slot_of
 
 MOVES_PER_WAY = 256
@@ -20,13 +21,13 @@ TOKEN, FACT, SEEN = range(3)  # rows of the scratch array
 
 
 @kernel
-def step(layout: Ints, prices: Ints, e: int, work: Ints, words: Ints) -> int:
-    """Swap on edge e, in `work` and in `words`; returns the reduced cost."""
+def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: Ints) -> int:
+    """Swap on edge e, in `work` and `words` but not in `order`; returns the reduced cost."""
     size, colours = layout[4, 0], layout[4, 2]
     u, v = layout[0, e], layout[1, e]
     c, d = work[TOKEN, u], work[TOKEN, v]
     forwards, backwards = (e * colours + c) * colours * size, (e * colours + d) * colours * size
-    price = 0
+    price: int = cut_loss(order, e, c, d)
     for b in range(size):
         price += prices[np.uint64(forwards + work[FACT, b])]
         price -= prices[np.uint64(backwards + work[FACT, b])]
@@ -67,8 +68,9 @@ def can_finish(pieces: Ints, target: Ints, work: Ints) -> bool:
 
 @kernel
 def finish(
-    layout: Ints, prices: Ints, pieces: Ints, edge_of: Ints, target: Ints, work: Ints, words: Ints
-) -> int:
+    layout: Ints, prices: Ints, order: Order, pieces: Ints, edge_of: Ints, target: Ints,
+    work: Ints, words: Ints,
+) -> int:  # fmt: skip
     """Sort every chain within itself; returns the reduced cost."""
     cost = 0
     for piece in range(len(pieces)):
@@ -78,7 +80,8 @@ def finish(
                 source += 1
             for place in range(source, at, -1):
                 edge = edge_of[pieces[piece, place], pieces[piece, place - 1]]
-                cost += step(layout, prices, edge, work, words)
+                cost += step(layout, prices, order, edge, work, words)
+                set_to(order, work[TOKEN])
     return cost
 
 
@@ -118,6 +121,7 @@ def grow(
     pieces: Ints,
     phase_edges: Ints,
     target: Ints,
+    order: Order,
     nodes: Ints,
     slots: Ints,
     count: int,
@@ -142,6 +146,7 @@ def grow(
             continue
         parent, pending, quota = node - 1, NEVER, quota - 1
         unpack(layout, nodes, parent, everything, work, words)
+        set_to(order, work[TOKEN])
         phase = words[len(words) - 1] if len(rises) else 0
         prices, edge_of = phase_prices[phase], phase_edges[phase]
         if phase < len(rises):
@@ -157,11 +162,12 @@ def grow(
                     reopened = min(reopened, child)
         elif done < 0 and can_finish(pieces, target, work):
             cost = nodes[parent, COST] + finish(
-                layout, prices, pieces, edge_of, target, work, words
+                layout, prices, order, pieces, edge_of, target, work, words
             )
             if cost < best[BEST_COST]:
                 best[BEST_COST], best[BEST_NODE] = cost, parent
             unpack(layout, nodes, parent, everything, work, words)
+            set_to(order, work[TOKEN])
 
         for way in range(len(ways) - 1):
             row = ways[way]
@@ -173,12 +179,16 @@ def grow(
                     passed -= 1
                 if passed > 0:  # it would swap with its own colour
                     continue
-                cost = nodes[parent, COST]
+                cost, has_crossed = nodes[parent, COST], False
                 for at in range(depth, 0, -1):
-                    cost += step(layout, prices, edge_of[row[at], row[at + 1]], work, words)
+                    e = edge_of[row[at], row[at + 1]]
+                    cost += step(layout, prices, order, e, work, words)
                     if cost > radius:
                         pending = min(pending, cost)
                         break
+                    if at > 1:
+                        cross(order, e, work[TOKEN, layout[1, e]], work[TOKEN, layout[0, e]])
+                        has_crossed = True
                 if done <= cost <= radius:
                     move = way * MOVES_PER_WAY + depth
                     child = keep(nodes, slots, count, words, cost, parent, move)
@@ -186,5 +196,7 @@ def grow(
                     if 0 <= child < node:
                         reopened = min(reopened, child)
                 unpack(layout, nodes, parent, row, work, words)
+                if has_crossed:
+                    set_to(order, work[TOKEN])
         nodes[parent, PENDING] = pending
     return count, node, reopened

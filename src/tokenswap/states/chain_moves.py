@@ -13,11 +13,12 @@ from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.arrays import Ints
 from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE
 from tokenswap.states.course import Course
+from tokenswap.states.cuts import CutIndex
 from tokenswap.states.packed import Packed
 
 
 class ChainMoves:
-    """`arguments` are the first ones of `chain_kernel.grow`."""
+    """`arguments` are the first ones of `chain_kernel.grow`, for one thread."""
 
     def __init__(self, course: Course) -> None:
         puzzle, phases = course.puzzle, len(course.tables)
@@ -32,7 +33,7 @@ class ChainMoves:
         self.arguments = (
             self.packed.layout, np.stack(prices), _rises(course),
             _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
-            np.array(puzzle.target),
+            np.array(puzzle.target), CutIndex(puzzle, course.tables[0].cuts).order(),
         )  # fmt: skip
 
     def phases(self, words: Ints) -> Ints:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from tokenswap.bounds.order_cuts import rebate
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import Table, potential
 from tokenswap.problem.chains import hubs_of
@@ -54,4 +55,4 @@ class Course:
         """A schedule's reduced costs add up to `scale` times its cost, less this."""
         first, last = self.tables[0].phi, self.tables[-1].phi
         drop = potential(first, self.puzzle.start) - potential(last, self.puzzle.target)
-        return self.fixed * self.scale + drop
+        return self.fixed * self.scale + drop - rebate(self.puzzle, self.tables[0].cuts)

@@ -1,0 +1,75 @@
+"""What the order cuts add to a bound, kept up to date from swap to swap.
+
+They take `weight * (2 - a - b - c + abc)` off it, where a, b and c say which crossings are done.
+Crossings are numbered from 1. An `Order` holds:
+
+- `crossing_of[c, arc]`: the crossing that this move makes, its negative if it undoes it, or 0
+- `sides[i]`: its token, and then for each vertex whether it is done there
+- `partners[first[i] : first[i + 1]]`: for each of its cuts, the other crossings and the weight
+- `thirds[shared[i, j] : shared[i, j + 1]]`: for each cut of both i and j, the third and the weight
+- `tally`: for each crossing, what making it adds to the bound, and whether it is done
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from tokenswap.runtime.arrays import Array, Ints
+from tokenswap.runtime.jit import kernel
+
+Order = tuple[Ints, Ints, Ints, Array, Array, Array, Ints]
+GAIN, DONE, SPARE = range(3)  # rows of the tally
+u64 = np.uint64
+
+
+@kernel
+def flip(order: Order, signed: int) -> None:
+    _, _, first, partners, _, _, tally = order
+    i, sign, gains, done = u64(abs(signed)), np.sign(signed), tally[GAIN], tally[DONE]
+    done[i] += sign
+    rows = partners[first[i] : first[i + u64(1)]]
+    for row in range(len(rows)):
+        j, k, weight = u64(rows[row, 0]), u64(rows[row, 1]), sign * rows[row, 2]
+        gains[j] -= weight * done[k]
+        gains[k] -= weight * done[j]
+
+
+@kernel
+def cross(order: Order, e: int, c: int, d: int) -> None:
+    """A c goes along edge e, and a d comes back."""
+    for signed in (order[0][u64(c), u64(2 * e)], order[0][u64(d), u64(2 * e + 1)]):
+        if signed:
+            flip(order, signed)
+
+
+@kernel
+def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
+    """What `cross` would add to the bound."""
+    crossing_of, _, _, _, shared, thirds, tally = order
+    a, b = crossing_of[u64(c), u64(2 * e)], crossing_of[u64(d), u64(2 * e + 1)]
+    i, j = u64(abs(a)), u64(abs(b))
+    loss = np.sign(a) * tally[GAIN, i] + np.sign(b) * tally[GAIN, j]
+    for row in range(shared[i, j], shared[i, j + u64(1)]):
+        loss -= np.sign(a * b) * thirds[u64(row), 1] * tally[DONE, u64(thirds[u64(row), 0])]
+    return loss
+
+
+@kernel
+def set_to(order: Order, token: Array) -> None:
+    sides, tally = order[1], order[6]
+    for vertex in range(sides.shape[1] - 1 if len(sides) > 1 else 0):
+        tally[SPARE, u64(token[vertex])] = vertex
+    for i in range(1, len(sides)):
+        change = sides[i, u64(1 + tally[SPARE, u64(sides[i, 0])])] - tally[DONE, i]
+        if change:
+            flip(order, change * i)
+
+
+@kernel
+def copy_tally(source: Ints, copy: Ints) -> None:
+    for row in (GAIN, DONE):
+        own, other = source[row], copy[row]
+        for i in range(len(own)):
+            other[i] = own[i]
