@@ -7,24 +7,25 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tokenswap.bounds.order_cuts import cut_shares, rebate
 from tokenswap.bounds.table import Table
+from tokenswap.bounds.tightening import swap_shares
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.arrays import Array, Bytes
-from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.arrays import Array, Bytes, Ints
+from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.search.now_or_never import tree_kernel
+from tokenswap.search.now_or_never.frontier import Part, Step
 from tokenswap.search.now_or_never.tree_kernel import (
     CEILING,
-    DEPTH,
+    COLUMNS,
     EDGE,
     FOUND,
+    MISFIT,
     PAUSED,
-    SLACK,
     SWAPPED,
 )
+from tokenswap.states.cuts import CutIndex
 
-_SLICE = 50_000  # nodes between looks at the limits
-_WORTH_THREADS = 4 * _SLICE
-_SPLIT = 14  # threads share out the subtrees this many forks down
 _STEEPNESS = 3.0  # a subtree grows about e to this power with each swap of slack
 
 
@@ -49,6 +50,11 @@ class Survey:
         return np.concatenate(self.tokens)[rows], np.concatenate(self.closed)[rows].mean(axis=0)
 
 
+def shares_of(table: Table, scale: int) -> BranchEvidence:
+    alpha, beta, cuts = table.alpha, table.beta, table.cuts
+    return BranchEvidence(backwards=False, alpha=alpha, beta=beta, cuts=cuts, scale=scale)
+
+
 class PairTree:
     """A table's tolls split each swap's cost among the pairs of tokens.
 
@@ -56,24 +62,29 @@ class PairTree:
     one once it is closed. The sum is a bound at any `scale`, converged LP or not.
     """
 
-    def __init__(self, puzzle: Puzzle, table: Table, scale: int) -> None:
-        self.puzzle, self.table, self.scale = puzzle, table, scale
-        size = puzzle.size
+    def __init__(self, puzzle: Puzzle, shares: BranchEvidence) -> None:
+        self.puzzle, self.shares, self.scale = puzzle, shares, shares.scale
+        size, scale, by_cuts = puzzle.size, shares.scale, cut_shares(puzzle, shares.cuts)
         self._edges = np.array(puzzle.edges)
         self._swap_cost = 2 * puzzle.weights[0] * scale
         tails, heads = self._edges.T
-        own = (table.phi[:, tails, :, heads] - table.phi[:, heads, :, tails]).transpose(1, 0, 2)
-        share = np.ascontiguousarray(self._swap_cost - (table.swap_drop - own))
         distance = np.zeros((size, size, 2, size, size), np.int32)
         least = tree_kernel.pair_distances(
-            self._edges, np.argsort(puzzle.target), table.alpha, table.beta, share,
+            self._edges, np.argsort(puzzle.target), shares.alpha, shares.beta, by_cuts,
+            swap_shares(puzzle, shares.alpha, shares.beta, by_cuts, scale),
             np.zeros((size, size), np.int64), distance,
         )  # fmt: skip
         if least < -CEILING:
             raise AssertionError("pair distances left the range of their table")
         start, (a, b) = np.array(puzzle.start), np.triu_indices(size, 1)
         self.height = int(distance[start[a], a, 0, start[b], b].sum(dtype=np.int64))
-        self._distance = distance.reshape(-1)
+        self.height -= rebate(puzzle, shares.cuts)
+        self._cuts = CutIndex(puzzle, shares.cuts)
+        losses = np.empty((size, 2 * len(tails), size, size, 2), np.int32)
+        tree_kernel.fill_losses(self._edges, distance, self._swap_cost, losses)
+        closing = distance[:, tails, 1, :, heads] - distance[:, tails, 0, :, heads]
+        self._losses = losses.reshape(-1), np.ascontiguousarray(closing, np.int64)
+        self._around = _edges_around(puzzle)
 
     def survey(
         self, budget: int, width: int, random: np.random.Generator, stop: Callable[[], bool]
@@ -83,13 +94,14 @@ class PairTree:
         tokens, closed = np.array([self.puzzle.start], np.uint8), np.zeros((1, size**2), np.uint8)
         slacks, weights = np.array([budget * self.scale - self.height]), np.ones(1)
         history: list[tuple[Array, Array]] = []
+        options, order = np.zeros((len(self._edges), COLUMNS), np.int64), self._cuts.order()
         while len(slacks) and slacks[0] >= 0 and not stop():
             survey.tokens.append(tokens)
             survey.closed.append(closed)
             survey.weights.append(weights)
             choices = np.empty((3, len(slacks)), np.int64)
             tree_kernel.choose_all(
-                self._edges, self._distance, self._swap_cost, tokens, closed, slacks, choices
+                self._edges, *self._losses, order, tokens, closed, slacks, options, choices
             )
             ends = np.flatnonzero(choices[0] < 0)
             for row in ends[(tokens[ends] == self.puzzle.target).all(axis=1)][:1]:
@@ -118,31 +130,39 @@ class PairTree:
             row = parents[row]
         return swaps[::-1]
 
-    def search(self, budget: int, quota: float, limits: Limits) -> tuple[bool, Swaps | None]:
-        """Whether the search came to an end within `quota` nodes, and any schedule it met."""
-        slack = budget * self.scale - self.height
+    def explore(self, budget: int, part: Part, quota: int) -> Step:
+        """Search one part of the tree for up to `quota` nodes."""
+        puzzle, slack = self.puzzle, budget * self.scale - self.height
         if slack < 0:
-            return True, None
-        size, found = self.puzzle.size, list[Swaps]()
-        threads = limits.workers if quota > _WORTH_THREADS else 1
-        taken, target = np.zeros(1 << _SPLIT, np.uint8), np.array(self.puzzle.target, np.uint8)
+            return Step(0)
+        depths, order = puzzle.size * (puzzle.size - 1) // 2 + 2, self._cuts.order()
+        trail, *stacks = (
+            np.empty((depths, *shape), np.int64)
+            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order[-1].shape)
+        )
+        trail[: len(part)] = part - (0, 0, 1)
+        status, depth, nodes = tree_kernel.explore(
+            self._edges, self._around, *self._losses, order, np.array(puzzle.target, np.uint8),
+            budget * self.scale // self._swap_cost, np.array(puzzle.start, np.uint8),
+            np.zeros(puzzle.size**2, np.uint8), *stacks, trail, len(part), slack, quota,
+        )  # fmt: skip
+        steps = trail[:depth]
+        if status == MISFIT:
+            raise AssertionError("a part of the search does not fit its tree")
+        if status == FOUND:
+            return Step(nodes, found=[puzzle.edges[e] for e in steps[steps[:, SWAPPED] == 1, EDGE]])
+        steps[:, -1] = steps[:, -1] >= 0
+        return Step(nodes, rest=steps.astype(np.int32) if status == PAUSED else None)
 
-        def work() -> bool:
-            token, closed = np.array(self.puzzle.start, np.uint8), np.zeros(size**2, np.uint8)
-            trail, cursor = np.zeros((size**2, 4), np.int64), np.zeros(4, np.int64)
-            cursor[SLACK] = slack
-            status, left = PAUSED, quota / threads
-            while status == PAUSED and left > 0 and not found and not limits.expired():
-                status = tree_kernel.explore(
-                    self._edges, self._distance, self._swap_cost, token, closed, target,
-                    budget * self.scale // self._swap_cost, trail, cursor, taken, _SPLIT,
-                    int(min(left + 1, _SLICE)),
-                )  # fmt: skip
-                left -= _SLICE
-            if status == FOUND:
-                steps = trail[: cursor[DEPTH]]
-                found.append([self.puzzle.edges[e] for e in steps[steps[:, SWAPPED] == 1, EDGE]])
-            return bool(status != PAUSED)
 
-        ended = all(limits.in_parallel(*[work] * threads))
-        return (True, found[0]) if found else (ended, None)
+def _edges_around(puzzle: Puzzle) -> Ints:
+    """For each edge a count, and then the edges that share a vertex with it."""
+    rows = np.zeros((len(puzzle.edges), 2 * max(puzzle.degrees)), np.int64)
+    touching: list[list[int]] = [[] for _ in puzzle.start]
+    for e, (u, v) in enumerate(puzzle.edges):
+        touching[u].append(e)
+        touching[v].append(e)
+    for e, (u, v) in enumerate(puzzle.edges):
+        others = [other for other in touching[u] + touching[v] if other != e]
+        rows[e, : len(others) + 1] = len(others), *others
+    return rows

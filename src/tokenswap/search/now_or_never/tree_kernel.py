@@ -1,4 +1,9 @@
-"""Kernels of the now-or-never search. `tree` drives them, and `retraining` says why it is exact."""
+"""Kernels of the now-or-never search. `tree` drives them, and `retraining` says why it is exact.
+
+A *loss* is what a branch takes off the slack. `losses[c, arc, k, b, closed]`, flattened, is the
+loss of the pair of c and a k on b when c takes that arc. A node's *options* are its edges with an
+open pair, each with the losses of its two branches. A branch changes few of them.
+"""
 
 from __future__ import annotations
 
@@ -6,19 +11,21 @@ import numpy as np
 
 from tokenswap.runtime.arrays import Array, Bytes, Ints
 from tokenswap.runtime.jit import kernel
+from tokenswap.states.cut_kernel import Order, copy_tally, cross, cut_loss, set_to
 
-CEILING = 1 << 30  # distances are cut to this to fit int32; a smaller distance is still a bound
-_UNREACHED = 1 << 61
-PAUSED, EXHAUSTED, FOUND = 0, 1, 2
-# Columns of a trail row, and places in the cursor that makes a search resumable.
-EDGE, SWAPPED, OTHER_SLACK, FORKS = range(4)
-DEPTH, SLACK, FORK, SUBTREE = range(4)
+CEILING = 1 << 29  # distances are cut to this to fit int32; a smaller distance is still a bound
+_UNREACHED, _FORCED = 1 << 61, 1 << 50
+PAUSED, EXHAUSTED, FOUND, MISFIT = range(4)
+EDGE, NOW, NEVER, PAIRS, COLUMNS = range(5)  # of an option; NOW is PAIRS and the cuts' loss
+SWAPPED, OTHER_SLACK = 1, 2  # of a trail row, after its EDGE
+u64 = np.uint64  # as an index, it spares the test for a negative one
 
 
 @kernel
 def pair_distances(
-    edges: Ints, home: Ints, alpha: Ints, beta: Ints, swap_share: Ints, here: Ints, distance: Array
-) -> int:
+    edges: Ints, home: Ints, alpha: Ints, beta: Ints, cut_shares: Ints, swap_share: Ints,
+    here: Ints, distance: Array,
+) -> int:  # fmt: skip
     """Fill `distance[c, a, closed, k, b]`: what two tokens on a and b still have to pay.
 
     A closed pair may not swap with each other; an open pair may do so once. Returns the
@@ -32,17 +39,20 @@ def pair_distances(
                     here[a, b] = _UNREACHED
             here[home[c], home[k]] = 0
             for closed in range(1, -1, -1):
-                changed = True
+                changed, turn = True, 0
                 while changed:
-                    changed = False
-                    for arc in range(2 * len(edges)):
+                    changed, turn = False, turn + 1
+                    for at in range(2 * len(edges)):
+                        arc = at if turn & 1 else 2 * len(edges) - 1 - at
                         u, v = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)]
                         for b in range(size):
                             if u != b != v:
                                 through = here[v, b] + alpha[c, arc, k] + beta[c, arc, b]
+                                through += cut_shares[c, arc, k, b]
                                 if here[v, b] < _UNREACHED and through < here[u, b]:
                                     here[u, b], changed = through, True
                                 through = here[b, v] + alpha[k, arc, c] + beta[k, arc, b]
+                                through += cut_shares[k, arc, c, b]
                                 if here[b, v] < _UNREACHED and through < here[b, u]:
                                     here[b, u], changed = through, True
                 for a in range(size):
@@ -58,118 +68,186 @@ def pair_distances(
 
 
 @kernel
-def choose(
-    edges: Ints, distance: Array, swap_cost: int, token: Bytes, closed: Bytes, slack: int
-) -> tuple[int, int, int]:
-    """The open edge to branch on (-1 if none), and the slack if it is swapped or not.
+def fill_losses(edges: Ints, distance: Array, swap_cost: int, losses: Array) -> None:
+    """The two tokens' own pair is charged to the edge's first arc."""
+    size = len(distance)
+    for c in range(size):
+        for arc in range(2 * len(edges)):
+            u, v = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)]
+            for k in range(size):
+                for b in range(size):
+                    for closed in range(2):
+                        loss = distance[c, v, closed, k, b] - distance[c, u, closed, k, b]
+                        losses[c, arc, k, b, closed] = loss if u != b != v and k != c else 0
+                if arc & 1 == 0:
+                    own = distance[c, v, 1, k, u] - distance[c, u, 0, k, v]
+                    losses[c, arc, k, v, 0] = own + swap_cost
 
-    It is the edge whose two branches have the least slack, forced edges first. `distance`
-    is the table of `pair_distances` and `closed` a square matrix, both flattened.
-    """
+
+@kernel
+def add_option(
+    edges: Ints, losses: Array, closing: Ints, token: Bytes, closed: Bytes, e: int,
+    options: Ints, count: int,
+) -> int:  # fmt: skip
+    """Work out edge e afresh. Returns the new count."""
     size = len(token)
-    square = size * size
-    choice, least, swap_slack, close_slack = -1, _UNREACHED, -1, -1
-    for e in range(len(edges)):
-        u, v = edges[e, 0], edges[e, 1]
-        c, d = np.int64(token[u]), np.int64(token[v])
-        if closed[np.uint64(c * size + d)]:
+    c, d = np.int64(token[u64(edges[e, 0])]), np.int64(token[u64(edges[e, 1])])
+    if closed[u64(c * size + d)]:
+        return count
+    block, loss = 2 * size * size, 0
+    of_c, of_d = (c * len(edges) + e) * 2 * block, ((d * len(edges) + e) * 2 + 1) * block
+    for b in range(size):
+        k = np.int64(token[b])
+        fact = 2 * (k * size + b)
+        loss += losses[u64(of_c + fact + closed[u64(c * size + k)])]
+        loss += losses[u64(of_d + fact + closed[u64(d * size + k)])]
+    options[count, EDGE], options[count, PAIRS] = e, loss
+    options[count, NEVER] = closing[u64(e), u64(c), u64(d)]
+    return count + 1
+
+
+@kernel
+def branch(
+    edges: Ints, around: Ints, losses: Array, closing: Ints, order: Order, token: Bytes,
+    closed: Bytes, edge: int, swapped: int, old: Ints, count: int, new: Ints,
+) -> int:  # fmt: skip
+    """Close the pair on `edge`, swap it or not, and update the options. Returns their count."""
+    size, u, v = len(token), edges[edge, 0], edges[edge, 1]
+    c, d = np.int64(token[u]), np.int64(token[v])
+    closed[u64(c * size + d)] = closed[u64(d * size + c)] = 1
+    block, kept = 2 * size * size, 0
+    for row in range(count):
+        e, loss = old[row, EDGE], old[row, PAIRS]
+        x, y = edges[u64(e), 0], edges[u64(e), 1]
+        is_beside = (x == u) | (x == v) | (y == u) | (y == v)
+        if e == edge or (is_beside and swapped):
             continue
-        c_on_u, c_on_v = (c * size + u) * 2 * square, (c * size + v) * 2 * square
-        d_on_u, d_on_v = (d * size + u) * 2 * square, (d * size + v) * 2 * square
-        spare = slack + distance[np.uint64(c_on_u + d * size + v)]
-        if_closed = spare - distance[np.uint64(c_on_u + square + d * size + v)]
-        if_swapped = spare - distance[np.uint64(c_on_v + square + d * size + u)] - swap_cost
-        for b in range(size):
-            if u != b != v:
-                k = np.int64(token[b])
-                with_c = closed[np.uint64(c * size + k)] * square + k * size + b
-                with_d = closed[np.uint64(d * size + k)] * square + k * size + b
-                if_swapped += distance[np.uint64(c_on_u + with_c)]
-                if_swapped -= distance[np.uint64(c_on_v + with_c)]
-                if_swapped += distance[np.uint64(d_on_v + with_d)]
-                if_swapped -= distance[np.uint64(d_on_u + with_d)]
-        if min(if_closed, if_swapped) < 0:
-            return e, if_swapped, if_closed
-        if if_closed + if_swapped < least:
-            choice, least = e, if_closed + if_swapped
-            swap_slack, close_slack = if_swapped, if_closed
-    return choice, swap_slack, close_slack
+        if is_beside or swapped:
+            for end in range(2):
+                mover = np.int64(token[u64(edges[u64(e), end])])
+                at = ((mover * len(edges) + e) * 2 + end) * block
+                with_c, with_d = at + 2 * c * size, at + 2 * d * size
+                if swapped:
+                    with_c += closed[u64(mover * size + c)]
+                    with_d += closed[u64(mover * size + d)]
+                    loss += losses[u64(with_c + 2 * v)] - losses[u64(with_c + 2 * u)]
+                    loss += losses[u64(with_d + 2 * u)] - losses[u64(with_d + 2 * v)]
+                elif mover in (c, d):
+                    other = with_d + 2 * v if mover == c else with_c + 2 * u
+                    loss += losses[u64(other + 1)] - losses[u64(other)]
+        new[kept, EDGE], new[kept, PAIRS], new[kept, NEVER] = e, loss, old[row, NEVER]
+        new[kept, NOW] = old[row, NOW] + loss - old[row, PAIRS]
+        kept += 1
+    if swapped:
+        token[u], token[v] = d, c
+        for at in range(1, around[edge, 0] + 1):
+            kept = add_option(edges, losses, closing, token, closed, around[edge, at], new, kept)
+        cross(order, edge, c, d)
+        add_cut_losses(edges, order, token, new, kept)
+    return kept
+
+
+@kernel
+def add_cut_losses(edges: Ints, order: Order, token: Bytes, options: Ints, count: int) -> None:
+    for row in range(count):
+        e = options[row, EDGE]
+        c, d = token[u64(edges[u64(e), 0])], token[u64(edges[u64(e), 1])]
+        options[row, NOW] = options[row, PAIRS] + cut_loss(order, e, c, d)
+
+
+@kernel
+def choose(options: Ints, count: int, slack: int) -> int:
+    """The option whose branches lose most, those with only one branch first; -1 if none."""
+    choice, most = -1, -_UNREACHED
+    for row in range(count):
+        now, never = options[row, NOW], options[row, NEVER]
+        score = _FORCED + min(now, never) if max(now, never) > slack else now + never
+        if score > most:
+            choice, most = row, score
+    return choice
 
 
 @kernel
 def choose_all(
-    edges: Ints, distance: Array, swap_cost: int, tokens: Bytes, closed: Bytes, slacks: Ints,
-    out: Ints,
+    edges: Ints, losses: Array, closing: Ints, order: Order, tokens: Bytes, closed: Bytes,
+    slacks: Ints, options: Ints, out: Ints,
 ) -> None:  # fmt: skip
-    for row in range(len(slacks)):
-        out[0, row], out[1, row], out[2, row] = choose(
-            edges, distance, swap_cost, tokens[row], closed[row], slacks[row]
-        )
+    """For each node the edge to branch on, and the slack if it is swapped or not; or else -1."""
+    for node in range(len(slacks)):
+        count = 0
+        for e in range(len(edges)):
+            count = add_option(
+                edges, losses, closing, tokens[node], closed[node], e, options, count
+            )
+        set_to(order, tokens[node])
+        add_cut_losses(edges, order, tokens[node], options, count)
+        row = choose(options, count, slacks[node])
+        out[EDGE, node] = options[row, EDGE] if row >= 0 else -1
+        for column in (NOW, NEVER):
+            out[column, node] = slacks[node] - options[row, column] if row >= 0 else -1
 
 
 @kernel
 def explore(
-    edges: Ints,
-    distance: Array,
-    swap_cost: int,
-    token: Bytes,
-    closed: Bytes,
-    target: Bytes,
-    most_swaps: int,
-    trail: Ints,
-    cursor: Ints,
-    taken: Bytes,
-    split: int,
-    quota: int,
-) -> int:
-    """Go on depth first for `quota` nodes. On FOUND the trail holds a schedule.
+    edges: Ints, around: Ints, losses: Array, closing: Ints, order: Order, target: Bytes,
+    most_swaps: int, token: Bytes, closed: Bytes, options: Ints, counts: Ints, tallies: Ints,
+    trail: Ints, given: int, slack: int, quota: int,
+) -> tuple[int, int, int]:  # fmt: skip
+    """From the root, follow `given` rows of the trail, and go on depth first for `quota` nodes.
 
-    Threads walk the same tree and claim the subtrees below `split` forks in `taken`. A race
-    can make two of them search one subtree, but never neither.
+    A row's other branch is still to do unless its OTHER_SLACK is negative. Returns the status,
+    the trail's length and the nodes visited. On FOUND the trail holds a schedule.
     """
-    size = len(token)
-    depth, slack, forks = cursor[DEPTH], cursor[SLACK], cursor[FORK]
-    status = PAUSED
-    for _ in range(quota):
-        edge, swap_slack, close_slack = choose(edges, distance, swap_cost, token, closed, slack)
-        slack, other_slack = max(swap_slack, close_slack), min(swap_slack, close_slack)
-        if edge < 0:
-            home = 0
+    size, depth, counts[0] = len(token), 0, 0
+    for e in range(len(edges)):
+        counts[0] = add_option(edges, losses, closing, token, closed, e, options[0], counts[0])
+    set_to(order, token)
+    add_cut_losses(edges, order, token, options[0], counts[0])
+    for visited in range(-given, quota):
+        here, edge = options[depth], -1
+        if depth < given:
+            row = counts[depth] - 1
+            while row >= 0 and here[row, EDGE] != trail[depth, EDGE]:
+                row -= 1
+            if row < 0:
+                return MISFIT, depth, 0
+            swapped, has_other = trail[depth, SWAPPED], trail[depth, OTHER_SLACK] >= 0
+        else:
+            row, given = choose(here, counts[depth], slack), 0
+            swapped, has_other = np.int64(here[row, NOW] <= here[row, NEVER]), True
+        if row >= 0:
+            edge = trail[depth, EDGE] = here[row, EDGE]
+            trail[depth, SWAPPED] = swapped
+            trail[depth, OTHER_SLACK] = slack - here[row, NOW + swapped] if has_other else -1
+            slack -= here[row, NEVER - swapped]
+            if trail[depth, OTHER_SLACK] >= 0:
+                copy_tally(order[6], tallies[depth])
+        else:
+            home, swaps, slack = 0, 0, -1
             while home < size and token[home] == target[home]:
                 home += 1
-            if home == size:
-                swaps = 0
-                for step in range(depth):
-                    swaps += trail[step, SWAPPED]
-                if swaps <= most_swaps:
-                    status = FOUND
-                    break
-        elif other_slack >= 0:
-            forks += 1
-            if forks == split:
-                if taken[cursor[SUBTREE]]:
-                    slack = -1
-                taken[cursor[SUBTREE]] = 1
-                cursor[SUBTREE] += 1
+            for step in range(depth if home == size else 0):
+                swaps += trail[step, SWAPPED]
+            if home == size and swaps <= most_swaps:
+                return FOUND, depth, visited + 1
 
-        if slack >= 0:
-            trail[depth, EDGE], trail[depth, SWAPPED] = edge, swap_slack >= close_slack
-            trail[depth, OTHER_SLACK], trail[depth, FORKS] = other_slack, forks
+        if slack < 0 and depth < given:
+            return MISFIT, depth, 0
         while slack < 0:
-            depth -= 1
+            depth, given = depth - 1, 0
             if depth < 0:
-                return EXHAUSTED
-            edge, slack, forks = trail[depth, EDGE], trail[depth, OTHER_SLACK], trail[depth, FORKS]
+                return EXHAUSTED, 0, visited + 1
+            edge, slack = trail[depth, EDGE], trail[depth, OTHER_SLACK]
             u, v = edges[edge, 0], edges[edge, 1]
             closed[token[u] * size + token[v]] = closed[token[v] * size + token[u]] = 0
             if trail[depth, SWAPPED]:
                 token[u], token[v] = token[v], token[u]
             trail[depth, SWAPPED], trail[depth, OTHER_SLACK] = 1 - trail[depth, SWAPPED], -1
-
-        u, v = edges[edge, 0], edges[edge, 1]
-        closed[token[u] * size + token[v]] = closed[token[v] * size + token[u]] = 1
-        if trail[depth, SWAPPED]:
-            token[u], token[v] = token[v], token[u]
+            if slack >= 0:
+                copy_tally(tallies[depth], order[6])
+        counts[depth + 1] = branch(
+            edges, around, losses, closing, order, token, closed, edge, trail[depth, SWAPPED],
+            options[depth], counts[depth], options[depth + 1],
+        )  # fmt: skip
         depth += 1
-    cursor[DEPTH], cursor[SLACK], cursor[FORK] = depth, slack, forks
-    return status
+    return PAUSED, depth, quota
