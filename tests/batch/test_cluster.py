@@ -10,6 +10,8 @@ from support import command
 import tokenswap
 from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
+from tokenswap.search.now_or_never import attempt
+from tokenswap.search.now_or_never.frontier import Frontier
 
 
 def two_workers():
@@ -69,3 +71,38 @@ def test_commands_give_the_same_on_a_cluster(line, address, tmp_path):
             without(json.loads(done.stdout), {"seconds", "peak_memory", "par2", "median"})
         )
     assert reports[0] == reports[1]
+
+
+def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
+    instance = tokenswap.generate("tree", 18, seed=2)
+    monkeypatch.setattr(attempt, "_SLICE", 100)
+    monkeypatch.setattr(attempt, "_LONGEST_TASK", 1000)
+    give_back, steps, heard = Frontier.give_back, [], []
+    with two_workers() as cluster:
+
+        def losing(frontier, ticket, step):
+            steps.append(step)
+            if len(steps) == 10:
+                os.kill(cluster.workers[0].pid, signal.SIGKILL)
+            if len(steps) == 60:
+                cluster.close()
+            give_back(frontier, ticket, step)
+
+        monkeypatch.setattr(Frontier, "give_back", losing)
+        options = {"scheduler": cluster.scheduler_address, "on_progress": heard.append}
+        result = tokenswap.solve(instance, proof=True, **options)
+    assert any("without the cluster" in (progress.message or "") for progress in heard)
+    assert result.cost == 65 and tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+@pytest.mark.parametrize("weights", [None, 5])
+def test_one_file_on_a_cluster_prints_both_forms_and_a_proof(address, tmp_path, weights):
+    instance = tokenswap.generate("tree", 13, seed=2, weights=weights)
+    (file := tmp_path / "tree.json").write_text(json.dumps(instance.to_dict()))
+    for more in ([], ["--proof", tmp_path / "proof"]):
+        done = command("solve", file, "--scheduler", address, "--json", *more)
+        result = json.loads(done.stdout)
+        assert result["cost"] == result["results"][0]["cost"] == tokenswap.solve(instance).cost
+    assert ("this runs here" in done.stderr) == bool(weights)
+    proof = json.loads((tmp_path / "proof").read_text())
+    assert tokenswap.verify(instance, result, proof).proven_optimal

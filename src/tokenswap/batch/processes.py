@@ -10,8 +10,8 @@ from typing import Any, TypeVar
 
 from tokenswap.problem.errors import InputError
 from tokenswap.runtime.child import Child, ChildDied, Send
-from tokenswap.runtime.limits import Limits, available_cores
-from tokenswap.runtime.options import checked_workers
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.options import available_cores, checked_workers
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -14,13 +13,9 @@ from typing import TypeVar
 
 import psutil
 
+from tokenswap.runtime.options import available_cores
+
 T = TypeVar("T")
-
-
-def available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def machine_memory() -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import numbers
+import os
 import re
 from collections.abc import Sequence
 from decimal import Decimal
@@ -108,6 +109,12 @@ def checked_count(name: str, value: object, least: int, most: int) -> int:
     if type(value) is not int or not least <= value <= most:
         raise InputError(f"{name}: expected {least} to {most:,}, found {quoted(value)}")
     return value
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def checked_workers(workers: object) -> int | None:

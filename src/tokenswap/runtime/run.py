@@ -6,10 +6,15 @@ import contextlib
 import math
 import threading
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.limits import Limits
+
+State = dict[str, Any]  # of JSON's kinds of value, and arrays
+_HOUR = 3600
 
 
 def cost_step(puzzle: Puzzle) -> int:
@@ -44,6 +49,10 @@ class Run:
         self.method = ""
         self.evidence: Evidence | None = None
         self.proved_by = ""  # what gave the bound, in words
+        self.cluster: Cluster | None = None
+        self.is_checkpointed = False
+        self.kept: dict[str, State | Callable[[], State]] = {}
+        self.next_bound_seconds: float | None = None
         self._watchers = [changed]
         self._best: tuple[int, Swaps] | None = None
         self._bound = 0
@@ -93,9 +102,33 @@ class Run:
         for watcher in list(self._watchers):
             watcher()
 
+    def keep(self, name: str, state: State | Callable[[], State]) -> None:
+        """For the checkpoint, whose thread may read the state, or ask for it, at any time."""
+        self.kept[name] = state
+
+    def recall(self, name: str) -> State | None:
+        return state() if callable(state := self.kept.get(name)) else state
+
+    def forecast(self, seconds: float) -> None:
+        """About how long until the bound rises, or is met."""
+        self.next_bound_seconds = seconds if math.isfinite(seconds) else None
+        self._changed()
+
+    def expect_proof_in(self, seconds: float) -> None:
+        """Tell whoever has set no limit that they are in for a long wait."""
+        if seconds > _HOUR and math.isinf(self.limits.seconds_left()):
+            wait = "hours" if seconds < 48 * _HOUR else "days or more"
+            advice = "" if self.is_checkpointed else ", and --checkpoint FILE keeps the work"
+            self.announce(f"a proof looks {wait} away; Ctrl-C gives the best so far{advice}")
+
     def round_up(self, bound: int) -> int:
         """The least cost that a schedule could have, at or above `bound`."""
         return bound + (self.cost - bound) % self.step
+
+    def standing(self) -> tuple[Swaps, int, Evidence | None, str]:
+        """The schedule, the bound and its grounds, all of one moment."""
+        with self._lock:
+            return self.swaps, self._bound, self.evidence, self.proved_by
 
     def finished(self) -> bool:
         return self.is_optimal or self.limits.expired()
@@ -124,5 +157,6 @@ class Run:
             if self.has_schedule and self.is_settled:
                 return  # by whoever came first
             self.evidence, self._bound, self.proved_by = evidence, bound, by
+            self.next_bound_seconds = None
         if self.has_schedule:
             self._changed()

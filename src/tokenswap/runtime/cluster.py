@@ -1,0 +1,111 @@
+"""A connection to Dask distributed, which schedules tasks and reruns those of a lost worker."""
+
+from __future__ import annotations
+
+import contextlib
+import queue
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from typing import Any, Self
+
+from tokenswap.problem.errors import InputError
+
+_CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.05, 1.0
+RETRIES = 2
+
+
+class ClusterLost(Exception):
+    pass
+
+
+class Call:
+    """Opaque to Dask, which would otherwise search our lists and dicts for tasks."""
+
+    def __init__(self, function: Callable[..., Any], item: Any) -> None:
+        self.function, self.item = function, item
+
+    def run(self, *shared: Any) -> Any:
+        return self.function(*shared, self.item)
+
+
+class Cluster:
+    def __init__(self, address: str) -> None:
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("scheduler: this needs the 'cluster' extra") from None
+        try:
+            if not isinstance(address, str):
+                raise TypeError("expected an address such as tcp://127.0.0.1:8786")
+            self.client = distributed.Client(
+                address, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(f"scheduler: cannot connect to {address}: {error}") from None
+        self.address, self._threads, self._counted = address, 0, -_RECOUNT_SECONDS
+        self.failures = CancelledError, distributed.CancelledError, distributed.KilledWorker
+        if not self.client.nthreads():
+            warnings.warn(f"{address} has no workers yet; waiting for some", stacklevel=2)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.client.close()
+
+    def threads(self) -> int:
+        """Of all workers, which may join and leave; at least one."""
+        if time.monotonic() > self._counted + _RECOUNT_SECONDS and self.client.status == "running":
+            with contextlib.suppress(OSError, AttributeError):  # a task will tell of the loss
+                self._threads = sum(self.client.nthreads().values())
+            self._counted = time.monotonic()
+        return max(1, self._threads)
+
+    @contextlib.contextmanager
+    def sharing(self, make: Callable[[Any], Any], item: Any) -> Iterator[Tasks]:
+        """Tasks that all get `make(item)`. It is made on the cluster, and again if it is lost."""
+        tasks = None
+        try:
+            tasks = Tasks(self, self.client.submit(Call.run, Call(make, item), pure=False))
+            yield tasks
+        except Exception as error:
+            if self.client.status == "running" and not isinstance(error, self.failures):
+                raise
+            raise ClusterLost(f"{self.address} gave up: {error or 'it is gone'}") from None
+        finally:
+            if tasks is not None:
+                tasks.release()
+
+
+class Tasks:
+    def __init__(self, cluster: Cluster, shared: Any) -> None:
+        self._client, self._shared = cluster.client, shared
+        self._flying: dict[int, Any] = {}
+        self._landed: queue.SimpleQueue[int] = queue.SimpleQueue()
+
+    def __len__(self) -> int:
+        return len(self._flying)
+
+    def submit(self, ticket: int, function: Callable[[Any, Any], Any], item: Any) -> None:
+        call = Call(function, item)
+        future = self._client.submit(Call.run, call, self._shared, pure=False, retries=RETRIES)
+        self._flying[ticket] = future
+        future.add_done_callback(lambda _: self._landed.put(ticket))
+
+    def ended(self) -> list[tuple[int, Any]]:
+        """Tickets and outcomes, after a short wait for the first."""
+        try:
+            tickets = [self._landed.get(timeout=_POLL_SECONDS)]
+        except queue.Empty:
+            if self._client.status != "running":
+                raise CancelledError from None
+            return []
+        tickets += [self._landed.get() for _ in range(self._landed.qsize())]
+        outcomes = self._client.gather([self._flying.pop(ticket) for ticket in tickets])
+        return list(zip(tickets, outcomes, strict=True))
+
+    def release(self) -> None:
+        with contextlib.suppress(Exception):  # the connection may be what failed
+            self._client.cancel([*self._flying.values(), self._shared])
