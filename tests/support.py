@@ -7,6 +7,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
@@ -15,8 +16,13 @@ from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.models.messages import Found, Standing
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.crew import Crew
+from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
+from tokenswap.search.now_or_never.attempt import Attempt
+from tokenswap.search.now_or_never.frontier import Frontier
 
 ROOT = Path(__file__).parent.parent
 HAPPY_LEAF = ROOT / "models" / "instances" / "happy-leaf.json"
@@ -73,6 +79,18 @@ def poor_run(puzzle, **options):
     edge = next((u, v) for u, v in puzzle.edges if puzzle.target[u] != puzzle.target[v])
     run.offer([*happy_swaps(puzzle), edge, edge])
     return run
+
+
+def assert_refutes_and_meets(tree, best, workers=1):
+    """The now-or-never tree is exact, and so is its checker."""
+    run = poor_run(tree.puzzle, workers=workers)
+    assert Attempt(run, tree, best - 4, 0, Frontier()).settle(1e10)
+    assert run.bound == best < run.cost
+    check_component(tree.puzzle, entry := run.evidence.entry(), best - 4, Crew(workers))
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(tree.puzzle, entry, best, Crew(workers))
+    assert Attempt(run, tree, best, 0, Frontier()).settle(1e10)
+    assert cost_of(tree.puzzle, run.swaps) == best
 
 
 def standing_of(puzzle, *, wants_proof=False):

@@ -4,7 +4,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cost_of, optimum, poor_run, puzzle_of, puzzles, reference
+from support import (
+    assert_refutes_and_meets,
+    cost_of,
+    optimum,
+    poor_run,
+    puzzle_of,
+    puzzles,
+    reference,
+)
 
 import tokenswap
 from tokenswap.bounds.pair_lp import PairLP
@@ -12,12 +20,13 @@ from tokenswap.bounds.table import distance_table, mirrored
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.evidence import TableEvidence
-from tokenswap.runtime.limits import Limits
 from tokenswap.search.exhaustive.dijkstra import exhaustive
 from tokenswap.search.exhaustive.in_python import dijkstra
+from tokenswap.search.now_or_never.frontier import WHOLE_TREE, Frontier
 from tokenswap.search.now_or_never.retraining import branch_and_bound
-from tokenswap.search.now_or_never.tree import PairTree
+from tokenswap.search.now_or_never.tree import PairTree, shares_of
 from tokenswap.search.sweep.retraining import proving_sweep
+from tokenswap.search.training import Training
 
 
 def some_table(puzzle, iterations):
@@ -56,14 +65,9 @@ def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwar
 @settings(max_examples=150)
 @given(puzzles(7, colours=False, weights=None), st.sampled_from([0, 1, 300]), st.floats(0.8, 1.5))
 def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, stretch):
-    table, best, limits = some_table(puzzle, iterations), optimum(puzzle), Limits(workers=1)
-    tree = PairTree(puzzle, table, max(1, round(table.scale * stretch)))
-    assert tree.search(best - 4, 1e9, limits) == (True, None)
-    assert cost_of(puzzle, tree.search(best, 1e9, limits)[1]) == best
-    shares = {"alpha": table.alpha.tolist(), "beta": table.beta.tolist(), "scale": tree.scale}
-    check_component(puzzle, {"kind": "branch", **shares}, best - 4)
-    with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(puzzle, {"kind": "branch", **shares}, best)
+    table, best = some_table(puzzle, iterations), optimum(puzzle)
+    tree = PairTree(puzzle, shares_of(table, max(1, round(table.scale * stretch))))
+    assert_refutes_and_meets(tree, best)
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -71,16 +75,28 @@ def test_threads_sharing_a_large_tree_miss_nothing(seed):
     instance = tokenswap.generate("tree", 10, seed=seed)
     puzzle, best = puzzle_of(instance), 2 * tokenswap.solve(instance, "exhaustive").cost
     table = distance_table(puzzle)
-    tree, limits = PairTree(puzzle, table, table.scale), Limits(workers=3)
-    assert tree.search(best - 4, 1e10, limits) == (True, None)
-    assert cost_of(puzzle, tree.search(best, 1e10, limits)[1]) == best
+    assert_refutes_and_meets(PairTree(puzzle, shares_of(table, table.scale)), best, workers=3)
+
+
+@given(puzzles(7, colours=False, weights=None), st.integers(1, 9), st.integers(1, 6))
+def test_parts_cover_their_tree_once(puzzle, quota, hands):
+    table, budget = distance_table(puzzle), optimum(puzzle) - 4
+    tree, frontier, flying = PairTree(puzzle, shares_of(table, table.scale)), Frontier(), []
+    while not frontier.has_ended:
+        flying += iter(lambda: frontier.take(hands), None)  # noqa: B023
+        ticket, part = flying.pop(0)
+        frontier.give_back(ticket, tree.explore(budget, part, quota))
+        if frontier.nodes % 5 == 0:  # as after a kill
+            frontier, flying = Frontier(frontier.parts(), frontier.nodes), []
+    assert frontier.found is None
+    assert frontier.nodes == tree.explore(budget, WHOLE_TREE, 10**9).nodes
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_retraining_from_a_raw_lp_is_exact(seed):
     instance = tokenswap.generate("spider", 10, seed=seed)
     run = poor_run(puzzle_of(instance), workers=2)
-    branch_and_bound(run, PairLP(run.puzzle), distance_table(run.puzzle))
+    branch_and_bound(run, Training.both_ways(run, PairLP(run.puzzle)))
     assert run.bound == run.cost == 2 * tokenswap.solve(instance, "exhaustive").cost
 
 

@@ -9,6 +9,7 @@ ones use the best.
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -85,14 +86,16 @@ class Descent:
         swaps = self._beam(run.puzzle, np.array(self._destination), len(run.swaps), style, width)
         return np.inf if swaps is None else run.offer(swaps)
 
-    def rework(self, random: np.random.Generator) -> None:
+    def rework(
+        self, random: np.random.Generator, is_over: Callable[[], bool] = lambda: False
+    ) -> None:
         """Until the run is finished, redo random stretches of its schedule in random styles.
 
         A stretch that costs the same is kept too, so that the schedule keeps drifting.
         """
         run, puzzle = self.run, self.run.puzzle
         swaps, cost = run.swaps, run.cost
-        while not run.finished():
+        while not run.finished() and not is_over():
             swaps = _reordered(puzzle, swaps if cost == run.cost else run.swaps, random)
             length = int(len(swaps) * random.uniform(*_STRETCH_SHARES)) + 1
             first = min(max(0, int(random.integers(len(swaps))) - length // 2), len(swaps) - length)

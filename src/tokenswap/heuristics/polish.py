@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from functools import partial
-
 import numpy as np
 
 from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table
-from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.trained_beam import Effort, train_and_beam
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.run import Run
@@ -84,21 +80,3 @@ def _cut(swaps: Swaps, first: int, region: set[int]) -> tuple[Swaps, Swaps, Swap
             after.append(swap)
             in_after.update(swap)
     return before, piece, after
-
-
-class Improver:
-    """Wider beams from both ends, then polishing, for the pauses in an exact search."""
-
-    def __init__(self, run: Run, table: Table) -> None:
-        self._run, self._table = run, table
-        self._randoms = [np.random.default_rng(seed) for seed in range(2)]
-
-    def improve(self, width: int, work: float) -> None:
-        self._run.limits.in_parallel(*(partial(self._side, side, width, work) for side in range(2)))
-
-    def _side(self, side: int, width: int, work: float) -> None:
-        run = self._run
-        if not run.finished():
-            improve_by_beam(run, self._table, width, backwards=bool(side))
-        while work > 0 and not run.finished():
-            work -= polish(run, self._randoms[side])

@@ -25,15 +25,22 @@ class Effort:
 
 
 def train_and_beam(
-    run: Run, effort: Effort, on_table: Callable[[Table], None] = lambda table: None
+    run: Run,
+    effort: Effort,
+    on_table: Callable[[Table], None] = lambda table: None,
+    on_lp: Callable[[PairLP], None] = lambda lp: None,
 ) -> tuple[PairLP, Table] | None:
-    """The LP and its best table. `on_table` gets each better one, and may claim its bound."""
+    """The LP and its best table. `on_table` gets each better one, and may claim its bound.
+
+    `on_lp` gets the LP before its first step.
+    """
     if not run.limits.affords(_BYTES_PER_FLOW * lp_size(run.puzzle)):
         return None
     lp, best = PairLP(run.puzzle), distance_table(run.puzzle)
     if not fits(best, run.puzzle, run.cost):
         run.limits.stop("the weights are too large for a schedule this long")
         return None
+    on_lp(lp)
     swap_cost = 2 * sorted(run.puzzle.weights)[run.puzzle.colours // 2]
     lp.improve(run.finished)
     while not run.finished():

@@ -6,25 +6,39 @@ Its first steps are also the presolve of the SAT and integer models.
 from __future__ import annotations
 
 from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.size import lp_size
+from tokenswap.bounds.size import can_branch, lp_size
 from tokenswap.bounds.table import Table, evidence_of
 from tokenswap.heuristics.descent import Descent
 from tokenswap.heuristics.trained_beam import Effort, train_and_beam
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import Run
-from tokenswap.search.now_or_never.retraining import branch_and_bound, can_branch
+from tokenswap.search.now_or_never.retraining import branch_and_bound, probe
 from tokenswap.search.sweep.retraining import sweep_and_retrain
+from tokenswap.search.training import Training
 
 _SLOW_LP = 1_500_000
 _DESCENT_SECONDS = 0.1
 # The searches train the LP further, and a model gets only this one table.
 _PLAIN_EFFORT, _SWEEP_EFFORT = Effort(0.3, 2500), Effort(0.1, 2500)
+_BEFORE_CUTS = Effort(0.3, 350)  # on a large tree, where no table without cuts will do
+_CUTS_FROM = 24  # vertices
 _PRESOLVE_EFFORT = Effort(0.01, 6000)
 
 
 def _start_bound(run: Run, effort: Effort) -> tuple[PairLP, Table] | None:
-    return train_and_beam(
-        run, effort, lambda table: run.prove(table.bound, evidence_of(table), "pair bound")
-    )
+    def prove(table: Table) -> None:
+        run.prove(table.bound, evidence_of(table), "pair bound")
+
+    def adopt(lp: PairLP) -> None:
+        if state := run.recall("first lp"):
+            lp.restore(state)
+        if run.is_checkpointed:
+            run.keep("first lp", lp.state)  # any point will do, even one read in mid-step
+
+    root = train_and_beam(run, effort, prove, adopt)
+    if root is not None and run.is_checkpointed:
+        run.keep("first lp", root[0].state())
+    return root
 
 
 def presolve_model(run: Run) -> Table | None:
@@ -33,14 +47,24 @@ def presolve_model(run: Run) -> Table | None:
     return None if root is None else root[1]
 
 
+def _first_effort(puzzle: Puzzle) -> Effort:
+    if not puzzle.is_plain:
+        return _SWEEP_EFFORT
+    return _BEFORE_CUTS if puzzle.is_tree and puzzle.size >= _CUTS_FROM else _PLAIN_EFFORT
+
+
 def search(run: Run) -> None:
+    if trainings := Training.recalled(run):
+        (branch_and_bound if can_branch(run.puzzle) else sweep_and_retrain)(run, trainings)
+        return
     if lp_size(run.puzzle) > _SLOW_LP:  # a short time limit could end before the first beam
         Descent(run).improve(_DESCENT_SECONDS)
-    root = _start_bound(run, _PLAIN_EFFORT if run.puzzle.is_plain else _SWEEP_EFFORT)
+    root = _start_bound(run, _first_effort(run.puzzle))
     if root is None or run.finished():
         return
-    lp, table = root
-    if can_branch(run.puzzle):
-        branch_and_bound(run, lp, table)
-    else:
-        sweep_and_retrain(run, lp, table)
+    if not can_branch(run.puzzle):
+        sweep_and_retrain(run, Training.both_ways(run, root[0]), root[1])
+        return
+    probe(Training(run, root[0], backwards=False))
+    if not run.finished():
+        branch_and_bound(run, Training.both_ways(run, root[0]))

@@ -12,113 +12,168 @@ the samples.
 from __future__ import annotations
 
 import itertools
+import math
+import threading
+import time
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from tokenswap.bounds.pair_lp import START_SHARE, PairLP
-from tokenswap.bounds.table import Table
-from tokenswap.heuristics.polish import Improver
-from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.arrays import Array, Bytes
-from tokenswap.runtime.evidence import BranchEvidence
+from tokenswap.bounds.pair_lp import START_SHARE, Stage
+from tokenswap.heuristics.improver import Improver
 from tokenswap.runtime.run import Run
-from tokenswap.search.now_or_never.tree import PairTree, Survey
+from tokenswap.search.now_or_never.attempt import Attempt
+from tokenswap.search.now_or_never.frontier import Frontier
+from tokenswap.search.now_or_never.tree import PairTree, Survey, shares_of
+from tokenswap.search.training import SAMPLES, Training
 
-_NODE_WORK = 200  # a node of the tree, in the units of `PairLP.work`
-_SAMPLES = 1000  # drawn from each survey
+_NODE_WORK = 120  # a node of the tree, in the units of `PairLP.work`
 _SURVEY_WIDTH = 300
-_RETRAINING = 300  # LP iterations between surveys
+_RETRAINING = [Stage(0.5, 150), Stage(0.5, 150)]  # between surveys
 _OPEN_CAPACITY = 0.98  # just under one swap, so that the LP prices closing any pair that swaps
 _SPARE_SCALE = 1.003  # a scale slightly above the LP's own absorbs most of what has not converged
+_LEAST_CUT = 1e-3  # a lighter one slows every node, and spares few
 _PROBE_SHARE = 0.5  # of the first LP's work, for a search before any retraining
-_SEARCH_SHARE = 0.7  # of the training's work; about equal times waste at most half
-_OVERRUN = 4  # a tree may be this much larger than affordable before it is given up
-_POLISH_SHARE = 0.25  # of the training's work, whenever the number of turns has doubled
-_BEAM_PER_TURN, _WIDEST_BEAM = 200, 12_800
-_MOST_WEIGHT = 16  # distances are int32
+# A search may cost this share of the training's work, and as much again for every so many turns,
+# since training levels off.
+_SEARCH_SHARE, _TURNS_PER_SHARE = 1.0, 20
+_OVERRUN = 3  # a tree may be this much larger than affordable before it is put aside
+_POLISH_SHARE = 0.06  # of the time so far, whenever the number of turns has doubled
+_BEAM_PER_TURN, _NARROWEST_BEAM, _WIDEST_BEAM = 150, 1000, 10_000
+_BEHIND, _CATCH_UP_TURNS = 30, 4  # a direction with a tree this much larger trains only so often
+_TURNS_TO_JUDGE, _GAIN_TO_COME = 12, 30  # by then, training shrinks a tree about this much more
 
 
 class _Direction:
-    """The search from the start, or from the target. One can be far smaller than the other."""
-
-    def __init__(self, run: Run, lp: PairLP, *, backwards: bool) -> None:
-        self.run, self.lp, self.backwards = run, lp, backwards
-        self._random = np.random.default_rng(backwards)
-        self._samples: list[tuple[Bytes, Array]] = []
+    def __init__(self, training: Training) -> None:
+        self.run, self.training, self.lp = training.run, training, training.lp
         self._new_tree()
 
     def _new_tree(self) -> None:
-        scale = round(self.lp.resolution * _SPARE_SCALE)
-        self.tree = PairTree(self.lp.puzzle, self.lp.table(), scale)
+        shares = shares_of(self.lp.table(_LEAST_CUT), round(self.lp.resolution * _SPARE_SCALE))
+        self.tree = PairTree(self.lp.puzzle, replace(shares, backwards=self.training.backwards))
         self._surveyed: tuple[int, Survey] | None = None
 
     def survey(self) -> Survey:
         """Of the tree that would raise the bound by one step."""
-        run = self.run
-        if self._surveyed is None or self._surveyed[0] != run.bound:
-            bound = run.bound
-            survey = self.tree.survey(bound, _SURVEY_WIDTH, self._random, run.finished)
-            self._surveyed = bound, survey
-            if survey.found is not None:
-                self._offer(survey.found)
+        if self._surveyed is None or self._surveyed[0] != self.run.bound:
+            self._surveyed = (bound := self.run.bound), self.survey_at(bound)
         return self._surveyed[1]
 
+    def survey_at(self, budget: int) -> Survey:
+        survey = self.tree.survey(budget, _SURVEY_WIDTH, self.training.random, self.run.finished)
+        if survey.found is not None:
+            self.run.offer(survey.found[::-1] if self.training.backwards else survey.found)
+        return survey
+
     def retrain(self) -> None:
-        puzzle, survey = self.lp.puzzle, self.survey()
-        if not survey.weights:
-            return
-        self._samples.append(survey.draw(_SAMPLES, self._random))
-        closed = np.mean([closed for _, closed in self._samples], axis=0)
-        self.lp.aim_at_samples([tokens for tokens, _ in self._samples], self._random)
-        self.lp.cap_swaps(_OPEN_CAPACITY - (1 - START_SHARE) * closed.reshape(puzzle.size, -1))
-        self.lp.run(_RETRAINING, self.run.finished)
+        training = self.training
+        if not self.lp.order.has_begun:
+            training.gather_cuts()
+        elif (survey := self.survey()).weights:
+            training.add(*survey.draw(SAMPLES, training.random))
+            closed = np.mean(training.closed, axis=0).reshape(self.lp.puzzle.size, -1)
+            self.lp.cap_swaps(_OPEN_CAPACITY - (1 - START_SHARE) * closed)
+            training.retrain(_RETRAINING)
         if not self.run.finished():
             self._new_tree()
             self.survey()
 
-    def settle(self, quota: float) -> bool:
-        """Meet the bound or refute it, if that takes no more than `quota` nodes."""
-        run, tree, bound = self.run, self.tree, self.run.bound
-        ended, found = tree.search(bound, quota, run.limits)
-        if found is not None:
-            self._offer(found)
-        elif ended:
-            alpha, beta = tree.table.alpha, tree.table.beta
-            shares = BranchEvidence(
-                backwards=self.backwards, alpha=alpha, beta=beta, scale=tree.scale
-            )
-            run.prove(bound + run.step, shares, "search")
-        return ended
-
-    def _offer(self, swaps: Swaps) -> None:
-        self.run.offer(swaps[::-1] if self.backwards else swaps)
+    def attempt(self, expected: float) -> Attempt:
+        return Attempt(self.run, self.tree, self.run.bound, expected, Frontier())
 
 
-def can_branch(puzzle: Puzzle) -> bool:
-    """Only a component among lighter ones has a weight above 1."""
-    return puzzle.is_plain and puzzle.weights[0] <= _MOST_WEIGHT
-
-
-def branch_and_bound(run: Run, lp: PairLP, table: Table) -> None:
-    """Go on from the root LP and its `table` until the run is finished."""
-    directions = [_Direction(run, lp, backwards=False)]
-    while not run.finished() and directions[0].settle(_PROBE_SHARE * lp.work / _NODE_WORK):
+def probe(training: Training) -> None:
+    """Under the first table, which is enough for most small instances."""
+    direction, quota = _Direction(training), _PROBE_SHARE * training.lp.work / _NODE_WORK
+    while not training.run.finished() and direction.attempt(quota).settle(quota):
         pass
-    if run.finished():
-        return
-    if run.limits.workers > 1:
-        directions.append(_Direction(run, lp.reversed(), backwards=True))
-    improver = Improver(run, table)
-    for turn in itertools.count(1):
-        run.limits.in_parallel(*(direction.retrain for direction in directions))
-        if turn & (turn - 1) == 0 and turn > 1:
-            improver.improve(min(_BEAM_PER_TURN * turn, _WIDEST_BEAM), _POLISH_SHARE * lp.work)
-        affordable = _SEARCH_SHARE * run.limits.workers * lp.work / _NODE_WORK
+    training.run.keep("attempt", {})
+
+
+def branch_and_bound(run: Run, trainings: list[Training]) -> None:
+    """Train and search by turns, until the run is finished."""
+    _Turns(run, trainings).take()
+
+
+class _Turns:
+    def __init__(self, run: Run, trainings: list[Training]) -> None:
+        self.run, self.directions = run, [_Direction(training) for training in trainings]
+        self._improver, self._attempt = Improver(run), Attempt.recalled(run)
+        self._turn = max(training.turns for training in trainings)
+        self._began = time.monotonic()
+
+    def take(self) -> None:
+        run = self.run
+        if self._turn or self._attempt:
+            self._search()
+        for taken in itertools.count(1):
+            if run.finished():
+                return
+            self._turn += 1
+            self._train()
+            self._search()
+            if taken & (taken - 1) == 0 and not run.finished():
+                self._improve()
+            if taken == _TURNS_TO_JUDGE and not run.finished():
+                nodes = self._best().survey_at(run.budget).nodes
+                run.expect_proof_in(self._seconds(nodes / _GAIN_TO_COME))
+
+    def _best(self) -> _Direction:
+        return min(self.directions, key=lambda direction: direction.survey().nodes)
+
+    def _hands(self) -> int:
+        return self.run.cluster.threads() if self.run.cluster else self.run.limits.workers
+
+    def _seconds(self, nodes: float) -> float:
+        return nodes * _NODE_WORK / 1e9 / self._hands()
+
+    def _train(self) -> None:
+        """Workers without a direction look for schedules meanwhile."""
+        most = math.inf
+        if self._turn > _CATCH_UP_TURNS and self._turn % _CATCH_UP_TURNS:
+            most = _BEHIND * self._best().survey().nodes
+        due = [d for d in self.directions if math.isinf(most) or d.survey().nodes <= most]
+        ended = [threading.Event() for _ in due]
+
+        def train(direction: _Direction, end: threading.Event) -> None:
+            try:
+                direction.retrain()
+            finally:
+                end.set()
+
+        improve = partial(self._improver.until, lambda: all(end.is_set() for end in ended))
+        tasks = [partial(train, *pair) for pair in zip(due, ended, strict=True)]
+        self.run.limits.in_parallel(*tasks, *[improve] * (self.run.limits.workers - len(due)))
+
+    def _improve(self) -> None:
+        seconds = _POLISH_SHARE * (time.monotonic() - self._began)
+        width = min(_BEAM_PER_TURN * self._turn, _WIDEST_BEAM)
+        if width >= _NARROWEST_BEAM:  # under that, reworking does better
+            self.run.limits.in_parallel(*(partial(d.training.beam, width) for d in self.directions))
+        self._improver.improve(seconds)
+
+    def _search(self) -> None:
+        """Settle each next bound whose tree is affordable by now."""
+        run, work = self.run, max(direction.lp.work for direction in self.directions)
+        share = _SEARCH_SHARE * (1 + self._turn / _TURNS_PER_SHARE)
+        affordable = share * self._hands() * work / _NODE_WORK
         while not run.finished():
-            best = min(directions, key=lambda direction: direction.survey().nodes)
-            if run.finished() or best.survey().nodes > affordable:
-                break
-            if not best.settle(_OVERRUN * affordable):
-                break
-        if run.finished():
-            return
+            best, aside = self._best(), self._attempt
+            nodes = best.survey().nodes
+            if run.finished():
+                return
+            # A survey is too rough to give up work for, unless it promises a great deal less.
+            if aside and aside.budget == run.bound and aside.nodes_left < _OVERRUN * nodes:
+                if aside.nodes_left > _OVERRUN * affordable:
+                    run.forecast(self._seconds(aside.nodes_left))
+                    return
+                self._attempt = aside
+            elif nodes > affordable:
+                run.forecast(self._seconds(nodes))
+                return
+            else:
+                self._attempt = best.attempt(nodes)
+            if not self._attempt.settle(_OVERRUN * affordable):
+                return

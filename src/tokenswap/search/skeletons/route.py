@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-import itertools
 import threading
+import time
 from functools import partial
 
 import numpy as np
 
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.bounds.phases import Phases
+from tokenswap.heuristics.annealing import anneal, is_spider
 from tokenswap.heuristics.filling import fill
 from tokenswap.heuristics.polish import polish
 from tokenswap.models.formulations.epochs import Skeleton
@@ -26,6 +27,7 @@ MOST_SKELETONS = 300
 _MOST_LP = 10_000_000  # of one skeleton, over all its phases
 # Below this, settling comes soon enough, and has the same beam.
 _BEAMED_FIRST = range(1_000_000, 25_000_000)
+_FILLING_SECONDS = 15
 _PATIENCE_PER_SWAP = 0.1  # pieces polished in vain before that is given up
 
 
@@ -39,18 +41,17 @@ def solve_by_skeletons(run: Run, threshold: int, backend: str = "sat") -> str | 
 
 
 def _fill_cheapest(question: Question, send: Send[Proved | Listed | Found]) -> None:
-    """In the child: the cheapest skeletons, either filled or left to the parent's beam."""
-    puzzle, count = question.puzzle, itertools.count()
+    """In the child: the cheapest skeletons, each filled unless that has grown too slow."""
+    puzzle, seconds = question.puzzle, 0.0
 
     def pass_on(message: Proved | Listed) -> None:
-        if isinstance(message, Listed):
-            phases = Phases(puzzle, question.threshold, message.skeleton)
-            is_beamed = size_of(phases) in _BEAMED_FIRST
-            if not next(count) or not is_beamed:  # a beam may find nothing
-                # Without swaps of equal colours first, which would hide pairs that swap twice.
-                send(Found(shorten(puzzle, puzzle.play(fill(phases)).useful)))
-            if not is_beamed:
-                return
+        nonlocal seconds
+        if isinstance(message, Listed) and seconds < _FILLING_SECONDS:
+            began = time.monotonic()
+            swaps = fill(Phases(puzzle, question.threshold, message.skeleton))
+            # Without swaps of equal colours first, which would hide pairs that swap twice.
+            send(Found(shorten(puzzle, puzzle.play(swaps).useful)))
+            seconds += time.monotonic() - began
         send(message)
 
     find_cheapest(question, pass_on)
@@ -63,13 +64,19 @@ class _Route:
 
     def follow(self) -> str | None:
         run, skeletons = self.run, list[Skeleton]()
+        kept = run.recall("skeletons")
+        if kept and kept["threshold"] == self.threshold and (kept["log"] or not run.wants_proof):
+            cases = [Case.recalled(run, self.threshold, state) for state in kept["cases"]]
+            self._settle(cases, kept["budget"], kept["log"])
+            return None
         self._first_schedules()
         if run.is_settled or run.limits.expired():
             return None
         question = self._question(wants_proof=run.wants_proof)
         for message in self.child.call(list_all, question, run.limits):
             if isinstance(message, Complete):
-                self._settle(skeletons, question.budget, message.log)
+                cases = [Case(run, self._phases(skeleton), run.bound) for skeleton in skeletons]
+                self._settle(cases, question.budget, message.log)
             elif len(skeletons) == MOST_SKELETONS:
                 return f"over {MOST_SKELETONS} skeletons are within the budget"
             elif size_of(self._phases(message.skeleton)) > _MOST_LP:
@@ -94,7 +101,7 @@ class _Route:
             else:
                 run.offer(message.swaps)
                 self._polish(message.swaps, run.limits.workers - 1)  # the child has one
-        waiting = iter(sorted(beamed, key=size_of))
+        waiting = iter(sorted((p for p in beamed if size_of(p) in _BEAMED_FIRST), key=size_of))
 
         def beam() -> None:
             while not run.finished() and (phases := next(waiting, None)):
@@ -108,6 +115,9 @@ class _Route:
         own.offer(swaps)
 
         def work(random: np.random.Generator) -> None:
+            if is_spider(run.puzzle):
+                anneal(own, swaps, random)
+                run.offer(own.swaps)
             failures = 0
             while failures < _PATIENCE_PER_SWAP * len(swaps) and not run.finished():
                 cost = own.cost
@@ -120,11 +130,11 @@ class _Route:
                 *(partial(work, random) for random in self._random.spawn(workers))
             )
 
-    def _settle(self, skeletons: list[Skeleton], budget: int, log: str | None) -> None:
+    def _settle(self, cases: list[Case], budget: int, log: str | None) -> None:
         """Always work on the skeleton with the least bound, which is the run's."""
         run, turn = self.run, threading.Lock()
-        cases = [Case(run, self._phases(skeleton), run.bound) for skeleton in skeletons]
-        idle = list(cases)
+        idle, listing = list(cases), {"threshold": self.threshold, "budget": budget, "log": log}
+        run.keep("skeletons", lambda: listing | {"cases": [case.state() for case in cases]})
 
         def least() -> int:
             return min([run.cost, *(case.bound for case in cases)])
@@ -146,6 +156,6 @@ class _Route:
         if least() > run.budget:
             evidence = None
             if log is not None:
-                listed = [case.evidence().entry() for case in cases]
+                listed = [case.entry() for case in cases]
                 evidence = EpochsEvidence(heavy=[self.threshold, budget], skeletons=listed, log=log)
             run.prove(run.cost, evidence, "phase tables" if cases else "epoch model")

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import threading
+from typing import Any
+
 import numpy as np
 
 from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import fits
+from tokenswap.heuristics.annealing import anneal, is_spider
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.evidence import SkeletonEvidence, packed_tables
-from tokenswap.runtime.run import Run
+from tokenswap.runtime.run import Run, State
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.states.course import Course
 
@@ -41,7 +45,8 @@ class Case:
         self._sweep: Sweep | None = None
         self._samples: list[tuple[Ints, Ints]] = []
         self._random = np.random.default_rng(0)
-        self._best: Course | None = None  # under which `bound` was proved
+        self._grounds: Course | dict[str, Any] = {}  # of `bound`: the tables, packed once asked for
+        self._proving = threading.Lock()
         if not phases.union.edges:  # the skeleton is the whole schedule
             self.bound = run.offer(list(phases.skeleton))
 
@@ -59,7 +64,8 @@ class Case:
         if (sweep := self._sweep) is not None and not run.finished():
             sweep.widen(self._quota * (_ROOT_SHARE if self._turn < _ROOT_TURNS else 1))
             if sweep.bound > self.bound:
-                self.bound, self._best = sweep.bound, sweep.moves.course
+                with self._proving:
+                    self._grounds, self.bound = sweep.moves.course, sweep.bound
             if self._turn >= _ROOT_TURNS:
                 self._samples.append(sweep.draw(_SAMPLES, self._random))
         if self._turn < _ROOT_TURNS + _RETRAINING_TURNS or self.bound > run.budget:
@@ -84,11 +90,31 @@ class Case:
         self._sweep, self._quota = Sweep(run, course), self._lp.work / _NODE_WORK
         if self._turn <= _ROOT_TURNS and self._sweep.bound <= run.budget:
             width = min(max(self._lp.work / _WORK_PER_WIDTH, _NARROWEST_BEAM), _WIDEST_BEAM)
+            cost = run.cost
             improve_by_phase_beam(run, self._sweep.moves, int(width) * max(1, self._turn))
+            if run.cost < cost and is_spider(run.puzzle):
+                anneal(run, run.swaps, self._random)
 
-    def evidence(self) -> SkeletonEvidence:
+    def entry(self) -> dict[str, Any]:
+        """For the proof."""
+        if isinstance(course := self._grounds, Course):
+            phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
+            tables: dict[str, Any] = {"scale": course.scale, "phi": phi, "alpha": alpha}
+            with self._proving:
+                self._grounds = tables if self._grounds is course else self._grounds
+        else:
+            tables = course
         steps = [list(edge) for edge in self.phases.skeleton]
-        if (course := self._best) is None:
-            return SkeletonEvidence(steps=steps)
-        phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
-        return SkeletonEvidence(steps=steps, scale=course.scale, phi=phi, alpha=alpha)
+        return SkeletonEvidence(steps=steps, **tables).entry()
+
+    def state(self) -> State:
+        """For the checkpoint. The tables are read last, so they hold for the bound."""
+        return {"bound": self.bound, "entry": self.entry()}
+
+    @classmethod
+    def recalled(cls, run: Run, threshold: int, state: State) -> Case:
+        entry = state["entry"]
+        phases = Phases(run.puzzle, threshold, tuple(map(tuple, entry["steps"])))
+        case = cls(run, phases, state["bound"])
+        case._grounds = {key: entry[key] for key in ("scale", "phi", "alpha") if key in entry}
+        return case

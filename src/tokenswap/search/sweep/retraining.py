@@ -3,28 +3,30 @@
 from __future__ import annotations
 
 import itertools
+import time
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import Table, evidence_of, fits, mirrored
-from tokenswap.heuristics.polish import Improver
-from tokenswap.runtime.arrays import Ints
+from tokenswap.bounds.pair_lp import Stage
+from tokenswap.bounds.table import Table, distance_table, evidence_of, mirrored
+from tokenswap.heuristics.beam import improve_by_beam
+from tokenswap.heuristics.improver import Improver
 from tokenswap.runtime.run import Run
 from tokenswap.search.sweep.widening import Sweep
+from tokenswap.search.training import SAMPLES, Training
 from tokenswap.states.course import Course
 
 _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
 _RETRAININGS = 11  # more gain nothing on random trees
-_SAMPLES = 1000  # drawn from each sweep
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 600, 3000  # of a retraining: enough to move, little waste
+_MOVING = Stage(1, 150)  # repeated for this share of a retraining; the rest mends
+_MOVING_SHARE, _MENDING_BALANCE = 0.6, 0.1
 # The first turn's work as a share of the first LP's, and its growth during and after training.
 _FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.4, 2.5
-# Shares of a turn's work. Late turns are long, and seldom find a better schedule.
-_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.25, 0.04
+# Shares of a turn's work, and of its time. Late turns are long, and seldom find a better schedule.
+_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.12, 0.04
 _WORK_PER_WIDTH, _NARROWEST_BEAM, _MOST_WIDENING = 1e6, 100, 10_000
+_TURNS_TO_JUDGE = 8
 
 
 def proving_sweep(run: Run, table: Table, *, backwards: bool = False) -> Sweep:
@@ -40,50 +42,67 @@ def proving_sweep(run: Run, table: Table, *, backwards: bool = False) -> Sweep:
 
 
 class _Direction:
-    """The sweep from the start, or from the target. One can be far smaller than the other."""
-
-    def __init__(self, run: Run, lp: PairLP, table: Table, *, backwards: bool) -> None:
-        self.run, self.lp, self.table, self.backwards = run, lp, table, backwards
-        self._random = np.random.default_rng(backwards)
-        self._samples: list[Ints] = []
-        self._sweep: Sweep | None = None
+    def __init__(self, training: Training, table: Table) -> None:
+        self.run, self.training, self.table = training.run, training, table
+        self.sweep: Sweep | None = None
 
     def advance(self, work: float) -> None:
         """Start afresh under a better bound while there is one to be had, then just go on."""
-        if self._sweep is not None and len(self._samples) < _RETRAININGS:
-            self._sweep = None
+        training = self.training
+        if self.sweep is not None and training.turns < _RETRAININGS:
+            self.sweep = None
             self._retrain(work)
         if self.run.finished():
             return
-        if self._sweep is None:
-            self._sweep = proving_sweep(self.run, self.table, backwards=self.backwards)
-        self._sweep.widen(work / _NODE_WORK)
-        self._samples.append(self._sweep.draw(_SAMPLES, self._random)[0])
+        if self.sweep is None:
+            self.sweep = proving_sweep(self.run, self.table, backwards=training.backwards)
+        self.sweep.widen(work / _NODE_WORK)
+        training.add(self.sweep.draw(SAMPLES, training.random)[0])
 
     def _retrain(self, work: float) -> None:
-        lp = self.lp
-        lp.aim_at_samples(self._samples, self._random)
+        training, lp = self.training, self.training.lp
+        if not lp.order.has_begun:
+            training.gather_cuts()
         iterations = _TRAINING_SHARE * work * lp.iterations / lp.work
-        lp.run(int(min(max(iterations, _LEAST_ITERATIONS), _MOST_ITERATIONS)), self.run.finished)
-        if not self.run.finished() and fits(
-            table := lp.table(), self.run.puzzle, 2 * self.run.cost
-        ):
-            self.table = table
+        iterations = min(max(iterations, _LEAST_ITERATIONS), _MOST_ITERATIONS)
+        moving = [_MOVING] * round(_MOVING_SHARE * iterations / _MOVING.iterations)
+        mending = Stage(_MENDING_BALANCE, int((1 - _MOVING_SHARE) * iterations), revises_cuts=False)
+        training.retrain([*moving, mending])
+        if not self.run.finished():
+            self.table = training.consistent_table() or self.table
+
+    def beam(self, width: int) -> None:
+        if not self.run.finished():
+            improve_by_beam(self.run, self.table, width, backwards=self.training.backwards)
 
 
-def sweep_and_retrain(run: Run, lp: PairLP, table: Table) -> None:
-    """Go on from the root LP and its `table` until the run is finished."""
-    directions = [_Direction(run, lp, table, backwards=False)]
-    if run.limits.workers > 1:
-        directions.append(
-            _Direction(run, lp.reversed(), mirrored(run.puzzle, table), backwards=True)
-        )
-    improver, work = Improver(run, table), _FIRST_WORK * lp.work
-    for turn in itertools.count():
+def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = None) -> None:
+    """Until the run is finished. `root` is the first LP's best table, unless this is resumed."""
+    directions = [_Direction(own, _first_table(own, root)) for own in trainings]
+    work = _FIRST_WORK * min(own.lp.work for own in trainings)
+    improver, first = Improver(run), max(own.turns for own in trainings)
+    for turn in itertools.count(first):
+        began = time.monotonic()
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
         if run.finished():
             return
-        width = _NARROWEST_BEAM + int(min(work / _WORK_PER_WIDTH, _MOST_WIDENING))
+        sweeps = [direction.sweep for direction in directions if direction.sweep]
+        seconds = [
+            min(sweep.nodes_for(cost) for sweep in sweeps) * _NODE_WORK / 1e9
+            for cost in (run.bound, run.budget)
+        ]
+        run.forecast(seconds[0])
+        if turn == max(first, _TURNS_TO_JUDGE):
+            run.expect_proof_in(seconds[1])
         share = _EARLY_POLISH_SHARE if turn <= _RETRAININGS else _LATE_POLISH_SHARE
-        improver.improve(width, share * work)
+        pause = share * (time.monotonic() - began)
+        width = _NARROWEST_BEAM + int(min(work / _WORK_PER_WIDTH, _MOST_WIDENING))
+        run.limits.in_parallel(*(partial(direction.beam, width) for direction in directions))
+        improver.improve(pause)
         work *= _TRAINING_GROWTH if turn < _RETRAININGS else _FINAL_GROWTH
+
+
+def _first_table(training: Training, root: Table | None) -> Table:
+    if root is None:
+        return training.consistent_table() or distance_table(training.lp.puzzle)
+    return mirrored(training.run.puzzle, root) if training.backwards else root

@@ -10,6 +10,7 @@ makes exactly those swaps. Long runs of one colour then no longer interleave.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -28,6 +29,7 @@ _SLICES_PER_QUOTA = 8  # so that a small quota is not overrun by much
 # The radius moves in strides that multiply the nodes by about this much. Shorter ones repeat
 # work, and longer ones leave a stopped sweep with a weaker bound.
 _SLOW_GROWTH, _FAST_GROWTH = 2, 5
+_STEEPEST = 100  # an exponent that a float holds
 _FIRST_STRIDES = 4  # to reach the bound already proved
 
 
@@ -43,7 +45,7 @@ class Sweep(Store):
         self.bound = -(-self._height // self._scale)
         self._best = np.array([NEVER, -1])
         self.nodes[0, PENDING] = self._covered = -1
-        self._count_covered = 1
+        self._count_covered, self._slope = 1, 0.0
         self._stride = max(1, (run.bound * self._scale - self._height) // _FIRST_STRIDES)
 
     def widen(self, quota: float) -> None:
@@ -61,11 +63,18 @@ class Sweep(Store):
             self.bound = min(run.cost, (radius + height) // scale + 1)
             self._on_bound(self.bound)
             growth = self.count / self._count_covered
+            self._slope = math.log(growth) / max(1, radius - self._covered)
             if growth < _SLOW_GROWTH:
                 stride *= 2
             elif growth > _FAST_GROWTH:
                 stride = max(1, stride // 2)
             self._covered, self._count_covered, self._stride = radius, self.count, stride
+
+    def nodes_for(self, cost: int) -> float:
+        """About how many more it takes to refute this cost, if they grow as in the last stride."""
+        ahead = max(0, cost * self._scale - self._height - self._covered)
+        nodes = self._count_covered * math.exp(min(self._slope * ahead, _STEEPEST))
+        return max(nodes - self.count, self.count / 10)
 
     def _grow(self, radius: int, quota: float) -> bool:
         node, again, scratch = 0, NEVER, self.packed.scratch()

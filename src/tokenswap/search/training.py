@@ -1,0 +1,76 @@
+"""The pair LP of one direction, aimed at the nodes that its search lingers in."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.table import Table, fits
+from tokenswap.bounds.tightening import tightened
+from tokenswap.heuristics.beam import improve_by_beam
+from tokenswap.runtime.arrays import Array
+from tokenswap.runtime.run import Run, State
+
+# Aimed at the start, to gather order cuts. The last stages mend what the first ones violate.
+_FIRST_CUTS = [*[Stage(3, 100)] * 4, Stage(1, 100), Stage(0.3, 150, revises_cuts=False)]
+SAMPLES = 1000  # drawn from each survey or sweep
+_KEPT_SHARE, _MOST_KEPT = 0.6, 30  # of the draws so far; the early ones are from poor tables
+
+
+class Training:
+    """From the start, or `backwards` from the target. One search can be far smaller."""
+
+    def __init__(self, run: Run, lp: PairLP, *, backwards: bool) -> None:
+        self.run, self.lp, self.backwards = run, lp, backwards
+        self.random, self.turns = np.random.default_rng(backwards), 0
+        self.draws: list[Array] = []  # of arrangements, one a row
+        self.closed: list[Array] = []  # for the now-or-never search: how often each pair was
+
+    @classmethod
+    def both_ways(cls, run: Run, lp: PairLP) -> list[Training]:
+        ways = [lp, lp.reversed()] if run.limits.workers > 1 else [lp]
+        return [cls(run, own, backwards=bool(at)) for at, own in enumerate(ways)]
+
+    @classmethod
+    def recalled(cls, run: Run) -> list[Training]:
+        """From a checkpoint."""
+        found = []
+        for backwards, puzzle in enumerate((run.puzzle, run.puzzle.reversed())):
+            if state := run.recall(f"training {backwards}"):
+                own = cls(run, PairLP(puzzle), backwards=bool(backwards))
+                own.lp.restore(state["lp"])
+                own.turns, own.draws, own.closed = state["turns"], state["draws"], state["closed"]
+                own.random = np.random.default_rng([backwards, own.turns])
+                found.append(own)
+        return found
+
+    def gather_cuts(self) -> None:
+        if self.lp.order.begin():
+            self.lp.follow(_FIRST_CUTS, self.run.finished)
+        self._keep()
+
+    def add(self, draw: Array, closed: Array | None = None) -> None:
+        self.turns += 1
+        kept = min(int(_KEPT_SHARE * self.turns) + 1, _MOST_KEPT)
+        self.draws = [*self.draws, draw.astype(np.uint8)][-kept:]
+        self.closed = [] if closed is None else [*self.closed, closed][-kept:]
+
+    def retrain(self, stages: list[Stage]) -> None:
+        self.lp.aim_at_samples(self.draws, self.random)
+        self.lp.follow(stages, self.run.finished)
+        self._keep()
+
+    def _keep(self) -> None:
+        if self.run.is_checkpointed:
+            state: State = {"turns": self.turns, "draws": self.draws, "closed": self.closed}
+            self.run.keep(f"training {int(self.backwards)}", state | {"lp": self.lp.state()})
+            self.run.keep("first lp", {})
+
+    def consistent_table(self) -> Table | None:
+        """For a sweep or a beam; None if its numbers are too large for them."""
+        puzzle, table = self.lp.puzzle, self.lp.table()
+        return tightened(puzzle, table) if fits(table, puzzle, 8 * self.run.cost) else None
+
+    def beam(self, width: int) -> None:
+        if not self.run.finished() and (table := self.consistent_table()):
+            improve_by_beam(self.run, table, width, backwards=self.backwards)
