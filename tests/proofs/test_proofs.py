@@ -71,7 +71,7 @@ def test_an_altered_file_fails(proved):
 def test_forged_fields_fail_without_a_crash(proved, junk):
     instance, result, proof = proved
     (entry,) = proof["components"]
-    for key in entry.keys() - {"backwards", "scale"}:  # those have no wrong integers
+    for key in entry.keys() - {"backwards", "scale", "nodes"}:  # those have no wrong integers
         if entry[key] == junk:
             continue
         components = [entry | {key: junk}]

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import argparse
 import os
+from functools import partial
 from typing import TYPE_CHECKING
 
-from tokenswap.cli.common import add_encoding, add_json, note, show
+from tokenswap.cli.common import LiveLine, add_encoding, add_json, note, show
 from tokenswap.problem.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--extract", metavar="DIR", help="write the proof's CNF and log there, for another checker"
     )
+    parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
     add_encoding(parser)
     add_json(parser)
 
@@ -33,7 +35,9 @@ def run(options: argparse.Namespace) -> int:
     proof = (read_json(options.proof) or {}) if options.proof else None
     if options.extract and proof is None:
         raise InputError("extract: it needs --proof")
-    verdict = verify(instance, result, proof)
+    with LiveLine(also_in_logs=True) as line:
+        tell = partial(setattr, line, "text")
+        verdict = verify(instance, result, proof, workers=options.workers, on_progress=tell)
     claim = (
         "proved optimal" if verdict.proven_optimal else verdict.reason or "optimality not checked"
     )

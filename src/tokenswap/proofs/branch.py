@@ -8,62 +8,91 @@ import numpy as np
 
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.crew import Crew
+from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.fields import SAFE, integers, scale_of
 from tokenswap.runtime.arrays import Array
 
-_BATCH = 2000
+_ROUND = 300_000  # steps of each worker, before the nodes that are left are dealt out again
 
 
-def check_branch(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+def check_branch(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     """Every branch of "this pair swaps now, or never" runs out of budget."""
     if not puzzle.is_plain:
         raise CheckFailed("branching on pairs needs distinct tokens of equal weight")
     size, swap_cost = puzzle.size, 2 * puzzle.weights[0] * scale_of(entry)
-    distance = _pair_distances(puzzle, entry, swap_cost)
-    tails, heads = np.array(puzzle.edges).T
-    start, (a, b), vertex = np.array(puzzle.start), np.triu_indices(size, 1), np.arange(size)
-    most_swaps = budget // (2 * puzzle.weights[0])
-    slack = most_swaps * swap_cost - int(distance[0, start[a], a, start[b], b].sum())
-    # A node: the tokens, the closed pairs, its slack, and its swaps so far.
-    stack = [(start[None], np.zeros((1, size, size), np.int8), np.array([slack]), np.zeros(1))]
-    while stack and slack >= 0:
-        batch = [stack.pop()]
-        while stack and sum(len(part[0]) for part in batch) < _BATCH:
-            batch.append(stack.pop())
-        tokens, closed, slacks, swaps = map(np.concatenate, zip(*batch, strict=True))
-        if ((tokens == puzzle.target).all(axis=1) & (swaps <= most_swaps)).any():
+    cuts, most_swaps = Cuts(puzzle, entry), budget // (2 * puzzle.weights[0])
+    distance = _pair_distances(puzzle, entry, swap_cost, cuts)
+    start, (a, b) = np.array(puzzle.start), np.triu_indices(size, 1)
+    most_swaps = min(most_swaps, len(a))  # no pair swaps twice
+    bound = int(distance[0, start[a], a, start[b], b].sum()) - cuts.rebate(puzzle.start)
+    if (slack := most_swaps * swap_cost - bound) >= 0:
+        _walk(puzzle, distance, swap_cost, cuts, most_swaps, slack, crew, entry.get("nodes"))
+
+
+def _walk(
+    puzzle: Puzzle, distance: Array, swap_cost: int, cuts: Cuts, most_swaps: int, slack: int,
+    crew: Crew, expected: object,
+) -> None:  # fmt: skip
+    from tokenswap.proofs.branch_kernel import CHEAPER, walk
+
+    size, edges, start = puzzle.size, np.array(puzzle.edges, np.uint32), np.array(puzzle.start)
+    rises, (tails, heads) = _rises(puzzle, distance, swap_cost), edges.T
+    closing = np.ascontiguousarray(
+        distance[1, :, tails, :, heads] - distance[0, :, tails, :, heads]
+    )
+    fixed = rises, closing, edges, np.array(puzzle.target), most_swaps
+    by_arc = [
+        rises[start[u], arc, start, range(size), 0].sum() for arc, (u, _) in enumerate(puzzle.arcs)
+    ]
+    done = cuts.done(puzzle.start)
+    terms = cuts.terms[:, 2] * (1 - done[cuts.terms[:, 0]] * done[cuts.terms[:, 1]])
+    gains = [own.sum() for own in np.split(terms, cuts.first[1:-1])]
+    root = np.concatenate([[slack, 0], start, np.add(by_arc[0::2], by_arc[1::2]), done, gains])
+    nodes, closures, visited = root[None], np.zeros((1, size, size), np.uint8), 0
+
+    def work(hand: int) -> tuple[Array, Array, int]:
+        own = nodes[hand :: crew.workers], closures[hand :: crew.workers]
+        # Each further node on the stack has closed another pair.
+        stack, closed = (np.empty((len(x) + size**2 // 2 + 2, *x.shape[1:]), x.dtype) for x in own)
+        stack[: len(own[0])], closed[: len(own[0])] = own
+        count, steps = walk(
+            *fixed, cuts.crossing, cuts.first, cuts.terms, stack, closed, len(own[0]), _ROUND
+        )
+        if count == CHEAPER:
             raise CheckFailed("the search finds a cheaper schedule")
-        rows = np.arange(len(tokens))[:, None]
-        node, edge = np.nonzero(closed[rows, tokens[:, tails], tokens[:, heads]] == 0)
-        u, v, k = tails[edge], heads[edge], tokens[node]
-        c, d = tokens[node, u], tokens[node, v]
-        spare = slacks[node] + distance[0, c, u, d, v]
-        never = spare - distance[1, c, u, d, v]
-        now = spare - distance[1, c, v, d, u] - swap_cost
-        for mover, before, after in ((c, u, v), (d, v, u)):
-            pair = closed[node[:, None], mover[:, None], k], mover[:, None]
-            drop = distance[*pair, before[:, None], k, vertex]
-            drop -= distance[*pair, after[:, None], k, vertex]
-            now += np.where((vertex == u[:, None]) | (vertex == v[:, None]), 0, drop).sum(axis=1)
+        return stack[:count], closed[:count], steps
 
-        # Any one open edge of each node would be sound. This choice keeps the tree small.
-        order = np.lexsort((np.where(np.minimum(now, never) < 0, -1, now + never), node))
-        chosen = order[np.diff(node[order], prepend=-1) > 0]
-        for swapped, left in enumerate((never, now)):
-            at = chosen[left[chosen] >= 0]
-            children, closing, row = tokens[node[at]], closed[node[at]], np.arange(len(at))
-            closing[row, c[at], d[at]] = closing[row, d[at], c[at]] = 1
-            if swapped:
-                children[row, u[at]], children[row, v[at]] = d[at], c[at]
-            if len(at):
-                stack.append((children, closing, left[at], swaps[node[at]] + swapped))
+    while len(nodes):
+        stacks, closeds, steps = zip(*crew.map(work, range(crew.workers)), strict=True)
+        nodes, closures = np.concatenate(stacks), np.concatenate(closeds)
+        order = np.argsort(closures.sum(axis=(1, 2)), kind="stable")  # the deepest on top
+        nodes, closures, visited = nodes[order], closures[order], visited + sum(steps)
+        of = f", of about {expected:,}" if type(expected) is int and 0 < expected < SAFE else ""
+        crew.report(f"{visited:,} nodes visited{of}")
 
 
-def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int) -> Array:
+def _rises(puzzle: Puzzle, distance: Array, swap_cost: int) -> Array:
+    """`[c, arc, k, b, closed]`: what c's move adds to the bound for its pair with a k on b.
+
+    The pair that swaps, and the swap's cost, are charged to the edge's first arc.
+    """
+    rises = np.zeros((puzzle.size, len(puzzle.arcs), puzzle.size, puzzle.size, 2), np.int64)
+    for arc, (u, v) in enumerate(puzzle.arcs):
+        rises[:, arc] = (distance[:, :, v] - distance[:, :, u]).transpose(1, 2, 3, 0)
+        rises[:, arc, :, [u, v]] = 0
+        if arc % 2 == 0:
+            rises[:, arc, :, v, 0] = swap_cost + distance[1, :, v, :, u] - distance[0, :, u, :, v]
+    return rises
+
+
+def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int, cuts: Cuts) -> Array:
     """`[closed, c, a, k, b]`: a lower bound on the shares that a pair has still to pay."""
     size, arcs = puzzle.size, puzzle.arcs
     alpha, beta = (integers(entry, key, (size, len(arcs), size)) for key in ("alpha", "beta"))
-    if max(np.abs(alpha).max(), np.abs(beta).max(), swap_cost) * size**4 * len(arcs) > SAFE >> 2:
+    by_cuts = [cuts.shares(arc) for arc in range(len(arcs))]
+    largest = max(swap_cost, *(int(np.abs(shares).max()) for shares in (alpha, beta, *by_cuts)))
+    if largest * size**4 * len(arcs) > SAFE >> 2:
         raise CheckFailed("the proof's shares are too large")
     alpha, beta = alpha.astype(np.int64), beta.astype(np.int64)
     token, home, far = np.arange(size), np.argsort(puzzle.target), SAFE // (8 * size**2)
@@ -74,6 +103,7 @@ def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int) -> Ar
             old = distance.copy()
             for arc, (u, v) in enumerate(arcs):
                 through = distance[:, v] + alpha[:, arc, :, None] + beta[:, arc, None, :]
+                through += by_cuts[arc]
                 through[:, :, [u, v]] = through[token, token] = far
                 distance[:, u] = np.minimum(distance[:, u], through)
             distance = np.minimum(distance, distance.transpose(2, 3, 0, 1))
@@ -89,7 +119,7 @@ def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int) -> Ar
     for arc, ends in enumerate(arcs):
         toll = alpha[:, arc].sum(axis=1) - alpha[token, arc, token]
         toll += np.delete(beta[:, arc], ends, axis=1).sum(axis=1)
-        rest.append(toll[:, None] - alpha[:, arc])
+        rest.append(toll[:, None] - alpha[:, arc] - by_cuts[arc][:, :, ends[1]])
     still_open = closed.copy()
     for arc, (u, v) in enumerate(arcs):
         swapping = swap_cost - rest[arc] - rest[arc ^ 1].T + closed[:, v, :, u]

@@ -10,17 +10,22 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.crew import ALONE, Crew
 from tokenswap.runtime.arrays import Array
 
 _DELETION = 1 << 40  # stands for "d" while the text is read as numbers
 _SLICE = 20_000  # steps between chances for Ctrl-C
+_MOST_READERS = 4  # each holds all the clauses
 
 
-def require_refutation(variables: int, clauses: Sequence[Sequence[int]], log: object) -> None:
+def require_refutation(
+    variables: int, clauses: Sequence[Sequence[int]], log: object, crew: Crew = ALONE
+) -> None:
     """Raise unless `log` shows that the clauses, over 1..variables, have no solution."""
     from tokenswap.proofs.clausal_kernel import CLAIMED, DELETED, GIVEN, REFUTED, follow
 
@@ -31,17 +36,33 @@ def require_refutation(variables: int, clauses: Sequence[Sequence[int]], log: ob
     steps = np.stack([kinds, _with_deletions_found(arena, places, kinds == DELETED)], axis=1)
 
     room = np.bincount(np.delete(arena, places), minlength=2 * variables + 2)
-    spans = np.repeat(np.cumsum(room) - room, 2).reshape(-1, 2)
-    watches = np.empty((int(room.sum()), 2), np.int32)
-    true, trail, length = np.zeros(len(room), np.uint8), np.zeros(variables, np.int32), 0
-    for first in range(0, len(steps), _SLICE):
-        part = steps[first : first + _SLICE]
-        taken, length = follow(arena, watches, spans, true, trail, length, part)
-        if length == REFUTED:
-            return
+    count = max(1, min(crew.workers, _MOST_READERS, len(is_deletion) // _SLICE))
+    readers = [
+        (
+            arena.copy(),
+            np.empty((int(room.sum()), 2), np.int32),
+            np.repeat(np.cumsum(room) - room, 2).reshape(-1, 2),
+            np.zeros(len(room), np.uint8),
+            np.zeros(variables, np.int32),
+        )
+        for _ in range(count)
+    ]
+    lengths, checker = [0] * count, np.cumsum(kinds == CLAIMED) % count
+
+    def read(first: int, reader: int) -> None:
+        """Each takes the others' claims on trust, and all must get as far as a contradiction."""
+        part = steps[first : first + _SLICE].copy()
+        part[(part[:, 0] == CLAIMED) & (checker[first : first + _SLICE] != reader), 0] = GIVEN
+        taken, lengths[reader] = follow(*readers[reader], lengths[reader], part)
         if taken < len(part):
             step = first + taken - len(clauses) + 1
             raise CheckFailed(f"the log does not refute the CNF: its step {step} does not follow")
+
+    for first in range(0, len(steps), _SLICE):
+        list(crew.map(partial(read, first), [r for r in range(count) if lengths[r] != REFUTED]))
+        if set(lengths) == {REFUTED}:
+            return
+        crew.report(f"{max(0, first - len(clauses)) / max(1, len(is_deletion)):.0%} of the log")
     raise CheckFailed("the log does not refute the CNF: it ends too soon")
 
 

@@ -13,12 +13,13 @@ from tokenswap.problem.errors import quoted
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.fields import heavy_in, unpacked_log
 
 
-def check_cores(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+def check_cores(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     cnf = rebuilt(puzzle, entry, budget)
-    require_refutation(cnf.count, cnf.take(), unpacked_log(entry))
+    require_refutation(cnf.count, cnf.take(), unpacked_log(entry), crew)
 
 
 def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:

@@ -14,10 +14,11 @@ from tokenswap.models.model import TooLarge
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.fields import integers
 
 
-def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     size, colours, pruned = puzzle.size, puzzle.colours, None
     if "phi" in entry:
         phi = integers(entry, "phi", (colours, size, colours, size))
@@ -38,4 +39,4 @@ def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
     if entry.get("cnf") != cnf.dimacs():
         raise CheckFailed("the proof's CNF does not ask for a schedule cheaper than this one")
     if all(cnf.clauses):
-        require_refutation(cnf.count, cnf.clauses, entry.get("drat"))
+        require_refutation(cnf.count, cnf.clauses, entry.get("drat"), crew)

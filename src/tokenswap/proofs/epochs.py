@@ -14,6 +14,8 @@ from tokenswap.models.model import TooLarge
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.crew import ALONE, Crew
+from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.fields import (
     SAFE,
     heavy_in,
@@ -22,18 +24,18 @@ from tokenswap.proofs.fields import (
     scale_of,
     unpacked_log,
 )
-from tokenswap.proofs.sweep import require_no_schedule
+from tokenswap.proofs.sweep import Potential, require_no_schedule
 from tokenswap.proofs.table import require_consistent
 from tokenswap.runtime.arrays import Array
 
 
-def check_epochs(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+def check_epochs(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     cnf = rebuilt(puzzle, entry, budget)
-    require_refutation(cnf.count, cnf.take(), unpacked_log(entry))
+    require_refutation(cnf.count, cnf.take(), unpacked_log(entry), crew)
     for number, listed in enumerate(entry["skeletons"], 1):
         try:
             check_skeleton(
-                Phases(puzzle, entry["heavy"][0], _steps(puzzle, listed)), listed, budget
+                Phases(puzzle, entry["heavy"][0], _steps(puzzle, listed)), listed, budget, crew
             )
         except CheckFailed as failure:
             raise CheckFailed(f"skeleton {number}: {failure}") from None
@@ -64,33 +66,20 @@ def _steps(puzzle: Puzzle, listed: object) -> Skeleton:
     return skeleton
 
 
-def check_skeleton(phases: Phases, listed: dict[str, Any], budget: int) -> None:
+def check_skeleton(phases: Phases, listed: dict[str, Any], budget: int, crew: Crew = ALONE) -> None:
     """Each table is consistent on its phase, no entry falls, and the sweep meets no schedule."""
     if not phases.is_complete:
         raise CheckFailed("it does not bring the heavy tokens home")
     light, budget = phases.union, budget - phases.fixed
     if budget < 0:
         return
-    size, colours, scale = light.size, light.colours, scale_of(listed) if "phi" in listed else 1
+    size, scale = light.size, scale_of(listed) if "phi" in listed else 1
     if scale * (budget + 2 * size * max(light.weights)) >= SAFE // 2:
         raise CheckFailed("its costs are too large")
     phi = _tables(phases, listed, scale) if "phi" in listed else None
-    a, b = np.triu_indices(size, 1)
-
-    def potential(states: Array) -> Any:
-        if phi is None:
-            return 0
-        facts = states[:, :-1].astype(np.int64) * size + np.arange(size)
-        rows = (facts + states[:, -1:].astype(np.int64) * colours * size) * colours * size
-        return phi.ravel()[rows[:, a] + facts[:, b]].sum(axis=1)
-
-    floor = potential(np.array([[*light.target, len(phases.phases) - 1]]))
-
-    def is_hopeful(states: Array, paid: Array) -> Array:
-        return np.array(budget - paid + (floor - potential(states)) // scale >= 0, bool)
-
     stages = [(phase.edges, phase.displaced) for phase in phases.phases]
-    require_no_schedule(light, phases.hubs(), stages, np.array(light.weights), is_hopeful, budget)
+    potential, weights = Potential(phi, scale, Cuts(light, {})), np.array(light.weights)
+    require_no_schedule(light, phases.hubs(), stages, weights, potential, budget, crew)
 
 
 def _tables(phases: Phases, listed: dict[str, Any], scale: int) -> Array:
@@ -106,5 +95,7 @@ def _tables(phases: Phases, listed: dict[str, Any], scale: int) -> Array:
         raise CheckFailed("an entry falls from one phase's table to the next")
     alphas = np.split(alpha, np.cumsum(arcs)[:-1], axis=1)
     for graph, own_phi, own_alpha in zip(graphs, phi, alphas, strict=True):
-        require_consistent(graph, own_phi, own_alpha, scale * np.array(graph.weights))
+        require_consistent(
+            graph, own_phi, own_alpha, scale * np.array(graph.weights), Cuts(graph, {})
+        )
     return phi

@@ -2,66 +2,134 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
 
 from tokenswap.problem.chains import pieces, ways
 from tokenswap.problem.puzzle import Edge, Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs import sweep_kernel
+from tokenswap.proofs.crew import Crew
+from tokenswap.proofs.cuts import Cuts
 from tokenswap.runtime.arrays import Array
 
-_BATCH = 2000
+_BATCH, _BATCHES_PER_WORKER = 4000, 4
+_WORTH_COMPILING = 100_000  # states so far, times moves, times vertices
 
 # A state is a row of colours and then its phase. A phase has its edges, and the places whose
 # tokens pay their weight above the lightest on the way into it.
 Stage = tuple[Collection[Edge], Sequence[int]]
-IsHopeful = Callable[[Array, Array], Array]  # of states, and what they have paid
+
+
+@dataclass(frozen=True)
+class Potential:
+    """`phi` by phase, less the cuts' rebate. No move lowers it by over `scale` times its cost."""
+
+    phi: Array | None
+    scale: int
+    cuts: Cuts
+    further: Callable[[list[int]], int] | None = None  # a bound on what it leaves out
 
 
 def require_no_schedule(
-    puzzle: Puzzle,
-    hubs: list[int],
-    stages: Sequence[Stage],
-    weights: Array,
-    is_hopeful: IsHopeful,
-    budget: int,
-) -> None:
+    puzzle: Puzzle, hubs: list[int], stages: Sequence[Stage], weights: Array,
+    potential: Potential, budget: int, crew: Crew,
+) -> None:  # fmt: skip
     """A move brings one token of a chain to its hub, or enters the next phase."""
-    start = np.array([[*puzzle.start, 0]], np.uint8)
-    if not is_hopeful(start, np.zeros(1, weights.dtype))[0]:
-        return
-    reached, waiting = {start.tobytes(): 0}, [start.tobytes()]
-    moves = [way[: depth + 1] for way in ways(puzzle, hubs) for depth in range(1, len(way))]
-    is_open = np.array(
-        [[(u, v) in edges or (v, u) in edges for edges, _ in stages] for u, v, *_ in moves]
-    )
+    arguments = _arguments(puzzle, hubs, stages, weights, potential, budget)
+    most_children, size = len(arguments[0]) + 1, puzzle.size
 
-    def visit(children: Array, costs: Array) -> None:
-        kept = is_hopeful(children, costs)
-        for child, cost in zip(map(bytes, children[kept]), costs[kept].tolist(), strict=True):
-            if cost < reached.get(child, budget + 1):
-                reached[child] = cost
-                waiting.append(child)
-
-    while waiting:
-        batch, waiting[:_BATCH] = waiting[:_BATCH], []
-        states = np.frombuffer(b"".join(batch), np.uint8).reshape(len(batch), -1)
-        paid, phase = np.array([reached[key] for key in batch], weights.dtype), states[:, -1]
+    def children_of(expand: Any, batch: Array) -> tuple[Array, Array]:
+        states, paid = seen.states[batch], seen.paid[batch]
         finishing = _finishing_costs(puzzle, hubs, weights, states, budget + 1)
-        if ((paid + finishing <= budget) & (phase == len(stages) - 1)).any():
+        if ((paid + finishing <= budget) & (states[:, -1] == len(stages) - 1)).any():
             raise CheckFailed("the sweep finds a cheaper schedule")
-        for (*passed, source), open_in in zip(moves, is_open, strict=True):
-            useful = (states[:, passed] != states[:, [source]]).all(axis=1) & open_in[phase]
-            children = states[useful]
-            costs = weights[children[:, passed]] + weights[children[:, [source]]]
-            children[:, [*passed, source]] = children[:, [source, *passed]]
-            visit(children, paid[useful] + costs.sum(axis=1))
-        for later, (_, displaced) in enumerate(stages[1:], 1):
-            children = states[phase == later - 1]
-            children[:, -1] = later
-            extra = weights[children[:, list(displaced)]] - weights.min()
-            visit(children, paid[phase == later - 1] + extra.sum(axis=1))
+        scratch = np.zeros(size, np.uint32), np.zeros(len(potential.cuts.tokens) + size, np.int64)
+        children = np.empty((len(batch) * most_children, size + 1), np.uint8)
+        figures = np.empty((len(children), 2), weights.dtype)
+        kept = np.arange(expand(states, paid, *arguments, *scratch, children, figures))
+        if (further := potential.further) is not None:
+            spare = figures[kept, 1] // potential.scale
+            kept = kept[spare >= [further(row) for row in children[kept, :-1].tolist()]]
+        return children[kept], figures[kept, 0]
+
+    seen = _Seen(size + 1, weights.dtype)
+    start = np.array([[*puzzle.start, 0]], np.uint8), np.zeros(1, weights.dtype)
+    waiting = deque([seen.admit(sweep_kernel.admit, *start)])
+    while waiting:
+        taken, most = [waiting.popleft()], _BATCH * _BATCHES_PER_WORKER * crew.workers
+        while waiting and sum(map(len, taken)) < most:
+            taken.append(waiting.popleft())
+        due = np.unique(np.concatenate(taken))
+        is_long = seen.count * most_children * size > _WORTH_COMPILING and weights.dtype != object
+        expand, admit = _compiled() if is_long else (sweep_kernel.expand, sweep_kernel.admit)
+        batches = np.split(due, range(_BATCH, len(due), _BATCH))
+        # No state is stored while a batch is being read.
+        for children in list(crew.map(partial(children_of, expand), batches)):
+            waiting += filter(len, [seen.admit(admit, *children)])
+        crew.report(f"{seen.count:,} arrangements visited")
+
+
+@cache
+def _compiled() -> tuple[Any, Any]:
+    from tokenswap.runtime.jit import kernel
+
+    return kernel(sweep_kernel.expand), kernel(sweep_kernel.admit)
+
+
+def _arguments(
+    puzzle: Puzzle, hubs: list[int], stages: Sequence[Stage], weights: Array,
+    potential: Potential, budget: int,
+) -> tuple[Any, ...]:  # fmt: skip
+    size, phi, cuts = puzzle.size, potential.phi, potential.cuts
+    routes = [way[depth::-1] for way in ways(puzzle, hubs) for depth in range(1, len(way))]
+    moves = np.zeros((len(routes), size + 1), np.uint32)
+    is_open = np.zeros((len(routes), len(stages)), bool)
+    for move, route in enumerate(routes):
+        moves[move, : len(route) + 1], (u, v) = (len(route), *route), route[-2:]
+        is_open[move] = [(u, v) in edges or (v, u) in edges for edges, _ in stages]
+    displaced = np.array([np.bincount(np.array(own, int), minlength=size) for _, own in stages])
+    arc_of = np.zeros((size, size), np.uint32)
+    for arc, ends in enumerate(puzzle.arcs):
+        arc_of[ends] = arc
+    (a, b), target = np.triu_indices(size, 1), np.array(puzzle.target)
+    floor = 0 if phi is None else int(phi[-1, target[a], a, target[b], b].sum())
+    return (
+        moves, is_open, displaced, weights, np.zeros((0,) * 5, np.int64) if phi is None else phi,
+        potential.scale, budget, floor, min(puzzle.weights),
+        cuts.tokens, cuts.beyond, cuts.crossing, cuts.first, cuts.terms, arc_of,
+    )  # fmt: skip
+
+
+class _Seen:
+    """Every state met, with the least that it has paid."""
+
+    def __init__(self, length: int, exact: Any) -> None:
+        self.count, self._slots = 0, np.zeros(0, np.int64)
+        self.states, self.paid = np.zeros((0, length), np.uint8), np.zeros(0, exact)
+        self._salt = np.random.default_rng(0).integers(1 << 48, size=(length, 256))
+
+    def admit(self, admit: Any, children: Array, costs: Array) -> Array:
+        """The numbers of those that are new or cheaper."""
+        if (needed := self.count + len(children)) > len(self.paid):
+            old, room = (
+                (self.states[: self.count], self.paid[: self.count]),
+                1 << needed.bit_length(),
+            )
+            self.states = np.empty((room, self.states.shape[1]), np.uint8)
+            self.paid, self._slots = np.empty(room, self.paid.dtype), np.full(2 * room, -1)
+            self.count = 0
+            self.admit(admit, *old)  # in order, so each keeps its number
+        fresh = np.empty(len(children), np.int64)
+        self.count, listed = admit(
+            children, costs, self._salt, self._slots, self.states, self.paid, self.count, fresh
+        )
+        return fresh[:listed]
 
 
 def _finishing_costs(
@@ -69,16 +137,17 @@ def _finishing_costs(
 ) -> Array:
     """The cost of sorting each chain within itself, where that reaches the target."""
     target, costs = np.array(puzzle.target), np.zeros(len(states), weights.dtype)
-    possible = np.ones(len(states), bool)
+    possible = np.arange(len(states))
     for piece in pieces(puzzle, hubs):
-        held, wanted = states[:, piece], target[piece]
-        possible &= (np.sort(held) == np.sort(wanted)).all(axis=1)
-        held = held[possible]
+        wanted = target[piece]
+        possible = possible[(np.sort(states[possible][:, piece]) == np.sort(wanted)).all(axis=1)]
+        held = states[possible][:, piece]
         rank = np.argsort(np.argsort(held, kind="stable"))  # equal colours keep their order
         goal = np.argsort(wanted, kind="stable")[rank]
-        for at in range(len(piece)):
+        for at in range(len(piece) if len(held) else 0):
             inverted = goal[:, :at] > goal[:, [at]]
             swaps = inverted * (weights[held[:, :at]] + weights[held[:, [at]]])
             costs[possible] += swaps.sum(axis=1)
-    costs[~possible] = impossible
-    return costs
+    finishing = np.full(len(states), impossible, weights.dtype)
+    finishing[possible] = costs[possible]
+    return finishing

@@ -13,13 +13,15 @@ import numpy as np
 from tokenswap.problem.chains import hubs_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.crew import Crew
+from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.fields import SAFE, integers, scale_of
 from tokenswap.proofs.heavy import HeavyBound, lightened
-from tokenswap.proofs.sweep import require_no_schedule
+from tokenswap.proofs.sweep import Potential, require_no_schedule
 from tokenswap.runtime.arrays import Array
 
 
-def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     """The potential is consistent, and a sweep under it meets no schedule within `budget`."""
     size, colours, light, heavy = puzzle.size, puzzle.colours, puzzle, None
     if "heavy" in entry:
@@ -28,6 +30,9 @@ def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
             raise CheckFailed("the heavy bound needs a tree and a positive threshold")
         light, heavy = lightened(puzzle, threshold), HeavyBound(puzzle, threshold)
         heavy.settle(outlines)
+    cuts = Cuts(puzzle, entry)
+    if "cuts" in entry and "phi" not in entry:
+        raise CheckFailed("order cuts need a table")
     scale, largest, phi = 1, 0, None  # without a table the potential is zero
     if "phi" in entry:
         scale, phi = scale_of(entry), integers(entry, "phi", (colours, size, colours, size))
@@ -37,37 +42,30 @@ def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
     exact = np.int64 if largest < SAFE else object
     if phi is not None:
         phi = phi.astype(exact)
-        require_consistent(puzzle, phi, alpha.astype(exact), scale * np.array(light.weights, exact))
-    a, b = np.triu_indices(size, 1)
-
-    def potential(states: Array) -> Any:
-        return 0 if phi is None else phi[states[:, a], a, states[:, b], b].sum(axis=1)
-
-    floor = potential(np.array([puzzle.target]))
-
-    def is_hopeful(states: Array, paid: Array) -> Array:
-        spare = budget - paid + (floor - potential(states)) // scale
-        if heavy is not None:
-            for row in np.flatnonzero(spare >= 0):
-                spare[row] = max(-1, int(spare[row]) - heavy.value(states[row, :-1].tolist()))
-        return np.array(spare >= 0, bool)
-
+        costs = scale * np.array(light.weights, exact)
+        require_consistent(puzzle, phi, alpha.astype(exact), costs, cuts)
+    potential = Potential(
+        None if phi is None else phi[None], scale, cuts, heavy.value if heavy else None
+    )
     weights, stages = np.array(puzzle.weights, exact), [(puzzle.edges, ())]
-    require_no_schedule(puzzle, hubs_of(puzzle), stages, weights, is_hopeful, budget)
+    require_no_schedule(puzzle, hubs_of(puzzle), stages, weights, potential, budget, crew)
 
 
-def require_consistent(puzzle: Puzzle, phi: Array, alpha: Array, weights: Array) -> None:
+def require_consistent(
+    puzzle: Puzzle, phi: Array, alpha: Array, weights: Array, cuts: Cuts
+) -> None:
     """No swap, in any arrangement, lowers the potential by more than its scaled cost."""
     if not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
         raise CheckFailed("the potential table is not symmetric")
     same = np.eye(puzzle.colours, dtype=bool)
     others = np.array(puzzle.counts) - same
-    rest = []  # rest[arc][c, d]: the most that c's pairs with all but a d-token can drop
+    rest = []  # rest[arc][c, d]: the most that c's pairs but the one with d drop, past cuts' shares
     for arc, (u, v) in enumerate(puzzle.arcs):
-        drop = phi[:, u] - phi[:, v] - alpha[:, arc, :, None]
+        by_cuts = cuts.shares(arc)
+        drop = phi[:, u] - phi[:, v] - alpha[:, arc, :, None] - by_cuts
         beta = np.array([drop[c, others[c] > 0].max(axis=0) for c in range(puzzle.colours)])
         toll = (others * alpha[:, arc]).sum(axis=1) + np.delete(beta, [u, v], axis=1).sum(axis=1)
-        rest.append(toll[:, None] - alpha[:, arc])
+        rest.append(toll[:, None] - alpha[:, arc] - by_cuts[:, :, v])
     for e, (u, v) in enumerate(puzzle.edges):
         drop = phi[:, u, :, v] - phi[:, v, :, u] + rest[2 * e] + rest[2 * e + 1].T
         if (drop > weights[:, None] + weights)[~same].any():

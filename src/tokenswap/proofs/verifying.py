@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,7 +14,9 @@ from tokenswap.problem.numbers import Number, as_number, exact, for_json
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, replay_by_vertex
 from tokenswap.problem.result import Result
+from tokenswap.proofs.crew import ALONE, Crew
 from tokenswap.proofs.document import evidence_in
+from tokenswap.runtime.options import available_cores, checked_workers
 
 HAPPY_LEAVES_FIXED = "happy leaves fixed"
 _COST_DIGITS = 60
@@ -39,12 +41,19 @@ class Verdict:
 
 
 def verify(
-    instance: Instance, result: Result | Mapping[str, Any], proof: Mapping[str, Any] | None = None
+    instance: Instance,
+    result: Result | Mapping[str, Any],
+    proof: Mapping[str, Any] | None = None,
+    *,
+    workers: int | None = None,
+    on_progress: Callable[[str], None] | None = None,
 ) -> Verdict:
     """Check a `Result`, or its JSON form, which needs only `swaps`.
 
     Without a proof the lower bound is not checked, beyond agreeing with the cost and status.
+    A proof is checked on `workers` cores, by default all, and `on_progress` hears how far it is.
     """
+    crew = Crew(checked_workers(workers) or available_cores(), on_progress or ALONE.report)
     claims = result.to_dict() if isinstance(result, Result) else result
     if not isinstance(claims, Mapping) or not isinstance(claims.get("swaps"), list | tuple):
         raise InputError("result: expected an object with a list of 'swaps'")
@@ -56,7 +65,7 @@ def verify(
         cost = as_number(sum(costs))
         _check_claims(claims, sum(costs))
         if proof is not None:
-            _check_proof(instance, costs, proof)
+            _check_proof(instance, costs, proof, crew)
     except CheckFailed as failure:
         return Verdict(valid=False, cost=cost, reason=str(failure))
     if proof is not None and claims.get("restriction") == HAPPY_LEAVES_FIXED:
@@ -76,7 +85,9 @@ def _check_claims(claims: Mapping[str, Any], cost: int | Fraction) -> None:
         raise CheckFailed("the status is 'optimal', but the lower bound is below the cost")
 
 
-def _check_proof(instance: Instance, costs: list[int | Fraction], proof: object) -> None:
+def _check_proof(
+    instance: Instance, costs: list[int | Fraction], proof: object, crew: Crew
+) -> None:
     """Components share no swaps, so the schedule is optimal if it is on each."""
     parts, evidence = parts_of(instance), evidence_in(proof, instance)
     for vertices, puzzle in parts.puzzle.components():
@@ -89,7 +100,7 @@ def _check_proof(instance: Instance, costs: list[int | Fraction], proof: object)
             )
         if evidence[vertices[0]].get("cost") != cost:
             raise CheckFailed("the proof is for a schedule of another cost")
-        check_component(puzzle, evidence[vertices[0]], cost - cost_step(puzzle))
+        check_component(puzzle, evidence[vertices[0]], cost - cost_step(puzzle), crew)
 
 
 def cost_step(puzzle: Puzzle) -> int:
@@ -101,7 +112,7 @@ def cost_step(puzzle: Puzzle) -> int:
     return 2 * unit if puzzle.is_uniform or is_bipartite else unit
 
 
-def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
+def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew = ALONE) -> None:
     """Raise unless `entry` shows that no schedule costs at most `budget`."""
     kind = entry.get("kind")
     if kind in ("distance", "path", "star", "broom"):
@@ -112,20 +123,20 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> None:
     elif kind == "drat":
         from tokenswap.proofs.drat import check_drat
 
-        check_drat(puzzle, entry, budget)
+        check_drat(puzzle, entry, budget, crew)
     elif kind == "cores":
         from tokenswap.proofs.cores import check_cores
 
-        check_cores(puzzle, entry, budget)
+        check_cores(puzzle, entry, budget, crew)
     elif kind == "epochs":
         from tokenswap.proofs.epochs import check_epochs
 
-        check_epochs(puzzle, entry, budget)
+        check_epochs(puzzle, entry, budget, crew)
     elif kind in ("table", "branch") and puzzle.size < 256:
         from tokenswap.proofs.branch import check_branch
         from tokenswap.proofs.table import check_table
 
         facing = puzzle.reversed() if entry.get("backwards") else puzzle
-        (check_table if kind == "table" else check_branch)(facing, entry, budget)
+        (check_table if kind == "table" else check_branch)(facing, entry, budget, crew)
     else:
         raise CheckFailed(f"no proof of kind {quoted(kind)} applies here")

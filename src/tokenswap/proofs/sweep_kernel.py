@@ -1,0 +1,120 @@
+"""The two loops of `sweep`, which compiles them only for a long check in int64.
+
+They are plain Python until then, and so as exact as the numbers that they are given.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from tokenswap.runtime.arrays import Array
+
+
+def expand(
+    states: Array, paid: Array, moves: Array, is_open: Array, displaced: Array, weights: Array,
+    phi: Array, scale: Any, budget: Any, floor: Any, lightest: Any,
+    tokens: Array, beyond: Array, crossing: Array, first: Array, terms: Array, arc_of: Array,
+    colour: Array, done: Array, children: Array, figures: Array,
+) -> int:  # fmt: skip
+    """List the hopeful children, each with what it has paid and its scaled slack.
+
+    A row of `moves` is a length and then a way from the token to its hub.
+    """
+    size, count = states.shape[1] - 1, 0
+    for row in range(len(states)):
+        phase = int(states[row, size])
+        for move in range(-2, len(moves)):  # the state itself, its next phase, and then the moves
+            if (move == -1 and phase + 1 == len(displaced)) or (
+                move >= 0 and not is_open[move, phase]
+            ):
+                continue
+            for v in range(size):
+                colour[v] = states[row, v]
+            cost, then, length = paid[row], phase + (move == -1), 0
+            if move < 0:
+                slack = floor
+                for a in range(size if len(phi) else 0):
+                    for b in range(a):
+                        slack -= phi[then, colour[a], a, colour[b], b]
+                for v in range(size if move == -1 else 0):
+                    cost += int(displaced[then, v]) * (weights[colour[v]] - lightest)
+                slack += scale * (budget - cost)
+            if move == -2:
+                for v in range(size):
+                    done[len(tokens) + colour[v]] = v
+                for i in range(1, len(tokens)):
+                    done[i] = beyond[i, done[len(tokens) + tokens[i]]]
+                for i in range(1, len(tokens)):  # the rebate, each cut at its least crossing
+                    for term in range(first[i], first[i + 1]):
+                        j, k = terms[term, 0], terms[term, 1]
+                        if i < min(j, k):
+                            slack += int(terms[term, 2] * max(0, 2 - done[i] - done[j] - done[k]))
+                own_slack = slack
+                if slack < 0:
+                    break
+                continue
+            if move >= 0:
+                slack = own_slack
+                while length + 1 < moves[move, 0] and slack >= 0:
+                    u, v = moves[move, length + 1], moves[move, length + 2]
+                    c, d, length = colour[u], colour[v], length + 1
+                    cost += weights[c] + weights[d]
+                    slack -= scale * (weights[c] + weights[d])
+                    if len(phi):
+                        table = phi[phase]
+                        slack -= table[c, v, d, u] - table[c, u, d, v]
+                        for b in range(size):
+                            if u != b != v:
+                                k = colour[b]
+                                slack -= table[c, v, k, b] - table[c, u, k, b]
+                                slack -= table[d, u, k, b] - table[d, v, k, b]
+                    for signed in (crossing[c, arc_of[u, v]], crossing[d, arc_of[v, u]]):
+                        i, change = abs(signed), int(signed > 0) - int(signed < 0)
+                        for term in range(first[i], first[i + 1]):
+                            is_last = done[terms[term, 0]] * done[terms[term, 1]]
+                            slack -= int(change * terms[term, 2] * (1 - is_last))
+                        done[i] += change
+                    colour[u], colour[v] = d, c
+                    if c == d:
+                        slack = -1
+            if slack >= 0 and cost <= budget:
+                for v in range(size):
+                    children[count, v] = colour[v]
+                children[count, size], figures[count, 0], figures[count, 1] = then, cost, slack
+                count += 1
+            for step in range(length, 0, -1):  # back to the state's own crossings
+                u, v = moves[move, step], moves[move, step + 1]
+                colour[u], colour[v] = colour[v], colour[u]
+                for signed in (
+                    crossing[colour[u], arc_of[u, v]],
+                    crossing[colour[v], arc_of[v, u]],
+                ):
+                    done[abs(signed)] -= int(signed > 0) - int(signed < 0)
+    return count
+
+
+def admit(
+    children: Array, costs: Array, salt: Array, slots: Array, states: Array, paid: Array,
+    count: int, fresh: Array,
+) -> tuple[int, int]:  # fmt: skip
+    """Store the children that are new or cheaper, and list them in `fresh`. Returns both counts."""
+    listed = 0
+    for row in range(len(children)):
+        slot = 0
+        for v in range(children.shape[1]):
+            slot += salt[v, children[row, v]]
+        while True:
+            slot = (slot + 1) & (len(slots) - 1)
+            state, v = slots[slot], 0
+            while state >= 0 and v < children.shape[1] and states[state, v] == children[row, v]:
+                v += 1
+            if state < 0 or v == children.shape[1]:
+                break
+        if state < 0:
+            state, slots[slot], count = count, count, count + 1
+            for v in range(children.shape[1]):
+                states[state, v] = children[row, v]
+        elif paid[state] <= costs[row]:
+            continue
+        paid[state], fresh[listed], listed = costs[row], state, listed + 1
+    return count, listed
