@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import contextlib
+import os
 import threading
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from tokenswap.auto import exact_route
 from tokenswap.bounds.distance import distance_bound
+from tokenswap.bounds.size import can_branch
+from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.checkpoints.runs import resume, state_of
 from tokenswap.methods import METHODS, Choices, require_applicable
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError, NotApplicable
@@ -18,7 +23,9 @@ from tokenswap.problem.numbers import Number, as_number
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Progress, Result
+from tokenswap.proofs.document import instance_digest, make_proof
 from tokenswap.runtime.child import ChildDied
+from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.options import (
     checked_budget,
@@ -31,6 +38,7 @@ from tokenswap.runtime.options import (
 from tokenswap.runtime.run import Run
 
 MOST_SWAPS = 10_000_000
+_QUIET_SECONDS = 0.5  # between reports that bring only a new forecast
 _MOST_SHARES = 3  # most components end early, so each may use a third of the time that is left
 
 
@@ -49,6 +57,8 @@ def solve(
     initial: Iterable[Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """The cheapest schedule found, with a proven lower bound.
 
@@ -59,6 +69,9 @@ def solve(
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
     formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered" or "epochs". With a
     `budget`, it stops as soon as the cost is within it or the bound is past it.
+
+    The work is saved in the file `checkpoint` as it goes, and resumed from there if that exists.
+    With the address of a Dask `scheduler`, the search for distinct tokens runs on that cluster.
 
     >>> import tokenswap
     >>> instance = tokenswap.Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]})
@@ -77,18 +90,22 @@ def solve(
     if proof and cost_only:
         raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
     job = _Solve(instance, method, choices, checked_budget(budget), limits, on_progress)
+    file = None
+    if checkpoint is not None:
+        file = CheckpointFile(checkpoint, {"instance": instance_digest(instance)})
     with paused_gc():
         job.begin(wants_proof=proof, cost_only=cost_only)
         if initial is not None:
             job.adopt(list(initial))
-    try:
-        job.finish()
-    except KeyboardInterrupt:
-        limits.stop("interrupted")
-    except MemoryError:
-        limits.stop("memory limit")
-    except ChildDied as error:
-        limits.stop(str(error))
+    with job.checkpointed(file), job.spread(scheduler):
+        try:
+            job.finish()
+        except KeyboardInterrupt:
+            limits.stop("interrupted")
+        except MemoryError:
+            limits.stop("memory limit")
+        except ChildDied as error:
+            limits.stop(str(error))
     with paused_gc():
         return job.result(wants_proof=proof, cost_only=cost_only)
 
@@ -113,6 +130,8 @@ class _Solve:
         self._cost = self._bound = 0
         self._reporting = threading.Lock()
         self._has_begun = False
+        self._forecast: float | None = None
+        self._reported = 0.0
 
     def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
         components = self.parts.puzzle.components()
@@ -153,16 +172,61 @@ class _Solve:
             local: dict[int | None, int] = {vertex: at for at, vertex in enumerate(vertices)}
             run.offer([(local[u], local[v]) for u, v in pairs if u in local])
 
+    @contextlib.contextmanager
+    def checkpointed(self, file: CheckpointFile | None) -> Iterator[None]:
+        if file is None:
+            yield
+            return
+        runs, saved = {str(vertices[0]): run for vertices, run in self.runs}, file.load()
+        with file.reading():
+            components = dict(saved["components"]) if saved else {}
+            for first, run in runs.items():
+                run.is_checkpointed = True
+                if first in components:
+                    resume(run, components.pop(first))
+        if saved:
+            self._report("resumed from the checkpoint")
+        with file.saving(
+            lambda: {"components": components | {v: state_of(run) for v, run in runs.items()}},
+            self._report,
+        ):
+            yield
+
+    @contextlib.contextmanager
+    def spread(self, scheduler: str | None) -> Iterator[None]:
+        with contextlib.nullcontext() if scheduler is None else Cluster(scheduler) as cluster:
+            for _, run in self.runs:
+                run.cluster = cluster
+            if cluster is not None and not can_spread(self.instance, self.method):
+                self._report(
+                    "only the search for distinct tokens of equal weight is spread over a "
+                    "cluster, so this runs here"
+                )
+            yield
+
     def finish(self) -> None:
         """Small components first; each may use its share of the time that is left."""
-        waiting = [run for _, run in self.runs if not run.is_optimal]
+        waiting = [run for _, run in self.runs if not run.is_settled]
         waiting.sort(key=lambda run: run.puzzle.size)
         for done, run in enumerate(waiting):
             share = self.limits.seconds_left() / min(len(waiting) - done, _MOST_SHARES)
             with self.limits.until(time.monotonic() + share):
                 if not run.finished():
                     METHODS[self.method].finish(run, self.choices)
+                if run.is_checkpointed and run.is_optimal and not run.is_settled:
+                    self._prove_again(run)
         self.limits.expired()
+
+    def _prove_again(self, run: Run) -> None:
+        """A bound from a checkpoint may come without its proof, as a SAT solver's does."""
+        again = Run(run.puzzle, self.limits, wants_proof=True, announce=run.announce)
+        METHODS[self.method].begin(again)
+        again.offer(run.swaps)
+        again.cluster = run.cluster
+        if not again.finished():
+            METHODS[self.method].finish(again, self.choices)
+        if again.is_settled:
+            run.prove(run.cost, again.evidence, again.proved_by)
 
     def _number(self, units: int) -> Number:
         return as_number((self.priced + units) * self.parts.unit)
@@ -174,7 +238,9 @@ class _Solve:
             self._figures[index] = now = run.cost, run.bound
             self._cost += now[0] - cost
             self._bound += now[1] - bound
-        if now != (cost, bound):
+            seconds, self._forecast = self._forecast, run.next_bound_seconds
+        is_news = seconds != self._forecast and time.monotonic() > self._reported + _QUIET_SECONDS
+        if now != (cost, bound) or is_news:
             self._report()
 
     def _report(self, message: str | None = None) -> None:
@@ -186,10 +252,12 @@ class _Solve:
             if self.budget is not None and not bound <= self.budget < cost and bound != cost:
                 self.limits.is_decided.set()
             if self.on_progress is not None:
-                seconds = time.monotonic() - self.limits.started
-                self.on_progress(
-                    Progress(seconds=seconds, cost=cost, lower_bound=bound, message=message)
-                )
+                self._reported = time.monotonic()
+                now = Progress(
+                    seconds=self._reported - self.limits.started, cost=cost, lower_bound=bound,
+                    message=message, next_bound_seconds=None if cost == bound else self._forecast,
+                )  # fmt: skip
+                self.on_progress(now)
 
     def result(self, *, wants_proof: bool, cost_only: bool) -> Result:
         names, runs = self.parts.vertices, [run for _, run in self.runs]
@@ -205,8 +273,6 @@ class _Solve:
         proof = None
         # A limit can fall between the last refutation and its proof.
         if wants_proof and bound == cost and all(run.evidence for run in runs):
-            from tokenswap.proofs.document import make_proof
-
             evidence = {
                 vertices[0]: {"cost": run.cost, **run.evidence.entry()}
                 for vertices, run in self.runs
@@ -229,6 +295,11 @@ class _Solve:
             proof=proof,
             instance=self.instance,
         )
+
+
+def can_spread(instance: Instance, method: str) -> bool:
+    parts = (puzzle for _, puzzle in parts_of(instance).puzzle.components())
+    return method in ("auto", "search") and any(map(can_branch, parts))
 
 
 def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:

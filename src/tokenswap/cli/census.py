@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from tokenswap.cli.common import LiveLine, add_batch, add_json, show
+from tokenswap.cli.common import LiveLine, add_batch, add_checkpoint, add_json, show
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("question", choices=("happy-leaf", "diameter"))
     parser.add_argument("-n", "--vertices", type=int, required=True, metavar="N", help="1 to 11")
     add_batch(parser)
+    add_checkpoint(parser)
     add_json(parser)
 
 
@@ -23,7 +24,8 @@ def run(options: argparse.Namespace) -> int:
         (diameters, _diameters) if options.question == "diameter" else (happy_leaf_census, _leaves)
     )
     with LiveLine(also_in_logs=True) as line:
-        report = count(options.vertices, Batch(options.workers, options.scheduler, line.count))
+        batch = Batch(options.workers, options.scheduler, line.count)
+        report = count(options.vertices, batch, options.checkpoint)
     show(options, report, lambda: text(report))
     return 0
 

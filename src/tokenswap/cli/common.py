@@ -58,6 +58,12 @@ def add_scheduler(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
 
+def add_checkpoint(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--checkpoint", metavar="FILE", help="save the work there, and resume from it if it exists"
+    )
+
+
 def show(options: argparse.Namespace, data: Any, text: Callable[[], str]) -> None:
     from tokenswap.formats.documents import dump_json
 
@@ -85,7 +91,10 @@ class LiveLine:
 
     def _draw(self) -> None:
         began, last = time.monotonic(), ""
-        while not self._done.wait(0.2 if self._is_terminal else 2):
+        # A log gets a line every 2 s at first, and a few hundred in a night.
+        while not self._done.wait(
+            0.2 if self._is_terminal else 2 + (time.monotonic() - began) / 50
+        ):
             line = f"{time.monotonic() - began:6.1f} s  {self.text}"
             if self._is_terminal:
                 print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)

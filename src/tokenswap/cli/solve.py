@@ -6,10 +6,12 @@ A limit or Ctrl-C prints the best schedule so far.
 from __future__ import annotations
 
 import argparse
+import os
 from typing import TYPE_CHECKING, Any
 
 from tokenswap.cli.common import (
     LiveLine,
+    add_checkpoint,
     add_encoding,
     add_graph_format,
     add_json,
@@ -42,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--initial", metavar="RESULT", help="start from the swaps in this result")
     add("--cost-only", action="store_true", help="print no schedule; quick on huge paths and stars")
     add("--fix-happy-leaves", action="store_true", help="never move a leaf that starts right")
+    add_checkpoint(parser)
     add_scheduler(parser)
     add_json(parser)
     add = parser.add_argument_group("input without JSON").add_argument
@@ -69,11 +72,16 @@ def run(options: argparse.Namespace) -> int:
         "cost_only": options.cost_only,
     }
     instances = _instances(options)
-    if len(instances) == 1 and options.scheduler is None:
-        return _solve_one(options, instances[0], settings)
-    if options.proof or options.initial or options.save_instance:
-        raise InputError("--proof, --initial and --save-instance are for one file, solved here")
-    return _solve_many(options, instances, settings)
+    from tokenswap.solving import can_spread
+
+    has_own_files = options.proof or options.initial or options.save_instance or options.checkpoint
+    if len(instances) > 1 and has_own_files:
+        raise InputError("--proof, --initial, --checkpoint and --save-instance are for one file")
+    if len(instances) > 1 or not (
+        options.scheduler is None or has_own_files or can_spread(instances[0], options.method)
+    ):
+        return _solve_many(options, instances, settings)
+    return _solve_one(options, instances[0], settings)
 
 
 def _instances(options: argparse.Namespace) -> list[Instance]:
@@ -111,20 +119,27 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
 
     if "-" in (options.proof, options.save_instance):
         raise InputError("standard output has the result; give --proof or --save-instance a file")
+    outputs = [options.proof, options.save_instance, options.checkpoint]
+    if len(paths := [os.path.realpath(path) for path in outputs if path]) > len(set(paths)):
+        raise InputError("--proof, --save-instance and --checkpoint each need a file of their own")
     if options.proof:
         require_writable(options.proof, options.files)
     if options.save_instance:
         require_writable(options.save_instance, [options.graph, options.start, *options.files])
         write_file(options.save_instance, dump_json(instance.to_dict()) + "\n")
-    with LiveLine() as line:
+    with LiveLine(also_in_logs=bool(options.checkpoint or options.scheduler)) as line:
         result = solve(
             instance,
             **settings,
             proof=bool(options.proof),
+            checkpoint=options.checkpoint,
+            scheduler=options.scheduler,
             initial=read_swaps(options.initial, options.encoding) if options.initial else None,
             on_progress=lambda progress: _display(line, progress),
         )
     data = _marked(options, result.to_dict())
+    if options.scheduler is not None:  # as for several files
+        data["results"] = [{"file": (options.files or [options.graph])[0], **data}]
     try:  # neither output is lost to a failure of the other
         if result.proof is not None:
             write_file(options.proof, dump_json(result.proof) + "\n")
@@ -158,7 +173,8 @@ def _solve_many(
                 results[at] = {"file": files[at], **_marked(options, data)}
     finally:
         lines = (f"{printable(r['file'])}: {r.get('error') or _summary(r)}" for r in results)
-        show(options, {"results": results}, lambda: "\n".join(lines))
+        report = {**(results[0] if len(results) == 1 else {}), "results": results}
+        show(options, report, lambda: "\n".join(lines))
     return 2 if any("error" in result for result in results) else 0
 
 
@@ -167,6 +183,21 @@ def _display(line: LiveLine, progress: Progress) -> None:
         note(f"tokenswap: {progress.message}")
     gap = 1 - float(progress.lower_bound) / float(progress.cost) if progress.cost else 0
     line.text = f"cost {progress.cost}  bound {progress.lower_bound}  gap {gap:.1%}"
+    if progress.next_bound_seconds is not None:
+        line.text += f"  next bound in about {_duration(progress.next_bound_seconds)}"
+
+
+def _duration(seconds: float) -> str:
+    """To one digit, which is all that a forecast is good for."""
+    for length, unit, most in (
+        (1, "s", 90),
+        (60, "min", 90),
+        (3600, "h", 48),
+        (86400, "days", 999),
+    ):
+        if seconds < most * length:
+            return f"{max(1, float(f'{seconds / length:.1g}')):.0f} {unit}"
+    return "years"
 
 
 def _summary(data: dict[str, Any]) -> str:

@@ -65,3 +65,4 @@ class Progress:
     cost: Number
     lower_bound: Number
     message: str | None = None
+    next_bound_seconds: float | None = None  # a rough forecast, where the search has one

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import itertools
+import json
 import math
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from tokenswap.batch.processes import Batch
+from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.problem.puzzle import Edge
 from tokenswap.runtime.arrays import Bytes
 from tokenswap.runtime.options import checked_count
@@ -26,16 +32,38 @@ def all_trees(size: int) -> list[list[Edge]]:
     return [sorted((min(edge), max(edge)) for edge in tree.edges) for tree in trees]
 
 
-def diameters(size: int, batch: Batch) -> dict[str, Any]:
-    trees = all_trees(size)
-    rows = zip(trees, batch.map(diameter_of, trees), strict=True)
+def _for_each_tree(
+    work: Callable[[list[Edge]], Any], subject: dict[str, Any], batch: Batch, checkpoint: str | None
+) -> list[Any]:
+    """A checkpoint keeps the finished trees, by their edges."""
+    trees, done = {json.dumps(tree): tree for tree in all_trees(subject["vertices"])}, {}
+    with contextlib.ExitStack() as stack:
+        if checkpoint is not None:
+            saved = (file := CheckpointFile(checkpoint, subject)).load()
+            with file.reading():
+                done = dict(saved["trees"]) if saved else {}
+            stack.enter_context(file.saving(lambda: {"trees": dict(done)}, warnings.warn))
+        left = [key for key in trees if key not in done]
+        before = len(trees) - len(left)
+        rest = replace(batch, on_count=lambda count, _: batch.on_count(before + count, len(trees)))
+        for at, outcome in rest.as_completed(work, [trees[key] for key in left]):
+            done[left[at]] = outcome
+    return [done[key] for key in trees]
+
+
+def diameters(size: int, batch: Batch, checkpoint: str | None = None) -> dict[str, Any]:
+    subject = {"census": "diameter", "vertices": size}
+    rows = zip(
+        all_trees(size), _for_each_tree(diameter_of, subject, batch, checkpoint), strict=True
+    )
     found = [{"edges": list(map(list, edges)), "diameter": most} for edges, most in rows]
     return {"vertices": size, "trees": found}
 
 
-def happy_leaf_census(size: int, batch: Batch) -> dict[str, Any]:
+def happy_leaf_census(size: int, batch: Batch, checkpoint: str | None = None) -> dict[str, Any]:
     """The trees with a placement that every optimal schedule sorts by moving a happy leaf."""
-    trees = batch.map(counterexamples_on, all_trees(size))
+    subject = {"census": "happy-leaf", "vertices": size}
+    trees = _for_each_tree(counterexamples_on, subject, batch, checkpoint)
     found = [tree for tree in trees if tree["placements"]]
     return {"vertices": size, "trees": len(trees), "counterexamples": found}
 
