@@ -192,3 +192,18 @@ def test_jobs_end_on_a_full_disk_and_are_stored_once_there_is_room(tmp_path):
         with contextlib.closing(sqlite3.connect(tmp_path / "jobs.sqlite")) as db:
             states = "SELECT group_concat(state) FROM (SELECT state FROM jobs ORDER BY number)"
             until(lambda: db.execute(states).fetchall() == [("cancelled,cancelled,done",)])
+
+
+def test_a_job_goes_on_from_its_checkpoint_after_a_kill(tmp_path):
+    with Server(tmp_path, "--workers=1") as server:
+        job = server.solving()
+        file = tmp_path / "checkpoints" / job.split("/")[-1]
+        until(lambda: file.exists() and file.stat().st_size > 10**6)
+        server.process.kill()
+    saved = json.loads(file.read_bytes().split(b"\n")[1])["state"]["components"]["0"]
+    with Server(tmp_path, "--workers=1") as server:
+        until(lambda: server.http.get(job).json()["progress"])
+        result = server.http.delete(job).json()["result"]
+        assert result["cost"] <= len(saved["swaps"])
+        assert 2 * result["lower_bound"] >= saved["bound"]
+        until(lambda: not file.exists())

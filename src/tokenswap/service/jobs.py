@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import networkx as nx
 
 from tokenswap.batch.processes import Batch
+from tokenswap.bounds.size import has_few_arrangements
+from tokenswap.checkpoints.file import BadCheckpoint
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.methods import METHODS, require_applicable
@@ -36,6 +40,8 @@ Request = dict[str, Any]
 Report = Callable[[dict[str, Any]], None]
 # A result and perhaps a proof, once the work has been done with this report and memory limit.
 Work = Callable[[Report, int], tuple[Any, Any]]
+_QUICK = 10**10  # arrangements, about 13 distinct tokens; a checkpoint would take as long
+_log = logging.getLogger("tokenswap.service")
 _PLAN = ("max_vertices", "backend", "model", "samples", "seed")
 _CONSTANTS = ("path_length", "gray_weight", "valve", "valve_weight", "least")
 
@@ -88,12 +94,21 @@ def _solving(request: Request) -> Work:
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:
         def progress(now: Progress) -> None:
-            report({"cost": now.cost, "lower_bound": now.lower_bound})
+            figures = {"cost": now.cost, "lower_bound": now.lower_bound}
+            seconds = now.next_bound_seconds
+            report(figures | ({} if seconds is None else {"next_bound_seconds": round(seconds)}))
 
-        result = solve(
-            instance, method, request["time_limit"], presolve, memory_limit=memory, workers=1,
-            model=model, budget=budget, proof=proof, on_progress=progress, cancel=child.cancelled,
+        run = partial(
+            solve, instance, method, request["time_limit"], presolve, memory_limit=memory,
+            workers=1, model=model, budget=budget, proof=proof, on_progress=progress,
+            cancel=child.cancelled,
         )  # fmt: skip
+        is_quick = has_few_arrangements(parts_of(instance).puzzle, _QUICK)
+        try:
+            result = run(checkpoint=None if is_quick else request.get("checkpoint"))
+        except BadCheckpoint as refusal:  # the job is worth more than its saved work
+            _log.warning("%s", refusal)
+            result = run()
         return result.to_dict(), result.proof
 
     return work
@@ -103,7 +118,15 @@ def _verifying(request: Request) -> Work:
     instance, result = instance_in(request), request.get("result")
     if not isinstance(result, dict):
         raise InputError("result: expected an object with a list of 'swaps'")
-    return lambda *_: (verify(instance, result, request.get("proof")).to_dict(), None)
+
+    def work(report: Report, _memory: int) -> tuple[Any, Any]:
+        def progress(text: str) -> None:
+            report({"message": text})
+
+        verdict = verify(instance, result, request.get("proof"), workers=1, on_progress=progress)
+        return verdict.to_dict(), None
+
+    return work
 
 
 def _certifying(request: Request) -> Work:
@@ -221,9 +244,9 @@ class Finished:
     proof: str | None
 
 
-def perform(text: str, send: child.Send[Accepted | Advanced | Finished]) -> None:
-    """In a worker."""
-    request = parse_json(text, "the stored request")
+def perform(job: tuple[str, str], send: child.Send[Accepted | Advanced | Finished]) -> None:
+    """In a worker. A job is its stored request, and the place for its checkpoint."""
+    request = parse_json(job[0], "the stored request") | {"checkpoint": job[1]}
     send(Accepted(float(request["time_limit"]), request["memory_limit"]))
     work = KINDS[request["kind"]].prepare(request)
     result, proof = work(lambda progress: send(Advanced(progress)), request["memory_limit"])

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import contextlib
 import logging
+import re
 import sqlite3
 import threading
 import time
@@ -39,6 +40,7 @@ CREATE INDEX jobs_by_state ON jobs (state, number);
 PRAGMA user_version = {SCHEMA_VERSION};
 COMMIT;
 """
+_CHECKPOINT = re.compile(r"\.?[0-9a-f]{32}(\.part)?")
 _SUMMARY = "id, kind, state, created, started, finished, error"
 _UNSAVED = """
 PRAGMA temp_store = MEMORY;
@@ -64,6 +66,8 @@ class Store:
                 folder / "jobs.sqlite", isolation_level=None, check_same_thread=False
             )
             self._open()
+            self._checkpoints = folder / "checkpoints"
+            self._tidy_checkpoints()
         except (OSError, sqlite3.Error) as error:
             is_taken = "locked" in str(error)
             cause = "another server is using it" if is_taken else error
@@ -86,6 +90,18 @@ class Store:
             "WHERE state = 'running'"
         )
         self._db.executescript(_UNSAVED)
+
+    def checkpoint_of(self, job: str) -> Path:
+        return self._checkpoints / job
+
+    def _tidy_checkpoints(self) -> None:
+        """Only a job that will run again needs one."""
+        queued = {row[0] for row in self._db.execute("SELECT id FROM jobs WHERE state = 'queued'")}
+        with contextlib.suppress(OSError):  # jobs can do without
+            self._checkpoints.mkdir(exist_ok=True)
+            for file in self._checkpoints.iterdir():
+                if _CHECKPOINT.fullmatch(file.name) and file.name not in queued:
+                    file.unlink()
 
     def close(self) -> None:
         with self._lock:
@@ -146,6 +162,8 @@ class Store:
             "result = ?, proof = ?, error = ?, finished = ?",
             "failed" if result is None else "done", result, proof, error, time.time(),
         )  # fmt: skip
+        with contextlib.suppress(OSError):
+            self.checkpoint_of(job).unlink()
 
     def cancel(self, job: str) -> None:
         """A queued job ends here; a running one is marked, for `finish` or a restart to end."""

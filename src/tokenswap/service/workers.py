@@ -64,7 +64,7 @@ class Workers:
         running.ended.wait(2 * _CANCEL_SECONDS)
 
     def close(self) -> None:
-        """Running jobs stay so in the store, and run again at the next start."""
+        """Running jobs stay so in the store, and go on from their checkpoints at the next start."""
         with self._turn:
             self._is_closing = True
             for limits in [*self._warming, *(job.limits for job in self._running.values())]:
@@ -121,9 +121,9 @@ class Workers:
 
     def _run(self, job: str, text: str, running: _Running) -> bool:
         result = proof = error = None
-        is_sound = False
+        is_sound, task = False, (text, str(self._store.checkpoint_of(job)))
         try:
-            for message in running.child.call(jobs.perform, text, running.limits):
+            for message in running.child.call(jobs.perform, task, running.limits):
                 if isinstance(message, jobs.Accepted):
                     self._set_limits(running, message)
                 elif isinstance(message, jobs.Advanced):
