@@ -149,18 +149,30 @@ def colours() -> None:
     bench("colours", suite, "--methods", "search", "--only", "weighted-coloured-[45]0-s[0-2]")
 
 
+def reach() -> None:
+    """The sizes in REACH, such as "plain-28 weighted-22", or all."""
+    sizes = {"plain": (28, 30, 32), "weighted": (22, 24)}
+    suite = fresh_trees("reach", sizes)
+    every = " ".join(f"{family}-{size}" for family in sizes for size in sizes[family])
+    for family in os.environ.get("REACH", every).split():
+        bench("reach", suite, "--only", f"{family}-*")
+
+
 def proofs() -> None:
-    """Whole commands, on trees that the model needs a second to a minute for."""
+    """Whole commands, on trees that take a second to a minute."""
     with tempfile.TemporaryDirectory() as folder:
         tree, result, proof = (Path(folder, name) for name in ("tree", "result", "proof"))
-        for options in (
-            "tree -n 28 --colours 4 --weights 9 --seed 1",
-            "tree -n 60 --colours 4 --weights 9 --seed 1",
-            "tree -n 14 --weights 9 --seed 14004",
-            "tkb -k 3 -b 3",
+        for options, method in (
+            ("tree -n 28 --colours 4 --weights 9 --seed 1", "sat"),
+            ("tree -n 60 --colours 4 --weights 9 --seed 1", "sat"),
+            ("tree -n 14 --weights 9 --seed 14004", "sat"),
+            ("tkb -k 3 -b 3", "sat"),
+            ("tree -n 24 --seed 2", "search"),
+            ("tree -n 28 --seed 3", "search"),
+            ("tree -n 20 --weights 9 --seed 1", "search"),
         ):
             timed("generate", *options.split(), "-o", tree)
-            alone = "--method", "sat", "--no-presolve", "--proof", proof, "--json"
+            alone = "--method", method, "--no-presolve", "--proof", proof, "--json"
             output, solving = timed("solve", tree, *alone)
             result.write_text(output)
             verdict, checking = timed("verify", tree, result, "--proof", proof)
@@ -300,7 +312,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
-        colours, proofs, certify, budgets, spiders,
+        colours, reach, proofs, certify, budgets, spiders,
     )
 }  # fmt: skip
 
