@@ -226,7 +226,7 @@ class _Solve:
         if not again.finished():
             METHODS[self.method].finish(again, self.choices)
         if again.is_settled:
-            run.prove(run.cost, again.evidence, again.proved_by)
+            resume(run, state_of(again))
 
     def _number(self, units: int) -> Number:
         return as_number((self.priced + units) * self.parts.unit)

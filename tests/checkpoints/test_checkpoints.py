@@ -67,10 +67,10 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
     assert_proved(instance, result)
 
 
-@pytest.mark.parametrize("options", [{"size": 22}, {"size": 18, "weights": 9}])
-def test_training_goes_on_where_it_was(monkeypatch, tmp_path, options):
-    instance = tokenswap.generate("tree", options["size"], seed=3, weights=options.get("weights"))
-    monkeypatch.setattr(retraining, "_SEARCH_SHARE", 0)
+@pytest.mark.parametrize(("size", "weights"), [(24, None), (22, 9)])
+def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
+    instance = tokenswap.generate("tree", size, seed=2, weights=weights)
+    monkeypatch.setattr(retraining, "_SEARCH_SHARE", 1e-6)
     path, iterations, results = tmp_path / "saved", [], []
     for _ in range(2):
         with monkeypatch.context() as patch:
