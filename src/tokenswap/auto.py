@@ -32,7 +32,7 @@ _DESCENT_ENDS, _REWORK_ENDS, _REWORK_ENDS_FOR_SEARCH = 0.1, 0.9, 0.3
 
 def exact_route(puzzle: Puzzle) -> str | None:
     """The polynomial algorithm that is exact here, if there is one."""
-    routes = ("path", "star", "two-colour", "broom")
+    routes = ("path", "star", "two-colour", "broom", "complete", "ring")
     return next((name for name in routes if METHODS[name].refusal(puzzle) is None), None)
 
 

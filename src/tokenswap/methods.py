@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from functools import partial
 
 from tokenswap.algorithms.broom import broom_cost, broom_swaps, is_broom
+from tokenswap.algorithms.complete import complete_cost, complete_swaps, suits_complete
 from tokenswap.algorithms.cycle import cycle_swaps
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.path import is_path, path_cost, path_swaps
+from tokenswap.algorithms.ring import is_ring, ring_cost, ring_swaps
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.algorithms.star import is_star, star_cost, star_swaps
 from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cost, two_colour_swaps
@@ -208,6 +210,18 @@ METHODS: dict[str, Method] = {
     "path": _polynomial("path", _shape(is_path, "a path"), path_swaps, path_cost),
     "star": _polynomial("star", _shape(is_star, "a star"), star_swaps, star_cost),
     "broom": _polynomial("broom", _broom_refusal, broom_swaps, broom_cost),
+    "ring": _polynomial(
+        "ring",
+        _shape(lambda p: is_ring(p) and p.is_plain, "a ring with distinct tokens of equal weight"),
+        ring_swaps,
+        ring_cost,
+    ),
+    "complete": _polynomial(
+        "complete",
+        _shape(suits_complete, "a complete graph, equal weights and at most one repeated colour"),
+        complete_swaps,
+        complete_cost,
+    ),
     "two-colour": _polynomial(
         "two-colour",
         _shape(is_two_coloured_tree, "a tree with at most two colours"),

@@ -65,7 +65,7 @@ def solve(
     The time limit (seconds), the memory limit (bytes, or text such as "8G"; by default half
     the machine), setting `cancel`, and Ctrl-C all return the best so far. With `proof`, an
     optimal result carries a proof for `verify`. With `cost_only` it carries no schedule, and
-    paths, stars, brooms and two-colour trees are priced without building one.
+    the shapes that have a formula are priced without building one.
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
     formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered" or "epochs". With a
     `budget`, it stops as soon as the cost is within it or the bound is past it.
@@ -305,7 +305,7 @@ def can_spread(instance: Instance, method: str) -> bool:
 def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
     """Refuse at once where every schedule is longer than the limit."""
     longest = 2 * puzzle.size if puzzle.size - 1 in puzzle.degrees else puzzle.size**2 // 2
-    if longest <= MOST_SWAPS or not puzzle.is_tree:
+    if longest <= MOST_SWAPS or not (puzzle.is_tree or formula):
         return
     unweighted = Puzzle(puzzle.edges, puzzle.start, puzzle.target, (1,) * puzzle.colours)
     swaps = (formula or distance_bound)(unweighted) // 2

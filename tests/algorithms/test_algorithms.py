@@ -1,8 +1,11 @@
 import itertools
 import random
+from random import Random
 
+import networkx as nx
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import cost_of, distances, instance_of, optimum, puzzle_of, puzzles
 
 import tokenswap
@@ -16,6 +19,7 @@ from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.methods import METHODS
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import formulas
 from tokenswap.runtime.options import METHOD_NAMES
 from tokenswap.studies.generators import spider_edges
@@ -151,3 +155,36 @@ def test_every_method_is_listed_and_honest(puzzle):
     for method in ("happy-swap", "cycle", "vaughan-portier"):
         result = tokenswap.solve(instance, method)
         assert result.lower_bound <= best <= result.cost
+
+
+@pytest.mark.parametrize("shape", ["ring", "complete"])
+@settings(max_examples=100)
+@given(st.integers(3, 7), st.integers(1, 4), st.randoms(use_true_random=True))
+def test_rings_and_complete_graphs_are_exact_with_proofs(shape, size, blanks, random):
+    graph = nx.cycle_graph(size) if shape == "ring" else nx.complete_graph(size)
+    graph = nx.relabel_nodes(graph, dict(enumerate(random.sample(range(size), size))))
+    target = [max(0, v - (blanks - 1) * (shape == "complete")) for v in range(size)]
+    instance = tokenswap.Instance.from_networkx(graph, random.sample(target, size), target)
+    result = tokenswap.solve(instance, shape, proof=True)
+    assert result.lower_bound == result.cost == optimum(puzzle_of(instance)) // 2
+    assert tokenswap.solve(instance, shape, cost_only=True).cost == result.cost
+    assert getattr(formulas, shape)(puzzle_of(instance)) == 2 * result.cost
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+@pytest.mark.parametrize("graph", ["ring:40", "ring:401", "complete:20"])
+def test_auto_proves_large_rings_and_complete_graphs(graph):
+    graph = tokenswap.read_graph(graph)
+    instance = tokenswap.Instance.from_networkx(
+        graph, Random(1).sample(range(len(graph)), len(graph))
+    )
+    result = tokenswap.solve(instance, proof=True)
+    assert result.method in ("ring", "complete")
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+@pytest.mark.parametrize("shape", ["ring", "complete"])
+def test_their_formulas_vouch_for_no_other_graph(shape):
+    with pytest.raises(CheckFailed, match="is not one"):
+        getattr(formulas, shape)(puzzle_of(tokenswap.generate("happy-leaf")))
+    assert tokenswap.certify(shape, max_vertices=5).optimal

@@ -1,4 +1,4 @@
-"""Test the path, star or broom algorithm against the exact models."""
+"""Test a polynomial algorithm against the exact models."""
 
 from __future__ import annotations
 
@@ -6,13 +6,14 @@ import argparse
 from typing import Any
 
 from tokenswap.cli.common import LiveLine, add_batch, add_json, add_model, show
+from tokenswap.runtime.options import CERTIFIED
 
 _MOST_SAVED = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("shape", choices=("path", "star", "broom"))
+    add("shape", choices=CERTIFIED)
     add("--max-vertices", type=int, default=6, metavar="N", help="default: 6")
     add("--backend", "--method", choices=("sat", "cpsat", "milp"), default="sat")
     add_model(parser)

@@ -12,7 +12,8 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSIONS = (1, 2)  # the second adds the kinds "cores" and "epochs", and order cuts
+VERSIONS = (1, 2)
+_FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom")  # without cuts
 
 
 def _digest(value: object) -> str:
@@ -32,7 +33,7 @@ def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) ->
     return {
         "format": FORMAT,
         # The oldest that serves, so that older releases can check it too.
-        "version": 1 + any(e["kind"] in ("cores", "epochs") or "cuts" in e for e in components),
+        "version": 1 + any(e["kind"] not in _FIRST_KINDS or "cuts" in e for e in components),
         "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,

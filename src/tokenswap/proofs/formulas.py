@@ -1,12 +1,14 @@
 """Lower bounds that need no table, worked out again without the algorithms' code.
 
 The distance bound is elementary. The path, star and broom values rest on the theorems of
-Biniaz et al., which `tokenswap certify` tests.
+Biniaz et al., the ring on Jerrum's and the complete graph on Cayley's.
+`tokenswap certify` tests them.
 """
 
 from __future__ import annotations
 
 import networkx as nx
+import numpy as np
 
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
@@ -108,3 +110,29 @@ def broom(puzzle: Puzzle) -> int:
             while largest >= leaves and place[largest] != largest:
                 swaps += swap(place[largest])
     return 2 * puzzle.weights[0] * swaps
+
+
+def ring(puzzle: Puzzle) -> int:
+    """How often the tokens' ways cross, once no two differ by more than a lap."""
+    size, graph = puzzle.size, nx.Graph(puzzle.edges)
+    _require(puzzle.is_plain and set(puzzle.degrees) == {2}, "a ring of distinct, equal tokens")
+    order = list(nx.dfs_preorder_nodes(graph, 0))
+    place = np.argsort([puzzle.target[vertex] for vertex in order])
+    ways = place[[puzzle.start[vertex] for vertex in order]] - np.arange(size)
+    while ways[most := ways.argmax()] - ways[least := ways.argmin()] > size:
+        ways[most], ways[least] = ways[most] - size, ways[least] + size
+    ends = ways + np.arange(size)
+    crossings = sum(
+        int(np.abs((ends[at + 1 :] - end) // size).sum()) for at, end in enumerate(ends)
+    )
+    return 2 * puzzle.weights[0] * crossings
+
+
+def complete(puzzle: Puzzle) -> int:
+    """A swap for each token of its own colour, less one for each cycle that they form alone."""
+    is_whole = set(puzzle.degrees) == {puzzle.size - 1} and puzzle.is_uniform
+    _require(is_whole and sum(count > 1 for count in puzzle.counts) <= 1, "a complete graph")
+    home = {colour: vertex for vertex, colour in enumerate(puzzle.target)}
+    moves = nx.DiGraph((v, home[c]) for v, c in enumerate(puzzle.start) if puzzle.counts[c] == 1)
+    cycles = sum(1 for _ in nx.simple_cycles(moves))
+    return int(2 * puzzle.weights[0] * (moves.number_of_edges() - cycles))

@@ -115,7 +115,7 @@ def cost_step(puzzle: Puzzle) -> int:
 def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew = ALONE) -> None:
     """Raise unless `entry` shows that no schedule costs at most `budget`."""
     kind = entry.get("kind")
-    if kind in ("distance", "path", "star", "broom"):
+    if kind in ("distance", "path", "star", "broom", "ring", "complete"):
         from tokenswap.proofs import formulas
 
         if getattr(formulas, kind)(puzzle) <= budget:

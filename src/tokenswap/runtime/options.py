@@ -14,8 +14,10 @@ from tokenswap.problem.numbers import MOST_DIGITS, Number, as_number, exact
 
 METHOD_NAMES = (
     "auto", "search", "exhaustive", "sat", "cpsat", "milp",
-    "path", "star", "broom", "two-colour", "happy-swap", "cycle", "vaughan-portier",
+    "path", "star", "broom", "ring", "complete", "two-colour",
+    "happy-swap", "cycle", "vaughan-portier",
 )  # fmt: skip
+CERTIFIED = ("path", "star", "broom", "ring", "complete")
 BACK_ENDS = ("sat", "cpsat", "milp")
 MODEL_NAMES = ("local-clock", "layered", "epochs")
 FAMILIES = {

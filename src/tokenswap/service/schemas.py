@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tokenswap.runtime.options import METHOD_NAMES, MODEL_NAMES
+from tokenswap.runtime.options import CERTIFIED, METHOD_NAMES, MODEL_NAMES
 from tokenswap.service.jobs import KINDS
 
 _NAME = {"type": ["string", "integer"]}
@@ -34,7 +34,7 @@ _FIELDS: dict[str, Any] = {
     },
     "method": {"enum": METHOD_NAMES},
     "model": {"enum": MODEL_NAMES},
-    "shape": {"enum": ["path", "star", "broom"]},
+    "shape": {"enum": CERTIFIED},
     "backend": {"enum": ["sat", "cpsat", "milp"]},
     "graph": {"oneOf": [{"type": "string"}, _EDGES]},
     "budget": {"type": "number", "minimum": 0},

@@ -16,6 +16,7 @@ from tokenswap.problem.puzzle import Edge
 from tokenswap.studies.generators import spider_edges, tree_edges
 
 Case = dict[str, Any]
+ROUND = {"ring": nx.cycle_graph, "complete": nx.complete_graph}
 _MOST_CLASSES = 700  # of one tree and variant; beyond this we sample
 _LARGEST_ENUMERATED = 7
 _TWO_WEIGHTS = (1, 10)
@@ -34,7 +35,8 @@ def groups(
     shape: str, max_vertices: int, *, colours: bool, weights: bool, samples: int, seed: int
 ) -> Iterator[Group]:
     variants = itertools.product(*([False, True][: 1 + wanted] for wanted in (weights, colours)))
-    for (weighted, coloured), size in itertools.product(variants, range(2, max_vertices + 1)):
+    sizes = range(2 + (shape == "ring"), max_vertices + 1)
+    for (weighted, coloured), size in itertools.product(variants, sizes):
         variant = " ".join(["weighted"] * weighted + ["coloured"] * coloured) or "plain"
         cases = _all_cases(shape, size, coloured, weighted)
         # Two weights alone would miss near ties, so weighted groups always have a sample.
@@ -44,7 +46,9 @@ def groups(
         yield Group(size, variant, cases is not None, (cases or []) + sampled)
 
 
-def _trees(shape: str, size: int) -> list[list[Edge]]:
+def _graphs(shape: str, size: int) -> list[list[Edge]]:
+    if shape in ROUND:
+        return [list(ROUND[shape](size).edges)]
     if shape == "tree":
         return [list(tree.edges) for tree in nx.nonisomorphic_trees(size)]
     leaves = {"path": [0], "star": [size - 2], "broom": range(min(1, size - 2), size - 1)}[shape]
@@ -59,7 +63,7 @@ def _all_cases(shape: str, size: int, coloured: bool, weighted: bool) -> list[Ca
     choices = _TWO_WEIGHTS if weighted else (1,)
     total = sum(_orderings(target) * len(choices) ** (max(target) + 1) for target in targets)
     cases = []
-    for edges in _trees(shape, size):
+    for edges in _graphs(shape, size):
         graph = nx.Graph(edges)
         symmetries = [[m[v] for v in range(size)] for m in nx.vf2pp_all_isomorphisms(graph, graph)]
         if total > _MOST_CLASSES * len(symmetries):
@@ -105,7 +109,8 @@ def _case(
 
 def _sample(shape: str, size: int, coloured: bool, weighted: bool, rng: random.Random) -> Case:
     names = rng.sample(range(size), size)
-    edges = [(names[u], names[v]) for u, v in tree_edges(shape, size, rng)]
+    edges = _graphs(shape, size)[0] if shape in ROUND else tree_edges(shape, size, rng)
+    edges = [(names[u], names[v]) for u, v in edges]
     palette = rng.randint(2, max(2, size - 1))
     target = [rng.randrange(palette) for _ in names] if coloured else list(range(size))
     start = rng.sample(target, size)

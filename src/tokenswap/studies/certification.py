@@ -23,16 +23,17 @@ from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Result
 from tokenswap.runtime.child import Child
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.options import checked_count, checked_model, checked_seconds
+from tokenswap.runtime.options import CERTIFIED, checked_count, checked_model, checked_seconds
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
-from tokenswap.studies.cases import Case, groups, simpler_cases
+from tokenswap.studies.cases import ROUND, Case, groups, simpler_cases
 
 Algorithm = Callable[[Instance], Iterable[Any] | Result]
 MOST_VERTICES = 12
-_BUILT_IN = ("path", "star", "broom")
+_MOST_WITH_CYCLES = 9  # these have only the layered model
 _MOST_ARRANGEMENTS = 400_000  # for exhaustive search as a second reference: 9 distinct tokens
 _CHUNK = 60
+_SHAPES = f"{', '.join(CERTIFIED[:-1])} or {CERTIFIED[-1]}"
 _SHRUNK = 5
 
 
@@ -71,11 +72,11 @@ def certify(
     time_limit: float = 30,
     model: str | None = None,
 ) -> Certificate:
-    """Is an algorithm optimal on small paths, stars, brooms or trees, and how far off if not?
+    """Is an algorithm optimal on small graphs of one shape, and how far off if not?
 
-    `algorithm` is "path", "star" or "broom", or a function from an `Instance` to its swaps.
-    A function gets plain instances of `shape` (default "tree") unless `colours` or `weights`
-    is set. `time_limit` is for each reference on each case. `model` names the formulation.
+    `algorithm` is "path", "star", "broom", "ring" or "complete", or a function from an `Instance`
+    to its swaps. A function gets plain instances of `shape` (default "tree") unless `colours` or
+    `weights` is set. `time_limit` is for each reference on each case. `model` names the model.
     """
     plan = Plan(
         algorithm, shape, max_vertices, colours, weights, backend, samples, seed, time_limit, model
@@ -106,13 +107,17 @@ class Plan:
     model: str | None = None
 
     def __post_init__(self) -> None:
-        if not callable(self.algorithm) and self.algorithm not in _BUILT_IN:
-            raise InputError(f"shape: expected path, star or broom, not {quoted(self.algorithm)}")
-        if self.shape not in (None, "tree", *_BUILT_IN):
-            raise InputError(f"shape: expected tree, path, star or broom, not {quoted(self.shape)}")
+        if not callable(self.algorithm) and self.algorithm not in CERTIFIED:
+            raise InputError(f"shape: expected {_SHAPES}, not {quoted(self.algorithm)}")
+        if self.shape not in (None, "tree", *CERTIFIED):
+            raise InputError(f"shape: expected tree, {_SHAPES}, not {quoted(self.shape)}")
         if self.backend not in ("sat", "cpsat", "milp"):
             raise InputError(f"backend: expected sat, cpsat or milp, not {quoted(self.backend)}")
-        checked_count("max_vertices", self.max_vertices, 2, MOST_VERTICES)
+        shape = self.shape or self.algorithm
+        most = _MOST_WITH_CYCLES if shape in ROUND else MOST_VERTICES
+        checked_count("max_vertices", self.max_vertices, 2 + (shape == "ring"), most)
+        if shape in ROUND and self.model == "local-clock":
+            raise InputError("model: the local-clock model needs a tree")
         checked_count("samples", self.samples, 1, 100_000)
         checked_seconds(self.time_limit)
         if checked_model(self.model, self.backend) == "epochs":
