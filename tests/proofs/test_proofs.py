@@ -40,7 +40,8 @@ def proved(request):
     result = tokenswap.solve(instance := make(), method, None, presolve, model=model, proof=True)
     (entry,) = result.proof["components"]
     kind = {"sweep": "table", "zero": "table", "pruned": "drat"}.get(request.param, request.param)
-    assert (entry["kind"], result.proof["version"]) == (kind, 1 + (kind in ("cores", "epochs")))
+    is_new = kind in ("cores", "epochs") or "cuts" in entry
+    assert (entry["kind"], result.proof["version"]) == (kind, 1 + is_new)
     assert ("backwards" in entry) == (request.param in ("sweep", "branch"))
     return instance, result, json.loads(json.dumps(result.proof))
 
