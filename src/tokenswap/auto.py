@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
+from typing import TYPE_CHECKING
+from weakref import WeakKeyDictionary
 
+from tokenswap.bounds.distance import colours_bound, distance_bound
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
 from tokenswap.methods import FAR_HEAVIER, METHODS, MOST_SEARCH_VERTICES, TINY, Choices
 from tokenswap.models.engines import Engine
@@ -14,12 +18,20 @@ from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.formulations.local_clock_edges import cuts
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.side_by_side import side_by_side
-from tokenswap.runtime.warm_up import ensure_compiled
+from tokenswap.runtime.warm_up import ROUTING, ensure_compiled, is_compiled, is_in_use
+
+if TYPE_CHECKING:
+    from tokenswap.heuristics.routing import Router
 
 _EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expect a proof
 _MOST_REWORKED_VERTICES, _MOST_DESCENT_VERTICES = 300, 3000
+_QUICK_IN_PYTHON, _MOST_ROUTED_VERTICES = 150, 30_000
+_TRIES = 6
+_HURRIED, _HURRIED_PER_SWAP = 0.03, 1e-4  # seconds, in which a beam would not get far
+_SMALL_LP = 50_000  # worth a search however short the time
 _HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
 _TOKENS_PER_COLOUR = 2
 _MOST_HEAVY_STEPS = 12  # that no schedule avoids; more have too many orders to list
@@ -28,6 +40,9 @@ _SKELETON_EFFORT = 120.0  # the same, before that, for a tree with a few heavy t
 _USEFUL_ITERATIONS = 2000  # of the LP, at about a nanosecond a constraint
 # The shares of that time after which the descent and the reworking end.
 _DESCENT_ENDS, _REWORK_ENDS, _REWORK_ENDS_FOR_SEARCH = 0.1, 0.9, 0.3
+
+
+_routers: WeakKeyDictionary[Run, Router] = WeakKeyDictionary()  # from `begin` to `finish`
 
 
 def exact_route(puzzle: Puzzle) -> str | None:
@@ -39,14 +54,58 @@ def exact_route(puzzle: Puzzle) -> str | None:
 def begin(run: Run) -> None:
     route = exact_route(run.puzzle)
     run.method = route or "heuristic"
-    METHODS[route or "search"].begin(run)
+    if route is None and (router := router_for(run)) is not None:
+        from tokenswap.heuristics.routing import as_swaps
+
+        run.offer(as_swaps(router.first_route()))
+        bound = distance_bound(run.puzzle) if run.puzzle.is_tree else router.least_cost()
+        run.prove(bound, Evidence("distance"), "distance bound")
+    else:
+        METHODS[route or "search"].begin(run)
+
+
+def router_for(run: Run) -> Router | None:
+    """Unless Python alone would be done before its kernels are loaded, or they do not fit."""
+    size, limits = run.puzzle.size, run.limits
+    if size > _MOST_ROUTED_VERTICES or size**2 // 4 > limits.memory_left():
+        return None
+    if size <= _QUICK_IN_PYTHON and not is_in_use(ROUTING):
+        return None
+    if not is_compiled(ROUTING) and not ensure_compiled(limits, run.announce, ROUTING):
+        return None
+    from tokenswap.heuristics.routing import Router
+
+    if run not in _routers:
+        _routers[run] = Router(run.puzzle)
+    return _routers[run]
 
 
 def finish(run: Run, choices: Choices) -> None:
+    _route_again(run)
+    if run.finished():
+        return
     if (threshold := _heavy_threshold(run.puzzle)) is not None:
         _by_skeletons(run, choices, threshold)
     if not run.finished():
         _by_search(run, choices)
+
+
+def _route_again(run: Run) -> None:
+    """Further tries of the router: a few, or all the time where nothing else fits it."""
+    if (router := _routers.pop(run, None)) is None:
+        return
+    puzzle, seconds, now = run.puzzle, run.limits.seconds_left(), time.monotonic()
+    is_hurried = seconds < _HURRIED + _HURRIED_PER_SWAP * len(run.swaps)
+    is_alone = is_hurried or puzzle.size > _MOST_DESCENT_VERTICES
+    seconds = _DEFAULT_EFFORT if math.isinf(seconds) else seconds
+    if not (is_hurried or puzzle.is_tree or puzzle.is_distinct):
+        repeated = (colour for colour, count in enumerate(puzzle.counts) if count > 1)
+        bound = router.least_cost() + colours_bound(puzzle, repeated, run.finished)
+        run.prove(bound, Evidence("distance"), "distance bound")
+    if is_alone:
+        router.improve(run, sys.maxsize, now + seconds)
+    else:
+        router.improve(run, _TRIES, now + _DESCENT_ENDS * seconds)
 
 
 def _heavy_threshold(puzzle: Puzzle) -> int | None:
@@ -81,10 +140,11 @@ def _by_skeletons(run: Run, choices: Choices, threshold: int) -> None:
 def _by_search(run: Run, choices: Choices) -> None:
     puzzle = run.puzzle
     can_search = METHODS["search"].refusal(puzzle) is None
+    most_lp = min(_EXACT_LP, max(_SMALL_LP, run.limits.seconds_left() * 1e9 / _USEFUL_ITERATIONS))
     if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
         run.method = "exhaustive"
         METHODS["exhaustive"].finish(run, choices)
-    elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= _EXACT_LP:
+    elif can_search and puzzle.size <= _EXACT_VERTICES and lp_size(puzzle) <= most_lp:
         run.method = "search"
         _beside_the_model(run, partial(METHODS["search"].finish, run, choices))
     elif puzzle.size <= _MOST_DESCENT_VERTICES and ensure_compiled(run.limits, run.announce):

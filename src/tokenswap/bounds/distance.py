@@ -10,7 +10,7 @@ Frozen by proof version 1: `heights` sets the prices in the CNF that a `drat` pr
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.transport import is_quick_transport, transport
@@ -21,11 +21,16 @@ def distance_bound(puzzle: Puzzle, should_stop: Callable[[], bool] = lambda: Fal
     """For a connected puzzle. If stopped early, the colours counted so far."""
     if puzzle.is_tree:
         return _tree_bound(puzzle)
-    total = 0
-    places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
-    for weight, (sources, sinks) in zip(puzzle.weights, places, strict=True):
+    return colours_bound(puzzle, range(puzzle.colours), should_stop)
+
+
+def colours_bound(puzzle: Puzzle, colours: Iterable[int], should_stop: Callable[[], bool]) -> int:
+    """These colours' part of it."""
+    total, at_start, at_end = 0, puzzle.places(puzzle.start), puzzle.places(puzzle.target)
+    for colour in colours:
         if should_stop():
             break
+        weight, sources, sinks = puzzle.weights[colour], at_start[colour], at_end[colour]
         if sources != sinks:
             height = colour_heights(puzzle, sources, sinks)
             total += weight * (sum(height[v] for v in sources) - sum(height[v] for v in sinks))

@@ -12,10 +12,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.proofs.clausal import require_refutation
+    from tokenswap.cli.checker_exercise import call_kernels
     from tokenswap.runtime.warm_up import load_kernels
 
     load_kernels(lambda message: note(f"tokenswap: {message}"))
-    require_refutation(1, [[1], [-1]], "0")  # the proof checker has one of its own
+    call_kernels()  # the proof checker has its own
     print("the kernels are compiled")
     return 0

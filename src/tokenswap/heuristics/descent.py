@@ -20,11 +20,14 @@ from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.heuristics import descent_kernel
 from tokenswap.heuristics.descent_kernel import BEST_LEVEL, BEST_ROW, COUNT, LEVEL
+from tokenswap.heuristics.routing import Router, as_swaps, distance_matrix
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.run import Run
 
 _POWERS = (1.5, 2.0, 1.25, 1.1, 2.5)
+_SECONDS_PER_EDGE = 0.005  # that assigning tokens is worth
+_COMPILED_FROM = 40  # vertices, for completing a beam's schedule
 _PATIENCE = 60  # levels without a new least strain
 _SLICE = 5_000_000  # edges looked at between looks at the limits
 _WIDEST = 20_000
@@ -47,11 +50,10 @@ class Descent:
     def __init__(self, run: Run) -> None:
         self.run = run
         puzzle = run.puzzle
-        self._distance = np.zeros((puzzle.size, puzzle.size), np.float32)
-        for vertex in range(puzzle.size):
-            if not run.finished():
-                self._distance[vertex] = puzzle.distances_from([vertex])
-        self._destination = destinations(puzzle)
+        self._distance = distance_matrix(puzzle)
+        # Assigning equal tokens afresh is better, but can take longer than the beams.
+        is_hurried = run.limits.seconds_left() < _SECONDS_PER_EDGE * len(puzzle.edges)
+        self._destination = _ends_of(puzzle, run.swaps) if is_hurried else destinations(puzzle)
 
     def improve(self, seconds: float) -> None:
         """Widen the beam for about this long."""
@@ -102,15 +104,13 @@ class Descent:
             before, after = swaps[:first], swaps[first + length :]
             stretch = replace(puzzle, start=puzzle.play(before).end)
             target, old_cost, _ = stretch.play(old := swaps[first : first + length])
-            stretch, token = replace(stretch, target=target), np.arange(puzzle.size)
-            for u, v in old:
-                token[u], token[v] = token[v], token[u]
+            stretch = replace(stretch, target=target)
             backwards, ignore = random.random(2) < 0.5
             style = _Style(
                 random.uniform(*_REWORK_POWERS), backwards, ignore and not puzzle.is_distinct
             )
             width = int(2 ** random.uniform(*_REWORK_WIDTHS))
-            new = self._beam(stretch, np.argsort(token), length, style, width)
+            new = self._beam(stretch, np.array(_ends_of(puzzle, old)), length, style, width)
             if new is not None and stretch.play(new).cost <= old_cost:
                 swaps = before + new + after
             cost = run.offer(swaps)
@@ -134,8 +134,9 @@ class Descent:
             ignored = colour == np.argmax(puzzle.counts)
             pull = np.where(ignored, 0, weight + weight[ignored][0] / 2)
         # Eighths of a unit, which float32 adds without rounding at ordinary weights.
-        strain = (np.rint(8 * self._distance[:, home] ** style.power * pull) / 8).astype(np.float32)
-        strain = np.ascontiguousarray(strain)
+        curve = (8 * np.arange(size) ** style.power).astype(np.float32)
+        strain = np.ascontiguousarray(curve[self._distance[:, home]] * pull.astype(np.float32))
+        strain = np.rint(strain) / 8
 
         edges = np.array(puzzle.edges)
         tokens = np.zeros((2, width, size), np.int16)
@@ -165,9 +166,19 @@ class Descent:
         return swaps[::-1] if style.backwards else swaps
 
 
+def _ends_of(puzzle: Puzzle, swaps: Swaps) -> list[int]:
+    """Where these swaps take each vertex's token."""
+    ends = list(range(puzzle.size))
+    for u, v in reversed(swaps):
+        ends[u], ends[v] = ends[v], ends[u]
+    return ends
+
+
 def _completed(puzzle: Puzzle, swaps: Swaps) -> Swaps:
     if (reached := puzzle.play(swaps).end) != puzzle.target:
-        swaps = swaps + happy_swaps(replace(puzzle, start=reached))
+        rest = replace(puzzle, start=reached)
+        routed = Router(rest).route() if puzzle.size >= _COMPILED_FROM else None
+        swaps = swaps + (happy_swaps(rest) if routed is None else as_swaps(routed))
     return shorten(puzzle, swaps)
 
 

@@ -6,6 +6,7 @@ import contextlib
 import importlib
 from collections.abc import Callable
 from functools import cache, partial
+from pathlib import Path
 
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.child import Child, Send
@@ -13,47 +14,60 @@ from tokenswap.runtime.kernel_cache import cache_folder
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 
-# Each calls its folder's kernels once. They compile side by side, in about the same time.
-_EXERCISES = ("tokenswap.heuristics.exercise", "tokenswap.search.exercise")
-_STAMP = "compiled"
-_loaded = False
+# Each module calls some kernels once. Those of a group compile side by side.
+Group = tuple[str, ...]
+ROUTING: Group = ("tokenswap.heuristics.routing_exercise",)
+SEARCH: Group = ("tokenswap.heuristics.exercise", "tokenswap.search.exercise", *ROUTING)
+DEPTH: Group = ("tokenswap.heuristics.layering_exercise", *ROUTING)
+_ready: set[str] = set()
 
 
-def is_compiled() -> bool:
-    return _loaded or ((folder := cache_folder()) is not None and (folder / _STAMP).exists())
+def is_in_use(group: Group) -> bool:
+    """By this process, which has then paid for importing Numba."""
+    return _ready.issuperset(group)
 
 
-def ensure_compiled(limits: Limits, announce: Callable[[str], None]) -> bool:
+def is_compiled(group: Group = SEARCH) -> bool:
+    return not _missing(group)
+
+
+def _missing(group: Group) -> list[str]:
+    folder = None if is_in_use(group) else cache_folder()
+    return [m for m in group if m not in _ready and not (folder and (folder / m).exists())]
+
+
+def ensure_compiled(limits: Limits, announce: Callable[[str], None], group: Group = SEARCH) -> bool:
     """False if a limit came first. What was compiled until then is kept."""
-    global _loaded
-    if (folder := cache_folder()) is None:
-        if not _loaded:
-            announce(
-                "no cache folder can be written, so every run compiles the kernels, which no "
-                "limit interrupts; set NUMBA_CACHE_DIR to a writable folder"
-            )
-    elif not is_compiled():
-        announce("compiling the search kernels; this happens once, and takes 5 to 15 s")
-        limits.in_parallel(*(partial(_compile_in_child, name, limits) for name in _EXERCISES))
+    if (missing := _missing(group)) and (folder := cache_folder()) is not None:
+        announce("compiling the search kernels; this happens once, and takes 5 to 20 s")
+        limits.in_parallel(*(partial(_compile_in_child, name, folder, limits) for name in missing))
         if limits.stopped:
             return False
-        with contextlib.suppress(OSError):
-            (folder / _STAMP).touch()
-    _loaded = True
+    elif missing and not _ready:
+        announce(
+            "no cache folder can be written, so every run compiles the kernels, which no "
+            "limit interrupts; set NUMBA_CACHE_DIR to a writable folder"
+        )
+    _ready.update(group)
     return not limits.expired()
 
 
 @cache
-def load_kernels(announce: Callable[[str], None] = lambda _: None) -> None:
-    """Bring every kernel into this process, for workers and for timing."""
-    ensure_compiled(Limits(), announce)
-    for module in _EXERCISES:
+def load_kernels(
+    announce: Callable[[str], None] = lambda _: None, group: Group = (*SEARCH, DEPTH[0])
+) -> None:
+    """Bring the kernels into this process, for workers and for timing."""
+    ensure_compiled(Limits(), announce, group)
+    for module in group:
         _exercise(module)
 
 
-def _compile_in_child(module: str, limits: Limits) -> None:
+def _compile_in_child(module: str, folder: Path, limits: Limits) -> None:
     with Child() as child:
         list(child.call(_exercise, module, limits))
+    if not limits.stopped:
+        with contextlib.suppress(OSError):
+            (folder / module).touch()
 
 
 def _exercise(module: str, _send: Send[None] = print) -> None:

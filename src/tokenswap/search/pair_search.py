@@ -5,10 +5,13 @@ Its first steps are also the presolve of the SAT and integer models.
 
 from __future__ import annotations
 
+import threading
+from functools import partial
+
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.size import can_branch, lp_size
 from tokenswap.bounds.table import Table, evidence_of
-from tokenswap.heuristics.descent import Descent
+from tokenswap.heuristics.improver import Improver
 from tokenswap.heuristics.trained_beam import Effort, train_and_beam
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import Run
@@ -16,8 +19,8 @@ from tokenswap.search.now_or_never.retraining import branch_and_bound, probe
 from tokenswap.search.sweep.retraining import sweep_and_retrain
 from tokenswap.search.training import Training
 
-_SLOW_LP = 1_500_000
-_DESCENT_SECONDS = 0.1
+_SLOW_LP = 500_000
+_FIRST_SECONDS = 0.2
 # The searches train the LP further, and a model gets only this one table.
 _PLAIN_EFFORT, _SWEEP_EFFORT = Effort(0.3, 2500), Effort(0.1, 2500)
 _BEFORE_CUTS = Effort(0.3, 350)  # on a large tree, where no table without cuts will do
@@ -53,13 +56,28 @@ def _first_effort(puzzle: Puzzle) -> Effort:
     return _BEFORE_CUTS if puzzle.is_tree and puzzle.size >= _CUTS_FROM else _PLAIN_EFFORT
 
 
+def _start_bound_and_improve(run: Run) -> tuple[PairLP, Table] | None:
+    """The LP takes one worker. A short time limit could end before its first beam."""
+    if lp_size(run.puzzle) <= _SLOW_LP:
+        return _start_bound(run, _first_effort(run.puzzle))
+    improver, has_ended = Improver(run), threading.Event()
+    improver.improve(_FIRST_SECONDS)
+
+    def start() -> tuple[PairLP, Table] | None:
+        try:
+            return _start_bound(run, _first_effort(run.puzzle))
+        finally:
+            has_ended.set()
+
+    others = [partial(improver.until, has_ended.is_set)] * (run.limits.workers - 1)
+    return run.limits.in_parallel(start, *others)[0]
+
+
 def search(run: Run) -> None:
     if trainings := Training.recalled(run):
         (branch_and_bound if can_branch(run.puzzle) else sweep_and_retrain)(run, trainings)
         return
-    if lp_size(run.puzzle) > _SLOW_LP:  # a short time limit could end before the first beam
-        Descent(run).improve(_DESCENT_SECONDS)
-    root = _start_bound(run, _first_effort(run.puzzle))
+    root = _start_bound_and_improve(run)
     if root is None or run.finished():
         return
     if not can_branch(run.puzzle):

@@ -1,0 +1,181 @@
+"""Quick schedules at any size: a greedy `descent` whose work follows the swaps that it makes."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from tokenswap.algorithms.assignment import destinations
+from tokenswap.heuristics import routing_kernel
+from tokenswap.heuristics.routing_kernel import FAR, HELD, HOME, PLACE, ROWS
+from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime.arrays import Array, Ints
+from tokenswap.runtime.run import Run
+
+_SLICE = 200_000  # swaps between looks at the limits
+_SEARCHES = 200  # breadth first, between chances for Ctrl-C
+_POWERS = (1.05, 2.2)  # the range that later tries draw from
+_FIRST_POWERS = (1.5, 1.15, 2.0)
+_FIRST_NOISE, _MOST_NOISE = 0.02, 1.0  # on a swap's gain, and on a token's pull
+_NO_SWAPS = np.zeros((0, 2), np.int32)
+_AFRESH = 12  # tries, before the best one is redone in part
+# In swaps, about 5 ms of them: tries that are made however busy the machine is.
+_LEAST_WORK, _TRY_WORK = 15_000, 200
+_MOST_MIRRORED = 3000  # vertices
+_PASSES = 6  # that drop repeated swaps
+
+
+def adjacency(puzzle: Puzzle) -> tuple[Array, Array, Array, Array]:
+    """`first`, `ends` and `edge_at` of `routing_kernel`, and the edges."""
+    edges = as_array(puzzle.edges)
+    order = np.argsort(edges.ravel(), kind="stable")
+    first = np.searchsorted(edges.ravel()[order], np.arange(puzzle.size + 1))
+    return first.astype(np.uint32), edges.ravel()[order ^ 1].astype(np.uint32), order >> 1, edges
+
+
+def as_array(pairs: Swaps | tuple[tuple[int, int], ...]) -> Ints:
+    return np.fromiter(itertools.chain.from_iterable(pairs), np.int64, 2 * len(pairs)).reshape(
+        -1, 2
+    )
+
+
+def distance_matrix(puzzle: Puzzle) -> Array:
+    table, spare = np.empty((puzzle.size,) * 2, np.uint16), np.empty((2, puzzle.size), np.int32)
+    routing_kernel.all_distances(*adjacency(puzzle)[:2], *spare, table)
+    return table
+
+
+def homes_of(puzzle: Puzzle) -> Ints:
+    """Where each vertex's token should go. Once the others are home, so is the commonest colour."""
+    start, counts = np.array(puzzle.start), np.array(puzzle.counts)
+    if (counts > 1).sum() > 1:
+        homes = np.array(destinations(puzzle))
+    else:
+        homes = np.zeros(puzzle.colours, np.int64)
+        homes[list(puzzle.target)] = range(puzzle.size)
+        homes = homes[start]
+    return homes if puzzle.is_distinct else np.where(start == counts.argmax(), -1, homes)
+
+
+def _never() -> bool:
+    return False
+
+
+class Router:
+    """For one thread. `far` is each token's distance from its home, and 0 if it has none."""
+
+    def __init__(self, puzzle: Puzzle) -> None:
+        self.puzzle, size = puzzle, puzzle.size
+        self._graph, self.homes = adjacency(puzzle), homes_of(puzzle)
+        self._ways = np.zeros((size, (size + 3) // 4), np.uint8)  # untouched rows take no memory
+        self._state, self.far = np.zeros((ROWS, size), np.int32), np.zeros(size, np.int64)
+        away = np.flatnonzero((self.homes >= 0) & (self.homes != np.arange(size)))
+        for at in range(0, len(away), _SEARCHES):
+            routing_kernel.learn_some(
+                *self._graph[:2], self._ways, self._state, self.homes, away[at : at + _SEARCHES],
+                self.far,
+            )  # fmt: skip
+        ranks = {weight: rank for rank, weight in enumerate(set(puzzle.weights))}
+        self._kinds = np.array([ranks[puzzle.weights[colour]] for colour in puzzle.start])
+        weights = np.array(puzzle.weights, float) / float(min(puzzle.weights))
+        self._pull = np.minimum(weights, 1e6)[list(puzzle.start)]
+        self._random, self._tries = np.random.default_rng(0), 0
+
+    def least_cost(self) -> int:
+        """The distance bound, over the tokens that have a colour of their own."""
+        weights, counts = self.puzzle.weights, self.puzzle.counts
+        steps = zip(self.puzzle.start, self.far.tolist(), strict=True)
+        return sum(weights[colour] * far for colour, far in steps if counts[colour] == 1)
+
+    def furthest(self) -> int:
+        """The vertex of the token furthest from home, among those with a colour of their own."""
+        return int(
+            (self.far * (np.array(self.puzzle.counts)[list(self.puzzle.start)] == 1)).argmax()
+        )
+
+    def first_route(self) -> Array:
+        swaps = self.route()
+        assert swaps is not None
+        return swaps
+
+    def route(
+        self, should_stop: Callable[[], bool] = _never, begun: Array = _NO_SWAPS
+    ) -> Array | None:
+        """The next try, as an array of swaps that starts with `begun`; None if it was stopped."""
+        (first, ends, _, edges), state, size = self._graph, self._state, self.puzzle.size
+        is_first, random = self._tries < len(_FIRST_POWERS), self._random
+        power = _FIRST_POWERS[self._tries] if is_first else random.uniform(*_POWERS)
+        noise = _FIRST_NOISE if is_first else _MOST_NOISE * random.random() ** 2
+        self._tries += 1
+        state[HELD], state[HOME], state[FAR], state[PLACE] = (
+            np.arange(size),
+            self.homes,
+            self.far,
+            -1,
+        )
+        begun = np.ascontiguousarray(begun)
+        routing_kernel.repeat(first, ends, self._ways, state, begun)
+        leaves, steps = 1 << len(edges).bit_length(), int(state[FAR].sum())
+        gains, best = np.zeros(leaves), np.tile(np.arange(leaves), 2)
+        best[:leaves] = leaves - 1
+        pull = self._pull if is_first else self._pull * (1 + noise * random.random(size))
+        style = np.arange(size + 1.0) ** power, pull, 1 + noise * random.random(1021)
+        swaps, count = (
+            np.concatenate([begun, np.empty((2 * steps + size, 2), np.int32)]),
+            len(begun),
+        )
+        while count < len(swaps):
+            stop = min(count + _SLICE, len(swaps))
+            count = routing_kernel.descend(
+                *self._graph, self._ways, state, *style, gains, best, swaps, count, stop
+            )
+            if should_stop():
+                return None
+            if count < stop:
+                break
+        swaps = np.concatenate([swaps[:count], np.empty((2 * state[FAR].sum(), 2), np.int32)])
+        walk, turn = np.empty(size + 1, np.int64), int(random.integers(size))
+        count = routing_kernel.finish(first, ends, self._ways, state, walk, turn, swaps, count)
+        return self._shortened(swaps[:count])
+
+    def _shortened(self, swaps: Array) -> Array:
+        """In place, as `algorithms/shorten` does."""
+        count, size, state = len(swaps), self.puzzle.size, self._state
+        met = np.empty((1 << min(4 * count, size * size).bit_length(), 2), np.int64)
+        for _ in range(_PASSES):
+            before, count = (
+                count,
+                routing_kernel.drop_repeats(swaps, count, self._kinds, state, met),
+            )
+            if count == before:
+                break
+        return swaps[:count]
+
+    def improve(self, run: Run, tries: int, deadline: float) -> None:
+        """From either end. Later tries keep a random share of the latest best one."""
+        puzzle, sides, best = self.puzzle, [self], as_array(run.swaps).astype(np.int32)
+        # Where its length is its cost, a try that is no better needs no replay in Python.
+        is_counted = puzzle.is_uniform and sum(count > 1 for count in puzzle.counts) <= 1
+        for turn in range(tries):
+            is_owed = turn < _LEAST_WORK // (len(best) + _TRY_WORK)
+            if run.is_optimal or (not is_owed and (time.monotonic() > deadline or run.finished())):
+                return
+            if turn == 2 and is_counted and puzzle.size <= _MOST_MIRRORED:
+                sides.append(Router(puzzle.reversed()))
+            side = turn % len(sides)
+            kept = int(self._random.random() * len(best)) * (turn >= _AFRESH and turn % 3 > 0)
+            swaps = sides[side].route(
+                _never if is_owed else run.finished, best[:: 1 - 2 * side][:kept]
+            )
+            if swaps is None or (is_counted and len(swaps) > len(best)):
+                continue
+            swaps = swaps[:: 1 - 2 * side]
+            if (is_counted and len(swaps) == len(best)) or run.offer(as_swaps(swaps)) == run.cost:
+                best = swaps
+
+
+def as_swaps(swaps: Array) -> Swaps:
+    return list(zip(*swaps.T.tolist(), strict=True))
