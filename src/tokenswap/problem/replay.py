@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -42,3 +42,27 @@ def replay_by_vertex(instance: Instance, swaps: Iterable[Any]) -> list[int | Fra
                 f"{quoted(parts.colours[held])} and should hold {quoted(parts.colours[wanted])}"
             )
     return costs
+
+
+def depth_of(instance: Instance, swaps: Iterable[Any]) -> int:
+    """The fewest layers that keep the order of the swaps at each vertex. Replay them first."""
+    busy: dict[int | None, int] = {}
+    for swap in swaps:
+        ends = [vertex_index(instance, name) for name in swap]
+        busy.update(dict.fromkeys(ends, 1 + max(busy.get(end, 0) for end in ends)))
+    return max(busy.values(), default=0)
+
+
+def require_layers(instance: Instance, layers: object, swaps: Sequence[Any]) -> None:
+    """They are these replayed swaps in order, and no two in a layer share a vertex."""
+    if not isinstance(layers, list | tuple) or not all(isinstance(x, list | tuple) for x in layers):
+        raise CheckFailed("layers: expected a list of lists of swaps")
+    listed = [swap for layer in layers for swap in layer]
+    if len(listed) != len(swaps) or any(
+        not isinstance(own, list | tuple) or list(own) != list(swap)
+        for own, swap in zip(listed, swaps, strict=True)
+    ):
+        raise CheckFailed("the layers are not the swaps in order")
+    for time, layer in enumerate(layers):
+        if len({vertex_index(instance, name) for swap in layer for name in swap}) < 2 * len(layer):
+            raise CheckFailed(f"layers[{time}]: two of its swaps share a vertex")

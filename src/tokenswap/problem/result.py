@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Literal
 
 from tokenswap.problem.instance import Instance, json_name, notebook_picture
+from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, for_json
 
 
@@ -22,12 +24,22 @@ class Result:
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
     closed_by: str | None = field(default=None, compare=False)  # what proved it optimal
     budget: Number | None = None  # the one that was asked about
+    objective: str = "cost"  # with "depth", `cost` and `lower_bound` count layers
     proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
         return "optimal" if self.lower_bound == self.cost else "feasible"
+
+    @cached_property
+    def layers(self) -> tuple[tuple[tuple[Hashable, Hashable], ...], ...] | None:
+        """The swaps, each as early as it can run."""
+        return None if self.swaps is None else tuple(map(tuple, layers_of(self.swaps)))
+
+    @property
+    def depth(self) -> int | None:
+        return None if self.layers is None else len(self.layers)
 
     @property
     def within_budget(self) -> bool | None:
@@ -37,7 +49,9 @@ class Result:
         return self.cost <= self.budget
 
     def _repr_svg_(self) -> str | None:
-        return notebook_picture(self.instance, self.swaps) if self.instance else None
+        return (
+            notebook_picture(self.instance, self if self.swaps else None) if self.instance else None
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form. A decimal cost is a float unless only a Decimal holds it exactly."""
@@ -51,6 +65,11 @@ class Result:
         }
         if self.swaps == ():
             data["swaps"] = []
+        if self.layers is not None:
+            data["depth"] = self.depth
+            if self.objective == "depth":
+                named = [[[json_name(u), json_name(v)] for u, v in own] for own in self.layers]
+                data |= {"objective": self.objective, "layers": named}
         if self.budget is not None:
             data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
         notes = {"stopped": self.stopped, "closed_by": self.closed_by}

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from tokenswap.models.backends.cnf import dimacs
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.proofs import cores, epochs
+from tokenswap.proofs import cores, depth, epochs
 from tokenswap.proofs.document import evidence_in
 from tokenswap.proofs.fields import unpacked_log
 from tokenswap.proofs.verifying import cost_step
@@ -20,6 +20,9 @@ def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]
         if entry.get("kind") in ("cores", "epochs"):
             rebuilt = cores.rebuilt if entry["kind"] == "cores" else epochs.rebuilt
             clauses = rebuilt(puzzle, entry, entry["cost"] - cost_step(puzzle))
+            cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
+        elif entry.get("kind") == "depth-log":
+            clauses = depth.rebuilt(puzzle, entry["cost"] - 1)
             cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
         elif entry.get("kind") == "drat":
             cnf, log = entry["cnf"], str(entry.get("drat"))

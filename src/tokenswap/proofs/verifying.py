@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -12,11 +13,11 @@ from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.numbers import Number, as_number, exact, for_json
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.problem.replay import CheckFailed, replay_by_vertex
+from tokenswap.problem.replay import CheckFailed, depth_of, replay_by_vertex, require_layers
 from tokenswap.problem.result import Result
 from tokenswap.proofs.crew import ALONE, Crew
 from tokenswap.proofs.document import evidence_in
-from tokenswap.runtime.options import available_cores, checked_workers
+from tokenswap.runtime.options import available_cores, checked_objective, checked_workers
 
 HAPPY_LEAVES_FIXED = "happy leaves fixed"
 _COST_DIGITS = 60
@@ -27,7 +28,7 @@ class Verdict:
     """`valid` covers the schedule, its stated cost, and the proof if one was given."""
 
     valid: bool
-    cost: Number | None  # of the schedule, if it reaches the target
+    cost: Number | None  # of the schedule if it reaches the target; its depth, if that was the aim
     proven_optimal: bool = False
     reason: str | None = None
 
@@ -50,27 +51,60 @@ def verify(
 ) -> Verdict:
     """Check a `Result`, or its JSON form, which needs only `swaps`.
 
+    If its `objective` is "depth", the cost is the number of its `layers`, which are checked too.
+
     Without a proof the lower bound is not checked, beyond agreeing with the cost and status.
     A proof is checked on `workers` cores, by default all, and `on_progress` hears how far it is.
     """
     crew = Crew(checked_workers(workers) or available_cores(), on_progress or ALONE.report)
     claims = result.to_dict() if isinstance(result, Result) else result
+    if isinstance(claims, Mapping) and "swaps" not in claims and "layers" in claims:
+        with contextlib.suppress(TypeError):
+            swaps = [swap for layer in claims["layers"] for swap in layer]
+            claims = {"objective": "depth", **claims, "swaps": swaps}
     if not isinstance(claims, Mapping) or not isinstance(claims.get("swaps"), list | tuple):
         raise InputError("result: expected an object with a list of 'swaps'")
     if claims.get("restriction") == HAPPY_LEAVES_FIXED:
         instance = instance.with_happy_leaves_fixed()
-    cost = None
+    is_depth, cost = checked_objective(claims.get("objective", "cost")) == "depth", None
     try:
         costs = replay_by_vertex(instance, claims["swaps"])
-        cost = as_number(sum(costs))
-        _check_claims(claims, sum(costs))
-        if proof is not None:
+        cost = as_number(total := _checked_depth(instance, claims) if is_depth else sum(costs))
+        _check_claims(claims, total)
+        if proof is not None and is_depth:
+            _check_depth_proof(instance, int(total), proof, crew)
+        elif proof is not None:
             _check_proof(instance, costs, proof, crew)
     except CheckFailed as failure:
         return Verdict(valid=False, cost=cost, reason=str(failure))
     if proof is not None and claims.get("restriction") == HAPPY_LEAVES_FIXED:
         return Verdict(valid=True, cost=cost, reason=f"optimal only with {HAPPY_LEAVES_FIXED}")
     return Verdict(valid=True, cost=cost, proven_optimal=proof is not None)
+
+
+def _checked_depth(instance: Instance, claims: Mapping[str, Any]) -> int:
+    """The number of layers, as given or else as few as the swaps need."""
+    if (layers := claims.get("layers")) is None:
+        depth = depth_of(instance, claims["swaps"])
+    else:
+        require_layers(instance, layers, claims["swaps"])
+        depth = len(layers)
+    if claims.get("depth") not in (None, depth):
+        raise CheckFailed(f"the swaps have depth {depth}, not {quoted(claims['depth'])}")
+    return depth
+
+
+def _check_depth_proof(instance: Instance, depth: int, proof: object, crew: Crew) -> None:
+    """Components swap at once, so it is enough that one of them needs this depth."""
+    from tokenswap.proofs.depth import check_depth
+
+    evidence = evidence_in(proof, instance)
+    for vertices, puzzle in parts_of(instance).puzzle.components():
+        if depth and (entry := evidence.get(vertices[0], {})).get("cost") == depth:
+            check_depth(puzzle, entry, depth - 1, crew)
+            return
+    if depth:
+        raise CheckFailed("the proof is for a schedule of another depth")
 
 
 def _check_claims(claims: Mapping[str, Any], cost: int | Fraction) -> None:

@@ -91,10 +91,23 @@ class SkeletonEvidence(Evidence):
     alpha: str | None = None
 
 
-KINDS: dict[str, type[Evidence]] = {
-    kind.kind: kind
-    for kind in (TableEvidence, BranchEvidence, DratEvidence, CoresEvidence, EpochsEvidence)
-}
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DepthBoundEvidence(Evidence):
+    """The vertex at which the depth's bound is found."""
+
+    kind: str = "depth-bound"
+    at: int
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DepthLogEvidence(Evidence):
+    """The packed log of a refutation of the depth model."""
+
+    kind: str = "depth-log"
+    log: str
+
+
+KINDS: dict[str, type[Evidence]] = {vars(kind)["kind"]: kind for kind in Evidence.__subclasses__()}
 
 
 def packed_log(lines: list[str]) -> str:

@@ -18,6 +18,7 @@ METHOD_NAMES = (
     "happy-swap", "cycle", "vaughan-portier",
 )  # fmt: skip
 CERTIFIED = ("path", "star", "broom", "ring", "complete")
+OBJECTIVES = ("cost", "depth")
 BACK_ENDS = ("sat", "cpsat", "milp")
 MODEL_NAMES = ("local-clock", "layered", "epochs")
 FAMILIES = {
@@ -59,6 +60,10 @@ def checked_choice(name: str, value: object, choices: Sequence[str]) -> str:
 
 def checked_method(method: object) -> str:
     return checked_choice("method", method, METHOD_NAMES)
+
+
+def checked_objective(objective: object) -> str:
+    return checked_choice("objective", objective, OBJECTIVES)
 
 
 def checked_model(model: object, method: str) -> str | None:

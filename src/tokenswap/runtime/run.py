@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.problem.puzzle import Played, Puzzle, Swaps
 from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.limits import Limits
@@ -54,7 +54,7 @@ class Run:
         self.kept: dict[str, State | Callable[[], State]] = {}
         self.next_bound_seconds: float | None = None
         self._watchers = [changed]
-        self._best: tuple[int, Swaps] | None = None
+        self._best: tuple[tuple[int, int], Swaps] | None = None
         self._bound = 0
         self._lock = threading.Lock()
 
@@ -65,7 +65,7 @@ class Run:
     @property
     def cost(self) -> int:
         assert self._best is not None
-        return self._best[0]
+        return self._best[0][0]
 
     @property
     def swaps(self) -> Swaps:
@@ -135,17 +135,22 @@ class Run:
 
     def offer(self, swaps: Swaps) -> int:
         """Keep the schedule if it is the best yet, less any swaps of equal colours."""
-        end, cost, useful = self.puzzle.play(swaps)
-        if end != self.puzzle.target:
+        played = self.puzzle.play(swaps)
+        if played.end != self.puzzle.target:
             raise AssertionError("a method offered a schedule that does not reach the target")
+        cost, _ = rank = self.rank(played)
         with self._lock:
             if cost < self._bound:
                 raise AssertionError(f"a schedule of cost {cost} beats the bound {self._bound}")
-            if self._best is not None and cost >= self.cost:
+            if self._best is not None and rank >= self._best[0]:
                 return cost
-            self._best = cost, useful
+            self._best = rank, played.useful
         self._changed()
         return cost
+
+    def rank(self, played: Played) -> tuple[int, int]:
+        """The cost, and what decides between schedules of one cost."""
+        return played.cost, 0
 
     def prove(self, bound: int, evidence: Evidence | None, by: str) -> None:
         """Record that no schedule costs less than `bound`."""
