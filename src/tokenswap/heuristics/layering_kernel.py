@@ -1,0 +1,79 @@
+"""The kernel of `layering`."""
+
+from __future__ import annotations
+
+from tokenswap.runtime.arrays import Array
+from tokenswap.runtime.jit import kernel
+
+HELD, END = range(2)  # rows of `work`
+
+
+@kernel
+def permute(row: Array, mates: Array) -> None:
+    for v in range(len(mates)):
+        if v < mates[v]:
+            row[v], row[mates[v]] = row[mates[v]], row[v]
+
+
+@kernel
+def rematch(
+    edges: Array, are_joined: Array, pain: Array, mates: Array, held: Array, end: Array,
+    price: float, chances: Array, heat: float,
+) -> None:  # fmt: skip
+    """Offer each edge of one layer a change. `pain[colour, vertex]` is for ending there."""
+    for e in range(len(edges)):
+        u, v = edges[e, 0], edges[e, 1]
+        a, b, allowed = mates[u], mates[v], heat * chances[e]
+        of_u, of_v = pain[held[u]], pain[held[v]]
+        if a == v:
+            if of_u[end[u]] + of_v[end[v]] - of_u[end[v]] - of_v[end[u]] - price <= allowed:
+                mates[u], mates[v] = u, v
+            continue
+        of_a, of_b = pain[held[a]], pain[held[b]]
+        change = of_u[end[v]] + of_v[end[u]] - of_u[end[a]] - of_v[end[b]]
+        change -= (a != u) * of_a[end[u]] + (b != v) * of_b[end[v]]
+        is_square = a != u and b != v and are_joined[a, b]
+        if is_square and change + of_a[end[b]] + of_b[end[a]] <= allowed:
+            mates[u], mates[v], mates[a], mates[b] = v, u, b, a
+            continue
+        change += (a != u) * (of_a[end[a]] - price) + (b != v) * (of_b[end[b]] - price)
+        if change + price <= allowed:
+            mates[a], mates[b] = a, b
+            mates[u], mates[v] = v, u
+
+
+@kernel
+def anneal(
+    edges: Array, are_joined: Array, pain: Array, start: Array, layers: Array, work: Array,
+    price: float, chances: Array, heats: Array, offsets: Array, most_swaps: int,
+) -> int:  # fmt: skip
+    """Go through the layers, forth and back, once for each heat.
+
+    A layer gives each vertex its mate, or itself. Returns the number of swaps as soon as every
+    token ends at home with at most `most_swaps`, and otherwise -1.
+    """
+    held, end, depth = work[HELD], work[END], len(layers)
+    for v in range(len(start)):
+        held[v], end[v] = start[v], v
+    for time in range(depth - 1, -1, -1):
+        permute(end, layers[time])
+    for sweep in range(len(heats)):
+        behind, ahead = (end, held) if sweep & 1 == 0 else (held, end)
+        for step in range(depth):
+            mates = layers[step if sweep & 1 == 0 else depth - 1 - step]
+            permute(behind, mates)
+            offset = (offsets[sweep] + step * len(edges)) % (len(chances) - len(edges))
+            rematch(
+                edges, are_joined, pain, mates, held, end, price, chances[offset:], heats[sweep]
+            )
+            permute(ahead, mates)
+        home, swaps = 0, 0
+        while home < len(start) and pain[held[home], end[home]] == 0:
+            home += 1
+        if home == len(start):
+            for time in range(depth):
+                for v in range(len(start)):
+                    swaps += v < layers[time, v]
+            if swaps <= most_swaps:
+                return swaps
+    return -1
