@@ -4,7 +4,7 @@ import heapq
 import json
 import subprocess
 import sys
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 
 import pytest
@@ -61,6 +61,22 @@ def distances(puzzle):
 
 def optimum(puzzle):
     return distances(puzzle)[puzzle.start]
+
+
+@cache
+def least_depth(puzzle):
+    """Breadth first over all matchings."""
+    matchings = [[]]
+    for edge in puzzle.edges:
+        matchings += [[*m, edge] for m in matchings if not any(set(edge) & set(e) for e in m)]
+    seen, level, depth = {puzzle.start}, {puzzle.start}, 0
+    while puzzle.target not in level:
+        level = {
+            reduce(lambda s, e: swapped(s, *e), m, state) for state in level for m in matchings
+        }
+        level, depth = level - seen, depth + 1
+        seen |= level
+    return depth
 
 
 def cost_of(puzzle, swaps):

@@ -47,7 +47,15 @@ def test_formulations_and_back_ends_do_not_know_each_other():
 
 def test_the_path_says_whether_code_may_claim_a_bound():
     claimants = {part_of(file) for file in PACKAGE.rglob("*.py") if ".prove(" in file.read_text()}
-    assert claimants == {"search", "models", "methods.py", "studies", "checkpoints"}
+    assert claimants == {
+        "search",
+        "models",
+        "methods.py",
+        "studies",
+        "checkpoints",
+        "auto.py",
+        "least_depth.py",
+    }
 
 
 def test_the_trusted_base_is_all_that_verify_can_import():

@@ -64,6 +64,13 @@ def add_checkpoint(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_objective(parser: argparse.ArgumentParser, default: str | None = "cost") -> None:
+    parser.add_argument(
+        "--objective", default=default, metavar="AIM",
+        help=f"cost, or depth: layers of disjoint swaps (default: {default or 'as in RESULT'})",
+    )  # fmt: skip
+
+
 def show(options: argparse.Namespace, data: Any, text: Callable[[], str]) -> None:
     from tokenswap.formats.documents import dump_json
 

@@ -16,6 +16,7 @@ from tokenswap.cli.common import (
     add_graph_format,
     add_json,
     add_model,
+    add_objective,
     add_scheduler,
     decimal,
     note,
@@ -34,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("files", nargs="*", metavar="FILE", help="an instance in JSON; - is standard input")
     add("--method", default="auto", metavar="M", help=", ".join(checks.METHOD_NAMES))
+    add_objective(parser)
     add_model(parser)
     add("--budget", type=decimal, metavar="COST", help="only decide if a schedule is within it")
     add("--time-limit", type=float, metavar="S", help="seconds")
@@ -64,6 +66,7 @@ def run(options: argparse.Namespace) -> int:
     settings = {
         "method": checks.checked_method(options.method),
         "model": checks.checked_model(options.model, options.method),
+        "objective": checks.checked_objective(options.objective),
         "budget": checks.checked_budget(options.budget),
         "time_limit": checks.checked_seconds(options.time_limit),
         "presolve": not options.no_presolve,
@@ -72,13 +75,15 @@ def run(options: argparse.Namespace) -> int:
         "cost_only": options.cost_only,
     }
     instances = _instances(options)
-    from tokenswap.solving import can_spread
+    from tokenswap.components import can_spread
 
     has_own_files = options.proof or options.initial or options.save_instance or options.checkpoint
     if len(instances) > 1 and has_own_files:
         raise InputError("--proof, --initial, --checkpoint and --save-instance are for one file")
     if len(instances) > 1 or not (
-        options.scheduler is None or has_own_files or can_spread(instances[0], options.method)
+        options.scheduler is None
+        or has_own_files
+        or (options.objective == "cost" and can_spread(instances[0], options.method))
     ):
         return _solve_many(options, instances, settings)
     return _solve_one(options, instances[0], settings)
@@ -202,7 +207,8 @@ def _duration(seconds: float) -> str:
 
 def _summary(data: dict[str, Any]) -> str:
     status = " with ".join(data[key] for key in ("status", "restriction") if key in data)
-    summary = f"{status}: cost {data['cost']}, lower bound {data['lower_bound']}"
+    aim = data.get("objective", "cost")
+    summary = f"{status}: {aim} {data['cost']}, lower bound {data['lower_bound']}"
     if (swaps := data["swaps"]) is not None:
         summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
     if "budget" in data:
@@ -217,4 +223,8 @@ def _summary(data: dict[str, Any]) -> str:
 
 def _text(data: dict[str, Any]) -> str:
     swaps = (f"{printable(u)} {printable(v)}" for u, v in data["swaps"] or ())
+    if "layers" in data:
+        swaps = (
+            ", ".join(f"{printable(u)} {printable(v)}" for u, v in own) for own in data["layers"]
+        )
     return "\n".join([*swaps, _summary(data)])

@@ -7,8 +7,8 @@ import os
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tokenswap.cli.common import LiveLine, add_encoding, add_json, note, show
-from tokenswap.problem.errors import InputError
+from tokenswap.cli.common import LiveLine, add_encoding, add_json, add_objective, note, show
+from tokenswap.problem.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
@@ -22,6 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--extract", metavar="DIR", help="write the proof's CNF and log there, for another checker"
     )
     parser.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    add_objective(parser, None)
     add_encoding(parser)
     add_json(parser)
 
@@ -35,13 +36,20 @@ def run(options: argparse.Namespace) -> int:
     proof = (read_json(options.proof) or {}) if options.proof else None
     if options.extract and proof is None:
         raise InputError("extract: it needs --proof")
+    if (
+        options.objective
+        and isinstance(result, dict)
+        and result.setdefault("objective", options.objective) != options.objective
+    ):
+        raise InputError(f"objective: the result is for {quoted(result['objective'])}")
     with LiveLine(also_in_logs=True) as line:
         tell = partial(setattr, line, "text")
         verdict = verify(instance, result, proof, workers=options.workers, on_progress=tell)
+    aim = result.get("objective", "cost" if "swaps" in result else "depth")
     claim = (
         "proved optimal" if verdict.proven_optimal else verdict.reason or "optimality not checked"
     )
-    text = f"valid: cost {verdict.cost}, {claim}" if verdict else f"invalid: {verdict.reason}"
+    text = f"valid: {aim} {verdict.cost}, {claim}" if verdict else f"invalid: {verdict.reason}"
     show(options, verdict.to_dict(), lambda: text)
     if options.extract and verdict:
         is_restricted = not verdict.proven_optimal

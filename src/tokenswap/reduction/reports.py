@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
+from tokenswap.components import MOST_SWAPS
 from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import json_name
@@ -18,7 +19,6 @@ from tokenswap.reduction.covers import (
 )
 from tokenswap.reduction.spider import Spider, least_constants
 from tokenswap.runtime.options import checked_count
-from tokenswap.solving import MOST_SWAPS
 
 _MOST_EMBEDDED = 200_000
 

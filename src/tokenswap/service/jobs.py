@@ -16,6 +16,7 @@ from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.checkpoints.file import BadCheckpoint
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.graphs.named import named_graph
+from tokenswap.least_depth import depth_method
 from tokenswap.methods import METHODS, require_applicable
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, quoted
@@ -29,6 +30,7 @@ from tokenswap.runtime.options import (
     checked_bytes,
     checked_method,
     checked_model,
+    checked_objective,
     checked_seconds,
 )
 from tokenswap.runtime.warm_up import load_kernels
@@ -85,8 +87,11 @@ def _flag(request: Request, key: str, default: bool) -> bool:
 def _solving(request: Request) -> Work:
     instance, method = instance_in(request), checked_method(request.get("method", "auto"))
     model = checked_model(request.get("model"), method)
-    for _, puzzle in parts_of(instance).puzzle.components():
-        require_applicable(method, puzzle, model)
+    if (objective := checked_objective(request.get("objective", "cost"))) == "depth":
+        depth_method(method, model)
+    else:
+        for _, puzzle in parts_of(instance).puzzle.components():
+            require_applicable(method, puzzle, model)
     presolve, budget = _flag(request, "presolve", True), checked_budget(request.get("budget"))
     proof = _flag(request, "proof", METHODS[method].gives_proofs and method != "sat")
     if proof and not METHODS[method].gives_proofs:
@@ -101,7 +106,7 @@ def _solving(request: Request) -> Work:
         run = partial(
             solve, instance, method, request["time_limit"], presolve, memory_limit=memory,
             workers=1, model=model, budget=budget, proof=proof, on_progress=progress,
-            cancel=child.cancelled,
+            cancel=child.cancelled, objective=objective,
         )  # fmt: skip
         is_quick = has_few_arrangements(parts_of(instance).puzzle, _QUICK)
         try:
@@ -178,7 +183,9 @@ class Kind:
 
 
 KINDS = {
-    "solve": Kind(_solving, ("instance", "method", "model", "budget", "presolve", "proof")),
+    "solve": Kind(
+        _solving, ("instance", "method", "objective", "model", "budget", "presolve", "proof")
+    ),
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
     "reduction-verify": Kind(_reducing, ("graph", "by_solver", *_CONSTANTS)),

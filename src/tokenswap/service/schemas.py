@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tokenswap.runtime.options import CERTIFIED, METHOD_NAMES, MODEL_NAMES
+from tokenswap.runtime.options import CERTIFIED, METHOD_NAMES, MODEL_NAMES, OBJECTIVES
 from tokenswap.service.jobs import KINDS
 
 _NAME = {"type": ["string", "integer"]}
@@ -33,6 +33,7 @@ _FIELDS: dict[str, Any] = {
         "description": "Whether to write one, or one to check",
     },
     "method": {"enum": METHOD_NAMES},
+    "objective": {"enum": OBJECTIVES},
     "model": {"enum": MODEL_NAMES},
     "shape": {"enum": CERTIFIED},
     "backend": {"enum": ["sat", "cpsat", "milp"]},

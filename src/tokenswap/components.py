@@ -1,0 +1,319 @@
+"""One solve over all components of an instance: their runs, their sum, and the result."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+import time
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import partial
+from typing import Any, ClassVar, TypeVar
+
+from tokenswap.auto import exact_route
+from tokenswap.bounds.distance import distance_bound
+from tokenswap.bounds.size import can_branch
+from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.checkpoints.runs import resume, state_of
+from tokenswap.least_depth import depth_method, economise
+from tokenswap.methods import METHODS, Choices, require_applicable
+from tokenswap.problem.errors import InputError, NotApplicable
+from tokenswap.problem.instance import Instance, parts_of, vertex_index
+from tokenswap.problem.layers import layers_of
+from tokenswap.problem.numbers import Number, as_number
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed, depth_of, replay
+from tokenswap.problem.result import Progress, Result
+from tokenswap.proofs.document import make_proof
+from tokenswap.runtime.cluster import Cluster
+from tokenswap.runtime.depth_run import DepthRun
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.run import Run
+
+Named = tuple[tuple[Hashable, Hashable], ...]
+AnyRun = TypeVar("AnyRun", bound=Run)
+MOST_SWAPS = 10_000_000
+_SECONDS_PER_SWAP = 2e-6  # set aside for naming and replaying the schedule
+_MOST_ECONOMISED = 20  # components; each may take a second
+_QUIET_SECONDS = 0.5  # between reports that bring only a new forecast
+_MOST_SHARES = 3  # most components end early, so each may use a third of the time that is left
+
+
+class Solve:
+    subject: ClassVar[dict[str, str]] = {}  # what a checkpoint must agree on besides the instance
+
+    def __init__(
+        self,
+        instance: Instance,
+        method: str,
+        choices: Choices,
+        budget: Number | None,
+        limits: Limits,
+        on_progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self.instance, self.parts = instance, parts_of(instance)
+        self.method, self.limits, self.on_progress = method, limits, on_progress
+        self.choices, self.budget, self.table_row = choices, budget, METHODS[method]
+        self.runs: list[tuple[Sequence[int], Run]] = []
+        self.priced = 0  # the optima of components that needed no schedule
+        self.routes: list[str] = []
+        self._figures: dict[int, tuple[int, int]] = {}
+        self._cost = self._bound = 0
+        self._reporting = threading.Lock()
+        self._has_begun = False
+        self._forecast: float | None = None
+        self._reported = 0.0
+
+    def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
+        components = self.parts.puzzle.components()
+        for _, puzzle in components:
+            if puzzle.start != puzzle.target or self.table_row.cost:
+                require_applicable(self.method, puzzle, self.choices.model)
+        for vertices, puzzle in components:
+            if puzzle.start == puzzle.target:
+                continue
+            route = exact_route(puzzle) if self.method == "auto" else self.method
+            formula = METHODS[route].cost if route else None
+            if cost_only and route and formula:
+                self.priced += formula(puzzle)
+                self.routes.append(route)
+                continue
+            _require_writable(puzzle, formula)
+            self._begin_run(Run, vertices, puzzle, wants_proof=wants_proof)
+        self._has_begun = True
+        self._report()
+
+    def _begin_run(
+        self, kind: type[AnyRun], vertices: Sequence[int], puzzle: Puzzle, *, wants_proof: bool
+    ) -> AnyRun:
+        changed = partial(self._changed, len(self.runs))
+        run = kind(
+            puzzle, self.limits, wants_proof=wants_proof, changed=changed, announce=self._report
+        )
+        run.method = self.method
+        self.runs.append((vertices, run))
+        try:
+            self.table_row.begin(run)
+        except KeyboardInterrupt:  # there is no answer without a schedule; a second one aborts
+            self.limits.stop("interrupted")
+            self.table_row.begin(run)
+        return run
+
+    def adopt(self, swaps: list[Any]) -> None:
+        try:
+            replay(self.instance, swaps)
+        except CheckFailed as failure:
+            raise InputError(f"initial: {failure}") from None
+        pairs = [[vertex_index(self.instance, name) for name in swap] for swap in swaps]
+        for vertices, run in self.runs:
+            local: dict[int | None, int] = {vertex: at for at, vertex in enumerate(vertices)}
+            run.offer([(local[u], local[v]) for u, v in pairs if u in local])
+
+    @contextlib.contextmanager
+    def checkpointed(self, file: CheckpointFile | None) -> Iterator[None]:
+        if file is None:
+            yield
+            return
+        runs, saved = {str(vertices[0]): run for vertices, run in self.runs}, file.load()
+        with file.reading():
+            components = dict(saved["components"]) if saved else {}
+            for first, run in runs.items():
+                run.is_checkpointed = True
+                if first in components:
+                    resume(run, components.pop(first))
+        if saved:
+            self._report("resumed from the checkpoint")
+        with file.saving(
+            lambda: {"components": components | {v: state_of(run) for v, run in runs.items()}},
+            self._report,
+        ):
+            yield
+
+    @contextlib.contextmanager
+    def spread(self, scheduler: str | None) -> Iterator[None]:
+        with contextlib.nullcontext() if scheduler is None else Cluster(scheduler) as cluster:
+            for _, run in self.runs:
+                run.cluster = cluster
+            if cluster is not None and (self.subject or not can_spread(self.instance, self.method)):
+                self._report(
+                    "only the search for distinct tokens of equal weight is spread over a "
+                    "cluster, so this runs here"
+                )
+            yield
+
+    def finish(self) -> None:
+        """Small components first; each may use its share of the time that is left."""
+        self.limits.deadline -= _SECONDS_PER_SWAP * sum(len(run.swaps) for _, run in self.runs)
+        waiting = [run for _, run in self.runs if not run.is_settled]
+        waiting.sort(key=lambda run: run.puzzle.size)
+        for done, run in enumerate(waiting):
+            share = self.limits.seconds_left() / min(len(waiting) - done, _MOST_SHARES)
+            with self.limits.until(time.monotonic() + share):
+                if not run.finished():
+                    self.table_row.finish(run, self.choices)
+                if run.is_checkpointed and run.is_optimal and not run.is_settled:
+                    self._prove_again(run)
+        self.limits.expired()
+
+    def _prove_again(self, run: Run) -> None:
+        """A bound from a checkpoint may come without its proof, as a SAT solver's does."""
+        again = type(run)(run.puzzle, self.limits, wants_proof=True, announce=run.announce)
+        self.table_row.begin(again)
+        again.offer(run.swaps)
+        again.cluster = run.cluster
+        if not again.finished():
+            self.table_row.finish(again, self.choices)
+        if again.is_settled:
+            resume(run, state_of(again))
+
+    def _number(self, units: int) -> Number:
+        return as_number((self.priced + units) * self.parts.unit)
+
+    def _tally(self, before: tuple[int, int], now: tuple[int, int]) -> None:
+        """One run's cost and bound have changed."""
+        self._cost += now[0] - before[0]
+        self._bound += now[1] - before[1]
+
+    def _changed(self, index: int) -> None:
+        run = self.runs[index][1]
+        with self._reporting:
+            cost, bound = self._figures.get(index, (0, 0))
+            self._figures[index] = now = run.cost, run.bound
+            self._tally((cost, bound), now)
+            seconds, self._forecast = self._forecast, run.next_bound_seconds
+        is_news = seconds != self._forecast and time.monotonic() > self._reported + _QUIET_SECONDS
+        if now != (cost, bound) or is_news:
+            self._report()
+
+    def _report(self, message: str | None = None) -> None:
+        if not self._has_begun:
+            return
+        with self._reporting:
+            cost, bound = self._number(self._cost), self._number(self._bound)
+            # An optimum is left to end by itself, since its proof may still be on the way.
+            if self.budget is not None and not bound <= self.budget < cost and bound != cost:
+                self.limits.is_decided.set()
+            if self.on_progress is not None:
+                self._reported = time.monotonic()
+                now = Progress(
+                    seconds=self._reported - self.limits.started, cost=cost, lower_bound=bound,
+                    message=message, next_bound_seconds=None if cost == bound else self._forecast,
+                )  # fmt: skip
+                self.on_progress(now)
+
+    def _totals(self) -> tuple[int, int]:
+        return sum(run.cost for _, run in self.runs), sum(run.bound for _, run in self.runs)
+
+    def _named(self) -> Named:
+        names = self.parts.vertices
+        return tuple(
+            (names[vertices[u]], names[vertices[v]])
+            for vertices, run in self.runs
+            for u, v in run.swaps
+        )
+
+    def _replayed(self, cost: Number) -> Named:
+        swaps = self._named()
+        if not self.routes and as_number(replay(self.instance, swaps)) != cost:
+            raise AssertionError("the replayed cost differs from the solver's")
+        return swaps
+
+    def _witnesses(self) -> list[tuple[Sequence[int], Run]] | None:
+        """The runs whose evidence makes up a proof, if it is all there."""
+        return self.runs if all(run.evidence for _, run in self.runs) else None
+
+    def result(self, *, wants_proof: bool, cost_only: bool) -> Result:
+        runs = [run for _, run in self.runs]
+        cost, bound = map(self._number, self._totals())
+        swaps, proof = self._replayed(cost), None
+        # A limit can fall between the last refutation and its proof.
+        if wants_proof and bound == cost and (witnesses := self._witnesses()) is not None:
+            evidence = {
+                vertices[0]: {"cost": run.cost, **run.evidence.entry()}
+                for vertices, run in witnesses
+                if run.evidence
+            }
+            proof = make_proof(self.instance, evidence)
+        used = dict.fromkeys([*self.routes, *(run.method for run in runs)])
+        closers = [*(f"{route} formula" for route in self.routes), *(run.proved_by for run in runs)]
+        return Result(
+            cost=cost,
+            lower_bound=bound,
+            swaps=None if cost_only else swaps,
+            method="+".join(used) or self.method,
+            seconds=time.monotonic() - self.limits.started,
+            stopped=None if bound == cost and (proof or not wants_proof) else self.limits.stopped,
+            closed_by=("+".join(dict.fromkeys(closers)) or "distance bound")
+            if bound == cost
+            else None,
+            budget=self.budget,
+            objective=self.subject.get("objective", "cost"),
+            proof=proof,
+            instance=self.instance,
+        )
+
+
+class DepthSolve(Solve):
+    """Components swap at once, so the deepest one counts."""
+
+    subject: ClassVar[dict[str, str]] = {"objective": "depth"}
+
+    def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
+        self.table_row, self._is_thrifty = (
+            depth_method(self.method, self.choices.model),
+            not cost_only,
+        )
+        for vertices, puzzle in self.parts.puzzle.components():
+            if puzzle.start != puzzle.target:
+                _require_writable(puzzle, None)
+                run = self._begin_run(DepthRun, vertices, puzzle, wants_proof=wants_proof)
+                run.floor = lambda: self._bound
+        self._has_begun = True
+        self._report()
+
+    def finish(self) -> None:
+        super().finish()
+        for _, run in sorted(self.runs, key=lambda pair: -pair[1].puzzle.size)[:_MOST_ECONOMISED]:
+            if self._is_thrifty:
+                economise(run)
+
+    def _number(self, units: int) -> Number:
+        return units
+
+    def _tally(self, before: tuple[int, int], now: tuple[int, int]) -> None:
+        self._bound = max(self._bound, now[1])
+        if before[0] == self._cost or now[0] > self._cost:
+            self._cost = max(cost for cost, _ in self._figures.values())
+
+    def _totals(self) -> tuple[int, int]:
+        runs = [run for _, run in self.runs]
+        return max((r.cost for r in runs), default=0), max((r.bound for r in runs), default=0)
+
+    def _replayed(self, cost: Number) -> Named:
+        swaps = tuple(swap for layer in layers_of(self._named()) for swap in layer)
+        replay(self.instance, swaps)
+        if depth_of(self.instance, swaps) != cost:
+            raise AssertionError("the replayed depth differs from the solver's")
+        return swaps
+
+    def _witnesses(self) -> list[tuple[Sequence[int], Run]] | None:
+        deepest = [pair for pair in self.runs if pair[1].bound == self._bound and pair[1].evidence]
+        return deepest[:1] if deepest or not self.runs else None
+
+
+def can_spread(instance: Instance, method: str) -> bool:
+    parts = (puzzle for _, puzzle in parts_of(instance).puzzle.components())
+    return method in ("auto", "search") and any(map(can_branch, parts))
+
+
+def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
+    """Refuse at once where every schedule is longer than the limit."""
+    longest = 2 * puzzle.size if puzzle.size - 1 in puzzle.degrees else puzzle.size**2 // 2
+    if longest <= MOST_SWAPS or not (puzzle.is_tree or formula):
+        return
+    unweighted = Puzzle(puzzle.edges, puzzle.start, puzzle.target, (1,) * puzzle.colours)
+    swaps = (formula or distance_bound)(unweighted) // 2
+    if swaps > MOST_SWAPS:
+        hint = "; ask for the cost only (--cost-only)" if formula else ""
+        raise NotApplicable(
+            f"every schedule has at least {swaps:,} swaps, past the limit of {MOST_SWAPS:,}{hint}"
+        )
