@@ -36,6 +36,7 @@ _IDENTITY = (
     "time_limit",
     "memory_limit",
     "workers",
+    "objective",
 )
 _FAILED = ("error", "invalid")
 _GRACE = 3.0  # seconds for a solver to hand in its answer
@@ -47,6 +48,7 @@ class Settings:
     time_limit: float
     memory_limit: int
     workers: int
+    objective: str = "cost"
 
 
 def run_benchmark(
@@ -80,8 +82,8 @@ def run_benchmark(
 
 
 def _identity(record: Record) -> tuple[Any, ...]:
-    """Logs of release 0.1.0 name the baselines by the folder that they had then."""
-    values = (str(record.get(key)) for key in _IDENTITY)
+    """Logs of release 0.1.0 name the baselines by an older folder, and name no objective."""
+    values = (str(({"objective": "cost"} | record).get(key)) for key in _IDENTITY)
     return tuple(value.replace("tokenswap.studies.bench.", "tokenswap.bench.") for value in values)
 
 
@@ -126,6 +128,8 @@ def measure(task: Task) -> Record:
 
 def _judged(task: Task, seconds: float, answer: dict[str, Any]) -> Record:
     """Nothing is taken on trust but the bound, which the report checks against the others."""
+    if answer.get("objective", "cost") != task.objective:  # its claims are about the other one
+        answer = {"swaps": answer.get("swaps"), "objective": task.objective}
     verdict = verify(task.instance, answer)
     record: Record = {"seconds": round(seconds, 4), "cost": verdict.cost}
     if not verdict.valid:

@@ -51,6 +51,7 @@ class Task:
     time_limit: float
     memory_limit: int
     workers: int
+    objective: str = "cost"
 
 
 class Started:
@@ -158,6 +159,7 @@ def _by_method(task: Task, instance: Instance) -> Result:
         time_limit=task.time_limit,
         memory_limit=int(task.memory_limit * _MEMORY_SHARE),
         workers=task.workers,
+        objective=task.objective,
     )
 
 

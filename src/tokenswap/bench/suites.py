@@ -26,6 +26,10 @@ class Case:
     instance: Instance
     optimum: int | Fraction | None = None
     best_known: int | Fraction | None = None
+    least_depth: int | Fraction | None = None
+
+    def for_depth(self) -> Case:
+        return Case(self.name, self.instance, self.least_depth)
 
 
 def _trees(label: str, sizes: tuple[int, ...], seeds: int, **options: Any) -> Iterator[Case]:
@@ -116,11 +120,11 @@ def _from_line(text: str, source: str, number: int) -> Case:
             record if isinstance(record, dict) and "instance" in record else {"instance": record}
         )
         instance = Instance.from_dict(wrapped["instance"])
-        optimum, best_known = (
+        known = [
             None if wrapped.get(key) is None else exact(wrapped[key], key, 60)
-            for key in ("optimum", "best_known")
-        )
+            for key in ("optimum", "best_known", "least_depth")
+        ]
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     name = wrapped.get("name") or instance.name or f"{Path(source).stem}-{number}"
-    return Case(str(name), instance, optimum, best_known)
+    return Case(str(name), instance, *known)

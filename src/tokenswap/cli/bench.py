@@ -7,9 +7,14 @@ from __future__ import annotations
 
 import argparse
 
-from tokenswap.cli.common import LiveLine, add_json, add_scheduler, note, show
+from tokenswap.cli.common import LiveLine, add_json, add_objective, add_scheduler, note, show
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.options import checked_bytes, checked_seconds, checked_workers
+from tokenswap.runtime.options import (
+    checked_bytes,
+    checked_objective,
+    checked_seconds,
+    checked_workers,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="cores of a run (default: all, up to 8)")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time (default: 1)")
     add("-o", "--output", default="bench-results", metavar="DIR", help="default: bench-results")
+    add_objective(parser)
     add_scheduler(parser)
     add_json(parser)
 
@@ -44,7 +50,9 @@ def run(options: argparse.Namespace) -> int:
     limits = Limits(None, checked_bytes(options.memory_limit), checked_workers(options.workers))
     if not 0 < (checked_seconds(options.time_limit) or 0) < float("inf"):
         raise InputError("time_limit: a benchmark needs a positive, finite limit")
-    settings = runner.Settings(options.time_limit, limits.memory, limits.workers)
+    settings = runner.Settings(
+        options.time_limit, limits.memory, limits.workers, checked_objective(options.objective)
+    )
     names = dict.fromkeys(",".join(options.methods or ["auto"]).split(","))
     chosen = [solvers.named_solver(name.strip()) for name in names]
     chosen += [solvers.own_solver("callable", text) for text in options.callable]
@@ -54,6 +62,7 @@ def run(options: argparse.Namespace) -> int:
     cases = [case for suite in options.suites for case in suites.load_suite(suite)]
     if not (cases := [case for case in cases if fnmatchcase(case.name, options.only)]):
         raise InputError(f"only: no instance is named like {options.only!r}")
+    cases = [case.for_depth() if options.objective == "depth" else case for case in cases]
     folder = Path(options.output)
     try:
         folder.mkdir(parents=True, exist_ok=True)

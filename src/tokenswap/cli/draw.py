@@ -15,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--format", choices=("svg", "png", "gif"), help="default: by the output's name, or svg")
     add("--animate", action="store_true", help="an animation, not a strip of steps")
     add("--frames", type=int, metavar="N", help="at most this many steps (default: 12 in a strip)")
+    add("--layers", action="store_true", help="a layer a step, as for a result of least depth")
     add_output(parser)
     add_encoding(parser)
     add_json(parser)
@@ -24,7 +25,7 @@ def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
     from tokenswap.drawing.pictures import draw
-    from tokenswap.formats.documents import read_instance, read_swaps
+    from tokenswap.formats.documents import read_instance, read_json, swaps_in
     from tokenswap.formats.text import require_writable, write_file
 
     file_format = options.format or Path(options.output).suffix[1:].lower() or "svg"
@@ -33,9 +34,13 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"output: with --json, a {file_format} picture needs a file")
     require_writable(options.output, [options.instance, options.result])
     instance = read_instance(options.instance, options.encoding)
-    swaps = read_swaps(options.result, options.encoding) if options.result else None
+    result = read_json(options.result, options.encoding) if options.result else {}
+    swaps = swaps_in(result, options.result) if options.result else None
+    layers = options.layers or result.get("objective") == "depth"
     animate = options.animate or (file_format == "gif" and swaps is not None)
-    picture = draw(instance, swaps, format=file_format, animate=animate, frames=options.frames)
+    picture = draw(
+        instance, swaps, format=file_format, animate=animate, frames=options.frames, layers=layers
+    )
     if not is_embedded:
         write_file(options.output, picture)
     if options.json:

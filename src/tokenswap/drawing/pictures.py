@@ -23,11 +23,13 @@ def draw(
     format: str = "svg",
     animate: bool = False,
     frames: int | None = None,
+    layers: bool | None = None,
 ) -> bytes:
     """The instance, or a result or list of swaps as a strip of steps or an animation.
 
     `format` is "svg", "png" or "gif". A longer schedule is shown in `frames` evenly spread
-    steps: 12 in a strip by default, 200 in a PNG or GIF animation, all in an SVG one.
+    steps: 12 in a strip by default, 200 in a PNG or GIF animation, all in an SVG one. With
+    `layers` a step is a layer and not a swap, as it is by default for a result of least depth.
     """
     if format not in ("svg", "png", "gif"):
         raise InputError(f"format: expected svg, png or gif, found {quoted(format)}")
@@ -37,7 +39,10 @@ def draw(
         raise InputError("animate: an animation needs a result")
     most = (_MOST_FRAMES if animate else 12) if frames is None else frames
     checked_count("frames", most, 2, _MOST_FRAMES)
-    scene = make_scene(instance, result.swaps if isinstance(result, Result) else result)
+    if isinstance(result, Result):
+        layers = result.objective == "depth" if layers is None else layers
+        result = result.swaps
+    scene = make_scene(instance, result, by_layers=bool(layers))
     if format == "svg":
         return (svg.animated(scene) if animate else svg.still(shapes.strip(scene, most))).encode()
 

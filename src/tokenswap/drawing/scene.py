@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import colorsys
+import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,6 +12,7 @@ from typing import Any
 from tokenswap.drawing.layout import layout
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
+from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import as_number
 from tokenswap.problem.replay import CheckFailed, replay
 
@@ -44,9 +46,17 @@ class Scene:
     target: list[int]
     swaps: list[tuple[int, int]]
     costs: list[str]  # after 0, 1, 2, ... swaps
+    stops: list[int]  # the swaps made after 0, 1, 2, ... steps
+    step_name: str  # what a step is: "swap" or "layer"
+
+    @property
+    def steps(self) -> int:
+        return len(self.stops) - 1
 
 
-def make_scene(instance: Instance, swaps: Iterable[Any] | None = None) -> Scene:
+def make_scene(
+    instance: Instance, swaps: Iterable[Any] | None = None, *, by_layers: bool = False
+) -> Scene:
     parts, steps = parts_of(instance), [] if swaps is None else list(swaps)
     puzzle = parts.puzzle
     if puzzle.size > MOST_VERTICES or len(steps) > MOST_SWAPS:
@@ -59,6 +69,8 @@ def make_scene(instance: Instance, swaps: Iterable[Any] | None = None) -> Scene:
     except CheckFailed as failure:
         raise InputError(f"result: not a schedule for this instance: {failure}") from None
     pairs = [(vertex_index(instance, u) or 0, vertex_index(instance, v) or 0) for u, v in steps]
+    groups = layers_of(pairs) if by_layers else [[pair] for pair in pairs]
+    pairs = [pair for group in groups for pair in group]
     held, costs = list(puzzle.start), [Fraction(0)]
     for u, v in pairs:
         costs.append(costs[-1] + (puzzle.weights[held[u]] + puzzle.weights[held[v]]) * parts.unit)
@@ -76,6 +88,8 @@ def make_scene(instance: Instance, swaps: Iterable[Any] | None = None) -> Scene:
         target=list(puzzle.target),
         swaps=pairs,
         costs=[str(as_number(cost)) for cost in costs],
+        stops=[0, *itertools.accumulate(map(len, groups))],
+        step_name="layer" if by_layers else "swap",
     )
 
 

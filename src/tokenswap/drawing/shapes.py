@@ -68,16 +68,18 @@ def width_of(scene: Scene) -> int:
 def caption(scene: Scene, step: int) -> Shape:
     text = "discs are tokens; rings and notes show targets"
     if scene.swaps:
-        text = f"{step} of {len(scene.swaps)} swaps, cost {scene.costs[step]}"
+        text = f"{step} of {scene.steps} {scene.step_name}s, cost {scene.costs[scene.stops[step]]}"
     return Shape("text", width_of(scene) / 2, CAPTION / 2 + 4, 13, "#000000", text)
 
 
 def frame(scene: Scene, step: int, since: int | None = None) -> Picture:
-    """The arrangement after `step` swaps, with the edges swapped `since` drawn heavy."""
+    """The arrangement after this step, with the edges swapped `since` drawn heavy."""
     held = list(scene.start)
-    for u, v in scene.swaps[:step]:
+    for u, v in scene.swaps[: scene.stops[step]]:
         held[u], held[v] = held[v], held[u]
-    recent = scene.swaps[max(step - 1, 0) if since is None else since : step]
+    recent = scene.swaps[
+        scene.stops[max(step - 1, 0) if since is None else since] : scene.stops[step]
+    ]
     shapes = [edge(scene, u, v, 7, "#000000") for u, v in dict.fromkeys(recent)] + board(scene)
     for colour, (x, y) in zip(held, scene.places, strict=True):
         shapes += token(scene.colours[colour], x, y + CAPTION)
@@ -86,8 +88,8 @@ def frame(scene: Scene, step: int, since: int | None = None) -> Picture:
 
 def chosen_steps(scene: Scene, most: int) -> list[int]:
     """Every step, or `most` of them evenly spread from the first to the last."""
-    count = min(len(scene.swaps), most - 1)
-    return [0, *(at * len(scene.swaps) // count for at in range(1, count + 1))]
+    count = min(scene.steps, most - 1)
+    return [0, *(at * scene.steps // count for at in range(1, count + 1))]
 
 
 def strip(scene: Scene, most: int) -> Picture:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from xml.sax.saxutils import escape
 
@@ -9,7 +10,7 @@ from tokenswap.drawing import shapes
 from tokenswap.drawing.scene import Scene
 from tokenswap.drawing.shapes import CAPTION, Picture, Shape
 
-_SECONDS_A_SWAP = 0.6
+_SECONDS_A_STEP = 0.6
 
 
 def _element(shape: Shape) -> str:
@@ -41,15 +42,16 @@ def still(picture: Picture) -> str:
 
 def animated(scene: Scene) -> str:
     """It loops, resting for one beat at the start and two at the end."""
-    beats = len(scene.swaps) + 3
-    timing = f'dur="{beats * _SECONDS_A_SWAP:.1f}s" repeatCount="indefinite"'
+    beats = scene.steps + 3
+    timing = f'dur="{beats * _SECONDS_A_STEP:.1f}s" repeatCount="indefinite"'
 
     def times(moments: Iterable[float]) -> str:
         return ";".join(f"{moment / beats:.6f}" for moment in moments)
 
     tracks = [[(0.0, vertex)] for vertex in range(len(scene.start))]
     holder = list(tracks)
-    for beat, (u, v) in enumerate(scene.swaps, 1):
+    for made, (u, v) in enumerate(scene.swaps):
+        beat = bisect_right(scene.stops, made)
         holder[u] += [(beat, u), (beat + 0.8, v)]
         holder[v] += [(beat, v), (beat + 0.8, u)]
         holder[u], holder[v] = holder[v], holder[u]
@@ -63,8 +65,8 @@ def animated(scene: Scene) -> str:
             f'keyTimes="{times(moment for moment, _ in track)}" {timing}/>'
             f"{''.join(map(_element, shapes.token(scene.colours[colour], 0, 0)))}</g>"
         )
-    for step in range(len(scene.swaps) + 1):
-        shown = 0, step + 0.8 if step else 0, step + 1.8 if step < len(scene.swaps) else beats
+    for step in range(scene.steps + 1):
+        shown = 0, step + 0.8 if step else 0, step + 1.8 if step < scene.steps else beats
         elements.append(
             f'<g opacity="{int(step == 0)}"><animate attributeName="opacity" calcMode="discrete" '
             f'values="0;1;0" keyTimes="{times(shown)}" {timing}/>'

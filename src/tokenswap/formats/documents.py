@@ -34,7 +34,10 @@ def read_instance(path: PathLike, encoding: str | None = None) -> Instance:
 
 
 def read_swaps(path: PathLike, encoding: str | None = None) -> list[Any]:
-    result = read_json(path, encoding)
+    return swaps_in(read_json(path, encoding), path)
+
+
+def swaps_in(result: object, path: PathLike) -> list[Any]:
     if not isinstance(result, dict) or not isinstance(swaps := result.get("swaps"), list):
         raise InputError(f"{label(path)}: expected a result, with a list of 'swaps'")
     return swaps

@@ -210,7 +210,7 @@ def job_scene(service: Using, id: str) -> Response:
     row = service.find(id, "request", "result")
     instance = jobs.instance_in(parse_json(row["request"], "request"))
     result = parse_json(row["result"] or "{}", "result")
-    return _json(asdict(make_scene(instance, result.get("swaps"))))
+    return _json(asdict(make_scene(instance, result.get("swaps"), by_layers="layers" in result)))
 
 
 @router.post("/verify", openapi_extra=schemas.VERIFY_BODY, responses=_REFUSALS)

@@ -39,7 +39,7 @@ export function load(newScene) {
     add(token, "text", { dy: ".35em", fill: ink, "font-size": Math.min(14, 52 / label.length) }, label);
     return token;
   });
-  slider.max = scene.swaps.length;
+  slider.max = scene.stops.length - 1;
   for (const id of ["back", "play", "forward", "step"]) byId(id).disabled = !scene.swaps.length;
   show(0);
 }
@@ -48,17 +48,18 @@ function show(step) {
   slider.value = step; // the slider clamps it
   step = slider.valueAsNumber;
   const held = [...tokens];
-  for (const [u, v] of scene.swaps.slice(0, step)) [held[u], held[v]] = [held[v], held[u]];
+  for (const [u, v] of scene.swaps.slice(0, scene.stops[step])) [held[u], held[v]] = [held[v], held[u]];
   held.forEach((token, vertex) => {
     const [x, y] = scene.places[vertex];
     token.style.transform = `translate(${x}px, ${y}px)`;
   });
-  const last = scene.swaps[step - 1];
-  for (const [key, line] of lines) line.classList.toggle("swapped", !!last && key === edgeKey(last));
-  const edge = last ? `; last swap ${scene.names[last[0]]} – ${scene.names[last[1]]}` : "";
-  byId("position").textContent = scene.swaps.length
-    ? `${step} of ${scene.swaps.length} swaps, cost ${scene.costs[step]}${edge}` : "";
-  if (step === scene.swaps.length) pause();
+  const made = scene.stops[step], steps = scene.stops.length - 1;
+  const last = scene.swaps.slice(scene.stops[Math.max(step - 1, 0)], made), keys = last.map(edgeKey);
+  for (const [key, line] of lines) line.classList.toggle("swapped", keys.includes(key));
+  const edge = last.length === 1 ? `; last swap ${scene.names[last[0][0]]} – ${scene.names[last[0][1]]}` : "";
+  byId("position").textContent = steps
+    ? `${step} of ${steps} ${scene.step_name}s, cost ${scene.costs[made]}${edge}` : "";
+  if (step === steps) pause();
 }
 
 function pause() {
