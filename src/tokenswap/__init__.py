@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from tokenswap.drawing.pictures import draw
     from tokenswap.formats.assembly import read_graph
     from tokenswap.formats.reading import read
+    from tokenswap.interop.qiskit_pass import RestoreLayout as RestoreLayout
     from tokenswap.interop.swapper import graph_token_swapper
     from tokenswap.problem.errors import InputError
     from tokenswap.problem.instance import Instance
@@ -42,6 +43,7 @@ _HOMES = {
     "InputError": "problem.errors",
     "Instance": "problem.instance",
     "Progress": "problem.result",
+    "RestoreLayout": "interop.qiskit_pass",  # not in __all__, since it needs Qiskit
     "Result": "problem.result",
     "Verdict": "proofs.verifying",
     "certify": "studies.certification",

@@ -6,7 +6,7 @@ import rustworkx as rx
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PermutationGate
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import CouplingMap
+from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 import tokenswap
@@ -125,3 +125,40 @@ def test_the_plugin_without_a_coupling_map():
     )
     assert Operator(ours) == Operator(circuit)
     assert ours.count_ops() == {"swap": 3}
+
+
+def test_a_coupling_map_is_a_graph_and_a_list_is_no_mapping():
+    coupling = CouplingMap.from_heavy_hex(3)
+    assert_routes(set(coupling.get_edges()), {0: 5}, graph_token_swapper(coupling, {0: 5}))
+    for mapping in ([1, 0], None, "01", {0: [1]}):
+        with pytest.raises(tokenswap.InputError, match=r"^mapping: "):
+            graph_token_swapper(coupling, mapping)
+
+
+@pytest.mark.parametrize("coupling", [None, *COUPLINGS])
+@pytest.mark.parametrize("seed", range(2))
+def test_the_plugin_can_ask_for_depth(coupling, seed):
+    ours = synthesised(circuit := permuting(seed), coupling, ("tokenswap", {"objective": "depth"}))
+    assert Operator(ours) == Operator(circuit)
+    assert ours.depth() <= (synthesised(circuit, coupling, "tokenswap").depth() if coupling else 2)
+
+
+@pytest.mark.parametrize("objective", ["cost", "depth"])
+@pytest.mark.parametrize("level", [0, 1, 3])
+@pytest.mark.parametrize("layout", [[0, 1, 2, 3, 4, 5], [4, 2, 0, 5, 1], None])
+def test_the_pass_puts_qubits_back(objective, level, layout):
+    circuit, coupling = QuantumCircuit(len(layout or range(6))), CouplingMap.from_line(6)
+    for seed in range(12):
+        control, target = random.Random(seed).sample(range(circuit.num_qubits), 2)
+        circuit.ry(0.3 + seed, control)
+        circuit.cx(control, target)
+    circuit.swap(0, 3)  # which the higher levels elide
+    options = {"basis_gates": ["cx", "u"], "initial_layout": layout, "seed_transpiler": 1}
+    manager = generate_preset_pass_manager(level, coupling_map=coupling, **options)
+    manager.routing += tokenswap.RestoreLayout(coupling, objective)
+    routed = manager.run(circuit)
+    places = routed.layout.initial_index_layout(filter_ancillas=True)
+    assert routed.layout.final_index_layout() == places
+    assert Operator(routed).equiv(QuantumCircuit(6).compose(circuit, places))
+    for gate in (gate for gate in routed.data if len(gate.qubits) == 2):
+        assert tuple(routed.find_bit(q).index for q in gate.qubits) in coupling.get_edges()

@@ -11,9 +11,10 @@ from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 class TokenSwapPermutation(HighLevelSynthesisPlugin):
     """Never more swaps than Qiskit's `token_swapper`, whose circuit the search starts from.
 
-    It takes that plugin's options, and `time_limit` in seconds (default 2). `transpile`
-    synthesises permutations before layout, when the gate has no physical qubits yet; set
-    `trivial_layout` to say that the circuit's qubits are the device's.
+    It takes that plugin's options, `time_limit` in seconds (default 2), and `objective`: with
+    "depth" it is never deeper instead. `transpile` synthesises permutations before layout, when
+    the gate has no physical qubits yet. Set `trivial_layout` only if the circuit's qubits will be
+    the device's: a plugin cannot see the layout, and under another one routing adds more swaps.
     """
 
     def run(
@@ -28,6 +29,7 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         from qiskit.transpiler.passes.synthesis.hls_plugins import TokenSwapperSynthesisPermutation
 
         from tokenswap.interop.swapper import route
+        from tokenswap.runtime.options import checked_objective
 
         if qubits is None and options.get("trivial_layout"):
             qubits = options.get("input_qubits")
@@ -36,14 +38,17 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         )
         if theirs is None:
             return None
+        objective = checked_objective(options.get("objective", "cost"))
         if coupling_map is None or qubits is None:
+            if objective == "depth":
+                return _in_two_layers(high_level_object.pattern)
             return min(theirs, _on_all_pairs(high_level_object.pattern), key=len)
         initial = [[theirs.find_bit(qubit).index for qubit in swap.qubits] for swap in theirs.data]
         # pattern[k] = m takes qubit m to position k.
         mapping = {int(qubit): place for place, qubit in enumerate(high_level_object.pattern)}
         graph = coupling_map.reduce(qubits, check_if_connected=False).graph
         circuit = QuantumCircuit(len(mapping))
-        for u, v in route(graph, mapping, options.get("time_limit", 2.0), initial):
+        for u, v in route(graph, mapping, options.get("time_limit", 2.0), initial, objective):
             circuit.swap(u, v)
         return circuit
 
@@ -55,4 +60,18 @@ def _on_all_pairs(pattern: Any) -> QuantumCircuit:
         if (source := held.index(qubit)) != place:
             held[source], held[place] = held[place], held[source]
             circuit.swap(place, source)
+    return circuit
+
+
+def _in_two_layers(pattern: Any) -> QuantumCircuit:
+    """A cycle is two reflections."""
+    circuit, left = QuantumCircuit(len(pattern)), set(range(len(pattern)))
+    while left:
+        cycle = [min(left)]
+        while (source := int(pattern[cycle[-1]])) != cycle[0]:
+            cycle.append(source)
+        left -= set(cycle)
+        for ring in (cycle[1:], cycle):
+            for at in range(len(ring) // 2):
+                circuit.swap(ring[at], ring[-1 - at])
     return circuit

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import time
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
 from typing import Any
@@ -14,8 +15,11 @@ from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.methods import TINY
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.runtime.options import checked_objective, checked_seconds
+from tokenswap.runtime.warm_up import DEPTH, SEARCH, load_kernels
 from tokenswap.solving import solve
+
+_TINY_SECONDS = 0.5  # that plain Python may need for a tiny instance
 
 
 def graph_token_swapper(
@@ -27,18 +31,19 @@ def graph_token_swapper(
     parallel_threshold: int | None = 50,
     *,
     time_limit: float | None = 2.0,
+    objective: str = "cost",
 ) -> list[tuple[Any, Any]]:
     """Swaps that take the token on each node of `mapping` to the node it maps to.
 
-    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph, whose edges'
-    directions are ignored. `trials`, `seed` and `parallel_threshold` are accepted so that
-    calls to rustworkx carry over, and have no effect. The one-time compile does not count
-    against `time_limit`.
+    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph or a Qiskit
+    `CouplingMap`, whose edges' directions are ignored. `trials`, `seed` and `parallel_threshold`
+    are accepted so that calls to rustworkx carry over, and have no effect. The one-time compile
+    does not count against `time_limit`. The `objective` "depth" asks for the fewest layers.
 
     >>> graph_token_swapper(nx.path_graph(3), {0: 2})
     [(0, 1), (1, 2)]
     """
-    return route(graph, mapping, time_limit)
+    return route(graph, mapping, time_limit, objective=objective)
 
 
 def route(
@@ -46,25 +51,35 @@ def route(
     mapping: Mapping[Any, Any],
     time_limit: float | None,
     initial: Iterable[Any] | None = None,
+    objective: str = "cost",
 ) -> list[tuple[Any, Any]]:
+    began, seconds = time.monotonic(), checked_seconds(time_limit)
     instance = _instance(_undirected(graph), mapping)
     parts = (part for _, part in parts_of(instance).puzzle.components())
-    if not all(has_few_arrangements(part, TINY) or exact_route(part) for part in parts):
-        load_kernels()
-    result = solve(instance, time_limit=time_limit, initial=initial)
+    spent, is_depth = time.monotonic() - began, checked_objective(objective) == "depth"
+    is_hurried = seconds is not None and seconds < _TINY_SECONDS
+    if is_depth or not all(
+        exact_route(part) or (has_few_arrangements(part, TINY) and not is_hurried) for part in parts
+    ):
+        load_kernels(group=DEPTH if is_depth else SEARCH)
+    seconds = None if seconds is None else max(0.0, seconds - spent)
+    result = solve(instance, time_limit=seconds, initial=initial, objective=objective)
     if result.stopped == "interrupted":  # our caller sees no status, and would carry on
         raise KeyboardInterrupt
     return list(result.swaps or ())
 
 
 def _undirected(graph: Any) -> nx.Graph:
+    if hasattr(graph, "physical_qubits"):  # a CouplingMap
+        graph = graph.graph
     if hasattr(graph, "node_indices"):
         nodes, edges = graph.node_indices(), graph.edge_list()
     elif isinstance(graph, nx.Graph):
         nodes, edges = graph.nodes, graph.edges()
     else:
         raise InputError(
-            f"graph: expected a rustworkx or NetworkX graph, not {type(graph).__name__}"
+            "graph: expected a rustworkx or NetworkX graph or a CouplingMap, "
+            f"not {type(graph).__name__}"
         )
     plain = nx.empty_graph(list(nodes))
     plain.add_edges_from((u, v) for u, v in edges if u != v)
@@ -73,6 +88,8 @@ def _undirected(graph: Any) -> nx.Graph:
 
 def _instance(graph: nx.Graph, mapping: Mapping[Any, Any]) -> Instance:
     invalid = _invalid_mapping(getattr(sys.modules.get("rustworkx"), "InvalidMapping", None))
+    if not callable(getattr(mapping, "items", None)):
+        raise InputError(f"mapping: expected a dict from nodes to nodes, found {quoted(mapping)}")
     part = {node: at for at, nodes in enumerate(nx.connected_components(graph)) for node in nodes}
     sources: dict[Hashable, Hashable] = {}
     for source, home in mapping.items():
