@@ -37,7 +37,8 @@ _TOKENS_PER_COLOUR = 2
 _MOST_HEAVY_STEPS = 12  # that no schedule avoids; more have too many orders to list
 _DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
 _SKELETON_EFFORT = 120.0  # the same, before that, for a tree with a few heavy tokens
-_USEFUL_ITERATIONS = 2000  # of the LP, at about a nanosecond a constraint
+# Of the LP, at about a nanosecond a constraint. On a small tree the bound pays sooner.
+_USEFUL_ITERATIONS, _FEWEST_ITERATIONS = 2000, 600
 # The shares of that time after which the descent and the reworking end.
 _DESCENT_ENDS, _REWORK_ENDS, _REWORK_ENDS_FOR_SEARCH = 0.1, 0.9, 0.3
 
@@ -140,7 +141,8 @@ def _by_skeletons(run: Run, choices: Choices, threshold: int) -> None:
 def _by_search(run: Run, choices: Choices) -> None:
     puzzle = run.puzzle
     can_search = METHODS["search"].refusal(puzzle) is None
-    most_lp = min(_EXACT_LP, max(_SMALL_LP, run.limits.seconds_left() * 1e9 / _USEFUL_ITERATIONS))
+    iterations = _FEWEST_ITERATIONS if puzzle.is_tree else _USEFUL_ITERATIONS
+    most_lp = min(_EXACT_LP, max(_SMALL_LP, run.limits.seconds_left() * 1e9 / iterations))
     if has_few_arrangements(puzzle, TINY) and puzzle.size <= MOST_SEARCH_VERTICES:
         run.method = "exhaustive"
         METHODS["exhaustive"].finish(run, choices)

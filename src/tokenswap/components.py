@@ -258,10 +258,8 @@ class DepthSolve(Solve):
     subject: ClassVar[dict[str, str]] = {"objective": "depth"}
 
     def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
-        self.table_row, self._is_thrifty = (
-            depth_method(self.method, self.choices.model),
-            not cost_only,
-        )
+        self.table_row = depth_method(self.method, self.choices.model)
+        self._is_thrifty = not cost_only
         for vertices, puzzle in self.parts.puzzle.components():
             if puzzle.start != puzzle.target:
                 _require_writable(puzzle, None)

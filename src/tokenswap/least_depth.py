@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from collections.abc import Callable
 from functools import partial
@@ -126,5 +127,7 @@ def economise(run: Run) -> None:
     from tokenswap.heuristics.layering import Layering
 
     layering, patience = Layering(run), _PATIENCE_PER_VERTEX * run.puzzle.size
+    if run.limits.seconds_left() <= _THRIFT_SECONDS and not run.finished():
+        patience = sys.maxsize  # this time was set aside for it
     with run.limits.until(time.monotonic() + _THRIFT_SECONDS):
         layering.economise(np.random.default_rng(0), run.limits.expired, patience)

@@ -69,7 +69,9 @@ class Result:
             data["depth"] = self.depth
             if self.objective == "depth":
                 named = [[[json_name(u), json_name(v)] for u, v in own] for own in self.layers]
-                data |= {"objective": self.objective, "layers": named}
+                data["layers"] = named
+        if self.objective != "cost":
+            data["objective"] = self.objective
         if self.budget is not None:
             data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
         notes = {"stopped": self.stopped, "closed_by": self.closed_by}
