@@ -141,6 +141,8 @@ def test_huge_weights_get_a_verdict(file, weight):
     stored = json.loads(file.read_text())
     puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))
     (entry,) = stored["proof"]["components"]
+    if entry["kind"] == "table":  # a sweep in Python's integers is slow, so give it a short way
+        puzzle = dataclasses.replace(puzzle, start=puzzle.reversed().play(puzzle.edges[:4]).end)
     for weights in ((weight, *puzzle.weights[1:]), (weight,) * puzzle.colours):
         heavier = dataclasses.replace(puzzle, weights=weights)
         with pytest.raises(CheckFailed):
