@@ -18,6 +18,7 @@ COMMANDS = (
     "solve",
     "verify",
     "export",
+    "examples",
     "generate",
     "certify",
     "census",

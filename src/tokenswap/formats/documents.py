@@ -7,9 +7,10 @@ import re
 import uuid
 from collections import Counter
 from decimal import Decimal, InvalidOperation
+from pathlib import Path
 from typing import Any
 
-from tokenswap.formats.text import PathLike, label, read_text
+from tokenswap.formats.text import PathLike, is_file, label, read_text
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
@@ -19,7 +20,16 @@ class NotAnInstance(InputError):
     """The file has no tokens, and may well be a graph."""
 
 
+def example_files() -> dict[str, Path]:
+    return {
+        file.stem: file for file in sorted(Path(__file__).parent.parent.glob("examples/*.json"))
+    }
+
+
 def read_instance(path: PathLike, encoding: str | None = None) -> Instance:
+    """With no such file, the example of that name."""
+    if isinstance(path, str) and not is_file(path):
+        path = example_files().get(path, path)
     text, place = read_text(path, encoding), label(path)
     try:
         data = parse_json(text, place)

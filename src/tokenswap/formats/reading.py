@@ -20,6 +20,8 @@ def read(
 ) -> Instance:
     """Read an instance from a JSON file; "-" is standard input.
 
+    With no such file, `path` may name an example, such as "happy-leaf".
+
     With `start`, `path` is a graph's file or name instead. The keywords then take the same
     text as the command's flags, and what the command would note is a `UserWarning`.
 

@@ -8,6 +8,7 @@ import stat
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
@@ -24,11 +25,35 @@ _MARKS = (
 )
 
 
+class Typed(str):
+    """Text that is never the name of a file."""
+
+
+@dataclass(frozen=True)
+class Upload(os.PathLike[str]):
+    """A file that is not on this machine. Its name is only for messages."""
+
+    name: str
+    data: bytes
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+def is_file(path: PathLike) -> bool:
+    """Or else the argument is itself the text."""
+    if isinstance(path, Typed | Upload):
+        return isinstance(path, Upload)
+    return path == "-" or (os.path.exists(path) and not os.path.isdir(path))
+
+
 def label(path: PathLike) -> str:
     return "standard input" if path == "-" else os.fspath(path)
 
 
 def read_bytes(path: PathLike) -> bytes:
+    if isinstance(path, Upload):
+        return path.data
     try:
         if path != "-" and os.path.getsize(path) > MOST_BYTES:
             data = None

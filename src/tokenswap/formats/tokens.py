@@ -22,7 +22,7 @@ from tokenswap.formats.rows import (
     rows_of,
     split_header,
 )
-from tokenswap.formats.text import PathLike, label, read_text
+from tokenswap.formats.text import PathLike, is_file, label, read_text
 from tokenswap.problem.errors import InputError, quoted
 
 Token = Name | None
@@ -57,7 +57,7 @@ def token_readings(
     encoding: str | None,
 ) -> list[Tokens]:
     """Each argument is inline text or a file's name. The likelier reading comes first."""
-    text, place, is_file = _text(start, "start", encoding)
+    text, place, from_file = _text(start, "start", encoding)
     if cycles and target is not None:
         raise InputError("target: cycles already say where each token goes")
     readings, faults = [], []
@@ -68,7 +68,7 @@ def token_readings(
             if are_cycles:
                 readings.append(Tokens(dict(cycles_in(text, place)), are_cycles=True))
             else:
-                readings.append(_placing(text, place, is_file))
+                readings.append(_placing(text, place, from_file))
         except InputError as fault:
             faults.append(fault)
     if not readings:
@@ -87,7 +87,7 @@ def _text(argument: PathLike, option: str, encoding: str | None) -> tuple[str, s
     """The argument or its file's content, what to call that in a message, and if it is a file."""
     if not isinstance(argument, str | os.PathLike):
         raise InputError(f"{option}: expected text or a file's name, found {quoted(argument)}")
-    if argument == "-" or (os.path.exists(argument) and not os.path.isdir(argument)):
+    if is_file(argument):
         return read_text(argument, encoding), label(argument), True
     if not isinstance(argument, str) or re.fullmatch(
         r"[^,=]+\.(csv|tsv|txt|json)", argument, re.IGNORECASE
@@ -116,11 +116,11 @@ def _json(text: str, place: str) -> Any:
         return None
 
 
-def _placing(text: str, place: str, is_file: bool) -> Tokens:
+def _placing(text: str, place: str, from_file: bool) -> Tokens:
     def token(value: Any) -> Token:
         return None if value is None else _token(str(name_of(value, place)))
 
-    if is_file and _is_table(text):
+    if from_file and _is_table(text):
         return _table(text, place)
     value = _json(text, place)
     if isinstance(value, list):
@@ -194,8 +194,8 @@ def _by_colour(entries: list[tuple[Token, str, str]]) -> dict[Token, Decimal]:
     return weights
 
 
-def _weights(text: str, place: str, is_file: bool) -> dict[Token, Decimal] | list[Decimal]:
-    if is_file and _is_table(text):
+def _weights(text: str, place: str, from_file: bool) -> dict[Token, Decimal] | list[Decimal]:
+    if from_file and _is_table(text):
         _, rows = _below_header(rows_of(text, place), place)
         for line, cells in rows:
             if len(cells) != 2:

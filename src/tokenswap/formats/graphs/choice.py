@@ -20,7 +20,7 @@ from tokenswap.formats.graphs.graphml import is_graphml, read_graphml
 from tokenswap.formats.graphs.matrix import read_matrix
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Reading, Source
-from tokenswap.formats.text import PathLike, label, read_text
+from tokenswap.formats.text import PathLike, Typed, is_file, label, read_text
 from tokenswap.problem.errors import InputError
 from tokenswap.runtime.options import checked_graph_format
 
@@ -65,7 +65,7 @@ ROWS: dict[str, Reader] = {
 def readings_of(path: PathLike, graph_format: str | None, encoding: str | None) -> list[Reading]:
     """The different graphs that a file could mean, likeliest first. With no file, a named one."""
     wanted = checked_graph_format(graph_format)
-    if path != "-" and not os.path.exists(path):
+    if isinstance(path, Typed) or not (is_file(path) or os.path.isdir(path)):
         return [Reading(named_graph(os.fspath(path)), format="a named graph")]
     source = Source(read_text(path, encoding), label(path), is_named=wanted is not None)
     readings: list[Reading] = []
