@@ -10,6 +10,7 @@ from support import HAPPY_LEAF, command, instance_of, puzzles
 
 import tokenswap
 from tokenswap.drawing.scene import make_scene
+from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 
 SVG = "{http://www.w3.org/2000/svg}"
 HOSTILE = tokenswap.Instance.from_dict(
@@ -63,3 +64,34 @@ def test_refusals():
     assert tokenswap.generate("path", 301)._repr_svg_() is None
     wrong = command("draw", HAPPY_LEAF, "-", stdin='{"swaps": [[0, 1]]}')
     assert wrong.returncode == 2 and "not a schedule" in wrong.stderr
+
+
+def test_a_grid_is_square_to_the_page():
+    scene = make_scene(tokenswap.read("grid:4x5", start="0=1,1=0"))
+    for u, v in scene.edges:
+        across, down = (abs(a - b) for a, b in zip(scene.places[u], scene.places[v], strict=True))
+        assert min(across, down) < 0.2 * max(across, down)
+
+
+@pytest.mark.parametrize("graph", ["edge", "triangle", "k4"])
+def test_a_spider_has_its_path_on_a_line_and_room_for_its_notes(graph):
+    graph = CoverGraph.of(tokenswap.read_graph(graph))
+    scene = make_scene(Spider(graph, chosen_constants(graph, valve=True)).instance())
+    on_path = [scene.places[scene.names.index(name)] for name in ("left.2", "root", "right.2")]
+    assert len({y for _, y in on_path}) == 1
+    assert min(itertools.starmap(math.dist, itertools.combinations(scene.places, 2))) > 55
+    assert len({colour.mark for colour in scene.colours}) == len(scene.colours)
+
+
+def test_a_strip_is_no_tall_column_and_shows_weights():
+    instance = tokenswap.generate("tree", 100, weights=9)
+    root = ElementTree.fromstring(tokenswap.draw(instance, tokenswap.solve(instance, "happy-swap")))
+    assert 0.8 < int(root.get("width")) / int(root.get("height")) < 2.5
+    assert "weight 9" in {text.text for text in root.iter(f"{SVG}text")}
+
+
+def test_letters_that_no_font_has_get_a_note():
+    with pytest.warns(UserWarning, match="no installed font"):
+        tokenswap.draw(
+            tokenswap.read("path:2", start="\U00012000,b", target="b,\U00012000"), format="png"
+        )

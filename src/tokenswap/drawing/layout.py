@@ -6,10 +6,13 @@ import math
 
 import numpy as np
 
+from tokenswap.drawing.spider_layout import spider_layout
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.arrays import Array
 
-_ROUNDS = 120
+_ROUNDS, _PARTINGS = 120, 400
+_ROOMY, _CURL = 30, 0.7  # a larger tree's far branches are drawn nearer, to fill the frame
+_SQUARE = 0.6  # how well the edges must fit two directions at right angles to be turned onto them
 
 
 def layout(puzzle: Puzzle) -> Array:
@@ -28,16 +31,38 @@ def layout(puzzle: Puzzle) -> Array:
 
 def _connected(puzzle: Puzzle) -> Array:
     """Stress majorisation, from a drawing without crossings where the graph is a tree."""
+    if (spider := spider_layout(puzzle)) is not None:
+        return spider
     distance = np.array([puzzle.distances_from([v]) for v in range(puzzle.size)], float)
     points = _fanned(puzzle, distance) if puzzle.is_tree else _scaled(distance)
+    if puzzle.is_tree and puzzle.size > _ROOMY:
+        distance **= _CURL
     weight = 1 / np.where(distance > 0, distance, np.inf) ** 2
     inverse = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight, hermitian=True)
     for _ in range(_ROUNDS):
         pull = weight * distance / np.maximum(_apart(points), 1e-9)
         points = inverse @ (pull.sum(axis=1)[:, None] * points - pull @ points)
-    points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # longest side across
+    ways = np.diff(points[np.array(puzzle.edges)], axis=1)[:, 0] @ np.array([1, 1j])
+    if abs(fit := np.exp(4j * np.angle(ways)).mean()) > _SQUARE and not puzzle.is_tree:
+        turned = points @ np.array([1, 1j]) * np.exp(-1j * np.angle(fit) / 4)
+        points = np.column_stack(sorted([turned.real, turned.imag], key=np.ptp, reverse=True))
+    else:
+        points = points @ np.linalg.eigh(points.T @ points)[1][:, ::-1]  # longest side across
+    points = _parted(points / np.median(np.abs(ways)))
     points /= max(_apart(points)[distance > 0].min(), 0.12)
     return np.array(points - points.min(axis=0))
+
+
+def _parted(points: Array) -> Array:
+    """Push apart those that are too near, so that one crowded spot does not blow up the whole."""
+    points = points + np.random.default_rng(0).normal(0, 1e-4, points.shape)
+    for _ in range(_PARTINGS):
+        apart = _apart(points) + np.eye(len(points))
+        if apart.min() > 0.97:
+            break
+        push = 0.3 * np.maximum(0, 1 / np.maximum(apart, 1e-9) - 1)
+        points = points + push.sum(axis=1)[:, None] * points - push @ points
+    return points
 
 
 def _apart(points: Array) -> Array:

@@ -49,5 +49,6 @@ def draw(
     from tokenswap.drawing.raster import raster
 
     if animate:
-        return raster([shapes.frame(scene, at) for at in shapes.chosen_steps(scene, most)], format)
+        steps = (shapes.frame(scene, at) for at in shapes.chosen_steps(scene, most))
+        return raster([shapes.with_legend(scene, step) for step in steps], format)
     return raster([shapes.strip(scene, most)], format)

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-import colorsys
 import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
+from tokenswap.drawing.colours import Colour, colours_of, label_of
 from tokenswap.drawing.layout import layout
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
@@ -18,20 +20,8 @@ from tokenswap.problem.replay import CheckFailed, replay
 
 MOST_VERTICES = 300
 MOST_SWAPS = 20_000
-_SPACING, _MARGIN = 66, 44
-# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
-_PALETTE = ("#E69F00", "#56B4E9", "#009E73", "#F0E442", "#0072B2", "#D55E00", "#CC79A7", "#999999")
-_NAMED = {
-    "orange": 0, "blue": 1, "green": 2, "yellow": 3, "red": 5, "pink": 6, "purple": 6,
-    "gray": 7, "grey": 7,
-}  # fmt: skip
-
-
-@dataclass(frozen=True)
-class Colour:
-    label: str
-    fill: str
-    ink: str
+_SPACING, _MARGIN = 62, 42
+LETTER = 6.6  # pixels, about, of a note's letter
 
 
 @dataclass(frozen=True)
@@ -39,6 +29,7 @@ class Scene:
     width: int
     height: int
     names: list[str]
+    notes: list[str]  # under each vertex: its name, and the token that belongs there
     places: list[tuple[float, float]]
     edges: list[tuple[int, int]]
     colours: list[Colour]
@@ -75,15 +66,27 @@ def make_scene(
     for u, v in pairs:
         costs.append(costs[-1] + (puzzle.weights[held[u]] + puzzle.weights[held[v]]) * parts.unit)
         held[u], held[v] = held[v], held[u]
-    points = layout(puzzle) * _SPACING + _MARGIN
-    width, height = (points.max(axis=0, initial=_MARGIN) + _MARGIN).tolist()
+    names = [label_of(name) for name in parts.vertices]
+    colours = colours_of(
+        parts.colours, None if parts.weights is None else [*map(as_number, parts.weights)]
+    )
+    wanted = (colours[colour].mark for colour in puzzle.target)
+    notes = [
+        name if mark in (name, "·") else f"{name}: {mark}"
+        for name, mark in zip(names, wanted, strict=True)
+    ]
+    longest = LETTER * max(map(len, notes), default=0)
+    margin = max(_MARGIN, longest / 2 + 4)
+    points = layout(puzzle) * (max(_SPACING, longest + 6), _SPACING) + (margin, _MARGIN)
+    width, height = (points.max(axis=0, initial=_MARGIN) + np.array([margin, _MARGIN])).tolist()
     return Scene(
         width=round(width),
         height=round(height),
-        names=[_label(name) for name in parts.vertices],
+        names=names,
+        notes=notes,
         places=[(round(x, 1), round(y, 1)) for x, y in points.tolist()],
         edges=list(puzzle.edges),
-        colours=[_colour(name, index) for index, name in enumerate(parts.colours)],
+        colours=colours,
         start=list(puzzle.start),
         target=list(puzzle.target),
         swaps=pairs,
@@ -91,20 +94,3 @@ def make_scene(
         stops=[0, *itertools.accumulate(map(len, groups))],
         step_name="layer" if by_layers else "swap",
     )
-
-
-def _label(name: object) -> str:
-    text = "".join(letter if letter.isprintable() else "?" for letter in str(name)[:99])
-    return text if len(text) <= 10 else f"{text[:5]}…{text[-4:]}"
-
-
-def _colour(name: object, index: int) -> Colour:
-    if name is None:
-        return Colour("·", "#FFFFFF", "#000000")
-    word = str(name).lower().rstrip("0123456789-")
-    if word in _NAMED or index < len(_PALETTE):
-        fill = _PALETTE[_NAMED.get(word, 6 if word == "valve" else index)]
-    else:
-        shade = colorsys.hls_to_rgb(index * 0.382 % 1, 0.62 + 0.1 * (index % 3), 0.65)
-        fill = "#" + "".join(f"{round(255 * part):02X}" for part in shade)
-    return Colour(_label(name), fill, "#FFFFFF" if fill == "#0072B2" else "#000000")

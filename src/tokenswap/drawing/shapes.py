@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 
-from tokenswap.drawing.scene import Colour, Scene
+from tokenswap.drawing.colours import Colour
+from tokenswap.drawing.scene import LETTER, Scene
 
 CAPTION = 26  # height of the line of text above a frame
 _TOKEN, _RING = 15, 20
-_STRIP_WIDTH = 1500
+_STRIP_SHAPE = 1.5  # its width over its height, about
+_LEGEND_ROW = 36
 
 
 @dataclass(frozen=True)
@@ -34,16 +36,15 @@ class Picture:
 
 
 def board(scene: Scene) -> list[Shape]:
-    """Edges, and for each vertex a ring in its target colour, with name and target below."""
+    """Edges, and for each vertex a ring in its target colour, with its note below."""
     shapes = [edge(scene, u, v, 2, "#888888") for u, v in scene.edges]
-    for name, (x, y), wanted in zip(scene.names, scene.places, scene.target, strict=True):
+    for note, (x, y), wanted in zip(scene.notes, scene.places, scene.target, strict=True):
         colour, y = scene.colours[wanted], y + CAPTION
-        note = f"{name}: {colour.label}"
         shapes += [
             Shape("disc", x, y, _RING + 1, "#444444"),
             Shape("disc", x, y, _RING, colour.fill),
             Shape("disc", x, y, _TOKEN + 1.5, "#FFFFFF"),
-            Shape("note", x, y + _RING + 9, min(10, 130 / len(note)), "#222222", note),
+            Shape("note", x, y + _RING + 10, 12, "#222222", note),
         ]
     return shapes
 
@@ -54,15 +55,15 @@ def edge(scene: Scene, u: int, v: int, width: float, colour: str) -> Shape:
 
 
 def token(colour: Colour, x: float, y: float) -> list[Shape]:
-    size = min(14, 52 / max(len(colour.label), 1))
+    size = 15 if len(colour.mark) < 3 else 13
     return [
         Shape("disc", x, y, _TOKEN, colour.fill),
-        Shape("text", x, y, size, colour.ink, colour.label),
+        Shape("text", x, y, size, colour.ink, colour.mark),
     ]
 
 
 def width_of(scene: Scene) -> int:
-    return max(scene.width, 300)
+    return max(scene.width, 320)
 
 
 def caption(scene: Scene, step: int) -> Shape:
@@ -96,10 +97,33 @@ def strip(scene: Scene, most: int) -> Picture:
     steps = chosen_steps(scene, most)
     frames = [frame(scene, step, since) for step, since in zip(steps, [0, *steps], strict=False)]
     width, height = frames[0].width, frames[0].height
-    columns = min(len(frames), max(1, _STRIP_WIDTH // width))
+    columns = min(
+        len(frames), max(1, round(math.sqrt(_STRIP_SHAPE * len(frames) * height / width)))
+    )
     shapes = [
         replace(shape, x=shape.x + at % columns * width, y=shape.y + at // columns * height)
         for at, picture in enumerate(frames)
         for shape in picture.shapes
     ]
-    return Picture(columns * width, math.ceil(len(frames) / columns) * height, shapes)
+    return with_legend(
+        scene, Picture(columns * width, math.ceil(len(frames) / columns) * height, shapes)
+    )
+
+
+def with_legend(scene: Scene, picture: Picture) -> Picture:
+    """Below it, what the marks stand for and what the tokens weigh, unless both are plain."""
+    shapes, x, y = list(picture.shapes), math.inf, picture.height - _LEGEND_ROW / 2
+    for colour in sorted(scene.colours, key=lambda colour: (len(colour.mark), colour.mark)):
+        words = [colour.label] * (colour.label != colour.mark)
+        words += [] if colour.weight is None else [f"weight {colour.weight}"]
+        if text := ", ".join(words):
+            length = LETTER * len(text)
+            if x + 2 * _RING + length > picture.width:
+                x, y = 10, y + _LEGEND_ROW
+            shapes += [
+                Shape("disc", x + _TOKEN, y, _TOKEN + 1, "#444444"),
+                *token(colour, x + _TOKEN, y),
+            ]
+            shapes.append(Shape("text", x + 2 * _TOKEN + 5 + length / 2, y, 12, "#222222", text))
+            x += 2 * _TOKEN + length + 20
+    return Picture(picture.width, round(y + _LEGEND_ROW / 2 + 6 * math.isfinite(x)), shapes)

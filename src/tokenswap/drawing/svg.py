@@ -72,4 +72,5 @@ def animated(scene: Scene) -> str:
             f'values="0;1;0" keyTimes="{times(shown)}" {timing}/>'
             f"{_element(shapes.caption(scene, step))}</g>"
         )
-    return _document(shapes.width_of(scene), scene.height + CAPTION, elements)
+    legend = shapes.with_legend(scene, Picture(shapes.width_of(scene), scene.height + CAPTION, []))
+    return _document(legend.width, legend.height, [*elements, *map(_element, legend.shapes)])
