@@ -58,13 +58,18 @@ def contradictions(cases: Sequence[Case], records: Sequence[Record]) -> list[str
     return found
 
 
-def summary(cases: Sequence[Case], records: Sequence[Record]) -> list[dict[str, Any]]:
-    """PAR-2 is the mean time, counting an unproved run as twice the limit."""
-    known = {instance_digest(c.instance): c.best_known for c in cases if c.best_known is not None}
-    best = {
+def best_costs(records: Sequence[Record]) -> dict[str, Any]:
+    """By the instance's digest."""
+    return {
         digest: min((r["cost"] for r in runs if r["cost"] is not None), default=0)
         for digest, runs in grouped(records, "digest").items()
     }
+
+
+def summary(cases: Sequence[Case], records: Sequence[Record]) -> list[dict[str, Any]]:
+    """PAR-2 is the mean time, counting an unproved run as twice the limit."""
+    known = {instance_digest(c.instance): c.best_known for c in cases if c.best_known is not None}
+    best = best_costs(records)
     rows = []
     for solver, runs in grouped(records, "solver").items():
         answered = [r for r in runs if r["cost"] is not None]
