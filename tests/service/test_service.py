@@ -207,3 +207,25 @@ def test_a_job_goes_on_from_its_checkpoint_after_a_kill(tmp_path):
         assert result["cost"] <= len(saved["swaps"])
         assert 2 * result["lower_bound"] >= saved["bound"]
         until(lambda: not file.exists())
+
+
+def test_only_ended_jobs_are_removed_and_only_when_asked(tmp_path):
+    with Server(tmp_path, "--workers=1") as server:
+        server.wait(done := server.submit(instance={"edges": [[0, 1]], "start": [1, 0]}))
+        running = server.solving()
+        assert server.http.delete(done).json()["state"] == "done"
+        assert server.http.post(f"{running}/remove").status_code == 409
+        assert server.http.post("/jobs/remove").status_code == 422
+        removed = [server.http.post(f"/jobs/remove?older_than={age}").json() for age in (3600, 0)]
+        assert removed == [{"removed": 0}, {"removed": 1}]
+        assert [server.http.get(job).status_code for job in (done, running)] == [404, 200]
+
+        (secret := tmp_path / "secret.txt").write_text("0 1\n")
+        for body in ({"graph": str(secret)}, {"graph": "path:2", "start": str(secret)}):
+            assert server.http.post("/read", json=body).status_code == 422
+        named_like_it = {"graph": {"name": str(secret), "text": "5 6\n6 7\n"}}
+        assert server.http.post("/read", json=named_like_it).json()["scene"]["names"] == [*"567"]
+        for suite in (str(tmp_path), None):
+            assert (
+                server.http.post("/jobs", json={"kind": "bench", "suite": suite}).status_code == 422
+            )

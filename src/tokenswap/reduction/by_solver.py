@@ -36,6 +36,7 @@ def verify_by_solver(
         verify_reduction(graph, **choices),
     )
     instance, least, read = spider.instance(), report["minimum_cover"], None
+    swaps = None
     for row in report["budgets"][least - 1 : least + 1]:
         result = solve(instance, time_limit=seconds, workers=workers, budget=row["budget"])
         if result.stopped == "interrupted":
@@ -52,7 +53,7 @@ def verify_by_solver(
             "agrees": is_within == (row["q"] == least),
         }
         if is_within and row["q"] == least:
-            read = read_cover(spider, list(result.swaps or ()))
+            read = read_cover(spider, swaps := result.to_dict()["swaps"])
             row["agrees"] = read["is_cover"] and len(read["cover"]) == least
     holds = report["holds"] and all(row["agrees"] for row in report["budgets"])
-    return report | {"holds": holds, "solver_cover": read and read["cover"]}
+    return report | {"holds": holds, "solver_cover": read and read["cover"], "solver_swaps": swaps}

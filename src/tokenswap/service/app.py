@@ -1,8 +1,10 @@
 """The routes."""
 
 import asyncio
+import math
 import re
 import sqlite3
+import time
 from collections.abc import AsyncIterator
 from dataclasses import asdict
 from pathlib import Path
@@ -16,15 +18,17 @@ from fastapi.staticfiles import StaticFiles
 from fastapi_offline import FastAPIOffline
 
 from tokenswap import __version__
-from tokenswap.drawing.scene import make_scene
+from tokenswap.bench.suites import BUILT_IN
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.text import decode
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError
 from tokenswap.proofs.verifying import verify
-from tokenswap.service import jobs, schemas
+from tokenswap.runtime.options import CERTIFIED, GRAPH_FORMATS, METHOD_NAMES
+from tokenswap.service import jobs, scenes, schemas
 from tokenswap.service.examples import examples
 from tokenswap.service.guard import Guard
+from tokenswap.service.reading import read_request
 from tokenswap.service.settings import MOST_BODY_BYTES, Settings
 from tokenswap.service.store import FINAL_STATES, QueueFull, Store
 from tokenswap.service.workers import Workers
@@ -208,9 +212,40 @@ def verify_job(service: Using, id: str) -> Response:
 def job_scene(service: Using, id: str) -> Response:
     """What the web page draws: the layout of `tokenswap draw`, with the swaps once known."""
     row = service.find(id, "request", "result")
-    instance = jobs.instance_in(parse_json(row["request"], "request"))
-    result = parse_json(row["result"] or "{}", "result")
-    return _json(asdict(make_scene(instance, result.get("swaps"), by_layers="layers" in result)))
+    request, result = (
+        parse_json(row["request"], "request"),
+        parse_json(row["result"] or "{}", "result"),
+    )
+    return _json(asdict(scenes.scene_of(request, result)))
+
+
+@router.get("/jobs/{id}/graph")
+def job_graph(service: Using, id: str) -> Response:
+    """The layout of a reduction's graph."""
+    return _json(scenes.graph_of(parse_json(_stored(service, id, "request"), "request")))
+
+
+@router.post("/jobs/{id}/remove", responses={409: {"description": "The job has not ended"}})
+def remove_job(service: Using, id: str) -> Response:
+    """For good, with its result and proof."""
+    service.find(id)
+    if not service.store.remove(id, math.inf):
+        raise HTTPException(409, "id: the job has not ended; cancel it first")
+    return _json({"removed": 1})
+
+
+@router.post("/jobs/remove")
+def remove_old_jobs(
+    service: Using, older_than: Annotated[float, Query(ge=0, allow_inf_nan=False)]
+) -> Response:
+    """For good, all that ended at least `older_than` seconds ago."""
+    return _json({"removed": service.store.remove(None, time.time() - older_than)})
+
+
+@router.post("/read", openapi_extra=schemas.READ_BODY, responses=_REFUSALS)
+def read_input(body: Body) -> Response:
+    """An `instance`, as JSON text, from any input of the command; with its `notes` and `scene`."""
+    return _json(read_request(_parsed(body)))
 
 
 @router.post("/verify", openapi_extra=schemas.VERIFY_BODY, responses=_REFUSALS)
@@ -227,6 +262,13 @@ def replay_result(body: Body) -> Response:
 @router.get("/examples", include_in_schema=False)
 def list_examples() -> Response:
     return _json(examples())
+
+
+@router.get("/choices", include_in_schema=False)
+def list_choices() -> Response:
+    """For the page's menus."""
+    lists = {"method": METHOD_NAMES, "graph-format": GRAPH_FORMATS, "shape": CERTIFIED}
+    return _json(lists | {"suite": list(BUILT_IN)})
 
 
 @router.get("/", include_in_schema=False)

@@ -11,7 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from tokenswap.service.settings import is_loopback
 
-_PUBLIC = ("/", "/health", "/docs", "/openapi.json", "/examples")
+_PUBLIC = ("/", "/health", "/docs", "/openapi.json", "/examples", "/choices")
 _POLICY = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'; base-uri 'none'"
 
 

@@ -3,10 +3,14 @@
 from __future__ import annotations
 
 import logging
+import math
 import os
+import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import networkx as nx
@@ -28,12 +32,14 @@ from tokenswap.runtime import child
 from tokenswap.runtime.options import (
     checked_budget,
     checked_bytes,
+    checked_choice,
     checked_method,
     checked_model,
     checked_objective,
     checked_seconds,
 )
 from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.service.history import History
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
 from tokenswap.solving import solve
 from tokenswap.studies.certification import Plan
@@ -78,7 +84,7 @@ def _too_large() -> InputError:
     )
 
 
-def _flag(request: Request, key: str, default: bool) -> bool:
+def flag_in(request: Request, key: str, default: bool) -> bool:
     if not isinstance(value := request.get(key, default), bool):
         raise InputError(f"{key}: expected true or false, found {quoted(value)}")
     return value
@@ -92,14 +98,22 @@ def _solving(request: Request) -> Work:
     else:
         for _, puzzle in parts_of(instance).puzzle.components():
             require_applicable(method, puzzle, model)
-    presolve, budget = _flag(request, "presolve", True), checked_budget(request.get("budget"))
-    proof = _flag(request, "proof", METHODS[method].gives_proofs and method != "sat")
+    presolve, budget = flag_in(request, "presolve", True), checked_budget(request.get("budget"))
+    proof = flag_in(request, "proof", METHODS[method].gives_proofs and method != "sat")
     if proof and not METHODS[method].gives_proofs:
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:
+        history = History()
+
         def progress(now: Progress) -> None:
-            figures = {"cost": now.cost, "lower_bound": now.lower_bound}
+            history.add(now)
+            figures: dict[str, Any] = {
+                "cost": now.cost,
+                "lower_bound": now.lower_bound,
+                "history": history.points,
+            }
+            figures |= {"objective": objective} if objective == "depth" else {}
             seconds = now.next_bound_seconds
             report(figures | ({} if seconds is None else {"next_bound_seconds": round(seconds)}))
 
@@ -114,7 +128,7 @@ def _solving(request: Request) -> Work:
         except BadCheckpoint as refusal:  # the job is worth more than its saved work
             _log.warning("%s", refusal)
             result = run()
-        return result.to_dict(), result.proof
+        return result.to_dict() | {"history": history.points}, result.proof
 
     return work
 
@@ -148,19 +162,63 @@ def _certifying(request: Request) -> Work:
 
 def _reducing(request: Request) -> Work:
     """The graph is a name or a list of edges, and never a file on the server."""
-    graph = cover_graph(request.get("graph"))
-    choices = {key: request[key] for key in _CONSTANTS if key in request}
-    choices |= {key: _flag(request, key, False) for key in ("valve", "least")}
-    by_solver = _flag(request, "by_solver", False)
-    Spider(graph, chosen_constants(graph, **choices))
+    graph, choices = spider_in(request).graph, _choices(request)
+    by_solver = flag_in(request, "by_solver", False)
 
     def work(*_: object) -> tuple[Any, Any]:
         from tokenswap.reduction.by_solver import verify_by_solver
         from tokenswap.reduction.verification import verify_reduction
 
         if by_solver:  # two budgets, and time to spare for the rest
-            return verify_by_solver(graph, 0.45 * request["time_limit"], 1, **choices), None
+            return verify_by_solver(graph, 0.45 * float(request["time_limit"]), 1, **choices), None
         return verify_reduction(graph, **choices), None
+
+    return work
+
+
+def _choices(request: Request) -> dict[str, Any]:
+    choices = {key: request[key] for key in _CONSTANTS if key in request}
+    choices |= {key: flag_in(request, key, False) for key in ("valve", "least")}
+    return choices | {"valve": True} if request.get("by_solver") is True else choices
+
+
+def spider_in(request: Request, constants: dict[str, Any] | None = None) -> Spider:
+    """`constants` are those of the result, which may not be the ones that were asked for."""
+    graph = cover_graph(request.get("graph"))
+    asked = chosen_constants(graph, **_choices(request))
+    return Spider(graph, replace(asked, **constants or {}))
+
+
+def _benchmarking(request: Request) -> Work:
+    """Built-in suites and solvers only: no file, function or command of the server's."""
+    from tokenswap.bench import report as reports
+    from tokenswap.bench import runner, solvers, suites
+
+    suite = checked_choice("suite", request.get("suite"), list(suites.BUILT_IN))
+    methods, only = request.get("methods", ["auto"]), request.get("only", "*")
+    if not isinstance(methods, list) or not methods or not all(isinstance(m, str) for m in methods):
+        raise InputError(f"methods: expected a list of names, found {quoted(methods)}")
+    chosen = [solvers.named_solver(name) for name in dict.fromkeys(methods)]
+    if not 0 < (seconds := checked_seconds(request.get("seconds_each", 10)) or 0) < math.inf:
+        raise InputError("seconds_each: a benchmark needs a positive, finite limit")
+    objective = checked_objective(request.get("objective", "cost"))
+    if not isinstance(only, str) or len(only) > 100:
+        raise InputError(f"only: expected a short pattern such as plain-7-*, found {quoted(only)}")
+    if not (cases := [case for case in suites.BUILT_IN[suite]() if fnmatchcase(case.name, only)]):
+        raise InputError(f"only: no instance is named like {quoted(only)}")
+    cases = [case.for_depth() if objective == "depth" else case for case in cases]
+
+    def work(report: Report, memory: int) -> tuple[Any, Any]:
+        batch = Batch(on_count=lambda done, total: report({"done": done, "total": total}))
+        settings = runner.Settings(seconds, memory, 1, objective)
+        with tempfile.TemporaryDirectory() as folder:
+            runs = runner.run_benchmark(cases, chosen, settings, Path(folder, "runs.jsonl"), batch)
+        faults = reports.contradictions(cases, runs)
+        return {
+            "summary": reports.summary(cases, runs),
+            "contradictions": faults,
+            "runs": runs,
+        }, None
 
     return work
 
@@ -189,6 +247,7 @@ KINDS = {
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
     "reduction-verify": Kind(_reducing, ("graph", "by_solver", *_CONSTANTS)),
+    "bench": Kind(_benchmarking, ("suite", "only", "methods", "seconds_each", "objective")),
 }
 
 

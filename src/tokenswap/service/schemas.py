@@ -8,7 +8,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from tokenswap.runtime.options import CERTIFIED, METHOD_NAMES, MODEL_NAMES, OBJECTIVES
+from tokenswap.bench.suites import BUILT_IN
+from tokenswap.runtime.options import (
+    CERTIFIED,
+    GRAPH_FORMATS,
+    METHOD_NAMES,
+    MODEL_NAMES,
+    OBJECTIVES,
+)
 from tokenswap.service.jobs import KINDS
 
 _NAME = {"type": ["string", "integer"]}
@@ -39,6 +46,10 @@ _FIELDS: dict[str, Any] = {
     "backend": {"enum": ["sat", "cpsat", "milp"]},
     "graph": {"oneOf": [{"type": "string"}, _EDGES]},
     "budget": {"type": "number", "minimum": 0},
+    "suite": {"enum": list(BUILT_IN)},
+    "only": {"type": "string", "description": "A pattern for the instances' names"},
+    "methods": {"type": "array", "items": {"type": "string"}},
+    "seconds_each": {"type": "number", "exclusiveMinimum": 0},
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
@@ -69,4 +80,22 @@ JOB_BODY = _body({"oneOf": list(map(_kind, KINDS))}, {"instance": _INSTANCE, "ti
 VERIFY_BODY = _body(
     {"type": "object", "properties": {key: _FIELDS[key] for key in ("instance", "result")}},
     {"instance": {"edges": [[0, 1]], "start": [1, 0]}, "result": {"swaps": [[0, 1]]}},
+)
+_SOURCE = {
+    "type": ["string", "object"],
+    "description": "As typed after the command's flag, or a file: `name`, and `text` or `base64`",
+}
+READ_BODY = _body(
+    {
+        "type": "object",
+        "required": ["graph"],
+        "properties": dict.fromkeys(("graph", "start", "target", "weights"), _SOURCE)
+        | {
+            "graph_format": {"enum": GRAPH_FORMATS},
+            "cycles": _FLAG,
+            "shuffle": {"type": "integer", "description": "A seed to shuffle the tokens by"},
+            "exchange": {"type": "array", "description": "Two places in the list of vertices"},
+        },
+    },
+    {"graph": "grid:3x3", "shuffle": 1},
 )

@@ -171,6 +171,18 @@ class Store:
             self._change(job, "queued", "state = 'cancelled', finished = ?", time.time())
             self._change(job, "running", "cancelling = 1")
 
+    def remove(self, job: str | None, finished_before: float) -> int:
+        """That job or all, if they had ended by then. Returns how many there were."""
+        with self._lock:
+            self._save()
+            if self._table != "jobs":
+                raise sqlite3.OperationalError("the disk is full")
+            return self._db.execute(
+                f"DELETE FROM jobs WHERE state IN {FINAL_STATES} AND id = coalesce(?, id) "
+                "AND coalesce(finished, created) <= ?",
+                (job, finished_before),
+            ).rowcount
+
     def get(self, job: str, *columns: str) -> dict[str, Any] | None:
         """`columns` are ours, never a user's."""
         names = ", ".join([_SUMMARY, *columns])
