@@ -1,65 +1,74 @@
-// Draws a scene from /jobs/{id}/scene and steps through its swaps.
-// Users' names only ever go into textContent.
+// Steps through a scene's schedule, or lets people try swaps by hand.
 
-const byId = (id) => document.getElementById(id);
-const board = byId("board"), slider = byId("step"), playButton = byId("play");
-let scene = null, tokens = [], lines = new Map(), timer = null;
+import * as board from "./board.js";
+import { byId, count, html } from "./common.js";
 
-function add(parent, tag, attributes, text = "") {
-  const element = document.createElementNS("http://www.w3.org/2000/svg", tag);
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
-  element.textContent = text;
-  return parent.appendChild(element);
-}
+const slider = byId("step"), playButton = byId("play"), list = byId("swaps");
+let scene = null, result = null, timer = null, tried = [];
+export const listeners = { onExchange: () => {} };
 
-const edgeKey = ([u, v]) => `${Math.min(u, v)} ${Math.max(u, v)}`;
+const isTrying = () => byId("mode").value === "try" || byId("mode-row").hidden;
+const named = ([u, v]) => `${scene.names[u]} – ${scene.names[v]}`;
+const swapsOf = (step) => scene.swaps.slice(scene.stops[Math.max(step - 1, 0)], scene.stops[step]);
 
-export function load(newScene) {
+export function load(newScene, { newResult = null, isEditable = true } = {}) {
   pause();
-  scene = newScene;
+  [scene, result, tried] = [newScene, newResult, []];
   byId("player").hidden = !scene;
+  byId("mode-row").hidden = !isEditable;
   if (!scene) return;
-  board.replaceChildren();
-  board.setAttribute("viewBox", `0 0 ${scene.width} ${scene.height}`);
-  lines = new Map(scene.edges.map(([u, v]) => {
-    const [x1, y1] = scene.places[u], [x2, y2] = scene.places[v];
-    return [edgeKey([u, v]), add(board, "line", { x1, y1, x2, y2 })];
-  }));
-  scene.places.forEach(([x, y], vertex) => {
-    const { fill, label } = scene.colours[scene.target[vertex]];
-    const note = `${scene.names[vertex]}: ${label}`;
-    add(board, "circle", { cx: x, cy: y, r: 20.5, fill, stroke: "#444" });
-    add(board, "circle", { cx: x, cy: y, r: 16.5, fill: "#fff" });
-    add(board, "text", { x, y: y + 33, class: "note", "font-size": Math.min(10, 130 / note.length) }, note);
-  });
-  tokens = scene.start.map((colour) => {
-    const { fill, ink, label } = scene.colours[colour];
-    const token = add(board, "g", { class: "token" });
-    add(token, "circle", { r: 15, fill });
-    add(token, "text", { dy: ".35em", fill: ink, "font-size": Math.min(14, 52 / label.length) }, label);
-    return token;
-  });
+  board.draw(scene);
   slider.max = scene.stops.length - 1;
   for (const id of ["back", "play", "forward", "step"]) byId(id).disabled = !scene.swaps.length;
   show(0);
 }
 
+function fillList(entries, current) {
+  if (list.dataset.shown !== String(entries)) {
+    list.dataset.shown = String(entries);
+    list.replaceChildren(...entries.map((text) => html("li", {}, text)));
+  }
+  list.querySelector("[aria-current]")?.removeAttribute("aria-current");
+  const item = list.children[current - 1];
+  item?.setAttribute("aria-current", "step");
+  list.scrollTop = item ? item.offsetTop - list.clientHeight / 2 : 0;
+}
+
 function show(step) {
   slider.value = step; // the slider clamps it
-  step = slider.valueAsNumber;
-  const held = [...tokens];
-  for (const [u, v] of scene.swaps.slice(0, scene.stops[step])) [held[u], held[v]] = [held[v], held[u]];
-  held.forEach((token, vertex) => {
-    const [x, y] = scene.places[vertex];
-    token.style.transform = `translate(${x}px, ${y}px)`;
-  });
-  const made = scene.stops[step], steps = scene.stops.length - 1;
-  const last = scene.swaps.slice(scene.stops[Math.max(step - 1, 0)], made), keys = last.map(edgeKey);
-  for (const [key, line] of lines) line.classList.toggle("swapped", keys.includes(key));
-  const edge = last.length === 1 ? `; last swap ${scene.names[last[0][0]]} – ${scene.names[last[0][1]]}` : "";
+  [step, tried] = [slider.valueAsNumber, []];
+  const made = scene.stops[step], steps = scene.stops.length - 1, last = swapsOf(step);
+  board.arrange(scene.swaps.slice(0, made), last);
+  fillList(scene.stops.slice(1).map((_, at) => swapsOf(at + 1).map(named).join(", ")), step);
+  [byId("playing").hidden, byId("trying").hidden] = [!steps, true];
+  const edge = last.length === 1 ? `; last swap ${named(last[0])}` : "";
   byId("position").textContent = steps
     ? `${step} of ${steps} ${scene.step_name}s, cost ${scene.costs[made]}${edge}` : "";
   if (step === steps) pause();
+}
+
+function showTried(remark = "") {
+  pause();
+  const colours = [...scene.start], free = colours.map(() => 0);
+  const weight = (vertex) => Number(scene.colours[colours[vertex]].weight ?? 0.5);
+  let cost = 0;
+  for (const [u, v] of tried) {
+    cost += weight(u) + weight(v);
+    [colours[u], colours[v]] = [colours[v], colours[u]];
+    free[u] = free[v] = Math.max(free[u], free[v]) + 1;
+  }
+  const aim = result?.objective ?? "cost";
+  const score = aim === "depth" ? Math.max(...free) : Number(cost.toPrecision(12));
+  const away = colours.filter((colour, vertex) => colour !== scene.target[vertex]).length;
+  const best = !result ? "solve it to see the optimum"
+    : result.status === "optimal" ? `the optimum is ${result.cost}`
+    : `the optimum is between ${result.lower_bound} and ${result.cost}`;
+  board.arrange(tried, tried.slice(-1));
+  fillList(tried.map(named), tried.length);
+  [byId("playing").hidden, byId("trying").hidden] = [true, false];
+  const state = away ? `${count(away, "token")} not home` : "all home";
+  byId("position").textContent =
+    `${remark}Your ${count(tried.length, "swap")}: ${aim} ${score}, ${state}; ${best}.`;
 }
 
 function pause() {
@@ -68,17 +77,39 @@ function pause() {
   playButton.textContent = "Play";
 }
 
-function stepBy(change) {
+function goTo(step) {
   pause();
-  show(slider.valueAsNumber + change);
+  show(step);
 }
 
+board.listeners.onPair = (pair) => {
+  if (!isTrying()) {
+    // The tokens may have moved, and it is their places at the start that change.
+    for (const [u, v] of scene.swaps.slice(0, scene.stops[slider.valueAsNumber]).reverse()) {
+      pair = pair.map((vertex) => (vertex === u ? v : vertex === v ? u : vertex));
+    }
+    return listeners.onExchange(pair);
+  }
+  if (byId("trying").hidden) tried = scene.swaps.slice(0, scene.stops[slider.valueAsNumber]);
+  const isEdge = scene.edges.some((edge) => board.edgeKey(edge) === board.edgeKey(pair));
+  if (isEdge) tried.push(pair);
+  showTried(isEdge ? "" : "Those two are not neighbours. ");
+};
+byId("mode").onchange = () => {
+  goTo(0);
+  if (isTrying()) showTried();
+};
+byId("undo").onclick = () => { tried.pop(); showTried(); };
+byId("again").onclick = () => goTo(0);
 playButton.onclick = () => {
   if (timer) return pause();
   if (slider.value === slider.max) show(0);
   playButton.textContent = "Pause";
   timer = setInterval(() => show(slider.valueAsNumber + 1), 500);
 };
-byId("back").onclick = () => stepBy(-1);
-byId("forward").onclick = () => stepBy(1);
-slider.oninput = () => stepBy(0);
+byId("back").onclick = () => goTo(slider.valueAsNumber - 1);
+byId("forward").onclick = () => goTo(slider.valueAsNumber + 1);
+slider.oninput = () => goTo(slider.valueAsNumber);
+list.onclick = ({ target }) => {
+  if (byId("trying").hidden && target !== list) goTo([...list.children].indexOf(target) + 1);
+};
