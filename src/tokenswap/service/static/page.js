@@ -1,44 +1,54 @@
-// Submits jobs and follows the one named in the address.
+// Submits jobs, and follows the one named in the address.
 
+import { chart } from "./chart.js";
+import { byId, call, get, jobId, jobPath, parse, post, reporting } from "./common.js";
+import * as editor from "./editor.js";
+import * as jobs from "./jobs.js";
 import * as player from "./player.js";
+import { REPORTS } from "./reports.js";
 
-const byId = (id) => document.getElementById(id);
-const jobId = () => new URLSearchParams(location.hash.slice(1)).get("job");
-const jobPath = (rest = "") => `jobs/${encodeURIComponent(jobId())}${rest}`;
-let following = new AbortController();
+const KINDS = ["solve", "reduction-verify", "certify", "bench"];
+let following = new AbortController(), submitted = null;
 
-// Numbers stay as they were written, since a double would round a large or fine cost.
-const parse = (text) => JSON.parse(text, (_, value, context) =>
-  typeof value === "number" && context ? context.source : value);
-
-async function call(path, options = {}) {
-  const token = byId("token").value;
-  const headers = { "Content-Type": "application/json", ...(token && { Authorization: `Bearer ${token}` }) };
-  const response = await fetch(path, { ...options, headers });
-  if (response.ok) return response;
-  if (response.status === 401) {
-    byId("token-row").hidden = false;
-    byId("token").focus();
-    throw new Error("This server needs its access token.");
+function openTab(kind) {
+  for (const each of KINDS) {
+    byId(`form-${each}`).hidden = each !== kind;
+    byId(`tab-${each}`).setAttribute("aria-pressed", each === kind);
   }
-  throw Object.assign(new Error((await response.json()).detail), { status: response.status });
 }
 
-const reporting = (action) => async (event) => {
-  byId("error").textContent = "";
-  try {
-    await action(event);
-  } catch (error) {
-    if (error.name !== "AbortError") byId("error").textContent = error.message;
-  }
-};
+function clearJob() {
+  following.abort();
+  for (const id of ["job", "history"]) byId(id).hidden = true;
+  for (const id of ["cancel", "get-result", "get-proof"]) byId(id).disabled = true;
+  byId("report").replaceChildren();
+}
 
-function showFigures(word, figures) {
-  const known = figures?.lower_bound !== undefined;
+// The job on show no longer belongs to what is in the form.
+function leaveJob() {
+  clearJob();
+  if (jobId()) history.pushState(null, "", location.pathname);
+}
+
+function duration(seconds) {
+  const [length, unit] = [[86400, "days"], [3600, "h"], [60, "min"]].find(([own]) => seconds > 2 * own) ?? [1, "s"];
+  return `${Math.max(1, Number((seconds / length).toPrecision(1)))} ${unit}`;
+}
+
+function showFigures(word, figures, aim = "cost") {
+  const known = figures?.lower_bound !== undefined, seconds = figures?.next_bound_seconds;
+  const counted = figures?.total ? `: ${figures.done} of ${figures.total}` : figures?.message ? `: ${figures.message}` : "";
   byId("status").textContent = known
-    ? `${word}: cost ${figures.cost}, lower bound ${figures.lower_bound}` : word;
+    ? `${word}: ${aim} ${figures.cost}, lower bound ${figures.lower_bound}${seconds ? `; next bound in about ${duration(seconds)}` : ""}`
+    : word + counted;
   byId("gap").hidden = !known;
   if (known) byId("gap").value = Number(figures.cost) ? figures.lower_bound / figures.cost : 1;
+  const points = (figures?.history ?? []).map((point) => point.map(Number));
+  if (points.length && figures.seconds) points.push([Number(figures.seconds), ...points.at(-1).slice(1)]);
+  byId("history").hidden = points.length < 2;
+  if (points.length < 2) return;
+  const series = new Map([aim, "lower bound"].map((name, at) => [name, points.map((point) => [point[0], point[at + 1]])]));
+  byId("history").replaceChildren(chart(`The ${aim} and the bound over time`, "seconds", series, { steps: true }));
 }
 
 // EventSource cannot send an access token, so the stream is read by hand.
@@ -52,7 +62,7 @@ async function readEvents(signal) {
     for (const event of events) {
       const data = parse(event.slice(event.indexOf("data: ") + 6));
       if (event.startsWith("event: end")) return data;
-      showFigures(data.state, data);
+      showFigures(data.state, data, data.objective);
     }
   }
   return null;
@@ -71,59 +81,81 @@ async function finishedJob(signal) {
   }
 }
 
-async function draw(signal) {
+async function draw(kind, result, signal) {
+  if (kind !== "solve" && kind !== "reduction-verify") return;
   try {
-    player.load(await (await call(jobPath("/scene"), { signal })).json());
+    const isSolve = kind === "solve";
+    player.load(await get(jobPath("/scene"), signal), { newResult: isSolve ? result : null, isEditable: isSolve });
   } catch (error) {
     if (error.status !== 422) throw error;
-    byId("error").textContent = error.message;
+    byId("error").textContent ||= error.message;
   }
 }
 
 const follow = reporting(async () => {
-  following.abort();
+  clearJob();
   const { signal } = (following = new AbortController());
   player.load(null);
-  for (const id of ["job", "report"]) byId(id).hidden = true;
-  for (const id of ["cancel", "get-result", "get-proof"]) byId(id).disabled = true;
-  if (!jobId()) return;
-  const { kind, state } = await (await call(jobPath(), { signal })).json();
-  byId("job").hidden = false;
+  await jobs.refresh();
+  if (!jobId()) return byId("form-solve").hidden ? undefined : editor.preview();
+  const { kind, state } = await get(jobPath(), signal);
+  if (KINDS.includes(kind)) openTab(kind);
+  byId("job").hidden = byId("cancel").disabled = false;
   byId("link").href = location.href;
-  byId("cancel").disabled = false;
   showFigures(state);
-  if (kind === "solve") {
-    if (!submitted) byId("instance").value = await (await call(jobPath("/instance"), { signal })).text();
-    await draw(signal);
-  }
-  const job = await finishedJob(signal);
-  const status = job.result?.status;
-  showFigures(job.state === "done" && status ? status : [job.state, status].filter(Boolean).join(", "), job.result);
-  if (document.activeElement === byId("cancel")) byId("solve").focus();
+  if (jobId() === submitted) byId("job").scrollIntoView({ block: "nearest" });
+  else if (kind === "solve") editor.show(await (await call(jobPath("/instance"), { signal })).text());
+  await draw(kind, null, signal);
+  const { result, error, ...job } = await finishedJob(signal);
+  if (document.activeElement === byId("cancel")) byId("link").focus();
   byId("cancel").disabled = true;
-  byId("get-result").disabled = !job.result;
+  byId("get-result").disabled = !result;
   byId("get-proof").disabled = !job.has_proof;
-  byId("error").textContent = job.error ?? "";
-  if (kind === "solve") return draw(signal);
-  byId("report").hidden = !job.result;
-  byId("report").textContent = JSON.stringify(job.result, null, 1);
+  byId("error").textContent = error ?? "";
+  await draw(kind, result, signal);
+  if (kind === "solve" || !result) {
+    const words = job.state === "done" ? [result.status] : [job.state, result?.status].filter(Boolean);
+    showFigures(words.join(", "), result, result?.objective);
+  } else {
+    const [headline, ...elements] = await REPORTS[kind](result, signal);
+    showFigures(headline);
+    byId("report").replaceChildren(...elements);
+  }
+  await jobs.refresh();
 });
 
-let submitted = false;
-byId("form").onsubmit = reporting(async (event) => {
-  event.preventDefault();
-  const text = byId("instance").value;
-  try {
-    JSON.parse(text);
-  } catch (error) {
-    throw new Error(`instance: malformed JSON: ${error.message}`);
-  }
+function coverGraph() {
+  const text = byId("cover-graph").value.trim(), edges = text.split(/[\s,;]+/).map((edge) => edge.split("-"));
+  return edges.every((edge) => edge.length === 2) && (edges.length > 1 || /^\d+-\d+$/.test(text)) ? edges : text;
+}
+
+const value = (id) => (byId(id).type === "number" ? byId(id).valueAsNumber : byId(id).value);
+const REQUESTS = {
   // The text goes in untouched, so that its decimals stay exact.
-  const rest = JSON.stringify({ method: byId("method").value, time_limit: byId("seconds").valueAsNumber });
-  const response = await call("jobs", { method: "POST", body: `{"instance": ${text}, ${rest.slice(1)}` });
-  submitted = true;
-  location.hash = `job=${(await response.json()).id}`;
-});
+  solve: async () => `{"instance": ${await editor.current()}, ${JSON.stringify(
+    { method: value("method"), objective: value("objective"), time_limit: value("seconds") }).slice(1)}`,
+  "reduction-verify": () => ({ kind: "reduction-verify", graph: coverGraph(), valve: true, by_solver: byId("by-solver").checked }),
+  certify: () => ({ kind: "certify", shape: value("shape"), max_vertices: value("most-vertices") }),
+  bench: () => ({
+    kind: "bench", suite: value("suite"), only: value("only"), seconds_each: value("seconds-each"),
+    methods: value("methods").split(/[\s,]+/).filter(Boolean),
+  }),
+};
+
+for (const kind of KINDS) {
+  byId(`tab-${kind}`).onclick = () => {
+    openTab(kind);
+    leaveJob();
+    follow();
+  };
+  byId(`form-${kind}`).onsubmit = reporting(async (event) => {
+    event.preventDefault();
+    leaveJob();
+    player.load(null);
+    submitted = (await post("jobs", await REQUESTS[kind]())).id;
+    location.hash = `job=${submitted}`;
+  });
+}
 
 for (const part of ["result", "proof"]) {
   byId(`get-${part}`).onclick = reporting(async () => {
@@ -133,24 +165,16 @@ for (const part of ["result", "proof"]) {
   });
 }
 
+editor.listeners.onEdit = leaveJob;
+jobs.listeners.onRemoved = () => { leaveJob(); follow(); };
 byId("cancel").onclick = reporting(() => call(jobPath(), { method: "DELETE" }));
-byId("upload").onchange = reporting(async ({ target: { files: [file] } }) => {
-  if (!file) return;
-  const bytes = new Uint8Array(await file.arrayBuffer());
-  const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
-  byId("instance").value = new TextDecoder(encoding).decode(bytes);
-});
 byId("token").value = sessionStorage.getItem("token") ?? "";
 byId("token").onchange = () => {
   sessionStorage.setItem("token", byId("token").value);
-  follow();
+  if (jobId()) follow();
 };
 addEventListener("hashchange", follow);
 
-await reporting(async () => {
-  const examples = await (await call("examples")).json();
-  byId("example").append(...Object.keys(examples).map((title) => new Option(title)));
-  byId("example").onchange = () => { byId("instance").value = examples[byId("example").value]; };
-  if (!byId("instance").value) byId("example").onchange();
-})();
-follow();
+for (const [id, names] of Object.entries(await get("choices"))) byId(id).append(...names.map((name) => new Option(name)));
+await follow();
+document.body.dataset.ready = "";
