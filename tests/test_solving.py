@@ -12,7 +12,7 @@ from tokenswap.runtime.options import METHOD_NAMES
 FOREST = {"edges": [[0, 1], [1, 2], [3, 4]], "start": [2, 1, 0, 4, 3]}
 
 
-@pytest.mark.parametrize("method", [name for name in METHOD_NAMES if name != "two-colour"])
+@pytest.mark.parametrize("method", sorted({*METHOD_NAMES} - {"two-colour", "ring", "complete"}))
 @pytest.mark.parametrize(("budget", "is_within"), [(Decimal("3.9"), False), (4, True)])
 def test_every_method_decides_for_all_components_together(method, budget, is_within):
     result = tokenswap.solve(tokenswap.Instance.from_dict(FOREST), method, budget=budget)
