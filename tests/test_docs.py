@@ -3,13 +3,16 @@
 import doctest
 import os
 import re
-import shutil
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
+import networkx as nx
 import pytest
 from support import ROOT, command
+
+import tokenswap
 
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("models/*.md")])
 
@@ -20,14 +23,14 @@ def pages_with(language):
 
 
 @pytest.fixture
-def checkout(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "models", tmp_path / "models")
+def elsewhere(tmp_path, monkeypatch):
+    """An empty folder, as after installing a wheel."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("PATH", f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}")
 
 
 @pages_with("console")
-def test_commands(page, checkout):
+def test_commands(page, elsewhere):
     """Each line shown is a line of the output, with ... for anything."""
     for block in re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL):
         for example in re.split(r"(?m)^\$ ", block)[1:]:
@@ -42,9 +45,16 @@ def test_commands(page, checkout):
 
 
 @pages_with("pycon")
-def test_python_examples(page, checkout):
-    outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
+def test_python_examples(page, elsewhere):
+    names = {name: getattr(tokenswap, name) for name in tokenswap.__all__} | {"nx": nx}
+    names = names if page.stem == "reference" else {}
+    outcome = doctest.testfile(str(page), module_relative=False, encoding="utf-8", globs=names)
     assert outcome.attempted and not outcome.failed
+
+
+def test_the_reference_is_up_to_date():
+    made = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
+    assert made == (ROOT / "docs" / "reference.md").read_text(), "run docs/make_reference.py"
 
 
 def test_links():

@@ -78,6 +78,7 @@ class Instance:
 
     @property
     def start(self) -> dict[Hashable, Hashable]:
+        """The colour on each vertex. The blank colour is None."""
         return self._by_name(self._parts.puzzle.start)
 
     @property
@@ -86,6 +87,7 @@ class Instance:
 
     @property
     def weights(self) -> dict[Hashable, Number] | None:
+        """Of each colour, or None if every swap costs 1."""
         if self._parts.weights is None:
             return None
         return dict(zip(self._parts.colours, map(as_number, self._parts.weights), strict=True))

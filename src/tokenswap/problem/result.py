@@ -19,7 +19,7 @@ class Result:
     cost: Number
     lower_bound: Number
     swaps: tuple[tuple[Hashable, Hashable], ...] | None = field(repr=False)  # None if cost_only
-    method: str
+    method: str  # what ran
     seconds: float = field(default=0.0, compare=False)
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
     closed_by: str | None = field(default=None, compare=False)  # what proved it optimal
