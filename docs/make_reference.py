@@ -23,7 +23,7 @@ def _signature(name: str, function: Any) -> str:
         p.replace(annotation=p.empty) for p in given.parameters.values() if p.name != "self"
     ]
     text = name + str(inspect.Signature(parameters))
-    return f"```python\n{text}\n```"
+    return f"```text\n{text}\n```"
 
 
 def _prose(documented: Any) -> str:
