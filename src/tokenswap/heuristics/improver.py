@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from tokenswap.heuristics.annealing import anneal, is_spider
 from tokenswap.heuristics.descent import Descent
 from tokenswap.heuristics.polish import polish
 from tokenswap.runtime.run import Run
@@ -29,6 +30,8 @@ class Improver:
         if self._descent is None:
             self._descent = Descent(self._run)
             self._descent.improve(_DESCENT_SHARE * seconds)
+            if is_spider(self._run.puzzle):
+                anneal(self._run, self._run.swaps, self._random)
         task = partial(self.until, lambda: time.monotonic() > deadline, min(_SPELL, seconds / 2))
         self._run.limits.in_parallel(*[task] * self._run.limits.workers)
 

@@ -1,4 +1,4 @@
-"""A beam through a skeleton's phases, ordered by their tables."""
+"""A beam that makes the sweep's moves, through a skeleton's phases or on a whole spider."""
 
 from __future__ import annotations
 
@@ -60,7 +60,10 @@ def _best_rows(rows: Ints, moves: ChainMoves, width: int) -> Ints:
     rows = rows[np.argsort(rows[:, COST])]
     words = np.ascontiguousarray(rows[:, WORDS:])
     rows = rows[np.sort(np.unique(words.view(f"V{words[0].nbytes}"), return_index=True)[1])]
-    phases, share = moves.phases(rows[:, WORDS:]), max(1, width // _PHASES_AT_ONCE)
+    phases, share = (
+        moves.phases(rows[:, WORDS:]),
+        max(1, width // min(_PHASES_AT_ONCE, len(moves.course.tables))),
+    )
     kept = np.concatenate([np.flatnonzero(phases == p)[:share] for p in np.unique(phases)])
     return rows[np.sort(kept)[:width]]
 

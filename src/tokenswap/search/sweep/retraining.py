@@ -9,11 +9,14 @@ from functools import partial
 
 from tokenswap.bounds.pair_lp import Stage
 from tokenswap.bounds.table import Table, distance_table, evidence_of, mirrored
+from tokenswap.heuristics.annealing import is_spider
 from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.improver import Improver
+from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.runtime.run import Run
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.search.training import SAMPLES, Training
+from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course
 
 _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
@@ -24,7 +27,7 @@ _MOVING_SHARE, _MENDING_BALANCE = 0.6, 0.1
 # The first turn's work as a share of the first LP's, and its growth during and after training.
 _FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.4, 2.5
 # Shares of a turn's work, and of its time. Late turns are long, and seldom find a better schedule.
-_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.12, 0.04
+_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.2, 0.04
 _WORK_PER_WIDTH, _NARROWEST_BEAM, _MOST_WIDENING = 1e6, 100, 10_000
 _TURNS_TO_JUDGE = 8
 
@@ -72,6 +75,8 @@ class _Direction:
             self.table = training.consistent_table() or self.table
 
     def beam(self, width: int) -> None:
+        if self.sweep is not None and is_spider(self.run.puzzle):  # its legs suit the sweep's moves
+            improve_by_phase_beam(self.run, ChainMoves(self.sweep.moves.course), width)
         if not self.run.finished():
             improve_by_beam(self.run, self.table, width, backwards=self.training.backwards)
 
