@@ -1,9 +1,36 @@
-"""The kernel of `tightening`."""
+"""Kernels for each pair's cheapest way under a table's shares."""
 
 from __future__ import annotations
 
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.jit import kernel
+
+UNREACHED = 1 << 61
+
+
+@kernel
+def relax(
+    edges: Ints, alpha: Ints, beta: Ints, cut_shares: Ints, swap_share: Ints, c: int, k: int,
+    may_swap: bool, here: Ints,
+) -> None:  # fmt: skip
+    """Lower `here[a, b]`, for a c on a and a k on b, until no step drops it by over its share."""
+    changed, turn = True, 0
+    while changed:
+        changed, turn = False, turn + 1
+        for at in range(2 * len(edges)):
+            arc = at if turn & 1 else 2 * len(edges) - 1 - at
+            u, v = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)]
+            for b in range(len(here)):
+                if u != b != v:
+                    share = alpha[c, arc, k] + beta[c, arc, b] + cut_shares[c, arc, k, b]
+                    if here[v, b] < UNREACHED and here[v, b] + share < here[u, b]:
+                        here[u, b], changed = here[v, b] + share, True
+                    share = alpha[k, arc, c] + beta[k, arc, b] + cut_shares[k, arc, c, b]
+                    if here[b, v] < UNREACHED and here[b, v] + share < here[b, u]:
+                        here[b, u], changed = here[b, v] + share, True
+            share = swap_share[k, arc >> 1, c] if arc & 1 else swap_share[c, arc >> 1, k]
+            if may_swap and here[v, u] + share < here[u, v]:
+                here[u, v], changed = here[v, u] + share, True
 
 
 @kernel
@@ -11,32 +38,12 @@ def lower_to_shortest_ways(
     edges: Ints, others: Ints, alpha: Ints, beta: Ints, cut_shares: Ints, swap_share: Ints,
     here: Ints, phi: Ints,
 ) -> None:  # fmt: skip
-    """Lower each entry of `phi` until no step of its pair drops it by more than its share."""
-    size = len(here)
     for c in range(len(others)):
         for k in range(c + (others[c, c] > 0)):
-            for a in range(size):
-                for b in range(size):
+            for a in range(len(here)):
+                for b in range(len(here)):
                     here[a, b] = phi[c, a, k, b]
-            changed, turn = True, 0
-            while changed:
-                changed, turn = False, turn + 1
-                for at in range(2 * len(edges)):
-                    arc = at if turn & 1 else 2 * len(edges) - 1 - at
-                    u, v = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)]
-                    for b in range(size):
-                        if u != b != v:
-                            through = here[v, b] + alpha[c, arc, k] + beta[c, arc, b]
-                            through += cut_shares[c, arc, k, b]
-                            if through < here[u, b]:
-                                here[u, b], changed = through, True
-                            through = here[b, v] + alpha[k, arc, c] + beta[k, arc, b]
-                            through += cut_shares[k, arc, c, b]
-                            if through < here[b, u]:
-                                here[b, u], changed = through, True
-                    share = swap_share[k, arc >> 1, c] if arc & 1 else swap_share[c, arc >> 1, k]
-                    if c != k and here[v, u] + share < here[u, v]:
-                        here[u, v], changed = here[v, u] + share, True
-            for a in range(size):
-                for b in range(size):
+            relax(edges, alpha, beta, cut_shares, swap_share, c, k, c != k, here)
+            for a in range(len(here)):
+                for b in range(len(here)):
                     phi[c, a, k, b] = phi[k, b, c, a] = here[a, b]

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from tokenswap.bounds.tightening_kernel import UNREACHED, relax
 from tokenswap.runtime.arrays import Array, Bytes, Ints
 from tokenswap.runtime.jit import kernel
 from tokenswap.states.cut_kernel import Order, copy_tally, cross, cut_loss, set_to
 
 CEILING = 1 << 29  # distances are cut to this to fit int32; a smaller distance is still a bound
-_UNREACHED, _FORCED = 1 << 61, 1 << 50
+_FORCED = 1 << 50
 PAUSED, EXHAUSTED, FOUND, MISFIT = range(4)
 EDGE, NOW, NEVER, PAIRS, COLUMNS = range(5)  # of an option; NOW is PAIRS and the cuts' loss
 SWAPPED, OTHER_SLACK = 1, 2  # of a trail row, after its EDGE
@@ -36,25 +37,10 @@ def pair_distances(
         for k in range(c):
             for a in range(size):
                 for b in range(size):
-                    here[a, b] = _UNREACHED
+                    here[a, b] = UNREACHED
             here[home[c], home[k]] = 0
             for closed in range(1, -1, -1):
-                changed, turn = True, 0
-                while changed:
-                    changed, turn = False, turn + 1
-                    for at in range(2 * len(edges)):
-                        arc = at if turn & 1 else 2 * len(edges) - 1 - at
-                        u, v = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)]
-                        for b in range(size):
-                            if u != b != v:
-                                through = here[v, b] + alpha[c, arc, k] + beta[c, arc, b]
-                                through += cut_shares[c, arc, k, b]
-                                if here[v, b] < _UNREACHED and through < here[u, b]:
-                                    here[u, b], changed = through, True
-                                through = here[b, v] + alpha[k, arc, c] + beta[k, arc, b]
-                                through += cut_shares[k, arc, c, b]
-                                if here[b, v] < _UNREACHED and through < here[b, u]:
-                                    here[b, u], changed = through, True
+                relax(edges, alpha, beta, cut_shares, swap_share, c, k, False, here)
                 for a in range(size):
                     for b in range(size):
                         least, cut = min(least, here[a, b]), min(here[a, b], CEILING)
@@ -158,7 +144,7 @@ def add_cut_losses(edges: Ints, order: Order, token: Bytes, options: Ints, count
 @kernel
 def choose(options: Ints, count: int, slack: int) -> int:
     """The option whose branches lose most, those with only one branch first; -1 if none."""
-    choice, most = -1, -_UNREACHED
+    choice, most = -1, -UNREACHED
     for row in range(count):
         now, never = options[row, NOW], options[row, NEVER]
         score = _FORCED + min(now, never) if max(now, never) > slack else now + never
