@@ -2,7 +2,7 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from support import (
     assert_refutes_and_meets,
@@ -17,6 +17,7 @@ from support import (
 import tokenswap
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import distance_table, mirrored
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.evidence import TableEvidence
@@ -60,6 +61,40 @@ def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwar
         np.inf
     )
     assert_solved_and_checkable(run)
+
+
+@st.composite
+def trees_of_hubs(draw):
+    """Two to four hubs, joined directly or by chains, with few enough colours for Dijkstra."""
+    random, edges, hubs = draw(st.randoms(use_true_random=True)), [], [0]
+
+    def grow(end, length):
+        for _ in range(length):
+            edges.append((end, end := len(edges) + 1))
+        return end
+
+    for _ in range(random.randint(1, 3)):
+        hubs.append(grow(random.choice(hubs), random.choice([1, 2, 2, 3])))
+    for hub in hubs:
+        while sum(hub in edge for edge in edges) < 3:
+            grow(hub, random.choice([1, 1, 1, 2]))
+    size = len(edges) + 1
+    name, count = random.sample(range(size), size), 8 if size <= 8 else 4 if size <= 11 else 3
+    colours = [v % count if v < 12 else 0 for v in range(size)]
+    start, target = (tuple(random.sample(colours, size)) for _ in range(2))
+    assume(start != target)
+    edges = sorted(tuple(sorted((name[u], name[v]))) for u, v in edges)
+    return Puzzle(tuple(edges), start, target, tuple(random.choices([1, 2, 7], k=len({*start}))))
+
+
+@settings(max_examples=60)
+@given(trees_of_hubs())
+def test_the_focus_rule_loses_no_optimum(puzzle):
+    exhaustive(reference_run := poor_run(puzzle))
+    proving_sweep(run := poor_run(puzzle), distance_table(puzzle)).widen(np.inf)
+    assert run.bound == run.cost == cost_of(puzzle, run.swaps) == reference_run.cost
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(puzzle, (run.evidence or TableEvidence()).entry(), run.cost)
 
 
 @settings(max_examples=150)

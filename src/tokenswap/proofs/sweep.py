@@ -1,4 +1,4 @@
-"""Visit every arrangement that could be on a cheaper schedule. docs/search.md has the lemma."""
+"""Visit every arrangement that could be on a cheaper schedule. docs/search.md has the lemmas."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from tokenswap.problem.chains import pieces, ways
+from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Edge, Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import sweep_kernel
@@ -21,7 +22,7 @@ from tokenswap.runtime.arrays import Array
 _BATCH, _BATCHES_PER_WORKER = 4000, 4
 _WORTH_COMPILING = 100_000  # states so far, times moves, times vertices
 
-# A state is a row of colours and then its phase. A phase has its edges, and the places whose
+# A state is a row of colours, its focus and its phase. A phase has its edges, and the places whose
 # tokens pay their weight above the lightest on the way into it.
 Stage = tuple[Collection[Edge], Sequence[int]]
 
@@ -50,16 +51,16 @@ def require_no_schedule(
         if ((paid + finishing <= budget) & (states[:, -1] == len(stages) - 1)).any():
             raise CheckFailed("the sweep finds a cheaper schedule")
         scratch = np.zeros(size, np.uint32), np.zeros(len(potential.cuts.tokens) + size, np.int64)
-        children = np.empty((len(batch) * most_children, size + 1), np.uint8)
+        children = np.empty((len(batch) * most_children, size + 2), np.uint8)
         figures = np.empty((len(children), 2), weights.dtype)
         kept = np.arange(expand(states, paid, *arguments, *scratch, children, figures))
         if (further := potential.further) is not None:
             spare = figures[kept, 1] // potential.scale
-            kept = kept[spare >= [further(row) for row in children[kept, :-1].tolist()]]
+            kept = kept[spare >= [further(row) for row in children[kept, :size].tolist()]]
         return children[kept], figures[kept, 0]
 
-    seen = _Seen(size + 1, weights.dtype)
-    start = np.array([[*puzzle.start, 0]], np.uint8), np.zeros(1, weights.dtype)
+    seen = _Seen(size + 2, weights.dtype)
+    start = np.array([[*puzzle.start, 0, 0]], np.uint8), np.zeros(1, weights.dtype)
     waiting = deque([seen.admit(sweep_kernel.admit, *start)])
     while waiting:
         taken, most = [waiting.popleft()], _BATCH * _BATCHES_PER_WORKER * crew.workers
@@ -98,9 +99,13 @@ def _arguments(
     for arc, ends in enumerate(puzzle.arcs):
         arc_of[ends] = arc
     (a, b), target = np.triu_indices(size, 1), np.array(puzzle.target)
+    focus = Focus(puzzle, hubs, len(stages))
+    after = np.array([[then for way in own for then in way[1:]] for own in focus.after], np.int64)
+    settled = np.array([np.where(np.isin(range(size), line), target, -1) for line in focus.line])
     floor = 0 if phi is None else int(phi[-1, target[a], a, target[b], b].sum())
     return (
-        moves, is_open, displaced, weights, np.zeros((0,) * 5, np.int64) if phi is None else phi,
+        moves, is_open, after, settled, displaced, weights,
+        np.zeros((0,) * 5, np.int64) if phi is None else phi,
         potential.scale, budget, floor, min(puzzle.weights),
         cuts.tokens, cuts.beyond, cuts.crossing, cuts.first, cuts.terms, arc_of,
     )  # fmt: skip

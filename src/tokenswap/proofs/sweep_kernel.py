@@ -11,21 +11,23 @@ from tokenswap.runtime.arrays import Array
 
 
 def expand(
-    states: Array, paid: Array, moves: Array, is_open: Array, displaced: Array, weights: Array,
+    states: Array, paid: Array, moves: Array, is_open: Array, after: Array, settled: Array,
+    displaced: Array, weights: Array,
     phi: Array, scale: Any, budget: Any, floor: Any, lightest: Any,
     tokens: Array, beyond: Array, crossing: Array, first: Array, terms: Array, arc_of: Array,
     colour: Array, done: Array, children: Array, figures: Array,
 ) -> int:  # fmt: skip
     """List the hopeful children, each with what it has paid and its scaled slack.
 
-    A row of `moves` is a length and then a way from the token to its hub.
+    A row of `moves` is a length and then a way from the token to its hub. `settled[focus]` has
+    the colours that end that focus, and -1 where any will do.
     """
-    size, count = states.shape[1] - 1, 0
+    size, count = states.shape[1] - 2, 0
     for row in range(len(states)):
-        phase = int(states[row, size])
+        focus, phase = int(states[row, size]), int(states[row, size + 1])
         for move in range(-2, len(moves)):  # the state itself, its next phase, and then the moves
             if (move == -1 and phase + 1 == len(displaced)) or (
-                move >= 0 and not is_open[move, phase]
+                move >= 0 and (after[focus, move] < 0 or not is_open[move, phase])
             ):
                 continue
             for v in range(size):
@@ -78,9 +80,12 @@ def expand(
                     if c == d:
                         slack = -1
             if slack >= 0 and cost <= budget:
+                next_focus, children[count, size] = after[focus, move] if move >= 0 else 0, 0
                 for v in range(size):
                     children[count, v] = colour[v]
-                children[count, size], figures[count, 0], figures[count, 1] = then, cost, slack
+                    if 0 <= settled[next_focus, v] != colour[v]:
+                        children[count, size] = next_focus
+                children[count, size + 1], figures[count, 0], figures[count, 1] = then, cost, slack
                 count += 1
             for step in range(length, 0, -1):  # back to the state's own crossings
                 u, v = moves[move, step], moves[move, step + 1]

@@ -1,8 +1,8 @@
 """Kernels of the sweep and the phase beam. docs/search.md says why their moves lose nothing.
 
 A move is `way * MOVES_PER_WAY + depth`: the token at that depth of the way goes to its hub.
-Rows of `ways` and `pieces` are a length and then that many vertices. With several phases,
-a node's last word is its phase.
+Rows of `ways`, `pieces` and `lines` are a length and then that many vertices. With several phases
+or several focuses, a node's last word says which is its own. `after` and `lines` are a `Focus`.
 """
 
 from __future__ import annotations
@@ -67,6 +67,14 @@ def can_finish(pieces: Ints, target: Ints, work: Ints) -> bool:
 
 
 @kernel
+def is_settled(line: Ints, target: Ints, work: Ints) -> bool:
+    at = line[0]
+    while at and work[TOKEN, line[at]] == target[line[at]]:
+        at -= 1
+    return bool(at == 0)
+
+
+@kernel
 def finish(
     layout: Ints, prices: Ints, order: Order, pieces: Ints, edge_of: Ints, target: Ints,
     work: Ints, words: Ints,
@@ -121,6 +129,8 @@ def grow(
     pieces: Ints,
     phase_edges: Ints,
     target: Ints,
+    after: Ints,
+    lines: Ints,
     order: Order,
     nodes: Ints,
     slots: Ints,
@@ -147,7 +157,9 @@ def grow(
         parent, pending, quota = node - 1, NEVER, quota - 1
         unpack(layout, nodes, parent, everything, work, words)
         set_to(order, work[TOKEN])
-        phase = words[len(words) - 1] if len(rises) else 0
+        last = len(words) - 1
+        phase = words[last] if len(rises) else 0
+        focus = words[last] if len(after) > 1 else 0
         prices, edge_of = phase_prices[phase], phase_edges[phase]
         if phase < len(rises):
             cost = nodes[parent, COST] + rise(rises[phase], size, work)
@@ -174,6 +186,9 @@ def grow(
             if edge_of[row[1], row[2]] < 0:
                 continue
             for depth in range(1, row[0]):
+                then = after[focus, way, depth]
+                if then < 0:
+                    continue
                 colour, passed = work[TOKEN, row[depth + 1]], depth
                 while passed > 0 and work[TOKEN, row[passed]] != colour:
                     passed -= 1
@@ -191,6 +206,8 @@ def grow(
                         has_crossed = True
                 if done <= cost <= radius:
                     move = way * MOVES_PER_WAY + depth
+                    if len(after) > 1:
+                        words[last] = then * (not is_settled(lines[then], target, work))
                     child = keep(nodes, slots, count, words, cost, parent, move)
                     count += child == count
                     if 0 <= child < node:

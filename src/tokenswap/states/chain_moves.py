@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tokenswap.problem.chains import pieces, ways
+from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.arrays import Ints
 from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE
@@ -22,7 +23,9 @@ class ChainMoves:
 
     def __init__(self, course: Course) -> None:
         puzzle, phases = course.puzzle, len(course.tables)
-        self.course, self.packed = course, Packed(puzzle, spare_words=int(phases > 1))
+        focus = Focus(puzzle, course.hubs, phases)
+        spare_words = int(phases > 1 or len(focus.after) > 1)
+        self.course, self.packed = course, Packed(puzzle, spare_words=spare_words)
         self._ways, self._pieces = ways(puzzle, course.hubs), pieces(puzzle, course.hubs)
         edge_of = np.full((phases, puzzle.size, puzzle.size), -1, np.int64)
         number = {edge: at for at, edge in enumerate(puzzle.edges)}
@@ -33,7 +36,8 @@ class ChainMoves:
         self.arguments = (
             self.packed.layout, np.stack(prices), _rises(course),
             _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
-            np.array(puzzle.target), CutIndex(puzzle, course.tables[0].cuts).order(),
+            np.array(puzzle.target), np.array([_rows(own)[:, 1:] for own in focus.after]),
+            _rows(focus.line), CutIndex(puzzle, course.tables[0].cuts).order(),
         )  # fmt: skip
 
     def phases(self, words: Ints) -> Ints:
