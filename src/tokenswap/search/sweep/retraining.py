@@ -20,15 +20,15 @@ from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course
 
 _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
-_RETRAININGS = 11  # more gain nothing on random trees
+_RETRAININGS = 5  # more gain nothing on random trees
 _LEAST_ITERATIONS, _MOST_ITERATIONS = 600, 3000  # of a retraining: enough to move, little waste
 _MOVING = Stage(1, 150)  # repeated for this share of a retraining; the rest mends
 _MOVING_SHARE, _MENDING_BALANCE = 0.6, 0.1
 # The first turn's work as a share of the first LP's, and its growth during and after training.
-_FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.4, 2.5
+_FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.1, 2.5
 # Shares of a turn's work, and of its time. Late turns are long, and seldom find a better schedule.
 _TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.2, 0.04
-_WORK_PER_WIDTH, _NARROWEST_BEAM, _MOST_WIDENING = 1e6, 100, 10_000
+_WORK_PER_WIDTH, _NARROWEST_BEAM, _MOST_WIDENING = 1e7, 100, 10_000
 _TURNS_TO_JUDGE = 8
 
 
