@@ -27,6 +27,7 @@ from tokenswap.runtime.arrays import Array, Floats, Ints
 _MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL = 4.5, 1.2, 0.55, 0.5, 2.0
 _FIRST_BALANCE, _BALANCE_BIAS, _BALANCE_SMOOTHING = 5.0, 0.3, 0.4
 _FIRST_EPOCH, _EPOCH_GROWTH = 80, 1.12
+_OVER_RELAXATION, _PLAIN_STEPS = 0.9, 10  # a stage ends with plain ones, which calm it
 _HIGHEST_PREMIUM = 4.0
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
@@ -147,6 +148,8 @@ class PairLP:
         """One iteration: the flows, and then the table under their extrapolation."""
         passing, moving, swapping = self._flows.parts
         passing_anchor, moving_anchor, swapping_anchor = self._flow_anchor.parts
+        if blend[0] == 1:  # the anchor counts for nothing, and would crowd the cache
+            passing_anchor = passing
         tolls, gradients, order = self._tolls.parts, self._toll_gradient.parts, self.order
         (phi_rates, toll_rates), primal = self._balanced_rates, 1 / self.balance
         lp_kernel.step_pairs(
@@ -185,15 +188,16 @@ class PairLP:
         self._anchor()
 
     def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
-        """With restarts as planned."""
+        """Over-relaxed steps. While the objective and the cuts change, they beat Halpern's."""
         for stage in itertools.takewhile(lambda _: not should_stop(), stages):
             if stage.revises_cuts:
                 self.order.revise()
             self._set_balance(stage.balance)
-            self._anchor()
-            self._epoch = stage.iterations
-            for blend in self.blends(should_stop):
-                self.step(blend)
+            for left in range(stage.iterations, 0, -1):
+                self.step((1.0, _OVER_RELAXATION * (left > _PLAIN_STEPS)))
+                if should_stop():
+                    break
+        self._anchor()
 
     def _set_balance(self, balance: float) -> None:
         self.balance, factor = balance, np.float32(balance)
