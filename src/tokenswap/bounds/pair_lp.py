@@ -28,6 +28,9 @@ _MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL = 4.5, 1.2, 0.55, 0.5, 2.0
 _FIRST_BALANCE, _BALANCE_BIAS, _BALANCE_SMOOTHING = 5.0, 0.3, 0.4
 _FIRST_EPOCH, _EPOCH_GROWTH = 80, 1.12
 _OVER_RELAXATION, _PLAIN_STEPS = 0.9, 10  # a stage ends with plain ones, which calm it
+# What has not converged weighs most on the cheapest swap, and the scale passes that on to all. So
+# stages take light swaps as a little cheaper: by this, in median weights, or by at most this share.
+_LIGHT_MARGIN, _MOST_MARGIN = 0.004, 0.01
 _HIGHEST_PREMIUM = 4.0
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
@@ -82,6 +85,8 @@ class PairLP:
         self._unit = float(np.median(puzzle.weights))
         weights = np.array(puzzle.weights) / self._unit
         self._costs = (weights[:, None] + weights).astype(np.float32)
+        shortfall = _LIGHT_MARGIN * np.maximum(0, 1 - self._costs / 2)
+        self._safe_costs = self._costs - np.minimum(shortfall, _MOST_MARGIN * self._costs)
         self._others = other_tokens(puzzle).astype(np.float32)
         self._pairs = np.ascontiguousarray(np.argwhere(np.tril(self._others)), np.uint32)
         self._off_edge = np.zeros((arcs, width), np.float32)
@@ -189,6 +194,7 @@ class PairLP:
 
     def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
         """Over-relaxed steps. While the objective and the cuts change, they beat Halpern's."""
+        self._costs = self._safe_costs
         for stage in itertools.takewhile(lambda _: not should_stop(), stages):
             if stage.revises_cuts:
                 self.order.revise()
