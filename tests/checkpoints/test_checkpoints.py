@@ -54,7 +54,7 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
     progress = []
     for _ in range(500):
         with monkeypatch.context() as patch:
-            cancel = cancel_after(patch, PairTree, "explore", 20)
+            cancel = cancel_after(patch, PairTree, "explore", 8)
             result = tokenswap.solve(
                 instance, checkpoint=path, cancel=cancel, proof=True, workers=1
             )
