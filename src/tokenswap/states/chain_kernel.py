@@ -11,7 +11,7 @@ import numpy as np
 
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.jit import kernel
-from tokenswap.states.cut_kernel import Order, cross, cut_loss, set_to
+from tokenswap.states.cut_kernel import Order, place, recount
 from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS, slot_of
 
 MOVES_PER_WAY = 256
@@ -22,12 +22,12 @@ TOKEN, FACT, SEEN = range(3)  # rows of the scratch array
 
 @kernel
 def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: Ints) -> int:
-    """Swap on edge e, in `work` and `words` but not in `order`; returns the reduced cost."""
+    """Swap on edge e, in `work`, `words` and `order`; returns the reduced cost."""
     size, colours = layout[4, 0], layout[4, 2]
     u, v = layout[0, e], layout[1, e]
     c, d = work[TOKEN, u], work[TOKEN, v]
     forwards, backwards = (e * colours + c) * colours * size, (e * colours + d) * colours * size
-    price: int = cut_loss(order, e, c, d)
+    price: int = recount(order, c, 2 * e) + recount(order, d, 2 * e + 1)
     for b in range(size):
         price += prices[np.uint64(forwards + work[FACT, b])]
         price -= prices[np.uint64(backwards + work[FACT, b])]
@@ -39,14 +39,32 @@ def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: In
 
 
 @kernel
-def unpack(layout: Ints, nodes: Ints, node: int, row: Ints, work: Ints, words: Ints) -> None:
+def unpack(
+    layout: Ints, order: Order, nodes: Ints, node: int, row: Ints, work: Ints, words: Ints
+) -> None:
     """Restore `words`, and the tokens of the vertices in `row`, to a node's."""
     for word in range(len(words)):
         words[word] = nodes[node, WORDS + word]
     for at in range(1, row[0] + 1):
         v = row[at]
-        work[TOKEN, v] = (words[layout[2, v]] >> layout[3, v]) & layout[4, 3]
-        work[FACT, v] = work[TOKEN, v] * layout[4, 0] + v
+        token = (words[layout[2, v]] >> layout[3, v]) & layout[4, 3]
+        if token != work[TOKEN, v]:
+            work[TOKEN, v], work[FACT, v] = token, token * layout[4, 0] + v
+            place(order, token, v)
+
+
+@kernel
+def least_price(
+    layout: Ints, floors: Ints, edge_of: Ints, row: Ints, depth: int, work: Ints
+) -> int:
+    """At most the reduced cost of a move, or NEVER if it would pass its own colour."""
+    colour, total = work[TOKEN, row[depth + 1]], 0
+    for at in range(depth, 0, -1):
+        e, passed = edge_of[row[at], row[at + 1]], work[TOKEN, row[at]]
+        if passed == colour:
+            return NEVER
+        total += floors[e, passed, colour] if layout[0, e] == row[at] else floors[e, colour, passed]
+    return total
 
 
 @kernel
@@ -86,10 +104,9 @@ def finish(
             source = at
             while work[TOKEN, pieces[piece, source]] != target[pieces[piece, at]]:
                 source += 1
-            for place in range(source, at, -1):
-                edge = edge_of[pieces[piece, place], pieces[piece, place - 1]]
+            for spot in range(source, at, -1):
+                edge = edge_of[pieces[piece, spot], pieces[piece, spot - 1]]
                 cost += step(layout, prices, order, edge, work, words)
-                set_to(order, work[TOKEN])
     return cost
 
 
@@ -124,6 +141,7 @@ def keep(
 def grow(
     layout: Ints,
     phase_prices: Ints,
+    phase_floors: Ints,
     rises: Ints,
     ways: Ints,
     pieces: Ints,
@@ -150,17 +168,18 @@ def grow(
     scanned node that became cheaper.
     """
     size, everything, reopened, node = layout[4, 0], ways[len(ways) - 1], NEVER, first
+    for v in range(size):
+        work[TOKEN, v] = -1
     while node < count and quota > 0 and count + 2 * layout[4, 1] < len(nodes):
         done, node = nodes[node, PENDING], node + 1
         if done > radius:
             continue
         parent, pending, quota = node - 1, NEVER, quota - 1
-        unpack(layout, nodes, parent, everything, work, words)
-        set_to(order, work[TOKEN])
+        unpack(layout, order, nodes, parent, everything, work, words)
         last = len(words) - 1
         phase = words[last] if len(rises) else 0
         focus = words[last] if len(after) > 1 else 0
-        prices, edge_of = phase_prices[phase], phase_edges[phase]
+        prices, floors, edge_of = phase_prices[phase], phase_floors[phase], phase_edges[phase]
         if phase < len(rises):
             cost = nodes[parent, COST] + rise(rises[phase], size, work)
             if cost > radius:
@@ -178,8 +197,7 @@ def grow(
             )
             if cost < best[BEST_COST]:
                 best[BEST_COST], best[BEST_NODE] = cost, parent
-            unpack(layout, nodes, parent, everything, work, words)
-            set_to(order, work[TOKEN])
+            unpack(layout, order, nodes, parent, everything, work, words)
 
         for way in range(len(ways) - 1):
             row = ways[way]
@@ -189,21 +207,16 @@ def grow(
                 then = after[focus, way, depth]
                 if then < 0:
                     continue
-                colour, passed = work[TOKEN, row[depth + 1]], depth
-                while passed > 0 and work[TOKEN, row[passed]] != colour:
-                    passed -= 1
-                if passed > 0:  # it would swap with its own colour
+                cost = nodes[parent, COST]
+                least = cost + least_price(layout, floors, edge_of, row, depth, work)
+                if least > radius:
+                    pending = min(pending, least)
                     continue
-                cost, has_crossed = nodes[parent, COST], False
                 for at in range(depth, 0, -1):
-                    e = edge_of[row[at], row[at + 1]]
-                    cost += step(layout, prices, order, e, work, words)
+                    cost += step(layout, prices, order, edge_of[row[at], row[at + 1]], work, words)
                     if cost > radius:
                         pending = min(pending, cost)
                         break
-                    if at > 1:
-                        cross(order, e, work[TOKEN, layout[1, e]], work[TOKEN, layout[0, e]])
-                        has_crossed = True
                 if done <= cost <= radius:
                     move = way * MOVES_PER_WAY + depth
                     if len(after) > 1:
@@ -212,8 +225,6 @@ def grow(
                     count += child == count
                     if 0 <= child < node:
                         reopened = min(reopened, child)
-                unpack(layout, nodes, parent, row, work, words)
-                if has_crossed:
-                    set_to(order, work[TOKEN])
+                unpack(layout, order, nodes, parent, row, work, words)
         nodes[parent, PENDING] = pending
     return count, node, reopened

@@ -34,7 +34,7 @@ class ChainMoves:
                 edge_of[phase, u, v] = edge_of[phase, v, u] = number[u, v]
         prices = [self.packed.prices(replace(t, scale=course.scale)) for t in course.tables]
         self.arguments = (
-            self.packed.layout, np.stack(prices), _rises(course),
+            self.packed.layout, np.stack(prices), _floors(course), _rises(course),
             _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
             np.array(puzzle.target), np.array([_rows(own)[:, 1:] for own in focus.after]),
             _rows(focus.line), CutIndex(puzzle, course.tables[0].cuts).order(),
@@ -71,6 +71,17 @@ def _rows(lists: Sequence[Sequence[int]]) -> Ints:
     for row, vertices in zip(rows, lists, strict=True):
         row[: 1 + len(vertices)] = len(vertices), *vertices
     return rows
+
+
+def _floors(course: Course) -> Ints:
+    """`[phase, e, c, d]`: the least reduced cost of that swap, wherever the other tokens are."""
+    puzzle, weights = course.puzzle, np.array(course.puzzle.weights)
+    floors = np.zeros((len(course.tables), len(puzzle.edges), *[puzzle.colours] * 2), np.int64)
+    for own, edges, table in zip(floors, course.edges, course.tables, strict=True):
+        drops = table.swap_drop.transpose(1, 0, 2)
+        least = np.maximum(0, course.scale * (weights[:, None] + weights) - drops)
+        own[[puzzle.edges.index(edge) for edge in edges]] = least
+    return floors
 
 
 def _rises(course: Course) -> Ints:

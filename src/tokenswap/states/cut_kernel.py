@@ -8,6 +8,10 @@ Crossings are numbered from 1. An `Order` holds:
 - `partners[first[i] : first[i + 1]]`: for each of its cuts, the other crossings and the weight
 - `thirds[shared[i, j] : shared[i, j + 1]]`: for each cut of both i and j, the third and the weight
 - `tally`: for each crossing, what making it adds to the bound, and whether it is done
+- `own[c] : own[c + 1]`: the crossings of token c
+
+`place` and `recount` keep only the row DONE, which is quicker where one state is unlike the last.
+An `Order` serves either those two or the others.
 """
 
 from __future__ import annotations
@@ -19,14 +23,14 @@ import numpy as np
 from tokenswap.runtime.arrays import Array, Ints
 from tokenswap.runtime.jit import kernel
 
-Order = tuple[Ints, Ints, Ints, Array, Array, Array, Ints]
+Order = tuple[Ints, Ints, Ints, Array, Array, Array, Ints, Ints]
 GAIN, DONE, SPARE = range(3)  # rows of the tally
 u64 = np.uint64
 
 
 @kernel
 def flip(order: Order, signed: int) -> None:
-    _, _, first, partners, _, _, tally = order
+    _, _, first, partners, _, _, tally, _ = order
     i, sign, gains, done = u64(abs(signed)), np.sign(signed), tally[GAIN], tally[DONE]
     done[i] += sign
     rows = partners[first[i] : first[i + u64(1)]]
@@ -47,7 +51,7 @@ def cross(order: Order, e: int, c: int, d: int) -> None:
 @kernel
 def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
     """What `cross` would add to the bound."""
-    crossing_of, _, _, _, shared, thirds, tally = order
+    crossing_of, _, _, _, shared, thirds, tally, _ = order
     a, b = crossing_of[u64(c), u64(2 * e)], crossing_of[u64(d), u64(2 * e + 1)]
     i, j = u64(abs(a)), u64(abs(b))
     loss = np.sign(a) * tally[GAIN, i] + np.sign(b) * tally[GAIN, j]
@@ -73,3 +77,23 @@ def copy_tally(source: Ints, copy: Ints) -> None:
         own, other = source[row], copy[row]
         for i in range(len(own)):
             other[i] = own[i]
+
+
+@kernel
+def place(order: Order, c: int, vertex: int) -> None:
+    sides, done, own = order[1], order[6][DONE], order[7]
+    for i in range(own[u64(c)], own[u64(c + 1)]):
+        done[u64(i)] = sides[u64(i), u64(1 + vertex)]
+
+
+@kernel
+def recount(order: Order, c: int, arc: int) -> Any:
+    """A c goes along the arc. Returns what that adds to the bound."""
+    crossing_of, _, first, partners, _, _, tally, _ = order
+    signed, done, gain = crossing_of[u64(c), u64(arc)], tally[DONE], 0
+    i, sign = u64(abs(signed)), np.sign(signed)
+    done[i] += sign
+    for row in range(first[i], first[i + u64(1)]):
+        both = done[u64(partners[u64(row), 0])] & done[u64(partners[u64(row), 1])]
+        gain += partners[u64(row), 2] & (both - 1)
+    return sign * gain

@@ -33,9 +33,10 @@ class CutIndex:
             crossing_of, sides, first, np.ascontiguousarray(rows[:, 1:]),
             shared.reshape(count, -1), np.ascontiguousarray(both[:, 2:]),
         )  # fmt: skip
+        self._own = 1 + np.searchsorted(tokens, np.arange(puzzle.colours + 1))
         self._tally = np.zeros((3, max(count, puzzle.size * (count > 1))), np.int64)
         np.add.at(self._tally[GAIN], rows[:, 0], rows[:, 3])
 
     def order(self) -> Order:
         """For one thread, with no crossing done."""
-        return (*self._fixed, self._tally.copy())
+        return (*self._fixed, self._tally.copy(), self._own)

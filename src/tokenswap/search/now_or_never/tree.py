@@ -138,7 +138,7 @@ class PairTree:
         depths, order = puzzle.size * (puzzle.size - 1) // 2 + 2, self._cuts.order()
         trail, *stacks = (
             np.empty((depths, *shape), np.int64)
-            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order[-1].shape)
+            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order[6].shape)
         )
         trail[: len(part)] = part - (0, 0, 1)
         status, depth, nodes = tree_kernel.explore(
