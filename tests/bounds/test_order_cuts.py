@@ -22,7 +22,7 @@ from tokenswap.bounds.order_cuts import cut_shares, far_sides, rebate, with_cuts
 from tokenswap.bounds.pair_lp import PairLP, Stage
 from tokenswap.bounds.table import potential
 from tokenswap.bounds.tightening import tightened
-from tokenswap.heuristics.beam import improve_by_beam
+from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import sweep
@@ -31,6 +31,8 @@ from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.verifying import check_component
 from tokenswap.search.now_or_never.tree import PairTree, shares_of
 from tokenswap.search.sweep.retraining import proving_sweep
+from tokenswap.states.chain_moves import ChainMoves
+from tokenswap.states.course import Course
 
 
 @st.composite
@@ -115,7 +117,7 @@ def test_the_sweep_is_exact_under_cuts(monkeypatch, threshold, case):
 
 @given(with_any_cuts(5))
 def test_a_beam_that_holds_everything_is_exact_under_cuts(case):
-    improve_by_beam(run := poor_run(case[0]), case[1], 2000)
+    improve_by_phase_beam(run := poor_run(case[0]), ChainMoves(Course.whole(*case)), 2000)
     assume(run.puzzle.is_uniform)  # otherwise its levels are too coarse to promise that
     assert run.cost == optimum(run.puzzle)
 

@@ -12,7 +12,6 @@ from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.run import Run
 from tokenswap.states import store_kernel
-from tokenswap.states.cuts import CutIndex
 from tokenswap.states.packed import Packed
 from tokenswap.states.store_kernel import COST, EDGE, PARENT
 
@@ -27,7 +26,7 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
 
     Arrangements compete with those that have paid about as much. Were they grouped by their
     number of swaps, those that put off the heavy tokens would crowd out the rest. A beam that goes
-    `backwards`, from the target, needs a table that faces that way.
+    `backwards`, from the target, needs a table that faces that way. It must have no order cuts.
     """
     budget = run.budget
     slack = budget * table.scale - table.height
@@ -35,7 +34,6 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
         return
     packed = Packed(run.puzzle, backwards=backwards)
     prices = packed.prices(table)
-    order = CutIndex(packed.puzzle, table.cuts).order()
     puzzle, weights = packed.puzzle, np.array(run.puzzle.weights)
     band = sum(sorted(puzzle.weights)[:2])
     levels = min(budget // band + 1, _LEVELS_PER_SWAP * len(run.swaps))
@@ -51,7 +49,7 @@ def improve_by_beam(run: Run, table: Table, width: int, *, backwards: bool = Fal
     band = max(band, budget // levels)
     for _ in range(levels):
         listed = beam_kernel.list_children(
-            packed.layout, prices, order, weights, behind, wanted,
+            packed.layout, prices, weights, behind, wanted,
             nodes, spent, first, count, slack, work, fresh,
         )  # fmt: skip
         waiting = np.concatenate([waiting, fresh[:listed]])

@@ -6,7 +6,6 @@ import numpy as np
 
 from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.jit import kernel
-from tokenswap.states.cut_kernel import Order, cut_loss, set_to
 from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, WORDS, slot_of, swapped
 
 PAID, WASTED = 3, 4  # a child's columns, beside COST, PARENT and EDGE
@@ -40,7 +39,6 @@ def price_swaps(layout: Ints, prices: Ints, nodes: Ints, node: int, work: Ints) 
 def list_children(
     layout: Ints,
     prices: Ints,
-    order: Order,
     weights: Ints,
     behind: Ints,
     wanted: Ints,
@@ -60,10 +58,8 @@ def list_children(
     count = 0
     for node in range(first, last):
         price_swaps(layout, prices, nodes, node, work)
-        set_to(order, work[0])
         for e in range(layout[4, 1]):
             cost = nodes[node, COST] + work[1, e]
-            cost += cut_loss(order, e, work[0, layout[0, e]], work[0, layout[1, e]])
             if cost <= slack and e != nodes[node, EDGE]:
                 paid, wasted = spent[node, 0], spent[node, 1]
                 for end in range(2):

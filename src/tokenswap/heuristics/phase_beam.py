@@ -1,4 +1,4 @@
-"""A beam that makes the sweep's moves, through a skeleton's phases or on a whole spider."""
+"""A beam that makes the sweep's moves, on a whole tree or through a skeleton's phases."""
 
 from __future__ import annotations
 
@@ -16,6 +16,9 @@ from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WO
 
 _PHASES_AT_ONCE = 4  # no one phase fills the beam, since its table may be flat in a dead end
 _LEVELS_PER_SWAP = 2  # of the known schedule
+# Mean swaps by which a child may cost more than the dearest state kept, in a full beam and else.
+_FULL_MARGIN, _OPEN_MARGIN = 0.2, 2.0
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
@@ -28,6 +31,7 @@ def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
     slack, scratch = run.budget * course.scale - course.height(), packed.scratch()
     waiting: dict[int, list[Ints]] = defaultdict(list, {0: [nodes[:1].copy()]})
     history, held, best, last = list[Ints](), 0, np.array([NEVER, -1]), 0
+    swap = 2 * course.scale * float(np.mean(np.take(packed.puzzle.weights, packed.puzzle.start)))
     for level in range(_LEVELS_PER_SWAP * len(run.swaps)):
         if not waiting or run.finished():
             break
@@ -36,8 +40,12 @@ def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
         rows = _best_rows(np.concatenate(waiting.pop(level)), moves, width)
         count, cost = len(rows), best[BEST_COST]
         nodes[:count], nodes[:count, PENDING], slots[:] = rows, -1, 0
+        radius = slack
+        if len(course.tables) == 1:  # entering a phase may cost any amount
+            margin = _FULL_MARGIN if count == width else _OPEN_MARGIN
+            radius = min(slack, int(rows[-1, COST]) + int(margin * swap))
         end, _, _ = chain_kernel.grow(
-            *moves.arguments, nodes, slots, count, 0, count, slack, best, *scratch
+            *moves.arguments, nodes, slots, count, 0, count, radius, best, *scratch
         )
         if best[BEST_COST] < cost:
             last, slack = held + best[BEST_NODE], min(slack, best[BEST_COST] - 1)
@@ -58,8 +66,12 @@ def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
 
 def _best_rows(rows: Ints, moves: ChainMoves, width: int) -> Ints:
     rows = rows[np.argsort(rows[:, COST])]
-    words = np.ascontiguousarray(rows[:, WORDS:])
-    rows = rows[np.sort(np.unique(words.view(f"V{words[0].nbytes}"), return_index=True)[1])]
+    digests = np.zeros(len(rows), np.uint64)  # a clash only loses a state
+    for word in rows[:, WORDS:].view(np.uint64).T:
+        digests = (digests ^ digests >> np.uint64(29) ^ word) * _MIXER
+    rows = rows[np.sort(np.unique(digests, return_index=True)[1])]
+    if len(moves.course.tables) == 1:
+        return rows[:width]
     phases, share = (
         moves.phases(rows[:, WORDS:]),
         max(1, width // min(_PHASES_AT_ONCE, len(moves.course.tables))),

@@ -24,7 +24,7 @@ _FIRST_SECONDS = 0.2
 # The searches train the LP further, and a model gets only this one table.
 _PLAIN_EFFORT, _SWEEP_EFFORT = Effort(0.3, 2500), Effort(0.1, 2500)
 _BEFORE_CUTS = Effort(0.3, 350)  # on a large tree, where no table without cuts will do
-_CUTS_FROM = 24  # vertices
+_CUTS_FROM, _WEIGHTED_CUTS_FROM = 24, 22  # vertices
 _PRESOLVE_EFFORT = Effort(0.01, 6000)
 
 
@@ -51,9 +51,10 @@ def presolve_model(run: Run) -> Table | None:
 
 
 def _first_effort(puzzle: Puzzle) -> Effort:
-    if not puzzle.is_plain:
-        return _SWEEP_EFFORT
-    return _BEFORE_CUTS if puzzle.is_tree and puzzle.size >= _CUTS_FROM else _PLAIN_EFFORT
+    least = _CUTS_FROM if puzzle.is_plain else _WEIGHTED_CUTS_FROM
+    if puzzle.is_tree and puzzle.is_distinct and puzzle.size >= least:
+        return _BEFORE_CUTS
+    return _PLAIN_EFFORT if puzzle.is_plain else _SWEEP_EFFORT
 
 
 def _start_bound_and_improve(run: Run) -> tuple[PairLP, Table] | None:

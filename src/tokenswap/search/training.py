@@ -8,13 +8,19 @@ from tokenswap.bounds.pair_lp import PairLP, Stage
 from tokenswap.bounds.table import Table, fits
 from tokenswap.bounds.tightening import tightened
 from tokenswap.heuristics.beam import improve_by_beam
+from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.runtime.arrays import Array
 from tokenswap.runtime.run import Run, State
+from tokenswap.states.chain_moves import ChainMoves
+from tokenswap.states.course import Course
 
 # Aimed at the start, to gather order cuts. The last stages mend what the first ones violate.
 _FIRST_CUTS = [*[Stage(3, 100)] * 4, Stage(1, 100), Stage(0.3, 150, revises_cuts=False)]
 SAMPLES = 1000  # drawn from each survey or sweep
 _KEPT_SHARE, _MOST_KEPT = 0.6, 30  # of the draws so far; the early ones are from poor tables
+_NARROWEST_BEAM, _WIDEST_BEAM = 200, 50_000
+_BEAM_WORK, _BEAM_BYTES = 3000, 2000  # for a unit of width: at each swap, and for each vertex
+_SWAP_BY_SWAP = 2  # that beam is this much slower
 
 
 class Training:
@@ -71,6 +77,13 @@ class Training:
         puzzle, table = self.lp.puzzle, self.lp.table()
         return tightened(puzzle, table) if fits(table, puzzle, 8 * self.run.cost) else None
 
-    def beam(self, width: int) -> None:
-        if not self.run.finished() and (table := self.consistent_table()):
-            improve_by_beam(self.run, table, width, backwards=self.backwards)
+    def beam(self, table: Table, work: float) -> None:
+        """Look for a better schedule, with about this much of `PairLP.work`."""
+        run, puzzle = self.run, self.run.puzzle
+        most = min(_WIDEST_BEAM, run.limits.memory_left() // (_BEAM_BYTES * puzzle.size))
+        width = max(1, int(min(_NARROWEST_BEAM + work / (_BEAM_WORK * len(run.swaps)), most)))
+        if puzzle.is_tree and not run.finished():
+            course = Course.whole(puzzle, table, backwards=self.backwards)
+            improve_by_phase_beam(run, ChainMoves(course), width)
+        if table.cuts is None and not run.finished():
+            improve_by_beam(run, table, max(1, width // _SWAP_BY_SWAP), backwards=self.backwards)

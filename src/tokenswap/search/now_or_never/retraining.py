@@ -21,6 +21,7 @@ from functools import partial
 import numpy as np
 
 from tokenswap.bounds.pair_lp import START_SHARE, Stage
+from tokenswap.bounds.table import Table
 from tokenswap.heuristics.improver import Improver
 from tokenswap.runtime.run import Run
 from tokenswap.search.now_or_never.attempt import Attempt
@@ -39,8 +40,7 @@ _PROBE_SHARE = 0.5  # of the first LP's work, for a search before any retraining
 # since training levels off.
 _SEARCH_SHARE, _TURNS_PER_SHARE = 1.0, 20
 _OVERRUN = 3  # a tree may be this much larger than affordable before it is put aside
-_POLISH_SHARE = 0.06  # of the time so far, whenever the number of turns has doubled
-_BEAM_PER_TURN, _NARROWEST_BEAM, _WIDEST_BEAM = 150, 1000, 10_000
+_POLISH_SHARE, _BEAM_SHARE = 0.02, 0.1  # of the effort so far, whenever the turns have doubled
 _BEHIND, _CATCH_UP_TURNS = 30, 4  # a direction with a tree this much larger trains only so often
 _TURNS_TO_JUDGE, _GAIN_TO_COME = 12, 30  # by then, training shrinks a tree about this much more
 
@@ -48,6 +48,7 @@ _TURNS_TO_JUDGE, _GAIN_TO_COME = 12, 30  # by then, training shrinks a tree abou
 class _Direction:
     def __init__(self, training: Training) -> None:
         self.run, self.training, self.lp = training.run, training, training.lp
+        self._beam_table: Table | None = None
         self._new_tree()
 
     def _new_tree(self) -> None:
@@ -71,6 +72,7 @@ class _Direction:
         training = self.training
         if not self.lp.order.has_begun:
             training.gather_cuts()
+            self._beam_table = training.consistent_table()  # premiums will spoil later ones
         elif (survey := self.survey()).weights:
             training.add(*survey.draw(SAMPLES, training.random))
             closed = np.mean(training.closed, axis=0).reshape(self.lp.puzzle.size, -1)
@@ -79,6 +81,10 @@ class _Direction:
         if not self.run.finished():
             self._new_tree()
             self.survey()
+
+    def beam(self, work: float) -> None:
+        if table := self._beam_table or self.training.consistent_table():
+            self.training.beam(table, work)
 
     def attempt(self, expected: float) -> Attempt:
         return Attempt(self.run, self.tree, self.run.bound, expected, Frontier())
@@ -149,9 +155,8 @@ class _Turns:
 
     def _improve(self) -> None:
         seconds = _POLISH_SHARE * (time.monotonic() - self._began)
-        width = min(_BEAM_PER_TURN * self._turn, _WIDEST_BEAM)
-        if width >= _NARROWEST_BEAM:  # under that, reworking does better
-            self.run.limits.in_parallel(*(partial(d.training.beam, width) for d in self.directions))
+        work = _BEAM_SHARE * max(direction.lp.work for direction in self.directions)
+        self.run.limits.in_parallel(*(partial(d.beam, work) for d in self.directions))
         self._improver.improve(seconds)
 
     def _search(self) -> None:

@@ -9,14 +9,10 @@ from functools import partial
 
 from tokenswap.bounds.pair_lp import Stage
 from tokenswap.bounds.table import Table, distance_table, evidence_of, mirrored
-from tokenswap.heuristics.annealing import is_spider
-from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.improver import Improver
-from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.runtime.run import Run
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.search.training import SAMPLES, Training
-from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course
 
 _NODE_WORK = 2000  # a stored node, in the units of `PairLP.work`
@@ -27,8 +23,8 @@ _MOVING_SHARE, _MENDING_BALANCE = 0.6, 0.1
 # The first turn's work as a share of the first LP's, and its growth during and after training.
 _FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.1, 2.5
 # Shares of a turn's work, and of its time. Late turns are long, and seldom find a better schedule.
-_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.2, 0.04
-_WORK_PER_WIDTH, _NARROWEST_BEAM, _MOST_WIDENING = 1e7, 100, 10_000
+_TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.1, 0.02
+_BEAM_SHARE = 0.15
 _TURNS_TO_JUDGE = 8
 
 
@@ -74,12 +70,6 @@ class _Direction:
         if not self.run.finished():
             self.table = training.consistent_table() or self.table
 
-    def beam(self, width: int) -> None:
-        if self.sweep is not None and is_spider(self.run.puzzle):  # its legs suit the sweep's moves
-            improve_by_phase_beam(self.run, ChainMoves(self.sweep.moves.course), width)
-        if not self.run.finished():
-            improve_by_beam(self.run, self.table, width, backwards=self.training.backwards)
-
 
 def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = None) -> None:
     """Until the run is finished. `root` is the first LP's best table, unless this is resumed."""
@@ -101,8 +91,9 @@ def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = 
             run.expect_proof_in(seconds[1])
         share = _EARLY_POLISH_SHARE if turn <= _RETRAININGS else _LATE_POLISH_SHARE
         pause = share * (time.monotonic() - began)
-        width = _NARROWEST_BEAM + int(min(work / _WORK_PER_WIDTH, _MOST_WIDENING))
-        run.limits.in_parallel(*(partial(direction.beam, width) for direction in directions))
+        run.limits.in_parallel(
+            *(partial(d.training.beam, d.table, _BEAM_SHARE * work) for d in directions)
+        )
         improver.improve(pause)
         work *= _TRAINING_GROWTH if turn < _RETRAININGS else _FINAL_GROWTH
 
