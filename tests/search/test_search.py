@@ -26,6 +26,7 @@ from tokenswap.search.exhaustive.in_python import dijkstra
 from tokenswap.search.now_or_never.frontier import WHOLE_TREE, Frontier
 from tokenswap.search.now_or_never.retraining import branch_and_bound
 from tokenswap.search.now_or_never.tree import PairTree, shares_of
+from tokenswap.search.sweep import retraining
 from tokenswap.search.sweep.retraining import proving_sweep
 from tokenswap.search.training import Training
 
@@ -178,4 +179,20 @@ def test_huge_weights_stay_exact(seed, heavy):
     instance = tokenswap.generate("tree", 9, seed=seed, weights=[1, heavy])
     result = tokenswap.solve(instance, "search", time_limit=20, proof=True)
     assert result.lower_bound == result.cost == tokenswap.solve(instance, "exhaustive").cost
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+def test_one_sweep_goes_on_alone_when_memory_is_short(monkeypatch):
+    instance, sweeping = tokenswap.generate("tree", 16, seed=2, weights=9), []
+    expected, share = tokenswap.solve(instance, "search").cost, retraining._share_memory
+
+    def counted(run, directions):
+        share(run, directions)
+        sweeping.append(sum(direction.sweep is not None for direction in directions))
+
+    monkeypatch.setattr(retraining, "_share_memory", counted)
+    monkeypatch.setattr(retraining, "_ROOM_FOR_A_TURN", np.inf)
+    monkeypatch.setattr(retraining, "_FIRST_WORK", 1e-4)
+    result = tokenswap.solve(instance, "search", workers=2, proof=True)
+    assert set(sweeping) == {1} and result.cost == expected
     assert tokenswap.verify(instance, result, result.proof).proven_optimal

@@ -83,13 +83,17 @@ class Store:
         self.nodes, self.slots = packed.new_store(4096 + self.most_children)
         self.count = 1
 
+    @property
+    def bytes(self) -> int:
+        return self.nodes.nbytes + self.slots.nbytes
+
     def make_room(self) -> bool:
         """For one more expansion. False if that runs into a limit."""
         if self.count + self.most_children <= len(self.nodes):
             return True
         if len(self.nodes) >= _MOST_NODES:
             self.limits.stop("memory limit")
-        elif self.limits.affords(4 * (self.nodes.nbytes + self.slots.nbytes)):  # both ends grow
+        elif self.limits.affords(4 * self.bytes):  # both ends grow
             slots = np.zeros(2 * len(self.slots), np.int64)
             nodes = np.empty((len(slots) * 5 // 8, self.nodes.shape[1]), np.int64)
             for at in range(0, len(self.slots), _COPY_SLICE):

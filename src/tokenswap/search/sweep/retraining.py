@@ -26,6 +26,7 @@ _FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.1, 2.5
 _TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.1, 0.02
 _BEAM_SHARE = 0.15
 _TURNS_TO_JUDGE = 8
+_ROOM_FOR_A_TURN = 6  # times the memory that the sweeps hold
 
 
 def proving_sweep(run: Run, table: Table, *, backwards: bool = False) -> Sweep:
@@ -44,10 +45,14 @@ class _Direction:
     def __init__(self, training: Training, table: Table) -> None:
         self.run, self.training, self.table = training.run, training, table
         self.sweep: Sweep | None = None
+        self.has_retired = False
 
     def advance(self, work: float) -> None:
         """Start afresh under a better bound while there is one to be had, then just go on."""
         training = self.training
+        if self.has_retired:
+            training.beam(self.table, work)
+            return
         if self.sweep is not None and training.turns < _RETRAININGS:
             self.sweep = None
             self._retrain(work)
@@ -81,9 +86,8 @@ def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = 
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
         if run.finished():
             return
-        sweeps = [direction.sweep for direction in directions if direction.sweep]
         seconds = [
-            min(sweep.nodes_for(cost) for sweep in sweeps) * _NODE_WORK / 1e9
+            min(d.sweep.nodes_for(cost) for d in directions if d.sweep) * _NODE_WORK / 1e9
             for cost in (run.bound, run.budget)
         ]
         run.forecast(seconds[0])
@@ -96,6 +100,16 @@ def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = 
         )
         improver.improve(pause)
         work *= _TRAINING_GROWTH if turn < _RETRAININGS else _FINAL_GROWTH
+        _share_memory(run, directions)
+
+
+def _share_memory(run: Run, directions: list[_Direction]) -> None:
+    """Once there is room for only one sweep, it is the one that is nearer its end."""
+    sweeps = {direction: direction.sweep for direction in directions if direction.sweep}
+    held = sum(sweep.bytes for sweep in sweeps.values())
+    if len(sweeps) > 1 and _ROOM_FOR_A_TURN * held > run.limits.memory_left():
+        behind = max(sweeps, key=lambda d: (-sweeps[d].bound, sweeps[d].nodes_for(run.budget)))
+        behind.sweep, behind.has_retired = None, True
 
 
 def _first_table(training: Training, root: Table | None) -> Table:
