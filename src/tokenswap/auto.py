@@ -30,6 +30,7 @@ _EXACT_VERTICES, _EXACT_LP = 64, 6_000_000  # beyond these, `auto` does not expe
 _MOST_REWORKED_VERTICES, _MOST_DESCENT_VERTICES = 300, 3000
 _QUICK_IN_PYTHON, _MOST_ROUTED_VERTICES = 150, 30_000
 _TRIES = 6
+_MOST_TRIES, _ROUTER_SHARE = 20_000, 0.5  # of the time, where no proof is expected
 _HURRIED, _HURRIED_PER_SWAP = 0.03, 1e-4  # seconds, in which a beam would not get far
 _SMALL_LP = 50_000  # worth a search however short the time
 _HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
@@ -40,7 +41,7 @@ _DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no t
 _SKELETON_EFFORT = 120.0  # the same, before that, for a tree with a few heavy tokens
 # Of the LP, at about a nanosecond a constraint. On a small tree the bound pays sooner.
 _USEFUL_ITERATIONS, _FEWEST_ITERATIONS = 2000, 600
-# The shares of that time after which the descent and the reworking end.
+# The shares of the time after the router's at which the descent and the reworking end.
 _DESCENT_ENDS, _REWORK_ENDS, _REWORK_ENDS_FOR_SEARCH = 0.1, 0.9, 0.3
 
 
@@ -188,7 +189,14 @@ def _improve(run: Run, seconds: float, *, can_search: bool) -> None:
 
     from tokenswap.heuristics.descent import Descent
     from tokenswap.heuristics.polish import keep_polishing
+    from tokenswap.heuristics.routing import Router, length_is_cost
 
+    if length_is_cost(run.puzzle):  # where the router's tries are quickest, and beat the beams
+        began = time.monotonic()
+        Router(run.puzzle).improve(run, _MOST_TRIES, began + _ROUTER_SHARE * seconds)
+        seconds -= time.monotonic() - began
+    if run.finished():
+        return
     began, limits, descent = time.monotonic(), run.limits, Descent(run)
     if run.puzzle.size > _MOST_REWORKED_VERTICES:
         descent.improve(seconds)

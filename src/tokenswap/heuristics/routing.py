@@ -60,6 +60,11 @@ def homes_of(puzzle: Puzzle) -> Ints:
     return homes if puzzle.is_distinct else np.where(start == counts.argmax(), -1, homes)
 
 
+def length_is_cost(puzzle: Puzzle) -> bool:
+    """Of the router's tries, so that one that is no better needs no replay in Python."""
+    return puzzle.is_uniform and sum(count > 1 for count in puzzle.counts) <= 1
+
+
 def _never() -> bool:
     return False
 
@@ -157,8 +162,7 @@ class Router:
     def improve(self, run: Run, tries: int, deadline: float) -> None:
         """From either end. Later tries keep a random share of the latest best one."""
         puzzle, sides, best = self.puzzle, [self], as_array(run.swaps).astype(np.int32)
-        # Where its length is its cost, a try that is no better needs no replay in Python.
-        is_counted = puzzle.is_uniform and sum(count > 1 for count in puzzle.counts) <= 1
+        is_counted = length_is_cost(puzzle)
         for turn in range(tries):
             is_owed = turn < _LEAST_WORK // (len(best) + _TRY_WORK)
             if run.is_optimal or (not is_owed and (time.monotonic() > deadline or run.finished())):
