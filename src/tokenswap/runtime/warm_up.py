@@ -39,7 +39,7 @@ def _missing(group: Group) -> list[str]:
 def ensure_compiled(limits: Limits, announce: Callable[[str], None], group: Group = SEARCH) -> bool:
     """False if a limit came first. What was compiled until then is kept."""
     if (missing := _missing(group)) and (folder := cache_folder()) is not None:
-        announce("compiling the search kernels; this happens once, and takes 5 to 20 s")
+        announce("compiling the search kernels; this happens once, and takes 10 to 40 s")
         limits.in_parallel(*(partial(_compile_in_child, name, folder, limits) for name in missing))
         if limits.stopped:
             return False
