@@ -158,6 +158,7 @@ def large() -> None:
 if __name__ == "__main__":
     sections = {f.__name__: f for f in (depth, deep, race, curve, falcon, large)}
     load_kernels()
+    tokenswap.graph_token_swapper(*case("falcon", 0), time_limit=0.5)  # imports are not timed
     for section in sys.argv[1:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()
