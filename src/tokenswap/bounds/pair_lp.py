@@ -36,7 +36,7 @@ _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
 _CLOSED = 1e6
 START_SHARE = 0.1  # of an aimed objective; the samples have the rest
-_AIMED_AT = 4000  # arrangements; more make the objective smoother, and slower to set up
+_AIMED_AT = 4000, 12_000  # arrangements; more make the objective smoother, and slower to set up
 
 Blend = tuple[float, float]  # `keep` and `reflect` of the Halpern step
 
@@ -242,7 +242,7 @@ class PairLP:
     def aim_at_samples(self, samples: Sequence[Array], random: np.random.Generator) -> None:
         """`aim` at a draw from all the searches' samples so far, and a little at the start."""
         sources = np.concatenate(samples)
-        sources = sources[random.integers(len(sources), size=_AIMED_AT)]
+        sources = sources[random.integers(len(sources), size=np.clip(len(sources), *_AIMED_AT))]
         sources[: int(START_SHARE * len(sources))] = self.puzzle.start
         self.aim(sources)
 

@@ -16,8 +16,8 @@ from tokenswap.states.course import Course
 
 # Aimed at the start, to gather order cuts. The last stages mend what the first ones violate.
 _FIRST_CUTS = [*[Stage(3, 100)] * 4, Stage(1, 100), Stage(0.3, 150, revises_cuts=False)]
-SAMPLES = 1000  # drawn from each survey or sweep
-_KEPT_SHARE, _MOST_KEPT = 0.6, 30  # of the draws so far; the early ones are from poor tables
+SAMPLES = 2000  # drawn from each survey or sweep
+_KEPT_SHARE, _MOST_KEPT = 0.85, 30  # of the draws so far; the early ones are from poor tables
 _NARROWEST_BEAM, _WIDEST_BEAM = 200, 50_000
 _BEAM_WORK, _BEAM_BYTES = 3000, 2000  # for a unit of width: at each swap, and for each vertex
 _SWAP_BY_SWAP = 2  # that beam is this much slower

@@ -30,17 +30,17 @@ from tokenswap.search.now_or_never.tree import PairTree, Survey, shares_of
 from tokenswap.search.training import SAMPLES, Training
 
 _NODE_WORK = 120  # a node of the tree, in the units of `PairLP.work`
-_SURVEY_WIDTH = 300
-_RETRAINING = [Stage(0.5, 150), Stage(0.5, 150)]  # between surveys
+_SURVEY_WIDTH, _WIDER_EACH_TURN, _WIDEST_SURVEY = 300, 30, 700
+_RETRAINING = [Stage(0.5, 150), Stage(0.5, 150, revises_cuts=False)]  # between surveys
 _OPEN_CAPACITY = 0.98  # just under one swap, so that the LP prices closing any pair that swaps
-_SPARE_SCALE = 1.003  # a scale slightly above the LP's own absorbs most of what has not converged
+_SPARE_SCALE = 1.006  # a scale slightly above the LP's own absorbs most of what has not converged
 _LEAST_CUT = 1e-3  # a lighter one slows every node, and spares few
 _PROBE_SHARE = 0.5  # of the first LP's work, for a search before any retraining
 # A search may cost this share of the training's work, and as much again for every so many turns,
 # since training levels off.
 _SEARCH_SHARE, _TURNS_PER_SHARE = 1.0, 20
 _OVERRUN = 3  # a tree may be this much larger than affordable before it is put aside
-_POLISH_SHARE, _BEAM_SHARE = 0.02, 0.1  # of the effort so far, whenever the turns have doubled
+_POLISH_SHARE, _BEAM_SHARE = 0.015, 0.35  # of the effort so far, whenever the turns have doubled
 _BEHIND, _CATCH_UP_TURNS = 30, 4  # a direction with a tree this much larger trains only so often
 _TURNS_TO_JUDGE, _GAIN_TO_COME = 12, 30  # by then, training shrinks a tree about this much more
 
@@ -63,7 +63,8 @@ class _Direction:
         return self._surveyed[1]
 
     def survey_at(self, budget: int) -> Survey:
-        survey = self.tree.survey(budget, _SURVEY_WIDTH, self.training.random, self.run.finished)
+        width = min(_SURVEY_WIDTH + _WIDER_EACH_TURN * self.training.turns, _WIDEST_SURVEY)
+        survey = self.tree.survey(budget, width, self.training.random, self.run.finished)
         if survey.found is not None:
             self.run.offer(survey.found[::-1] if self.training.backwards else survey.found)
         return survey

@@ -26,7 +26,7 @@ from tokenswap.search.now_or_never.tree_kernel import (
 )
 from tokenswap.states.cuts import CutIndex
 
-_STEEPNESS = 3.0  # a subtree grows about e to this power with each swap of slack
+_STEEPNESS = 2.0  # a subtree grows about e to this power with each swap of slack
 
 
 @dataclass
