@@ -114,7 +114,7 @@ def reference() -> None:
         )
 
 
-def fresh_trees(folder: str, families: dict[str, tuple[int, ...]]) -> Path:
+def fresh_trees(folder: str, families: dict[str, tuple[int, ...]], first_seed: int = 500) -> Path:
     """Ten seeds a size, none of which was used for tuning."""
     (suite := Path("bench-results", folder, "suite.jsonl")).parent.mkdir(
         parents=True, exist_ok=True
@@ -125,7 +125,7 @@ def fresh_trees(folder: str, families: dict[str, tuple[int, ...]]) -> Path:
             options |= {"colours": 4} if "coloured" in family else {}
             for size, seed in itertools.product(sizes, range(10)):
                 instance = tokenswap.generate(
-                    "tree", size, seed=1000 * size + 500 + seed, **options
+                    "tree", size, seed=1000 * size + first_seed + seed, **options
                 )
                 name = f"{family}-{size}-s{seed}"
                 print(json.dumps({"name": name, "instance": instance.to_dict()}), file=file)
@@ -152,7 +152,7 @@ def colours() -> None:
 def reach() -> None:
     """The sizes in REACH, such as "plain-28 weighted-22", or all."""
     sizes = {"plain": (28, 30, 32), "weighted": (22, 24)}
-    suite = fresh_trees("reach", sizes)
+    suite = fresh_trees("reach", sizes, first_seed=600)  # the search was tuned on those from 500
     every = " ".join(f"{family}-{size}" for family in sizes for size in sizes[family])
     for family in os.environ.get("REACH", every).split():
         bench("reach", suite, "--only", f"{family}-*")
