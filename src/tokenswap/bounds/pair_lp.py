@@ -193,7 +193,7 @@ class PairLP:
         self._anchor()
 
     def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
-        """Over-relaxed steps. While the objective and the cuts change, they beat Halpern's."""
+        """Over-relaxed steps. While the cuts change, they beat Halpern's."""
         self._costs = self._safe_costs
         for stage in itertools.takewhile(lambda _: not should_stop(), stages):
             if stage.revises_cuts:

@@ -66,6 +66,12 @@ class Training:
         self.lp.follow(stages, self.run.finished)
         self._keep()
 
+    def converge(self, iterations: int) -> None:
+        """`retrain` by Halpern's steps, which leave a better table where there are no cuts."""
+        self.lp.aim_at_samples(self.draws, self.random)
+        self.lp.run(iterations, self.run.finished)
+        self._keep()
+
     def _keep(self) -> None:
         if self.run.is_checkpointed:
             state: State = {"turns": self.turns, "draws": self.draws, "closed": self.closed}

@@ -25,6 +25,7 @@ _FIRST_WORK, _TRAINING_GROWTH, _FINAL_GROWTH = 0.5, 1.1, 2.5
 # Shares of a turn's work, and of its time. Late turns are long, and seldom find a better schedule.
 _TRAINING_SHARE, _EARLY_POLISH_SHARE, _LATE_POLISH_SHARE = 0.5, 0.1, 0.02
 _BEAM_SHARE = 0.15
+_LAST_PUSH = 3  # times its quota, for a sweep so near its end that a retraining would waste it
 _TURNS_TO_JUDGE = 8
 _ROOM_FOR_A_TURN = 6  # times the memory that the sweeps hold
 
@@ -60,7 +61,9 @@ class _Direction:
             return
         if self.sweep is None:
             self.sweep = proving_sweep(self.run, self.table, backwards=training.backwards)
-        self.sweep.widen(work / _NODE_WORK)
+        self.sweep.widen(quota := work / _NODE_WORK)
+        if training.turns < _RETRAININGS and self.sweep.nodes_for(self.run.budget) < quota:
+            self.sweep.widen(_LAST_PUSH * quota)
         training.add(self.sweep.draw(SAMPLES, training.random)[0])
 
     def _retrain(self, work: float) -> None:
@@ -69,9 +72,12 @@ class _Direction:
             training.gather_cuts()
         iterations = _TRAINING_SHARE * work * lp.iterations / lp.work
         iterations = min(max(iterations, _LEAST_ITERATIONS), _MOST_ITERATIONS)
-        moving = [_MOVING] * round(_MOVING_SHARE * iterations / _MOVING.iterations)
-        mending = Stage(_MENDING_BALANCE, int((1 - _MOVING_SHARE) * iterations), revises_cuts=False)
-        training.retrain([*moving, mending])
+        if lp.order.is_active:
+            moving = [_MOVING] * round(_MOVING_SHARE * iterations / _MOVING.iterations)
+            mending = int((1 - _MOVING_SHARE) * iterations)
+            training.retrain([*moving, Stage(_MENDING_BALANCE, mending, revises_cuts=False)])
+        else:
+            training.converge(int(iterations))
         if not self.run.finished():
             self.table = training.consistent_table() or self.table
 
