@@ -3,7 +3,8 @@
     python benchmarks/cluster.py [VERTICES SEED]
 
 The solve's largest tree is searched again by one worker and by two. Larger clusters are simulated:
-every task is really run and timed, and then placed on a worker by a simulated clock.
+every task is really run and timed, and then placed on a worker by a simulated clock. To stand in
+for a search of an hour, that is repeated with every node counted as a hundred.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import math
 import statistics
 import sys
 import time
+from dataclasses import replace
 
 from distributed import LocalCluster
 
@@ -76,18 +78,18 @@ def on_workers(done: Attempt, count: int) -> tuple[float, float, float]:
 
 
 def simulated(
-    done: Attempt, workers: int, trip: float, handling: float
+    done: Attempt, workers: int, trip: float, handling: float, stretch: int
 ) -> tuple[float, float, int]:
     """The time to the end, the sum of the tasks' times, and their number."""
     frontier, hands, order = Frontier([WHOLE_TREE]), TASKS_PER_THREAD * workers, itertools.count()
     now, work, free, flying = 0.0, 0.0, [0.0] * workers, list[tuple[float, int, int, Step]]()
     while not frontier.has_ended:
         while len(flying) < hands and (taken := frontier.take(hands)):
+            quota = task_quota(stretch * done.expected, frontier, hands) // stretch
             began = time.perf_counter()
-            step = done.tree.explore(
-                done.budget, taken[1], task_quota(done.expected, frontier, hands)
-            )
-            seconds, now = time.perf_counter() - began, now + handling
+            step = done.tree.explore(done.budget, taken[1], quota)
+            seconds, now = stretch * (time.perf_counter() - began), now + handling
+            step = replace(step, nodes=stretch * step.nodes)
             end, work = max(now + trip / 2, free[0]) + seconds, work + seconds
             heapq.heapreplace(free, end)
             heapq.heappush(flying, (end + trip / 2, next(order), taken[0], step))
@@ -98,7 +100,7 @@ def simulated(
 
 
 if __name__ == "__main__":
-    size, seed = map(int, sys.argv[1:] or (28, 2))
+    size, seed = map(int, sys.argv[1:] or (28, 28604))
     load_kernels()
     done = largest_refutation(tokenswap.generate("tree", size, seed=seed))
     (one, _, _), (two, trip, handling) = on_workers(done, 1), on_workers(done, 2)
@@ -106,6 +108,6 @@ if __name__ == "__main__":
     print(
         f"an empty task: {1000 * trip:.1f} ms there and back, {1000 * handling:.1f} ms each in bulk"
     )
-    for workers in (16, 256):
-        seconds, work, tasks = simulated(done, workers, trip, handling)
-        print(f"{workers} workers, simulated: {tasks:,} tasks, {work / seconds:.1f} times one")
+    for stretch, workers in itertools.product((1, 100), (16, 256)):
+        seconds, work, tasks = simulated(done, workers, trip, handling, stretch)
+        print(f"{work:.0f} s on {workers} workers: {tasks:,} tasks, {work / seconds:.1f} times one")

@@ -77,6 +77,7 @@ def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
     instance = tokenswap.generate("tree", 18, seed=2)
     monkeypatch.setattr(attempt, "_SLICE", 100)
     monkeypatch.setattr(attempt, "_LONGEST_TASK", 1000)
+    monkeypatch.setattr(attempt, "_HANDLING", 0)
     give_back, steps, heard = Frontier.give_back, [], []
     with two_workers() as cluster:
 

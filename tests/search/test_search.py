@@ -196,3 +196,14 @@ def test_one_sweep_goes_on_alone_when_memory_is_short(monkeypatch):
     result = tokenswap.solve(instance, "search", workers=2, proof=True)
     assert set(sweeping) == {1} and result.cost == expected
     assert tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+def test_a_part_that_comes_back_is_shared_out_but_not_into_crumbs():
+    instance = tokenswap.generate("tree", 14, seed=1)
+    puzzle = puzzle_of(instance)
+    table, frontier = distance_table(puzzle), Frontier()
+    tree = PairTree(puzzle, shares_of(table, table.scale))
+    ticket, part = frontier.take(500)
+    step = tree.explore(2 * tokenswap.solve(instance).cost - 4, part, 200)
+    frontier.give_back(ticket, step)
+    assert 2 <= len(list(iter(lambda: frontier.take(500), None))) <= 5 < step.rest[:, 2].sum()

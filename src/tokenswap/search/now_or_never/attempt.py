@@ -17,12 +17,17 @@ _SLICE = 100_000  # nodes between looks at the limits
 _PATIENCE = 0.02  # seconds that a thread waits for a part before it looks at the limits
 TASKS_PER_THREAD = 2  # of a cluster, so that the next one is there when one ends
 _LONGEST_TASK, _TASKS_PER_HAND = 10_000_000, 8  # nodes, about a second; and over the whole tree
+_HANDLING = 40_000  # nodes that a worker searches while the client handles one task
 
 
 def task_quota(expected: float, frontier: Frontier, hands: int) -> int:
-    """Short while the work is spreading, and while there is little of it."""
+    """Short while the work is spreading, and while there is little of it.
+
+    But never so short that tasks come back sooner than the client can hand them out.
+    """
     share = max(expected - frontier.nodes, frontier.nodes / 4) / (hands * _TASKS_PER_HAND)
-    return int(max(_SLICE, min(_LONGEST_TASK, share, frontier.nodes / hands)))
+    least = max(_SLICE, _HANDLING * frontier.busy)
+    return int(max(least, min(_LONGEST_TASK, share, frontier.nodes / hands)))
 
 
 class Attempt:

@@ -17,6 +17,8 @@ from tokenswap.runtime.arrays import Array
 Part = Array
 WHOLE_TREE: Part = np.zeros((0, 3), np.int32)
 _SWAPPED, _OWED = 1, 2
+# For each part that comes back unfinished. Most branches owed are tiny, and not worth a task.
+_SPLITS = 4
 
 
 @dataclass(frozen=True)
@@ -46,26 +48,33 @@ class Frontier:
         self.nodes = nodes
         self.found: Swaps | None = None
         self._waiting, self._taken = list(parts), dict[int, Part]()
+        self._splits = 0
         self._tickets, self._change = itertools.count(), threading.Condition()
 
     @property
     def has_ended(self) -> bool:
         return self.found is not None or not self.parts()
 
+    @property
+    def busy(self) -> int:
+        """How many parts are out."""
+        return len(self._taken)
+
     def parts(self) -> list[Part]:
         with self._change:
             return [*self._taken.values(), *self._waiting]
 
     def take(self, hands: int, patience: float = 0) -> tuple[int, Part] | None:
-        """A ticket and a part, after splitting them so that all `hands` can have one."""
+        """A ticket and a part, after splitting them so that more of the `hands` can have one."""
         with self._change:
             if not self._waiting and self._taken:
                 self._change.wait(patience)
-            while 0 < len(self._waiting) < hands - len(self._taken):
+            while self._splits and 0 < len(self._waiting) < hands - len(self._taken):
                 at = min(range(len(self._waiting)), key=lambda at: _first_owed(self._waiting[at]))
                 if len(halves := split(self._waiting[at])) == 1:
                     break
                 self._waiting[at : at + 1] = halves
+                self._splits -= 1
             if not self._waiting:
                 return None
             self._taken[ticket := next(self._tickets)] = part = self._waiting.pop()
@@ -75,7 +84,9 @@ class Frontier:
         with self._change:
             self.nodes += step.nodes
             self.found = self.found or step.found
-            self._waiting += [] if step.rest is None else [step.rest]
+            if step.rest is not None:
+                self._waiting.append(step.rest)
+                self._splits = min(self._splits + _SPLITS, _SPLITS * len(self._waiting))
             del self._taken[ticket]
             self._change.notify_all()
 
