@@ -2,7 +2,7 @@
 
     python benchmarks/measure.py [SECTION ...]
 
-With no section it runs all, in about two hours. Solver runs are kept in bench-results/ and
+With no section it runs all, in about three hours. Solver runs are kept in bench-results/ and
 resumed from there; delete that folder after changing the code.
 """
 
@@ -13,6 +13,7 @@ import json
 import os
 import random
 import re
+import shutil
 import statistics
 import subprocess
 import sys
@@ -156,6 +157,17 @@ def reach() -> None:
     every = " ".join(f"{family}-{size}" for family in sizes for size in sizes[family])
     for family in os.environ.get("REACH", every).split():
         bench("reach", suite, "--only", f"{family}-*")
+
+
+def picture() -> None:
+    """Writes docs/images/scaling.png, from the plain trees that `exact` and `reach` have run."""
+    from tokenswap.bench.plots import write_plots
+
+    logs = (Path("bench-results", name, "runs.jsonl").read_text() for name in ("exact", "reach"))
+    runs = [json.loads(line) for log in logs for line in log.splitlines()]
+    with tempfile.TemporaryDirectory() as folder:
+        write_plots([run for run in runs if run["instance"].startswith("plain-")], Path(folder))
+        shutil.copy(Path(folder, "scaling.png"), ROOT / "docs" / "images")
 
 
 def proofs() -> None:
@@ -312,7 +324,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
-        colours, reach, proofs, certify, budgets, spiders,
+        colours, reach, picture, proofs, certify, budgets, spiders,
     )
 }  # fmt: skip
 
