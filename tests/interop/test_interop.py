@@ -152,7 +152,7 @@ def test_the_pass_puts_qubits_back(objective, level, layout):
         control, target = random.Random(seed).sample(range(circuit.num_qubits), 2)
         circuit.ry(0.3 + seed, control)
         circuit.cx(control, target)
-    circuit.swap(0, 3)  # which the higher levels elide
+    circuit.swap([0, 1], [3, 3])  # which the higher levels elide
     options = {"basis_gates": ["cx", "u"], "initial_layout": layout, "seed_transpiler": 1}
     manager = generate_preset_pass_manager(level, coupling_map=coupling, **options)
     manager.routing += tokenswap.RestoreLayout(coupling, objective)

@@ -28,15 +28,25 @@ class RestoreLayout(TransformationPass):
         self.objective, self.time_limit = checked_objective(objective), checked_seconds(time_limit)
 
     def run(self, dag: Any) -> Any:
+        unmoved = Layout(dict(enumerate(dag.qubits)))
         # It takes the qubit at each place at the start to its place at the end.
-        if (final := self.property_set["final_layout"]) is None:
-            return dag
+        final = self.property_set["final_layout"] or unmoved
         if not set(final.get_virtual_bits()) <= set(dag.qubits):
             raise InputError("RestoreLayout: the circuit is not on the device's qubits yet")
-        mapping = {final[qubit]: place for place, qubit in enumerate(dag.qubits)}
+        homes = self._elided(unmoved)
+        mapping = {final[qubit]: homes.get(at, at) for at, qubit in enumerate(dag.qubits)}
         if all(now == before for now, before in mapping.items()):
             return dag
         for u, v in route(self.coupling_map, mapping, self.time_limit, objective=self.objective):
             dag.apply_operation_back(SwapGate(), (dag.qubits[u], dag.qubits[v]), ())
-        self.property_set["final_layout"] = Layout(dict(enumerate(dag.qubits)))
+        self.property_set["final_layout"] = unmoved
+        self.property_set["virtual_permutation_layout"] = None
         return dag
+
+    def _elided(self, unmoved: Layout) -> dict[int, int]:
+        """Where relabelled qubits belong, if Qiskit has not yet put that in the final layout."""
+        if (elided := self.property_set["virtual_permutation_layout"]) is None:
+            return {}
+        place = self.property_set["layout"] or unmoved
+        qubits = {at: qubit for qubit, at in self.property_set["original_qubit_indices"].items()}
+        return {place[qubit]: place[qubits[at]] for qubit, at in elided.get_virtual_bits().items()}
