@@ -16,7 +16,7 @@ from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.proofs.document import instance_digest
 from tokenswap.search.now_or_never import attempt, retraining
 from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.skeletons import route
+from tokenswap.search.skeletons import route, settling
 from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.training import Training
 from tokenswap.studies import census
@@ -91,6 +91,22 @@ def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
     monkeypatch.setattr(route, "list_all", None)
     result = tokenswap.solve(instance, **options)
     assert result.cost == optimum(puzzle_of(instance))
+    assert_proved(instance, result)
+
+
+def test_a_skeleton_settled_from_the_target_is_kept_and_proved_so(monkeypatch, tmp_path):
+    instance = tokenswap.generate("spider", 8, seed=2, weights=[1, 1, 1, 1, 2, 60])
+    options = {"method": "sat", "presolve": False, "model": "epochs", "proof": True, "workers": 1}
+    options["checkpoint"] = path = tmp_path / "saved"
+    for name, value in {"_ROOT_TURNS": 1, "_FIRST_ITERATIONS": 1, "_SAMPLING_SHARE": 0.02}.items():
+        monkeypatch.setattr(settling, name, value)
+    with monkeypatch.context() as patch:
+        cancel = cancel_after(patch, Case, "advance", 1)
+        cost = tokenswap.solve(instance, **options, cancel=cancel).cost
+    cases = component(path, instance)["kept"]["skeletons"]["cases"]
+    assert any(case["entry"].get("backwards") for case in cases if case["bound"] >= cost - 1)
+    result = tokenswap.solve(instance, **options)
+    assert (result.cost, result.proof["version"]) == (optimum(puzzle_of(instance)), 3)
     assert_proved(instance, result)
 
 

@@ -70,20 +70,24 @@ def test_the_cheapest_skeleton_is_filled_after_true_bounds(backend, puzzle):
     assert cost_of(puzzle, swaps) >= least_cost_with(puzzle, skeletons[0])
 
 
+@pytest.mark.parametrize("backwards", [False, True])
 @settings(max_examples=120)
 @given(heavy_trees(7).filter(is_modest), st.sampled_from([1, 1000]), st.integers(0, 99))
-def test_sweep_and_checker_are_exact_under_weak_and_strong_phase_tables(puzzle, iterations, pick):
+def test_sweep_and_checker_are_exact_under_weak_and_strong_phase_tables(
+    backwards, puzzle, iterations, pick
+):
     skeletons, _ = answers(list_all, puzzle, optimum(puzzle))
     phases = Phases(puzzle, LIGHT, skeletons[pick % len(skeletons)])
     assume(phases.union.edges)
     best, run, lp = least_cost_with(puzzle, phases.skeleton), poor_run(puzzle), PhaseLP(phases)
     lp.run(iterations, lambda: False)
-    expected, course = min(best, run.cost), Course.by_phases(phases, lp.tables())
+    lp = lp.reversed() if backwards else lp
+    expected, course = min(best, run.cost), Course.by_phases(lp.phases, lp.tables())
     (sweep := Sweep(run, course)).widen(np.inf)
     assert run.cost == expected and run.budget < sweep.bound <= best
     phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
-    for listed in ({"scale": course.scale, "phi": phi, "alpha": alpha}, {}):
-        check_skeleton(phases, listed, best - 1)
+    for tables in ({"scale": course.scale, "phi": phi, "alpha": alpha}, {}):
+        check_skeleton(phases, listed := tables | {"backwards": backwards}, best - 1)
         with pytest.raises(CheckFailed, match="cheaper schedule"):
             check_skeleton(phases, listed, best)
 

@@ -77,7 +77,7 @@ class PairLP:
 
     def __init__(self, puzzle: Puzzle, links: float = 0.0) -> None:
         """`links` is the usual size of further flows on each entry of the table."""
-        self.puzzle = puzzle
+        self.puzzle, self._links = puzzle, links
         self.iterations = 0
         self._epoch: float = _FIRST_EPOCH
         colours, width, arcs = puzzle.colours, _padded(puzzle.size), 2 * len(puzzle.edges)
@@ -111,10 +111,10 @@ class PairLP:
         )
         self._capacity, self._ceiling = np.zeros((colours, colours), np.float32), 0.0
         self.aim(np.array([puzzle.start]))
-        self._precondition(links)
+        self._precondition()
         self._set_balance(_FIRST_BALANCE)
 
-    def _precondition(self, links: float) -> None:
+    def _precondition(self) -> None:
         """Diagonal step sizes (Pock and Chambolle), weighted by each variable's usual size."""
         puzzle, others = self.puzzle, self._others
         size, colours = puzzle.size, puzzle.colours
@@ -127,7 +127,7 @@ class PairLP:
         beta_rates[:] = beta * self._off_edge / (colours + move)
         toll_rates[:] = toll / (move + (colours - 1) * swap)
         degrees = np.array(puzzle.degrees)
-        entries = 2.0 * (degrees[:, None] + degrees) + links
+        entries = 2.0 * (degrees[:, None] + degrees) + self._links
         for u, v in puzzle.edges:
             entries[u, v] = entries[v, u] = entries[u, v] - 4 + 2 * swap
         self._phi_rates = np.zeros((_padded(size), _padded(size)), np.float32)
@@ -256,7 +256,7 @@ class PairLP:
 
     def reversed(self) -> PairLP:
         """The LP of the reversed puzzle, from the mirror image of the present point."""
-        mirror = PairLP(self.puzzle.reversed())
+        mirror = PairLP(self.puzzle.reversed(), self._links)
         mirror.iterations = self.iterations
         mirror._set_balance(self.balance)
         opposite = np.arange(2 * len(self._edges)) ^ 1

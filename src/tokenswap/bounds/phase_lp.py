@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import itertools
 from collections.abc import Callable, Sequence
 
@@ -60,6 +61,15 @@ class PhaseLP:
             self._anchors[:] = self._links
             for part in self.parts:
                 part.restart(flows, table)
+
+    def reversed(self) -> PhaseLP:
+        """The LP of the reversed phases, from the mirror image of the present point."""
+        mirror = copy.copy(self)
+        mirror.phases = self.phases.reversed()
+        mirror.parts = [part.reversed() for part in self.parts[::-1]]
+        mirror._links, mirror._anchors = (self._links[::-1].copy() for _ in range(2))
+        mirror.aim([])
+        return mirror
 
     @property
     def work(self) -> int:

@@ -1,11 +1,12 @@
 """What is left of a puzzle once the heavy tokens' steps are fixed. models/epochs.md explains it.
 
-Frozen by proof version 2: an `epochs` proof has a table for each of these phases, and numbers
-places, colours and edges in this order.
+Frozen by proof versions 2 and 3: an `epochs` proof has a table for each of these phases, and
+numbers places, colours and edges in this order.
 """
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -28,7 +29,7 @@ class Phases:
     """
 
     def __init__(self, puzzle: Puzzle, threshold: int, skeleton: Sequence[Edge]) -> None:
-        self.skeleton = skeleton
+        self.skeleton, self.backwards = skeleton, False
         colours = [c for c, weight in enumerate(puzzle.weights) if weight <= threshold]
         rank = {colour: at for at, colour in enumerate(colours)}
         self.weights = tuple(puzzle.weights[colour] for colour in colours)
@@ -58,6 +59,18 @@ class Phases:
         every_edge = dict.fromkeys(edge for phase in self.phases for edge in phase.edges)
         self.union = Puzzle(tuple(every_edge), self.start, self.target, self.weights)
 
+    def reversed(self) -> Phases:
+        """The same places, from the target to the start."""
+        mirror, last = copy.copy(self), len(self.skeleton)
+        mirror.skeleton, mirror.backwards = self.skeleton[::-1], not self.backwards
+        mirror.start, mirror.target, mirror.union = self.target, self.start, self.union.reversed()
+        entering = [[], *(phase.displaced for phase in self.phases[:0:-1])]
+        mirror.phases = [
+            Phase(phase.edges, last - phase.time, displaced)
+            for phase, displaced in zip(self.phases[::-1], entering, strict=True)
+        ]
+        return mirror
+
     def hubs(self) -> list[int]:
         """Of the `union`, such that a swap within a chain can be made in any phase alike."""
         union = self.union
@@ -75,13 +88,13 @@ class Phases:
         return Puzzle(tuple(phase.edges), self.start, self.target, self.weights)
 
     def schedule(self, swaps: Sequence[Swaps]) -> Swaps:
-        """On the tree, from each phase's swaps of places."""
+        """On the tree and from its start, given each phase's swaps of places."""
         whole, time = Swaps(), 0
         for phase, own in zip(self.phases, swaps, strict=True):
             whole += self.skeleton[time : phase.time]
             whole += [phase.edges[min(swap), max(swap)] for swap in own]
             time = phase.time
-        return [*whole, *self.skeleton[time:]]
+        return [*whole, *self.skeleton[time:]][:: -1 if self.backwards else 1]
 
 
 def _needed(phases: list[Phase]) -> list[Phase]:

@@ -12,7 +12,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSIONS = (1, 2)
+VERSIONS = (1, 2, 3)
 _FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom")  # without cuts
 
 
@@ -27,13 +27,19 @@ def instance_digest(instance: Instance) -> str:
     return _digest([puzzle.edges, puzzle.start, puzzle.target, puzzle.weights, str(parts.unit)])
 
 
+def _oldest_version(entry: Mapping[str, Any]) -> int:
+    """That serves, so that older releases can check the proof too."""
+    if any("backwards" in skeleton for skeleton in entry.get("skeletons", [])):
+        return 3
+    return 1 if entry["kind"] in _FIRST_KINDS and "cuts" not in entry else 2
+
+
 def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
     """`evidence` is keyed by the first vertex of each component that needs swaps."""
     components = [{"vertex": vertex, **entry} for vertex, entry in evidence.items()]
     return {
         "format": FORMAT,
-        # The oldest that serves, so that older releases can check it too.
-        "version": 1 + any(e["kind"] not in _FIRST_KINDS or "cuts" in e for e in components),
+        "version": max(map(_oldest_version, components), default=1),
         "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,
@@ -47,7 +53,7 @@ def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:
     if proof.get("version") not in VERSIONS:
         raise InputError(
             f"proof: format version {quoted(proof.get('version'))} is unknown to this release, "
-            f"which reads versions 1 and 2"
+            f"which reads versions 1 to {VERSIONS[-1]}"
         )
     if proof.get("instance") != instance_digest(instance):
         raise CheckFailed("the proof was written for another instance")

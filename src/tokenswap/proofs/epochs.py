@@ -70,6 +70,7 @@ def check_skeleton(phases: Phases, listed: dict[str, Any], budget: int, crew: Cr
     """Each table is consistent on its phase, no entry falls, and the sweep meets no schedule."""
     if not phases.is_complete:
         raise CheckFailed("it does not bring the heavy tokens home")
+    phases = phases.reversed() if listed.get("backwards") else phases
     light, budget = phases.union, budget - phases.fixed
     if budget < 0:
         return

@@ -86,6 +86,7 @@ class SkeletonEvidence(Evidence):
 
     kind: str = "skeleton"
     steps: list[list[int]]
+    backwards: bool | None = None
     scale: int | None = None
     phi: str | None = None
     alpha: str | None = None

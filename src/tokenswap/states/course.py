@@ -22,6 +22,7 @@ class Course:
     tables: Sequence[Table]
     fixed: int  # what a schedule costs besides
     schedule: Callable[[list[Swaps]], Swaps]  # for the run, from each phase's swaps
+    backwards: bool
 
     @classmethod
     def whole(cls, puzzle: Puzzle, table: Table, *, backwards: bool = False) -> Course:
@@ -35,6 +36,7 @@ class Course:
             [table],
             0,
             lambda swaps: swaps[0][::order],
+            backwards,
         )
 
     @classmethod
@@ -44,8 +46,9 @@ class Course:
             [p.displaced for p in phases.phases],
         )
         return cls(
-            phases.union, phases.hubs(), edges, displaced, tables, phases.fixed, phases.schedule
-        )
+            phases.union, phases.hubs(), edges, displaced, tables, phases.fixed, phases.schedule,
+            phases.backwards,
+        )  # fmt: skip
 
     @property
     def scale(self) -> int:

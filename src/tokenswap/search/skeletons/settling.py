@@ -22,11 +22,12 @@ from tokenswap.states.course import Course
 _FIRST_ITERATIONS, _LATER_ITERATIONS = 1300, 2000  # of the LP, in one turn
 # Turns that aim the LP at the start, and then at where the sweeps got stuck.
 _ROOT_TURNS, _RETRAINING_TURNS = 3, 10
-_NODE_WORK = 4000  # a stored node, in the units of `PairLP.work`
-_ROOT_SHARE = 0.1  # of the quota, while the tables are still far from converged
-_SWEEP_GROWTH = 2.5  # of the quota, once training is over
+_NODE_WORK = 5000  # a stored node, in the units of `PairLP.work`
+_SAMPLING_SHARE = 0.3  # of a turn's LP work, for a sweep whose tables will be trained further
+_LAST_PUSH = 2  # times all the LP's work, if that should end the sweep
+_SWEEP_GROWTH = 2.0  # of the nodes in a turn, once training is over
 _WORK_PER_WIDTH, _NARROWEST_BEAM, _WIDEST_BEAM = 1e7, 16, 400  # the work is the LP's
-_SAMPLES = 1000  # drawn from each sweep
+_SAMPLES, _DROPPED_SHARE = 2000, 0.25  # drawn from each sweep; the first are from poor tables
 _BYTES_PER_FLOW = 100  # the LP's arrays, the integer tables and the sweep's prices
 
 
@@ -40,7 +41,7 @@ class Case:
 
     def __init__(self, run: Run, phases: Phases, bound: int) -> None:
         self.run, self.phases, self.bound = run, phases, max(bound, phases.fixed)
-        self._turn, self._quota, self._bytes = 0, 0.0, _BYTES_PER_FLOW * size_of(phases)
+        self._turn, self._bytes = 0, _BYTES_PER_FLOW * size_of(phases)
         self._lp: PhaseLP | None = None
         self._sweep: Sweep | None = None
         self._samples: list[tuple[Ints, Ints]] = []
@@ -53,53 +54,83 @@ class Case:
     def look_for_schedule(self) -> None:
         """The first tables and a beam under them, if they fit the memory."""
         if self._bytes < self.run.limits.memory_left() // self.run.limits.workers:
-            self._train()
+            self._train(lp := PhaseLP(self.phases))
+            if sweep := self._sweep_under(lp):
+                self._beam(sweep, lp.work)
 
     def advance(self) -> None:
-        run, self._turn = self.run, self._turn + 1
-        if self._turn <= _ROOT_TURNS + _RETRAINING_TURNS:
-            self._train()
-        else:
-            self._quota *= _SWEEP_GROWTH
-        if (sweep := self._sweep) is not None and not run.finished():
-            sweep.widen(self._quota * (_ROOT_SHARE if self._turn < _ROOT_TURNS else 1))
-            if sweep.bound > self.bound:
-                with self._proving:
-                    self._grounds, self.bound = sweep.moves.course, sweep.bound
-            if self._turn >= _ROOT_TURNS:
-                self._samples.append(sweep.draw(_SAMPLES, self._random))
-        if self._turn < _ROOT_TURNS + _RETRAINING_TURNS or self.bound > run.budget:
-            self._sweep = None
-        if self.bound > run.budget:
-            self._lp = None
+        self._turn += 1
+        if self._sweep is not None:
+            self._widen(self._sweep, _SWEEP_GROWTH * self._sweep.count)
+        elif self._lp is not None or self.run.limits.affords(self._bytes):
+            self._lp = self._lp or PhaseLP(self.phases)
+            self._take_training_turn(self._lp)
+        if self.bound > self.run.budget:
+            self._lp = self._sweep = None
 
-    def _train(self) -> None:
-        run = self.run
-        if self._lp is None:
-            if not run.limits.affords(self._bytes):
-                return
-            self._lp = PhaseLP(self.phases)
-        if self._samples:
-            rows, phase = map(np.concatenate, zip(*self._samples, strict=True))
-            self._lp.aim([rows[phase == at] for at in range(len(self.phases.phases))])
-        self._lp.run(_FIRST_ITERATIONS if self._turn <= 1 else _LATER_ITERATIONS, run.finished)
-        course = Course.by_phases(self.phases, self._lp.tables())
-        if not all(fits(table, run.puzzle, run.cost) for table in course.tables):
-            run.limits.stop("the weights are too large for a schedule this long")
+    def _take_training_turn(self, lp: PhaseLP) -> None:
+        run, quota = self.run, _SAMPLING_SHARE * self._train(lp) / _NODE_WORK
+        if (sweep := self._sweep_under(lp)) is None:
             return
-        self._sweep, self._quota = Sweep(run, course), self._lp.work / _NODE_WORK
-        if self._turn <= _ROOT_TURNS and self._sweep.bound <= run.budget:
-            width = min(max(self._lp.work / _WORK_PER_WIDTH, _NARROWEST_BEAM), _WIDEST_BEAM)
-            cost = run.cost
-            improve_by_phase_beam(run, self._sweep.moves, int(width) * max(1, self._turn))
+        if self._turn <= _ROOT_TURNS:
+            self._beam(sweep, lp.work)
+        self._widen(sweep, quota)
+        if self._turn == _ROOT_TURNS and self.bound <= run.budget:
+            sweep = self._from_better_end(lp, sweep, quota)
+        if sweep.nodes_for(run.budget) < lp.work / _NODE_WORK:
+            self._widen(sweep, _LAST_PUSH * lp.work / _NODE_WORK)
+        if self._turn >= _ROOT_TURNS:
+            self._samples.append(sweep.draw(_SAMPLES, self._random))
+        if self._turn == _ROOT_TURNS + _RETRAINING_TURNS:
+            self._lp, self._sweep = None, sweep
+
+    def _from_better_end(self, lp: PhaseLP, forwards: Sweep, quota: float) -> Sweep:
+        """The sweep from the target can be smaller by orders of magnitude."""
+        if (backwards := self._sweep_under(mirror := lp.reversed())) is None:
+            return forwards
+        self._beam(backwards, lp.work)
+        self._widen(backwards, quota)
+        if forwards.nodes_for(self.run.budget) <= backwards.nodes_for(self.run.budget):
+            return forwards
+        self._lp = mirror
+        return backwards
+
+    def _train(self, lp: PhaseLP) -> int:
+        """Returns the work done."""
+        before = lp.work
+        if recent := self._samples[int(_DROPPED_SHARE * len(self._samples)) :]:
+            rows, phase = map(np.concatenate, zip(*recent, strict=True))
+            lp.aim([rows[phase == at] for at in range(len(lp.parts))])
+        lp.run(_LATER_ITERATIONS if before else _FIRST_ITERATIONS, self.run.finished)
+        return lp.work - before
+
+    def _sweep_under(self, lp: PhaseLP) -> Sweep | None:
+        run, course = self.run, Course.by_phases(lp.phases, lp.tables())
+        if all(fits(table, run.puzzle, run.cost) for table in course.tables):
+            return Sweep(run, course)
+        run.limits.stop("the weights are too large for a schedule this long")
+        return None
+
+    def _beam(self, sweep: Sweep, work: int) -> None:
+        run, cost = self.run, self.run.cost
+        if sweep.bound <= run.budget:
+            width = min(max(work / _WORK_PER_WIDTH, _NARROWEST_BEAM), _WIDEST_BEAM)
+            improve_by_phase_beam(run, sweep.moves, int(width) * max(1, self._turn))
             if run.cost < cost and is_spider(run.puzzle):
                 anneal(run, run.swaps, self._random)
+
+    def _widen(self, sweep: Sweep, quota: float) -> None:
+        sweep.widen(quota)
+        if sweep.bound > self.bound:
+            with self._proving:
+                self._grounds, self.bound = sweep.moves.course, sweep.bound
 
     def entry(self) -> dict[str, Any]:
         """For the proof."""
         if isinstance(course := self._grounds, Course):
             phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
             tables: dict[str, Any] = {"scale": course.scale, "phi": phi, "alpha": alpha}
+            tables["backwards"] = course.backwards or None
             with self._proving:
                 self._grounds = tables if self._grounds is course else self._grounds
         else:
@@ -116,5 +147,5 @@ class Case:
         entry = state["entry"]
         phases = Phases(run.puzzle, threshold, tuple(map(tuple, entry["steps"])))
         case = cls(run, phases, state["bound"])
-        case._grounds = {key: entry[key] for key in ("scale", "phi", "alpha") if key in entry}
+        case._grounds = {key: entry.get(key) for key in ("scale", "phi", "alpha", "backwards")}
         return case
