@@ -139,7 +139,7 @@ def test_the_command_goes_on_after_a_signal(tmp_path, stop):
     [
         (lambda data: data[: len(data) // 2], "checksum"),
         (lambda data: data[:-1] + bytes([data[-1] ^ 1]), "checksum"),
-        (lambda data: data.replace(b"checkpoint 1", b"checkpoint 9", 1), "version 9"),
+        (lambda data: data.replace(b"checkpoint 2", b"checkpoint 9", 1), "version 9"),
         (lambda data: b"", "not a checkpoint"),
         (lambda data: b'{"edges": []}', "not a checkpoint"),
         (lambda data: data, "another instance"),
@@ -214,6 +214,24 @@ def test_version_1_still_resumes(tmp_path):
     shutil.copy(STORED / "checkpoint-v1.bin", path := tmp_path / "saved")
     kept = component(path, instance)["kept"]
     assert kept["attempt"]["parts"] and len(kept["training 0"]["lp"]["cuts"]) == 3
+    result = tokenswap.solve(instance, "search", checkpoint=path, proof=True)
+    assert result.cost == stored["optimum"]
+    assert_proved(instance, result)
+
+
+@pytest.mark.parametrize("name", ["v1-aimed", "v2"])
+def test_stored_training_goes_on_from_its_samples(monkeypatch, tmp_path, name):
+    stored = json.loads((STORED / f"checkpoint-{name}.json").read_text())
+    instance = tokenswap.Instance.from_dict(stored["instance"])
+    shutil.copy(STORED / f"checkpoint-{name}.bin", path := tmp_path / "saved")
+    before = component(path, instance)["kept"]["training 0"]
+    with monkeypatch.context() as patch:
+        patch.setattr(retraining, "_SEARCH_SHARE", 1e-9)
+        cancel = cancel_after(patch, Training, "retrain", 1)
+        tokenswap.solve(instance, "search", checkpoint=path, cancel=cancel, proof=True, workers=1)
+    after = component(path, instance)["kept"]["training 0"]
+    assert after["turns"] == before["turns"] + 1 == len(after["closed"]) == 3
+    assert (after["draws"][0] == before["draws"][0]).all() and after["closed"][0].any()
     result = tokenswap.solve(instance, "search", checkpoint=path, proof=True)
     assert result.cost == stored["optimum"]
     assert_proved(instance, result)

@@ -33,51 +33,49 @@ from tokenswap.runtime.arrays import Floats, Ints
 from tokenswap.runtime.jit import kernel
 
 f32 = np.float32
+_CLOSED = 4  # tiles of `scratch` before those of the closed layer
 
 
 @kernel
 def step_pairs(
     pairs: Ints, edges: Ints, costs: Floats, table: Floats, phi_rates: Floats,
     passing: Floats, passing_anchor: Floats, swapping: Floats, swapping_anchor: Floats,
-    alpha: Floats, beta: Floats, toll: Floats, premium: Floats,
-    alpha_gradient: Floats, beta_gradient: Floats, toll_gradient: Floats, premium_gradient: Floats,
+    slot_of: Ints, homes: Ints, closed_table: Floats, closed_passing: Floats,
+    alpha: Floats, beta: Floats, toll: Floats,
+    alpha_gradient: Floats, beta_gradient: Floats, toll_gradient: Floats,
     row_of: Ints, order: Floats, damping: Floats, scratch: Floats,
     passing_rate: float, swapping_rate: float, keep: float, reflect: float,
 ) -> None:  # fmt: skip
-    """Step each pair's flows and then its tile, while they are in the cache.
+    """Step each pair's flows and then its tiles, while they are in the cache.
 
     `table` is phi, its anchor and the objective. `order` is what the order cuts add to the
     shares of the moves that have a `row_of`, and then where those moves' flows are left for them.
+    A pair with a slot has a second tile, as `closed_layer` explains; those need `keep` = 1.
     """
     width, arcs = table.shape[2], 2 * len(edges)
-    tile, sides = width * width, len(pairs) * width * width
-    of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)
+    tile = width * width
     for pair in range(len(pairs)):
-        c, k = pairs[pair, 0], pairs[pair, 1]
-        for at in range(0, tile, LANES):
-            store(scratch, at, load(table, pair * tile + at))
-            store(scratch, 2 * tile + at, splat(0.0))
-            store(scratch, 3 * tile + at, splat(0.0))
-        for a in range(0, width, LANES):
-            for b in range(0, width, LANES):
-                mirrored = load_transposed(scratch, b * width + a, width)
-                for lane in range(LANES):
-                    store(scratch, tile + (a + lane) * width + b, mirrored[lane])
-        for half in range(1 + (c != k)):
-            step_passing(
-                edges, pairs[pair, half], pairs[pair, 1 - half], scratch, half * tile,
-                passing, passing_anchor, (2 * pair + half) * arcs * width, alpha, beta,
-                alpha_gradient, beta_gradient, row_of, order, damping, passing_rate, keep, reflect,
-            )  # fmt: skip
+        c, k, slot = pairs[pair, 0], pairs[pair, 1], slot_of[pair]
+        after = _CLOSED * (slot >= 0)  # where in `scratch` a swap leads
+        for layer in range(0, after + 1, _CLOSED):
+            tiles, at = (closed_table, slot) if layer else (table, pair)
+            flows, anchor = (closed_passing, closed_passing) if layer else (passing, passing_anchor)
+            fetch_tile(tiles, at, scratch, layer * tile)
+            for half in range(1 + (c != k)):
+                step_passing(
+                    edges, pairs[pair, half], pairs[pair, 1 - half], scratch, (layer + half) * tile,
+                    flows, anchor, (2 * at + half) * arcs * width, alpha, beta, alpha_gradient,
+                    beta_gradient, row_of, order, layer > 0, damping, passing_rate, keep, reflect,
+                )  # fmt: skip
 
-        cost, has_cuts, swaps = costs[c, k] + premium[c, k], damping.shape[1] > 1, f32(0)
+        cost, has_cuts = costs[c, k], damping.shape[1] > 1
         of_c, of_k, own_gradient, other_gradient = (
             alpha[c, k], alpha[k, c], alpha_gradient[c, k], alpha_gradient[k, c],
         )  # fmt: skip
         for arc in range(arcs * (c != k)):
             u, v, back = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)], arc ^ 1
             own, other, rate = row_of[c, arc], row_of[k, back], f32(swapping_rate)
-            excess = scratch[0, u, v] - scratch[0, v, u] - cost
+            excess = scratch[0, u, v] - scratch[after, v, u] - cost
             excess += toll[c, arc] - of_c[arc] + toll[k, back] - of_k[back]
             if has_cuts and own | other:
                 excess -= order[0, k, own, v] + order[0, c, other, u]
@@ -90,35 +88,69 @@ def step_pairs(
                 order[1, k, own, v] = order[1, c, other, u] = flow
             if flow:  # few are
                 scratch[2, u, v] -= flow
-                scratch[2, v, u] += flow
+                scratch[after + 2, v, u] += flow
                 own_gradient[arc] += flow
                 other_gradient[back] += flow
                 toll_gradient[c, arc] -= flow
                 toll_gradient[k, back] -= flow
-                swaps += flow
-        premium_gradient[c, k] = swaps
 
-        for a in range(0, width, LANES):
-            for b in range(0, width, LANES):
-                mirrored = load_transposed(scratch, (2 + (c != k)) * tile + b * width + a, width)
-                for lane in range(LANES):
-                    here = (a + lane) * width + b
-                    at = pair * tile + here
-                    gradient = add(load(scratch, 2 * tile + here), mirrored[lane])
-                    gradient = add(gradient, load(table, 2 * sides + at))
-                    step = mul(mul(of_step, load(phi_rates, here)), gradient)
-                    pull = add(
-                        mul(of_old, load(table, at)), mul(of_anchor, load(table, sides + at))
-                    )
-                    store(table, at, add(pull, step))
+        if after:  # at home, a pair closes for nothing
+            a, b = divmod(homes[slot], width)
+            rise = scratch[2, a, b] + scratch[3, b, a] + table[2, pair, a, b]
+            rise -= (
+                scratch[after + 2, a, b] + scratch[after + 3, b, a] + closed_table[2, slot, a, b]
+            )
+            flow = max(f32(0), (scratch[0, a, b] - scratch[after, a, b]) / phi_rates[a, b] + rise)
+            scratch[2, a, b] -= flow / 2
+            scratch[after + 2, a, b] += flow / 2
+            step_tile(closed_table, slot, scratch, after * tile, True, phi_rates, keep, reflect)
+        step_tile(table, pair, scratch, 0, c != k, phi_rates, keep, reflect)
+
+
+@kernel
+def fetch_tile(table: Floats, pair: int, scratch: Floats, first: int) -> None:
+    """Fill `scratch` from `first` with the tile, its transpose, and a zero gradient for each."""
+    width = table.shape[2]
+    tile = width * width
+    for at in range(0, tile, LANES):
+        store(scratch, first + at, load(table, pair * tile + at))
+        store(scratch, first + 2 * tile + at, splat(0.0))
+        store(scratch, first + 3 * tile + at, splat(0.0))
+    for a in range(0, width, LANES):
+        for b in range(0, width, LANES):
+            mirrored = load_transposed(scratch, first + b * width + a, width)
+            for lane in range(LANES):
+                store(scratch, first + tile + (a + lane) * width + b, mirrored[lane])
+
+
+@kernel
+def step_tile(
+    table: Floats, pair: int, scratch: Floats, first: int, has_halves: bool, rates: Floats,
+    keep: float, reflect: float,
+) -> None:  # fmt: skip
+    width = table.shape[2]
+    tile, sides = width * width, table.shape[1] * width * width
+    of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)
+    for a in range(0, width, LANES):
+        for b in range(0, width, LANES):
+            other_half = first + (2 + has_halves) * tile
+            mirrored = load_transposed(scratch, other_half + b * width + a, width)
+            for lane in range(LANES):
+                here = (a + lane) * width + b
+                at = pair * tile + here
+                gradient = add(load(scratch, first + 2 * tile + here), mirrored[lane])
+                gradient = add(gradient, load(table, 2 * sides + at))
+                step = mul(mul(of_step, load(rates, here)), gradient)
+                pull = add(mul(of_old, load(table, at)), mul(of_anchor, load(table, sides + at)))
+                store(table, at, add(pull, step))
 
 
 @kernel
 def step_passing(
     edges: Ints, c: int, k: int, scratch: Floats, phi: int,
     passing: Floats, anchor: Floats, first: int, alpha: Floats, beta: Floats,
-    alpha_gradient: Floats, beta_gradient: Floats, row_of: Ints, order: Floats, damping: Floats,
-    rate: float, keep: float, reflect: float,
+    alpha_gradient: Floats, beta_gradient: Floats, row_of: Ints, order: Floats, is_second: bool,
+    damping: Floats, rate: float, keep: float, reflect: float,
 ) -> None:  # fmt: skip
     """A c moves past a k. Their tile is in `scratch` from `phi`, and its gradient two further."""
     colours, arcs, width = beta.shape
@@ -155,16 +187,16 @@ def step_passing(
             flow_back = sub(add(new, new), old)
 
             if row:
-                store(order, seen + cut_out + b, flow_out)
-                store(order, seen + cut_back + b, flow_back)
+                for at, flow in ((seen + cut_out + b, flow_out), (seen + cut_back + b, flow_back)):
+                    store(order, at, add(load(order, at), flow) if is_second else flow)
             net = sub(flow_out, flow_back)
             store(scratch, gradient + at_u + b, sub(load(scratch, gradient + at_u + b), net))
             store(scratch, gradient + at_v + b, add(load(scratch, gradient + at_v + b), net))
             store(beta_gradient, row_out, add(load(beta_gradient, row_out), flow_out))
             store(beta_gradient, row_back, add(load(beta_gradient, row_back), flow_back))
             sum_out, sum_back = add(sum_out, flow_out), add(sum_back, flow_back)
-        alpha_gradient[c, k, 2 * e] = total(sum_out)
-        alpha_gradient[c, k, 2 * e + 1] = total(sum_back)
+        alpha_gradient[c, k, 2 * e] += total(sum_out)
+        alpha_gradient[c, k, 2 * e + 1] += total(sum_back)
 
 
 @kernel
@@ -211,27 +243,6 @@ def step_tolls(
         pull = add(mul(of_old, load(values, at)), mul(of_anchor, load(anchor, at)))
         store(values, at, add(pull, step))
         store(gradient, at, splat(0.0))
-
-
-@kernel
-def step_premium(
-    premium: Floats,
-    anchor: Floats,
-    gradient: Floats,
-    capacity: Floats,
-    ceiling: float,
-    rate: float,
-    keep: float,
-    reflect: float,
-) -> None:
-    """Step the surcharge on each pair of colours that swaps more than `capacity`."""
-    for c in range(len(premium)):
-        for d in range(c):
-            old = premium[c, d]
-            flow = gradient[c, d]
-            new = min(ceiling, max(0.0, old + rate * (flow - capacity[c, d])))
-            new = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, d]
-            premium[c, d] = premium[d, c] = new
 
 
 @kernel

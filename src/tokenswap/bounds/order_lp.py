@@ -28,6 +28,7 @@ class OrderLP:
     def __init__(self, puzzle: Puzzle, width: int) -> None:
         self.puzzle, self._width, self.is_active = puzzle, width, False
         self.has_begun = False
+        self.tiles = np.ones((puzzle.colours,) * 2)  # of each pair; a lead sums the flows of all
         self.row_of = np.zeros((puzzle.colours, len(puzzle.arcs)), np.uint32)
         self.exchange = np.zeros((2, puzzle.colours, 1, width), np.float32)
         self.damping = np.ones((puzzle.colours, 1), np.float32)
@@ -85,7 +86,8 @@ class OrderLP:
         self._ties = np.zeros((order_kernel.ROWS, len(used)), np.float32)
         self._ties[order_kernel.LEAD], self._ties[order_kernel.PRICE] = ties[:, i, j]
         self._ties[order_kernel.LEAD_RATE] = _LEAD / (_PRICE + _WEIGHT * uses)
-        reach = self._before[j].sum(axis=1) + self.puzzle.size / 4 + _LEAD
+        flows = self._before[j].sum(axis=1) + self.puzzle.size / 4
+        reach = flows * self.tiles[self._tokens[i], self._tokens[j]] + _LEAD
         self._ties[order_kernel.PRICE_RATE] = _PRICE / reach
         prices = np.zeros(self.damping.shape)
         np.add.at(prices, (self._tokens[j], 2 * i + 2), 1)

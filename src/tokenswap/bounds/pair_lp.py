@@ -14,11 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tokenswap.bounds import lp_kernel
-from tokenswap.bounds.order_cuts import with_cuts
+from tokenswap.bounds.closed_layer import ClosedLayer
+from tokenswap.bounds.order_cuts import cut_shares, with_cuts
 from tokenswap.bounds.order_lp import OrderLP
-from tokenswap.bounds.simd import LANES
+from tokenswap.bounds.packing import Pack, padded
 from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table, other_tokens
+from tokenswap.bounds.table import Table, least_beta, other_tokens
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.arrays import Array, Floats, Ints
 
@@ -31,7 +32,6 @@ _OVER_RELAXATION, _PLAIN_STEPS = 0.9, 10  # a stage ends with plain ones, which 
 # What has not converged weighs most on the cheapest swap, and the scale passes that on to all. So
 # stages take light swaps as a little cheaper: by this, in median weights, or by at most this share.
 _LIGHT_MARGIN, _MOST_MARGIN = 0.004, 0.01
-_HIGHEST_PREMIUM = 4.0
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
 _CLOSED = 1e6
@@ -49,29 +49,6 @@ class Stage(NamedTuple):
     revises_cuts: bool = True
 
 
-def _padded(length: int) -> int:
-    return -(-length // LANES) * LANES
-
-
-def _zeros(length: int) -> Floats:
-    """Aligned to a cache line, so that no vector straddles two."""
-    raw = np.zeros(length + 16, np.float32)
-    skip = -raw.ctypes.data % 64 // 4
-    return raw[skip : skip + length]
-
-
-class _Pack:
-    """Several arrays that are views of one flat array."""
-
-    def __init__(self, *shapes: tuple[int, ...]) -> None:
-        starts = np.cumsum([0] + [_padded(math.prod(shape)) for shape in shapes])
-        self.flat = _zeros(int(starts[-1]))
-        self.parts = [
-            self.flat[start : start + math.prod(shape)].reshape(shape)
-            for start, shape in zip(starts, shapes, strict=False)
-        ]
-
-
 class PairLP:
     """Call `improve` until `table` is good enough."""
 
@@ -80,7 +57,7 @@ class PairLP:
         self.puzzle, self._links = puzzle, links
         self.iterations = 0
         self._epoch: float = _FIRST_EPOCH
-        colours, width, arcs = puzzle.colours, _padded(puzzle.size), 2 * len(puzzle.edges)
+        colours, width, arcs = puzzle.colours, padded(puzzle.size), 2 * len(puzzle.edges)
         self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
         self._unit = float(np.median(puzzle.weights))
         weights = np.array(puzzle.weights) / self._unit
@@ -97,19 +74,16 @@ class PairLP:
         pairs = len(self._pairs)
         flows = (pairs, 2, arcs, width), (colours, arcs), (pairs, arcs)
         tolls = (colours, colours, arcs), (colours, arcs, width), (colours, arcs)
-        self._flows, self._flow_anchor = (_Pack(*flows) for _ in range(2))
+        self._flows, self._flow_anchor = (Pack(*flows) for _ in range(2))
         self._tolls, self._toll_anchor, self._toll_gradient, self._toll_rates = (
-            _Pack(*tolls) for _ in range(4)
+            Pack(*tolls) for _ in range(4)
         )
-        tiles = _Pack((3, pairs, width, width), (4, width, width), (arcs,))
+        tiles = Pack((3, pairs, width, width), (8, width, width), (arcs,))
         self._table, self._scratch, self._spare = tiles.parts
         self.phi, self._phi_anchor, self.objective = self._table
         self.order = OrderLP(puzzle, width)
         self._tolls.parts[1][:] = self._toll_anchor.parts[1][:] = _CLOSED * (1 - self._off_edge)
-        self._premium, self._premium_anchor, self._premium_gradient = (
-            _Pack((colours, colours)).parts[0] for _ in range(3)
-        )
-        self._capacity, self._ceiling = np.zeros((colours, colours), np.float32), 0.0
+        self.closed = ClosedLayer(puzzle, self._pairs, width)
         self.aim(np.array([puzzle.start]))
         self._precondition()
         self._set_balance(_FIRST_BALANCE)
@@ -123,14 +97,17 @@ class PairLP:
         self._moving_rate = move / (alpha * (size - 1) + beta * (size - 2) + toll)
         self._swapping_rate = swap / (3 + 2 * alpha + 2 * toll)
         alpha_rates, beta_rates, toll_rates = self._toll_rates.parts
-        alpha_rates[:] = (alpha * (others > 0) / (size - 2 + others * move + swap))[:, :, None]
-        beta_rates[:] = beta * self._off_edge / (colours + move)
+        tiles = self.closed.tiles()
+        alpha_column = tiles * (size - 2) + others * move + swap
+        alpha_rates[:] = (alpha * (others > 0) / alpha_column)[:, :, None]
+        beta_rates[:] = beta * self._off_edge / (tiles.sum(axis=1)[:, None, None] + move)
+        self.order.tiles = tiles
         toll_rates[:] = toll / (move + (colours - 1) * swap)
         degrees = np.array(puzzle.degrees)
         entries = 2.0 * (degrees[:, None] + degrees) + self._links
         for u, v in puzzle.edges:
             entries[u, v] = entries[v, u] = entries[u, v] - 4 + 2 * swap
-        self._phi_rates = np.zeros((_padded(size), _padded(size)), np.float32)
+        self._phi_rates = np.zeros((padded(size), padded(size)), np.float32)
         self._phi_rates[:size, :size] = 1 / entries
         np.fill_diagonal(self._phi_rates, 0)
 
@@ -156,17 +133,14 @@ class PairLP:
         if blend[0] == 1:  # the anchor counts for nothing, and would crowd the cache
             passing_anchor = passing
         tolls, gradients, order = self._tolls.parts, self._toll_gradient.parts, self.order
-        (phi_rates, toll_rates), primal = self._balanced_rates, 1 / self.balance
+        phi_rates, toll_rates = self._balanced_rates
+        primal, closed = 1 / self.balance, self.closed
         lp_kernel.step_pairs(
             self._pairs, self._edges, self._costs, self._table, phi_rates,
             passing, passing_anchor, swapping, swapping_anchor,
-            *tolls, self._premium, *gradients, self._premium_gradient,
+            closed.slot_of, closed.homes, closed.table, closed.passing, *tolls, *gradients,
             order.row_of, order.exchange, order.damping, self._scratch,
             primal * self._passing_rate, primal * self._swapping_rate, *blend,
-        )  # fmt: skip
-        lp_kernel.step_premium(
-            self._premium, self._premium_anchor, self._premium_gradient,
-            self._capacity, self._ceiling, self.balance / (2 * len(self._edges) or 1), *blend,
         )  # fmt: skip
         lp_kernel.step_moving(
             self._others, self._off_edge, *tolls, moving, moving_anchor, self._spare,
@@ -213,7 +187,6 @@ class PairLP:
         self._flow_anchor.flat[:] = self._flows.flat
         self._toll_anchor.flat[:] = self._tolls.flat
         self._phi_anchor[:] = self.phi
-        self._premium_anchor[:] = self._premium
         self.order.anchor()
 
     def aim(self, sources: Array) -> None:
@@ -239,20 +212,24 @@ class PairLP:
         self.objective[:] = whole[c, :, k] + whole[k, :, c].transpose(0, 2, 1)
         self._epoch = _FIRST_EPOCH
 
-    def aim_at_samples(self, samples: Sequence[Array], random: np.random.Generator) -> None:
-        """`aim` at a draw from all the searches' samples so far, and a little at the start."""
-        sources = np.concatenate(samples)
-        sources = sources[random.integers(len(sources), size=np.clip(len(sources), *_AIMED_AT))]
-        sources[: int(START_SHARE * len(sources))] = self.puzzle.start
-        self.aim(sources)
+    def aim_at_samples(
+        self, samples: Sequence[Array], random: np.random.Generator, closed: Sequence[Array] = ()
+    ) -> None:
+        """`aim` at a draw from all the searches' samples so far, and a little at the start.
 
-    def cap_swaps(self, capacity: Array) -> None:
-        """Let colours c and d swap `capacity[c, d]` times, and pay a premium for more.
-
-        This suits the now-or-never search, in which a pair swaps at most once: the premium
-        is what the pair loses by being closed.
+        `closed` has the `packed_pairs` of each draw.
         """
-        self._capacity, self._ceiling = capacity.astype(np.float32), _HIGHEST_PREMIUM
+        sources = np.concatenate(samples)
+        rows = random.integers(len(sources), size=np.clip(len(sources), *_AIMED_AT))
+        sources, starts = sources[rows], int(START_SHARE * len(rows))
+        sources[:starts] = self.puzzle.start
+        self.aim(sources)
+        if closed:
+            bits = np.unpackbits(np.concatenate(closed)[rows], axis=1, count=len(self._pairs))
+            bits[:starts] = 0
+            self.closed.grow(bits, self.phi, self._flows.parts[0])
+            self.closed.aim(sources, bits, self.objective)
+            self._precondition()
 
     def reversed(self) -> PairLP:
         """The LP of the reversed puzzle, from the mirror image of the present point."""
@@ -271,6 +248,7 @@ class PairLP:
         """A copy of the present point, for a checkpoint."""
         state = {name: array.copy() for name, array in self._variables().items()}
         state |= {"iterations": self.iterations, "balance": self.balance}
+        state["closed"] = [self.closed.split, self.closed.phi.copy(), self.closed.passing.copy()]
         if (order := self.order).has_begun:
             state["cuts"] = [order.triples, order.weights, order.ties()] if order.is_active else []
         return state
@@ -278,6 +256,9 @@ class PairLP:
     def restore(self, state: dict[str, Any]) -> None:
         for name, array in self._variables().items():
             array[:] = state[name]
+        if "closed" in state:
+            self.closed.hold(*state["closed"])
+            self._precondition()
         if "cuts" in state and self.order.begin():
             self.order.hold(*state["cuts"])
         self.iterations = state["iterations"]
@@ -285,8 +266,8 @@ class PairLP:
         self._anchor()
 
     def _variables(self) -> dict[str, Any]:
-        names = "passing", "moving", "swapping", "alpha", "beta", "toll", "phi", "premium"
-        arrays = *self._flows.parts, *self._tolls.parts, self.phi, self._premium
+        names = "passing", "moving", "swapping", "alpha", "beta", "toll", "phi"
+        arrays = *self._flows.parts, *self._tolls.parts, self.phi
         return dict(zip(names, arrays, strict=True))
 
     def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
@@ -311,7 +292,17 @@ class PairLP:
         cuts = self.order.cuts(self._unit * self.resolution, least_cut)
         return with_cuts(self.puzzle, *self.rounded(), cuts)
 
-    def rounded(self) -> tuple[Ints, Ints]:
+    def shares(self, least_cut: float) -> tuple[Ints, Ints, Ints]:
+        """alpha, the least beta that covers open and closed pairs, and the cuts of `table`."""
+        cuts = self.order.cuts(self._unit * self.resolution, least_cut)
+        (phi, alpha), by_cuts = self.rounded(), cut_shares(self.puzzle, cuts)
+        beta = least_beta(self.puzzle, phi, alpha, by_cuts)
+        if len(self.closed.split):
+            phi = self.rounded(closed=True)[0]
+            beta = np.maximum(beta, least_beta(self.puzzle, phi, alpha, by_cuts))
+        return alpha, beta, cuts
+
+    def rounded(self, *, closed: bool = False) -> tuple[Ints, Ints]:
         """phi and alpha as integers, at `resolution`."""
         size, colours, (c, k) = self.puzzle.size, self.puzzle.colours, self._pairs.T
         largest = float(1 << 57) / size**2  # sums over all pairs stay far inside int64
@@ -321,6 +312,8 @@ class PairLP:
             return np.array(np.rint(np.clip(np.nan_to_num(scaled), -largest, largest)), np.int64)
 
         tiles, phi = rounded(self.phi[:, :size, :size]), np.zeros((colours, size) * 2, np.int64)
+        if closed:
+            tiles[self.closed.split] = rounded(self.closed.phi[:, :size, :size])
         tiles[c == k] = np.minimum(tiles[c == k], tiles[c == k].transpose(0, 2, 1))
         phi[c, :, k], phi[k, :, c] = tiles, tiles.transpose(0, 2, 1)
         return phi, np.ascontiguousarray(rounded(self._tolls.parts[0]).transpose(0, 2, 1))

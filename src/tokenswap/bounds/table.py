@@ -49,14 +49,8 @@ def potential(phi: Ints, arrangement: Sequence[int]) -> int:
     return int(phi[colour[a], a, colour[b], b].sum(dtype=object))
 
 
-def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None = None) -> Table:
-    """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds.
-
-    A pair may drop by `cut_shares[c, arc, k, b]` besides.
-    """
-    others = other_tokens(puzzle)
-    absent = np.where(others > 0, 0, -(1 << 61))[:, :, None]
-    weights = np.array(puzzle.weights, np.int64)
+def least_beta(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None) -> Ints:
+    absent = np.where(other_tokens(puzzle) > 0, 0, -(1 << 61))[:, :, None]
     beta = np.zeros((puzzle.colours, 2 * len(puzzle.edges), puzzle.size), np.int64)
     for index, (u, v) in enumerate(puzzle.edges):
         drop = phi[:, u] - phi[:, v]
@@ -64,6 +58,16 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
             owed = signed if cut_shares is None else signed - cut_shares[:, arc]
             beta[:, arc] = (owed + (absent - alpha[:, arc, :, None])).max(axis=1)
             beta[:, arc, u] = beta[:, arc, v] = 0
+    return beta
+
+
+def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None = None) -> Table:
+    """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds.
+
+    A pair may drop by `cut_shares[c, arc, k, b]` besides.
+    """
+    others, weights = other_tokens(puzzle), np.array(puzzle.weights, np.int64)
+    beta = least_beta(puzzle, phi, alpha, cut_shares)
     toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
     rest = toll[:, :, None] - alpha
     tails, heads = np.array(puzzle.edges, np.int64).reshape(-1, 2).T

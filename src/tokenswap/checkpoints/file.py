@@ -16,7 +16,7 @@ from tokenswap.formats.text import label
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.runtime.run import State
 
-FORMAT, VERSION = "tokenswap-checkpoint", 1
+FORMAT, VERSION = "tokenswap-checkpoint", 2
 SAVING_SECONDS = 5.0
 _HEAD = re.compile(rb"%b (\d{1,9}) ([0-9a-f]{64})\n" % FORMAT.encode())
 _TYPES = ("|u1", "<i4", "<i8", "<f4", "<f8")
@@ -57,7 +57,7 @@ class CheckpointFile:
             raise self.refusal(error.strerror or "it cannot be read") from None
         if head is None:
             raise self.refusal("not a checkpoint, or a damaged one")
-        if int(head[1]) != VERSION:
+        if not 1 <= int(head[1]) <= VERSION:
             raise self.refusal(f"format version {int(head[1])} is unknown to this release")
         if hashlib.sha256(body).hexdigest() != head[2].decode():
             raise self.refusal("it is damaged: its checksum does not match")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from tokenswap.bounds.closed_layer import packed_pairs
 from tokenswap.bounds.pair_lp import PairLP, Stage
 from tokenswap.bounds.table import Table, fits
 from tokenswap.bounds.tightening import tightened
@@ -30,7 +31,7 @@ class Training:
         self.run, self.lp, self.backwards = run, lp, backwards
         self.random, self.turns = np.random.default_rng(backwards), 0
         self.draws: list[Array] = []  # of arrangements, one a row
-        self.closed: list[Array] = []  # for the now-or-never search: how often each pair was
+        self.closed: list[Array] = []  # for the now-or-never search: their closed pairs, as bits
 
     @classmethod
     def both_ways(cls, run: Run, lp: PairLP) -> list[Training]:
@@ -45,10 +46,18 @@ class Training:
             if state := run.recall(f"training {backwards}"):
                 own = cls(run, PairLP(puzzle), backwards=bool(backwards))
                 own.lp.restore(state["lp"])
-                own.turns, own.draws, own.closed = state["turns"], state["draws"], state["closed"]
+                own.turns, own.draws = state["turns"], state["draws"]
                 own.random = np.random.default_rng([backwards, own.turns])
+                own.closed = [
+                    closed if closed.ndim == 2 else own._closed_at_random(closed, len(draw))
+                    for closed, draw in zip(state["closed"], own.draws, strict=False)
+                ]
                 found.append(own)
         return found
+
+    def _closed_at_random(self, frequencies: Array, samples: int) -> Array:
+        """A checkpoint of version 1 has only how often each pair was closed in a draw."""
+        return packed_pairs(self.random.random((samples, len(frequencies))) < frequencies)
 
     def gather_cuts(self) -> None:
         if self.lp.order.begin():
@@ -62,7 +71,7 @@ class Training:
         self.closed = [] if closed is None else [*self.closed, closed][-kept:]
 
     def retrain(self, stages: list[Stage]) -> None:
-        self.lp.aim_at_samples(self.draws, self.random)
+        self.lp.aim_at_samples(self.draws, self.random, self.closed)
         self.lp.follow(stages, self.run.finished)
         self._keep()
 

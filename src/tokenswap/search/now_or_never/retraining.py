@@ -15,26 +15,23 @@ import itertools
 import math
 import threading
 import time
-from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from tokenswap.bounds.pair_lp import START_SHARE, Stage
+from tokenswap.bounds.pair_lp import Stage
 from tokenswap.bounds.table import Table
 from tokenswap.heuristics.improver import Improver
+from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.now_or_never.attempt import Attempt
 from tokenswap.search.now_or_never.frontier import Frontier
-from tokenswap.search.now_or_never.tree import PairTree, Survey, shares_of
+from tokenswap.search.now_or_never.tree import PairTree, Survey
 from tokenswap.search.training import SAMPLES, Training
 
 _NODE_WORK = 120  # a node of the tree, in the units of `PairLP.work`
 _SURVEY_WIDTH, _WIDER_EACH_TURN, _WIDEST_SURVEY = 300, 30, 700
-_RETRAINING = [Stage(0.5, 150), Stage(0.5, 150, revises_cuts=False)]  # between surveys
-_OPEN_CAPACITY = 0.98  # just under one swap, so that the LP prices closing any pair that swaps
+_RETRAINING = [Stage(2, 150), Stage(1.5, 150, revises_cuts=False)]  # between surveys
 _SPARE_SCALE = 1.006  # a scale slightly above the LP's own absorbs most of what has not converged
-_LEAST_CUT = 1e-3  # a lighter one slows every node, and spares few
+_LEAST_CUT = 1e-4  # a lighter one slows every node, and spares few
 _PROBE_SHARE = 0.5  # of the first LP's work, for a search before any retraining
 # A search may cost this share of the training's work, and as much again for every so many turns,
 # since training levels off.
@@ -52,8 +49,12 @@ class _Direction:
         self._new_tree()
 
     def _new_tree(self) -> None:
-        shares = shares_of(self.lp.table(_LEAST_CUT), round(self.lp.resolution * _SPARE_SCALE))
-        self.tree = PairTree(self.lp.puzzle, replace(shares, backwards=self.training.backwards))
+        alpha, beta, cuts = self.lp.shares(_LEAST_CUT)
+        shares = BranchEvidence(
+            backwards=self.training.backwards, alpha=alpha, beta=beta,
+            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * _SPARE_SCALE),
+        )  # fmt: skip
+        self.tree = PairTree(self.lp.puzzle, shares)
         self._surveyed: tuple[int, Survey] | None = None
 
     def survey(self) -> Survey:
@@ -73,11 +74,9 @@ class _Direction:
         training = self.training
         if not self.lp.order.has_begun:
             training.gather_cuts()
-            self._beam_table = training.consistent_table()  # premiums will spoil later ones
+            self._beam_table = training.consistent_table()  # later ones let a pair swap only once
         elif (survey := self.survey()).weights:
             training.add(*survey.draw(SAMPLES, training.random))
-            closed = np.mean(training.closed, axis=0).reshape(self.lp.puzzle.size, -1)
-            self.lp.cap_swaps(_OPEN_CAPACITY - (1 - START_SHARE) * closed)
             training.retrain(_RETRAINING)
         if not self.run.finished():
             self._new_tree()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tokenswap.bounds.closed_layer import packed_pairs
 from tokenswap.bounds.order_cuts import cut_shares, rebate
 from tokenswap.bounds.table import Table
 from tokenswap.bounds.tightening import swap_shares
@@ -44,10 +45,10 @@ class Survey:
         return float(sum(level.sum() for level in self.weights))
 
     def draw(self, count: int, random: np.random.Generator) -> tuple[Bytes, Array]:
-        """Arrangements of typical nodes, and how often each pair is closed among them."""
+        """Arrangements of typical nodes, and their closed pairs, packed."""
         weights = np.concatenate(self.weights)
         rows = random.choice(len(weights), count, p=weights / weights.sum())
-        return np.concatenate(self.tokens)[rows], np.concatenate(self.closed)[rows].mean(axis=0)
+        return np.concatenate(self.tokens)[rows], packed_pairs(np.concatenate(self.closed)[rows])
 
 
 def shares_of(table: Table, scale: int) -> BranchEvidence:
