@@ -153,10 +153,25 @@ def colours() -> None:
 def reach() -> None:
     """The sizes in REACH, such as "plain-28 weighted-22", or all."""
     sizes = {"plain": (28, 30, 32), "weighted": (22, 24)}
-    suite = fresh_trees("reach", sizes, first_seed=600)  # the search was tuned on those from 500
+    suite = fresh_trees("reach", sizes, first_seed=700)  # the search was tuned on 500 to 609
     every = " ".join(f"{family}-{size}" for family in sizes for size in sizes[family])
     for family in os.environ.get("REACH", every).split():
         bench("reach", suite, "--only", f"{family}-*")
+
+
+def schedules() -> None:
+    """Which comes first on hard trees: an optimal schedule, or the bound that meets it?"""
+    suite = fresh_trees("schedules", {"plain": (28, 30)}, first_seed=600)
+    for case in map(json.loads, suite.read_text().splitlines()):
+        reports: list[tokenswap.Progress] = []
+        instance = tokenswap.Instance.from_dict(case["instance"])
+        result = tokenswap.solve(instance, time_limit=60, workers=2, on_progress=reports.append)
+        found = next(report for report in reports if report.cost == result.cost)
+        print(
+            f"{case['name']}: [{result.lower_bound}, {result.cost}] in {result.seconds:.1f} s; "
+            f"the schedule came at {found.seconds:.1f} s, under the bound {found.lower_bound}",
+            flush=True,
+        )
 
 
 def picture() -> None:
@@ -324,7 +339,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
-        colours, reach, picture, proofs, certify, budgets, spiders,
+        colours, reach, schedules, picture, proofs, certify, budgets, spiders,
     )
 }  # fmt: skip
 
