@@ -34,7 +34,8 @@ _MOST_TRIES, _ROUTER_SHARE = 20_000, 0.5  # of the time, where no proof is expec
 _HURRIED, _HURRIED_PER_SWAP = 0.03, 1e-4  # seconds, in which a beam would not get far
 _SMALL_LP = 50_000  # worth a search however short the time
 _HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
-_HEAD_START_WITH_CUTS = 3.0  # before skeletons, where colours are many and the search is stronger
+# The same before skeletons, which take a second to start. With many colours the search is stronger.
+_BEFORE_SKELETONS, _BEFORE_SKELETONS_WITH_CUTS = 1.2, 3.0
 _TOKENS_PER_COLOUR = 2
 _MOST_HEAVY_STEPS = 12  # that no schedule avoids; more have too many orders to list
 _DEFAULT_EFFORT = 5.0  # seconds that `auto` spends beyond exact reach with no time limit
@@ -131,7 +132,7 @@ def _by_skeletons(run: Run, choices: Choices, threshold: int) -> None:
         return
     from tokenswap.search.skeletons.route import solve_by_skeletons
 
-    head_start = _HEAD_START if _is_coloured(run.puzzle) else _HEAD_START_WITH_CUTS
+    head_start = _BEFORE_SKELETONS if _is_coloured(run.puzzle) else _BEFORE_SKELETONS_WITH_CUTS
     with run.limits.until(time.monotonic() + head_start):
         _by_search(run, choices)
     is_endless = run.puzzle.size > _EXACT_VERTICES and math.isinf(run.limits.seconds_left())
