@@ -123,6 +123,20 @@ def solved(page, words):
     expect(page.locator("#status")).to_contain_text(words)
 
 
+def test_a_schedule_is_not_shown_before_its_result_would_reset_it(page):
+    solved(page, "optimal")
+    held = []
+    page.route("**/events", lambda route: held.append(route))
+    page.reload(wait_until="commit")
+    while not held:
+        page.wait_for_timeout(20)
+    assert not page.locator("#forward").is_visible()
+    held[0].continue_()
+    page.click("#forward")
+    expect(page.locator("#status")).to_contain_text("optimal")
+    expect(page.locator("#position")).to_contain_text(re.compile("^1 of 34 swaps"))
+
+
 def test_a_graph_file_with_typed_or_uploaded_tokens(page):
     upload(page, "#upload", "edges.csv", "source,target\na,b\nb,c\n")
     expect(page.locator("#notes")).to_contain_text("3 vertices and 2 edges, without tokens")

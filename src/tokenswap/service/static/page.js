@@ -84,8 +84,9 @@ async function finishedJob(signal) {
 async function draw(kind, result, signal) {
   if (kind !== "solve" && kind !== "reduction-verify") return;
   try {
-    const isSolve = kind === "solve";
-    player.load(await get(jobPath("/scene"), signal), { newResult: isSolve ? result : null, isEditable: isSolve });
+    const isSolve = kind === "solve", scene = await get(jobPath("/scene"), signal);
+    if (scene.swaps.length && !result) return; // the result is on its way, and would undo any steps taken
+    player.load(scene, { newResult: isSolve ? result : null, isEditable: isSolve });
   } catch (error) {
     if (error.status !== 422) throw error;
     byId("error").textContent ||= error.message;
