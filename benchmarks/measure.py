@@ -116,7 +116,7 @@ def reference() -> None:
 
 
 def fresh_trees(folder: str, families: dict[str, tuple[int, ...]], first_seed: int = 500) -> Path:
-    """Ten seeds a size, none of which was used for tuning."""
+    """Ten seeds a size, from `first_seed` on."""
     (suite := Path("bench-results", folder, "suite.jsonl")).parent.mkdir(
         parents=True, exist_ok=True
     )
@@ -161,14 +161,17 @@ def reach() -> None:
 
 def schedules() -> None:
     """Which comes first on hard trees: an optimal schedule, or the bound that meets it?"""
+    from tokenswap.bench.suites import load_suite
+
     suite = fresh_trees("schedules", {"plain": (28, 30)}, first_seed=600)
-    for case in map(json.loads, suite.read_text().splitlines()):
+    for case in load_suite(str(suite)):
         reports: list[tokenswap.Progress] = []
-        instance = tokenswap.Instance.from_dict(case["instance"])
-        result = tokenswap.solve(instance, time_limit=60, workers=2, on_progress=reports.append)
+        result = tokenswap.solve(
+            case.instance, time_limit=60, workers=2, on_progress=reports.append
+        )
         found = next(report for report in reports if report.cost == result.cost)
         print(
-            f"{case['name']}: [{result.lower_bound}, {result.cost}] in {result.seconds:.1f} s; "
+            f"{case.name}: [{result.lower_bound}, {result.cost}] in {result.seconds:.1f} s; "
             f"the schedule came at {found.seconds:.1f} s, under the bound {found.lower_bound}",
             flush=True,
         )
