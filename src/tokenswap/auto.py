@@ -34,7 +34,7 @@ _MOST_TRIES, _ROUTER_SHARE = 20_000, 0.5  # of the time, where no proof is expec
 _HURRIED, _HURRIED_PER_SWAP = 0.03, 1e-4  # seconds, in which a beam would not get far
 _SMALL_LP = 50_000  # worth a search however short the time
 _HEAD_START = 0.5  # seconds that the search has alone, in which most small instances end
-# The same before skeletons, which take a second to start. With many colours the search is stronger.
+# Seconds of search before skeletons, which take one to start. With many colours it is stronger.
 _BEFORE_SKELETONS, _BEFORE_SKELETONS_WITH_CUTS = 1.2, 3.0
 _TOKENS_PER_COLOUR = 2
 _MOST_HEAVY_STEPS = 12  # that no schedule avoids; more have too many orders to list
