@@ -58,16 +58,43 @@ def test_the_path_says_whether_code_may_claim_a_bound():
     }
 
 
-def test_the_trusted_base_is_all_that_verify_can_import():
+def trusted_base():
     found, waiting = set(), [PACKAGE / "cli" / "verify.py"]
     while waiting:
         found.add(file := waiting.pop())
         waiting += imports(file) - found
+    return found
+
+
+def test_the_trusted_base_is_all_that_verify_can_import():
     listed = {True: set(), False: set()}
     for names, _, frozen in table_below("proofs.md", "## The trusted base"):
         for pattern in re.findall(r"`(\S+)`", names):
             files = set(PACKAGE.glob(pattern))
             assert files, pattern
             listed[bool(frozen.strip())] |= {file for file in files if file.stem != "__init__"}
-    assert found == listed[True] | listed[False]
+    assert trusted_base() == listed[True] | listed[False]
     assert {f for f in PACKAGE.rglob("*.py") if "Frozen by proof" in f.read_text()} == listed[True]
+
+
+def test_the_checker_has_no_float_and_no_guessed_dtype():
+    """NumPy turns a list into float64 once it holds an integer of 64 bits."""
+    dtype_at = {"array": 1, "zeros": 1, "ones": 1, "empty": 1, "fromiter": 1, "full": 2}
+    dtype_at |= {"asarray": 1, "arange": 3, "eye": 3}
+    faults, telling_the_time = [], {PACKAGE / "cli/common.py", PACKAGE / "problem/result.py"}
+    for file in trusted_base() - telling_the_time:
+        for node in ast.walk(ast.parse(file.read_text())):
+            match node:
+                case ast.Call(func=ast.Attribute(value=ast.Name(id="np"), attr=name)):
+                    is_named = any(keyword.arg == "dtype" for keyword in node.keywords)
+                    is_fault = len(node.args) <= dtype_at.get(name, -1) and not is_named
+                case ast.Compare(ops=[ast.Lt() | ast.LtE() | ast.Gt() | ast.GtE()]):
+                    sides = node.left, *node.comparators
+                    is_fault = any(isinstance(side, ast.List | ast.ListComp) for side in sides)
+                case ast.BinOp(op=ast.Div()) | ast.AugAssign(op=ast.Div()):
+                    is_fault = file.stem != "kernel_cache"  # which joins paths
+                case _:
+                    is_fault = isinstance(node, ast.Constant) and isinstance(node.value, float)
+            if is_fault:
+                faults.append(f"{file.name}:{node.lineno}: {ast.unparse(node)}")
+    assert faults == []

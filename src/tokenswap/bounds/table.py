@@ -45,7 +45,7 @@ class Table:
 
 def potential(phi: Ints, arrangement: Sequence[int]) -> int:
     a, b = np.triu_indices(len(arrangement), 1)
-    colour = np.array(arrangement)
+    colour = np.array(arrangement, np.int64)
     return int(phi[colour[a], a, colour[b], b].sum(dtype=object))
 
 
@@ -74,7 +74,7 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
     own = (phi[:, tails, :, heads] - phi[:, heads, :, tails]).transpose(1, 0, 2)
     swap_drop = own + rest[:, 0::2] + rest[:, 1::2].transpose(2, 1, 0)
     if cut_shares is not None:
-        out = 2 * np.arange(len(tails))
+        out = 2 * np.arange(len(tails), dtype=np.int64)
         swap_drop -= cut_shares[:, out, :, heads].transpose(1, 0, 2)
         swap_drop -= cut_shares[:, out + 1, :, tails].transpose(2, 0, 1)
     worst = swap_drop.max(axis=1, initial=0)
@@ -87,7 +87,7 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
 def distance_table(puzzle: Puzzle) -> Table:
     """The distance bound as a table: each token lends its height to all its pairs."""
     lift = np.array(heights(puzzle), np.int64) * np.array(puzzle.weights, np.int64)[:, None]
-    tails, heads = np.array(puzzle.edges).T
+    tails, heads = np.array(puzzle.edges, np.int64).T
     alpha = np.zeros((puzzle.colours, 2 * len(tails), puzzle.colours), np.int64)
     alpha[:, 0::2] = (lift[:, tails] - lift[:, heads])[:, :, None]
     alpha[:, 1::2] = -alpha[:, 0::2]
@@ -96,7 +96,7 @@ def distance_table(puzzle: Puzzle) -> Table:
 
 def mirrored(puzzle: Puzzle, table: Table) -> Table:
     """The same bound for the reversed puzzle, of a table without cuts."""
-    opposite = np.arange(2 * len(puzzle.edges)) ^ 1
+    opposite = np.arange(2 * len(puzzle.edges), dtype=np.int64) ^ 1
     return make_table(puzzle.reversed(), -table.phi, table.alpha[:, opposite])
 
 

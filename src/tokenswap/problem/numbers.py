@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numbers
-from decimal import Decimal
+from decimal import Context, Decimal
 from fractions import Fraction
 
 from tokenswap.problem.errors import InputError, quoted
@@ -25,8 +25,10 @@ def exact(value: object, place: str, most_digits: int = MOST_DIGITS) -> int | Fr
         if not decimal.is_finite():
             raise InputError(f"{place}: {value} is not a finite number")
         # Checked first, because 1e999999999 would take for ever to expand.
-        usable = decimal == 0 or abs(decimal.adjusted()) <= most_digits
-        number = Fraction(decimal) if usable else Fraction(10**most_digits)
+        digits = bytes(decimal.as_tuple().digits).rstrip(b"\0")
+        usable = not digits or max(abs(decimal.adjusted()), len(digits) // 2) <= most_digits
+        wide = Context(2 * most_digits + 1)
+        number = Fraction(decimal.normalize(wide) if usable else 10**most_digits)
     if abs(number) >= 10**most_digits or 10**most_digits % number.denominator:
         raise InputError(
             f"{place}: {quoted(value)} has more than {most_digits} digits "

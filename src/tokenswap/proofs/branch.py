@@ -23,7 +23,7 @@ def check_branch(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew)
     size, swap_cost = puzzle.size, 2 * puzzle.weights[0] * scale_of(entry)
     cuts, most_swaps = Cuts(puzzle, entry), budget // (2 * puzzle.weights[0])
     distance = _pair_distances(puzzle, entry, swap_cost, cuts)
-    start, (a, b) = np.array(puzzle.start), np.triu_indices(size, 1)
+    start, (a, b) = np.array(puzzle.start, np.int64), np.triu_indices(size, 1)
     most_swaps = min(most_swaps, len(a))  # no pair swaps twice
     bound = int(distance[0, start[a], a, start[b], b].sum()) - cuts.rebate(puzzle.start)
     if (slack := most_swaps * swap_cost - bound) >= 0:
@@ -36,19 +36,21 @@ def _walk(
 ) -> None:  # fmt: skip
     from tokenswap.proofs.branch_kernel import CHEAPER, walk
 
-    size, edges, start = puzzle.size, np.array(puzzle.edges, np.uint32), np.array(puzzle.start)
+    size, edges = puzzle.size, np.array(puzzle.edges, np.uint32)
+    start, target = np.array([puzzle.start, puzzle.target], np.int64)
     rises, (tails, heads) = _rises(puzzle, distance, swap_cost), edges.T
     closing = np.ascontiguousarray(
         distance[1, :, tails, :, heads] - distance[0, :, tails, :, heads]
     )
-    fixed = rises, closing, edges, np.array(puzzle.target), most_swaps
+    fixed = rises, closing, edges, target, most_swaps
     by_arc = [
         rises[start[u], arc, start, range(size), 0].sum() for arc, (u, _) in enumerate(puzzle.arcs)
     ]
     done = cuts.done(puzzle.start)
     terms = cuts.terms[:, 2] * (1 - done[cuts.terms[:, 0]] * done[cuts.terms[:, 1]])
     gains = [own.sum() for own in np.split(terms, cuts.first[1:-1])]
-    root = np.concatenate([[slack, 0], start, np.add(by_arc[0::2], by_arc[1::2]), done, gains])
+    by_edge = [out + back for out, back in zip(by_arc[0::2], by_arc[1::2], strict=True)]
+    root = np.array([slack, 0, *start, *by_edge, *done, *gains], np.int64)
     nodes, closures, visited = root[None], np.zeros((1, size, size), np.uint8), 0
 
     def work(hand: int) -> tuple[Array, Array, int]:
@@ -95,7 +97,11 @@ def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int, cuts:
     if largest * size**4 * len(arcs) > SAFE >> 2:
         raise CheckFailed("the proof's shares are too large")
     alpha, beta = alpha.astype(np.int64), beta.astype(np.int64)
-    token, home, far = np.arange(size), np.argsort(puzzle.target), SAFE // (8 * size**2)
+    token, home, far = (
+        np.arange(size, dtype=np.int64),
+        np.argsort(puzzle.target),
+        SAFE // (8 * size**2),
+    )
 
     def relaxed(distance: Array) -> Array:
         for _ in range(size**2 + 1):
@@ -111,7 +117,7 @@ def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int, cuts:
                 return distance
         raise CheckFailed("the shares let a pair gain by walking in a circle")
 
-    closed = np.full((size,) * 4, far)
+    closed = np.full((size,) * 4, far, np.int64)
     closed[token[:, None], home[:, None], token, home] = 0
     closed = relaxed(closed)
     # What c pays to all tokens but d along an arc. Their own pair pays the rest of a swap.

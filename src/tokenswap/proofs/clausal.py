@@ -32,7 +32,8 @@ def require_refutation(
     logged, is_deletion = _numbers(log, variables)
     given = np.fromiter(itertools.chain.from_iterable((*c, 0) for c in clauses), np.int64)
     arena, places = _laid_out(np.concatenate([given, logged]))
-    kinds = np.concatenate([np.full(len(clauses), GIVEN), np.where(is_deletion, DELETED, CLAIMED)])
+    kinds = np.full(len(places), GIVEN, np.int64)
+    kinds[len(clauses) :] = np.where(is_deletion, DELETED, CLAIMED)
     steps = np.stack([kinds, _with_deletions_found(arena, places, kinds == DELETED)], axis=1)
 
     room = np.bincount(np.delete(arena, places), minlength=2 * variables + 2)
@@ -62,7 +63,7 @@ def require_refutation(
         list(crew.map(partial(read, first), [r for r in range(count) if lengths[r] != REFUTED]))
         if set(lengths) == {REFUTED}:
             return
-        crew.report(f"{max(0, first - len(clauses)) / max(1, len(is_deletion)):.0%} of the log")
+        crew.report(f"{100 * max(0, first - len(clauses)) // max(1, len(is_deletion))}% of the log")
     raise CheckFailed("the log does not refute the CNF: it ends too soon")
 
 
@@ -99,7 +100,7 @@ def _laid_out(numbers: Array) -> tuple[Array, Array]:
 def _with_deletions_found(arena: Array, places: Array, is_deletion: Array) -> Array:
     """Point each deletion at the clause it means. A wrong match could only fail a good log."""
     salt = np.random.default_rng(0).integers(1 << 62, size=int(arena.max(initial=0)) + 1)
-    keys = np.add.reduceat(salt[arena], places).tolist() if len(places) else []
+    keys = np.add.reduceat(salt[arena], places).tolist() if len(places) else []  # they may wrap
     found, alive = places.tolist(), dict[int, list[int]]()
     for step, (key, deletes) in enumerate(zip(keys, is_deletion.tolist(), strict=True)):
         if not deletes:

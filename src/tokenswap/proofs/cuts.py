@@ -28,22 +28,23 @@ class Cuts:
         self._puzzle, rows = puzzle, _rows(puzzle, entry)
         moves, numbers = np.unique(rows[:, :6].reshape(-1, 2), axis=0, return_inverse=True)
         self._triples, self._weights = 1 + numbers.reshape(-1, 3), rows[:, 6]
-        self.tokens, self._arcs = np.vstack([[0, 0], moves]).T.copy()
+        self.tokens, self._arcs = np.vstack([np.zeros(2, np.int64), moves]).T.copy()
         self.crossing = np.zeros((puzzle.colours, len(puzzle.arcs)), np.int64)
         self.beyond = np.zeros((len(self.tokens), puzzle.size), np.int64)
         for i, (token, arc) in enumerate(moves.tolist(), 1):
             self.crossing[token, [arc, arc ^ 1]] = i, -i
             tail, head = (puzzle.distances_from([end]) for end in puzzle.arcs[arc])
-            self.beyond[i] = np.less(head, tail)
+            self.beyond[i] = [near < far for near, far in zip(head, tail, strict=True)]
         if not self.done(puzzle.target)[1:].all():
             raise CheckFailed("a cut has a crossing that is not done at the target")
         turned = np.vstack([np.roll(self._triples, -turn, axis=1) for turn in range(3)])
         self._turned = np.column_stack([turned, np.tile(self._weights, 3)])
         self.terms = self._turned[np.argsort(turned[:, 0]), 1:].copy()
-        self.first = np.searchsorted(np.sort(turned[:, 0]), np.arange(len(self.tokens) + 1))
+        self.first = np.searchsorted(np.sort(turned[:, 0]), range(len(self.tokens) + 1))
 
     def done(self, arrangement: tuple[int, ...]) -> Array:
-        return np.array(self.beyond[range(len(self.tokens)), np.argsort(arrangement)[self.tokens]])
+        places = np.argsort(arrangement)[self.tokens]
+        return np.array(self.beyond[range(len(self.tokens)), places], np.int64)
 
     def rebate(self, arrangement: tuple[int, ...]) -> int:
         return int(np.maximum(0, 2 - self.done(arrangement)[self._triples].sum(1)) @ self._weights)
@@ -65,7 +66,8 @@ def _rows(puzzle: Puzzle, entry: dict[str, Any]) -> Array:
     if not (puzzle.is_tree and puzzle.is_distinct and isinstance(entry["cuts"], list)):
         raise CheckFailed("order cuts are a list, and need a tree with distinct tokens")
     rows = integers(entry, "cuts", (len(entry["cuts"]), 7))
-    if (rows < 0).any() or (rows[:, :6] >= [puzzle.size, len(puzzle.arcs)] * 3).any():
+    counts = np.array([puzzle.size, len(puzzle.arcs)] * 3, object)
+    if (rows < 0).any() or (rows[:, :6] >= counts).any():
         raise CheckFailed("a cut has a negative weight, or a token or arc that there is not")
     if rows[:, 6].sum() > SAFE // (64 * puzzle.size**2):
         raise CheckFailed("the cuts' weights are too large")

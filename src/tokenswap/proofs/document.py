@@ -60,8 +60,8 @@ def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:
     components = proof.get("components")
     if not isinstance(components, list) or proof.get("checksum") != _digest(components):
         raise CheckFailed("the proof has been altered: its checksum does not match")
-    if not all(
-        isinstance(entry, dict) and type(entry.get("vertex")) is int for entry in components
-    ):
-        raise CheckFailed("a component of the proof names no vertex")
+    for entry in components:
+        for key in ("vertex", "cost"):
+            if not isinstance(entry, dict) or type(entry.get(key)) is not int:
+                raise CheckFailed(f"a component of the proof has no whole number as its '{key}'")
     return {entry["vertex"]: entry for entry in components}

@@ -75,11 +75,11 @@ def check_skeleton(phases: Phases, listed: dict[str, Any], budget: int, crew: Cr
     if budget < 0:
         return
     size, scale = light.size, scale_of(listed) if "phi" in listed else 1
-    if scale * (budget + 2 * size * max(light.weights)) >= SAFE // 2:
+    if scale * (budget + 2 * size**2 * max(light.weights)) >= SAFE // 2:
         raise CheckFailed("its costs are too large")
     phi = _tables(phases, listed, scale) if "phi" in listed else None
     stages = [(phase.edges, phase.displaced) for phase in phases.phases]
-    potential, weights = Potential(phi, scale, Cuts(light, {})), np.array(light.weights)
+    potential, weights = Potential(phi, scale, Cuts(light, {})), np.array(light.weights, np.int64)
     require_no_schedule(light, phases.hubs(), stages, weights, potential, budget, crew)
 
 
@@ -96,7 +96,6 @@ def _tables(phases: Phases, listed: dict[str, Any], scale: int) -> Array:
         raise CheckFailed("an entry falls from one phase's table to the next")
     alphas = np.split(alpha, np.cumsum(arcs)[:-1], axis=1)
     for graph, own_phi, own_alpha in zip(graphs, phi, alphas, strict=True):
-        require_consistent(
-            graph, own_phi, own_alpha, scale * np.array(graph.weights), Cuts(graph, {})
-        )
+        costs = np.array([scale * weight for weight in graph.weights], np.int64)
+        require_consistent(graph, own_phi, own_alpha, costs, Cuts(graph, {}))
     return phi

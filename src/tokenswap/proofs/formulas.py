@@ -41,7 +41,7 @@ def distance(puzzle: Puzzle) -> int:
             network = graph.to_directed()
             nx.set_node_attributes(network, demand, "demand")
             nx.set_edge_attributes(network, 1, "weight")
-            total += weight * nx.min_cost_flow_cost(network)
+            total += weight * int(nx.min_cost_flow_cost(network))
     return int(total)
 
 
@@ -118,10 +118,11 @@ def ring(puzzle: Puzzle) -> int:
     _require(puzzle.is_plain and set(puzzle.degrees) == {2}, "a ring of distinct, equal tokens")
     order = list(nx.dfs_preorder_nodes(graph, 0))
     place = np.argsort([puzzle.target[vertex] for vertex in order])
-    ways = place[[puzzle.start[vertex] for vertex in order]] - np.arange(size)
+    starts = np.arange(size, dtype=np.int64)
+    ways = place[[puzzle.start[vertex] for vertex in order]] - starts
     while ways[most := ways.argmax()] - ways[least := ways.argmin()] > size:
         ways[most], ways[least] = ways[most] - size, ways[least] + size
-    ends = ways + np.arange(size)
+    ends = ways + starts
     crossings = sum(
         int(np.abs((ends[at + 1 :] - end) // size).sum()) for at, end in enumerate(ends)
     )

@@ -53,10 +53,12 @@ def require_no_schedule(
         scratch = np.zeros(size, np.uint32), np.zeros(len(potential.cuts.tokens) + size, np.int64)
         children = np.empty((len(batch) * most_children, size + 2), np.uint8)
         figures = np.empty((len(children), 2), weights.dtype)
-        kept = np.arange(expand(states, paid, *arguments, *scratch, children, figures))
+        count = expand(states, paid, *arguments, *scratch, children, figures)
+        kept = np.arange(count, dtype=np.int64)
         if (further := potential.further) is not None:
-            spare = figures[kept, 1] // potential.scale
-            kept = kept[spare >= [further(row) for row in children[kept, :size].tolist()]]
+            rows = zip(children[kept, :size].tolist(), figures[kept, 1].tolist(), strict=True)
+            is_hopeful = [slack // potential.scale >= further(row) for row, slack in rows]
+            kept = kept[np.array(is_hopeful, bool)]
         return children[kept], figures[kept, 0]
 
     seen = _Seen(size + 2, weights.dtype)
@@ -94,14 +96,16 @@ def _arguments(
     for move, route in enumerate(routes):
         moves[move, : len(route) + 1], (u, v) = (len(route), *route), route[-2:]
         is_open[move] = [(u, v) in edges or (v, u) in edges for edges, _ in stages]
-    displaced = np.array([np.bincount(np.array(own, int), minlength=size) for _, own in stages])
+    displaced = np.array([[own.count(v) for v in range(size)] for _, own in stages], np.int64)
     arc_of = np.zeros((size, size), np.uint32)
     for arc, ends in enumerate(puzzle.arcs):
         arc_of[ends] = arc
-    (a, b), target = np.triu_indices(size, 1), np.array(puzzle.target)
+    (a, b), target = np.triu_indices(size, 1), np.array(puzzle.target, np.int64)
     focus = Focus(puzzle, hubs, len(stages))
     after = np.array([[then for way in own for then in way[1:]] for own in focus.after], np.int64)
-    settled = np.array([np.where(np.isin(range(size), line), target, -1) for line in focus.line])
+    settled = np.full((len(focus.line), size), -1, np.int64)
+    for row, line in zip(settled, focus.line, strict=True):
+        row[line] = target[line]
     floor = 0 if phi is None else int(phi[-1, target[a], a, target[b], b].sum())
     return (
         moves, is_open, after, settled, displaced, weights,
@@ -127,7 +131,8 @@ class _Seen:
                 1 << needed.bit_length(),
             )
             self.states = np.empty((room, self.states.shape[1]), np.uint8)
-            self.paid, self._slots = np.empty(room, self.paid.dtype), np.full(2 * room, -1)
+            self.paid = np.empty(room, self.paid.dtype)
+            self._slots = np.full(2 * room, -1, np.int64)
             self.count = 0
             self.admit(admit, *old)  # in order, so each keeps its number
         fresh = np.empty(len(children), np.int64)
@@ -141,8 +146,8 @@ def _finishing_costs(
     puzzle: Puzzle, hubs: list[int], weights: Array, states: Array, impossible: int
 ) -> Array:
     """The cost of sorting each chain within itself, where that reaches the target."""
-    target, costs = np.array(puzzle.target), np.zeros(len(states), weights.dtype)
-    possible = np.arange(len(states))
+    target, costs = np.array(puzzle.target, np.int64), np.zeros(len(states), weights.dtype)
+    possible = np.arange(len(states), dtype=np.int64)
     for piece in pieces(puzzle, hubs):
         wanted = target[piece]
         possible = possible[(np.sort(states[possible][:, piece]) == np.sort(wanted)).all(axis=1)]

@@ -38,7 +38,7 @@ def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) 
         scale, phi = scale_of(entry), integers(entry, "phi", (colours, size, colours, size))
         alpha = integers(entry, "alpha", (colours, len(puzzle.arcs), colours))
         largest = 8 * size**2 * max(np.abs(phi).max(), np.abs(alpha).max())
-    largest += scale * (budget + 2 * size * max(puzzle.weights))
+    largest += scale * (budget + 2 * size**2 * max(puzzle.weights))
     exact = np.int64 if largest < SAFE else object
     if phi is not None:
         phi = phi.astype(exact)
@@ -58,12 +58,12 @@ def require_consistent(
     if not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
         raise CheckFailed("the potential table is not symmetric")
     same = np.eye(puzzle.colours, dtype=bool)
-    others = np.array(puzzle.counts) - same
+    others = np.array(puzzle.counts, np.int64) - same
     rest = []  # rest[arc][c, d]: the most that c's pairs but the one with d drop, past cuts' shares
     for arc, (u, v) in enumerate(puzzle.arcs):
         by_cuts = cuts.shares(arc)
         drop = phi[:, u] - phi[:, v] - alpha[:, arc, :, None] - by_cuts
-        beta = np.array([drop[c, others[c] > 0].max(axis=0) for c in range(puzzle.colours)])
+        beta = np.stack([drop[c, others[c] > 0].max(axis=0) for c in range(puzzle.colours)])
         toll = (others * alpha[:, arc]).sum(axis=1) + np.delete(beta, [u, v], axis=1).sum(axis=1)
         rest.append(toll[:, None] - alpha[:, arc] - by_cuts[:, :, v])
     for e, (u, v) in enumerate(puzzle.edges):

@@ -125,7 +125,7 @@ def _check_proof(
     """Components share no swaps, so the schedule is optimal if it is on each."""
     parts, evidence = parts_of(instance), evidence_in(proof, instance)
     for vertices, puzzle in parts.puzzle.components():
-        cost = int(sum(costs[vertex] for vertex in vertices) / parts.unit)
+        cost = sum(costs[vertex] for vertex in vertices) // parts.unit
         if cost == 0:
             continue
         if puzzle.start == puzzle.target or vertices[0] not in evidence:

@@ -56,7 +56,7 @@ def _swaps_among_lightest(
         rate = sum(Fraction(1, gap) for gap in spacing.values() if gap)
         if rate < 1:
             firsts = len(spacing) + sum(earlier.get(index, 0) for earlier in meetings)
-            steps = min(steps, int((firsts - rate) / (1 - rate)))
+            steps = min(steps, (firsts - rate) // (1 - rate))
         most_steps.append(steps)
         meetings.append(
             {k: 1 + max(steps - 1, 0) // gap if gap else 1 for k, gap in spacing.items()}

@@ -20,7 +20,7 @@ from tokenswap.runtime.arrays import Ints
 def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:
     slack = budget * table.scale - table.height
     too_dear = max(slack, 0) + 1
-    weights = np.array(puzzle.weights)
+    weights = np.array(puzzle.weights, np.int64)
     absent = other_tokens(puzzle) == 0
     arcs = puzzle.arcs
 
@@ -68,7 +68,7 @@ def _pair_costs(
     """The least sum of terms between each pair of facts and some pair of tokens in `end`."""
     size, colours = len(end), len(terms[0])
     costs = np.full((colours, size, colours, size), too_dear, np.int64)
-    colour, (a, b) = np.array(end), np.nonzero(~np.eye(size, dtype=bool))
+    colour, (a, b) = np.array(end, np.int64), np.nonzero(~np.eye(size, dtype=bool))
     costs[colour[a], a, colour[b], b] = 0
     while True:
         old = costs.copy()

@@ -1,0 +1,184 @@
+"""Mutate true proofs of every kind, and let exhaustive search judge what the checker accepts."""
+
+import base64
+import contextlib
+import copy
+import dataclasses
+import itertools
+import json
+import zlib
+from functools import cache
+from random import Random
+
+import numpy as np
+import pytest
+from pysat.solvers import Solver
+from support import ROOT, least_depth, optimum, puzzle_of
+
+import tokenswap
+from tokenswap.bounds.order_cuts import far_sides, with_cuts
+from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.table import evidence_of
+from tokenswap.problem.numbers import MOST_DIGITS
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs import cores, depth, epochs
+from tokenswap.proofs.verifying import check_component, cost_step
+from tokenswap.runtime.evidence import KINDS, packed_log
+
+FORMULAS = ["distance", "path", "star", "broom", "ring", "complete"]
+STORED = [
+    *(f"v1-{name}" for name in ("branch", "broom", "distance", "drat", "drat-pruned", "heavy")),
+    *(f"v1-{name}" for name in ("path", "star", "table")),
+    *(f"v2-{name}" for name in ("complete", "cores", "cores-heavy", "depth-bound", "epochs")),
+]
+# Where float64, int64, uint64 and the checker's own margins end, and the largest weight there is.
+BRINKS = [2**31, 2**53, 2**58, 2**60, 2**61, 2**62, 5 * 10**18, 2**63, 2**64, 10**MOST_DIGITS]
+WEIGHT_BRINKS = [*BRINKS[:-1], BRINKS[-1] - 2000, *[5 * 10**18] * 3]
+RING = Puzzle(((0, 1), (1, 2), (2, 3), (3, 4), (0, 4)), (2, 4, 3, 1, 0), (0, 1, 2, 3, 4), (1,) * 5)
+TREE = Puzzle(((0, 3), (0, 1), (1, 4), (2, 4)), (4, 0, 2, 1, 3), (0, 1, 2, 3, 4), (30, 1, 30, 7, 1))
+FORK = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (4, 2, 1, 0, 3), (0, 1, 2, 3, 4), (1,) * 5)
+
+
+def with_order_cuts(kind):
+    (lp := PairLP(FORK)).run(300, lambda: False)
+    made = far_sides(FORK)[:, np.argsort(FORK.target)]
+    rows = [
+        [*(n for c in trio for n in (c, made[:, c].argmax())), 1]
+        for trio in itertools.combinations(range(5), 3)
+    ]
+    table = with_cuts(FORK, *lp.rounded(), np.array(rows))
+    entry = evidence_of(table).entry()
+    return FORK, entry | {"kind": kind, "beta": table.beta.tolist()}
+
+
+MADE = {
+    "ring": lambda: (RING, {"kind": "ring"}),
+    "zero": lambda: (TREE, {"kind": "table"}),
+    "zero-heavy": lambda: (TREE, {"kind": "table", "heavy": [9, 200]}),
+    "table-cuts": lambda: with_order_cuts("table"),
+    "branch-cuts": lambda: with_order_cuts("branch"),
+    "depth-log": lambda: (RING, refuted(RING, {"kind": "depth-log"}, least_depth(RING) - 1)),
+}
+
+
+@cache
+def true_proof(name):
+    if name in MADE:
+        return MADE[name]()
+    stored = json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
+    (entry,) = stored["proof"]["components"]
+    return puzzle_of(tokenswap.Instance.from_dict(stored["instance"])), entry
+
+
+def refuted(puzzle, entry, budget):
+    """With a fresh log, as a forger would bring one if the checker's clauses had no solution."""
+    if entry["kind"] == "depth-log":
+        cnf = depth.rebuilt(puzzle, budget)
+    else:
+        cnf = {"cores": cores, "epochs": epochs}[entry["kind"]].rebuilt(puzzle, entry, budget)
+    with Solver(name="glucose4", bootstrap_with=cnf.take(), with_proof=True) as solver:
+        return entry if solver.solve() else entry | {"log": packed_log(solver.get_proof())}
+
+
+def reweighted(puzzle, random):
+    weights, brink = list(puzzle.weights), random.choice(WEIGHT_BRINKS)
+    match random.randrange(4):
+        case 0:
+            weights = [weight * (brink // max(weights)) for weight in weights]
+        case 1:
+            weights[random.randrange(len(weights))] = brink + random.randint(-999, 999)
+        case _:
+            weights = [brink + random.randint(-999, 999) if w > 9 else w for w in weights]
+    return dataclasses.replace(puzzle, weights=tuple(weights))
+
+
+def mutated(value, random):
+    """One change, anywhere inside."""
+    if isinstance(value, dict | list):
+        if not (value := copy.copy(value)):
+            return value
+        at = random.choice(list(value) if isinstance(value, dict) else range(len(value)))
+        if random.random() < 0.1:
+            del value[at]
+        else:
+            value[at] = mutated(value[at], random)
+        return value
+    if isinstance(value, bool):
+        return not value
+    if isinstance(value, int):
+        brink = random.choice(BRINKS) * random.choice([1, -1])
+        return random.choice([value + 1, value - 1, -value, 0, 2 * value, value + brink, brink - 1])
+    if value in FORMULAS or str(value) in KINDS:
+        return random.choice([*FORMULAS, *KINDS])
+    with contextlib.suppress(TypeError, ValueError, zlib.error):
+        data = zlib.decompress(base64.b64decode(value, validate=True))
+        if len(data) % 8 == 0 and b"\0" in data:
+            numbers = mutated(np.frombuffer(data, "<i8").tolist(), random)
+            data = b"".join((number % 2**64).to_bytes(8, "little") for number in numbers)
+        else:
+            data = mutated(data.decode(), random).encode()
+        return base64.b64encode(zlib.compress(data)).decode()
+    lines = str(value).split("\n")
+    lines[random.randrange(len(lines))] = random.choice(["", "0", "d " + random.choice(lines)])
+    return "\n".join(lines)
+
+
+def inflated(entry, factor):
+    """The same table in larger numbers, which is as true as it was."""
+    keys = [key for key in ("scale", "phi", "alpha", "beta") if key in entry]
+    return entry | {key: _times(entry[key], factor) for key in keys}
+
+
+def _times(value, factor):
+    return [_times(each, factor) for each in value] if isinstance(value, list) else value * factor
+
+
+def accepts(puzzle, entry, budget, is_depth):
+    try:
+        (depth.check_depth if is_depth else check_component)(puzzle, entry, budget)
+    except CheckFailed:
+        return False
+    return True
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")  # NumPy's word for an overflow
+@pytest.mark.parametrize("name", [*STORED, *MADE])
+def test_whatever_is_accepted_is_true(name):
+    random, (original, proof) = Random(name), true_proof(name)
+    is_depth = proof["kind"].startswith("depth")
+    least, step = (least_depth, lambda _: 1) if is_depth else (optimum, cost_step)
+    assert accepts(original, proof, least(original) - step(original), is_depth)
+    for _ in range(150 if original.size <= 5 else 40):
+        puzzle, entry = original, proof
+        if random.random() < 0.3:
+            start = tuple(random.sample(puzzle.start, puzzle.size))
+            puzzle = puzzle if start == puzzle.target else dataclasses.replace(puzzle, start=start)
+        if not is_depth and random.random() < 0.6:
+            puzzle = reweighted(puzzle, random)
+        if random.random() < 0.2:
+            entry = inflated(entry, random.choice(BRINKS) // random.choice([1, 999, 10**6]))
+        budget = least(puzzle) + random.choice([0, 0, step(puzzle)])
+        if entry["kind"] in ("cores", "epochs") and "heavy" in entry:
+            entry = entry | {"heavy": [entry["heavy"][0], budget]}
+        for _ in range(random.choice([0, 1, 1, 3])):
+            entry = mutated(entry, random)
+        if entry.get("kind") == proof["kind"] and "log" in proof and random.random() < 0.5:
+            with contextlib.suppress(CheckFailed):
+                entry = refuted(puzzle, entry, budget)
+        assert not accepts(puzzle, entry, budget, is_depth), (puzzle, entry, budget)
+
+
+def test_every_kind_is_among_those_mutated():
+    kinds = {true_proof(name)[1]["kind"] for name in [*STORED, *MADE]}
+    assert kinds == {*FORMULAS, *KINDS} - {"skeleton"}
+
+
+def test_weights_past_float64_do_not_let_a_dearer_schedule_pass():
+    folder = ROOT / "tests" / "inputs" / "forged-table"
+    instance = tokenswap.read(folder / "instance.json")
+    result, proof, cheaper = (
+        json.loads((folder / f"{name}.json").read_text()) for name in ("result", "proof", "cheaper")
+    )
+    assert tokenswap.verify(instance, cheaper).cost < tokenswap.verify(instance, result).cost
+    assert tokenswap.verify(instance, result, proof).reason == "the sweep finds a cheaper schedule"
