@@ -10,6 +10,7 @@ from random import Random
 
 from pysat.solvers import Solver
 
+from tokenswap.models.backends.logged import sat_solver
 from tokenswap.models.clauses import FALSE, TRUE
 from tokenswap.models.formulations.local_clock_slots import clock_for, first_slots, more_slots
 from tokenswap.models.ledger import Ledger
@@ -33,7 +34,7 @@ class _Settled(Exception):
 
 def solve_by_cores(standing: Standing, solver_name: str) -> None:
     """Until the standing schedule is proved optimal."""
-    with Solver(name=solver_name, with_proof=standing.wants_proof) as solver:
+    with sat_solver(solver_name, is_logged=standing.wants_proof) as solver:
         search = _Search(standing, solver)
         try:
             while True:

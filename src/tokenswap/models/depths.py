@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 from dataclasses import dataclass
 
+from tokenswap.models.backends.logged import sat_solver
 from tokenswap.models.formulations.depth import DepthModel
 from tokenswap.models.messages import Found, GaveUp, Message, Proved
 from tokenswap.models.model import IsTrue, Model, Reports, TooLarge
@@ -52,9 +53,7 @@ def _decide(task: _Task, send: Send[Message]) -> None:
 
 
 def _by_sat(model: DepthModel, task: _Task) -> tuple[Swaps | None, str | None]:
-    from pysat.solvers import Solver
-
-    with Solver(name=task.solver, with_proof=task.wants_proof) as solver:
+    with sat_solver(task.solver, is_logged=task.wants_proof) as solver:
         solver.append_formula(model.cnf.take())
         if solver.solve():
             return model.schedule(set(solver.get_model()).__contains__), None

@@ -11,6 +11,7 @@ import importlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from tokenswap.models.backends.logged import sat_solver
 from tokenswap.models.clauses import Clauses
 from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.formulations.epochs import Epochs, Skeleton
@@ -100,9 +101,7 @@ class _Oracle:
         self.refuted: list[Ceilings] = []
         self._backend, self._clauses = question.backend, list[list[int]]()
         if question.backend == "sat":
-            from pysat.solvers import Solver
-
-            self._solver = Solver(name="glucose4", with_proof=question.wants_proof)
+            self._solver = sat_solver("glucose4", is_logged=question.wants_proof)
 
     def skeleton_within(self, profile: Profile) -> Skeleton | None:
         if _count_above(profile, self.refuted):

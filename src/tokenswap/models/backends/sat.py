@@ -5,6 +5,7 @@ from __future__ import annotations
 from pysat.solvers import Solver
 
 from tokenswap.models.backends.cnf import Cnf, budget_cnf
+from tokenswap.models.backends.logged import sat_solver
 from tokenswap.models.model import Model, Reports
 
 _SOLVER = "cadical195"
@@ -29,7 +30,7 @@ def refutation(model: Model) -> tuple[str, str]:
     """The CNF of a model that has no solution, and a DRAT proof of that."""
     cnf, steps = budget_cnf(model), []
     if all(cnf.clauses):
-        with Solver(name=_SOLVER, with_proof=True) as solver:
+        with sat_solver(_SOLVER, is_logged=True) as solver:
             solver.append_formula(cnf.clauses)
             if solver.solve():
                 raise AssertionError("a model that was refuted has a solution")
