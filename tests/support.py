@@ -2,6 +2,8 @@
 
 import heapq
 import json
+import os
+import resource
 import subprocess
 import sys
 from functools import cache, reduce
@@ -36,6 +38,17 @@ def reference(*names):
 def command(*arguments, stdin=None, **options):
     line = [sys.executable, "-m", "tokenswap", *map(str, arguments)]
     return subprocess.run(line, input=stdin, capture_output=True, text=True, **options)
+
+
+def capped_command(*arguments, megabytes=1500, seconds=30, **options):
+    """Address space and processor time, which a busy machine does not use up."""
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_AS, (megabytes << 20,) * 2)
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds,) * 2)
+
+    one_thread = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "1"}
+    return command(*arguments, preexec_fn=cap, env=os.environ | one_thread, **options)
 
 
 def swapped(state, u, v):

@@ -15,7 +15,8 @@ from support import command
 
 import tokenswap
 from tokenswap.runtime.child import Child
-from tokenswap.runtime.limits import Limits, cgroup_limits
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.memory import cgroup_limits
 
 METHODS = ["auto", "search", "exhaustive", "sat", "cpsat", "milp"]
 

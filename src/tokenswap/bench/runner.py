@@ -22,7 +22,8 @@ from tokenswap.problem.numbers import as_number, exact
 from tokenswap.proofs.document import instance_digest
 from tokenswap.proofs.verifying import verify
 from tokenswap.runtime.child import Child, ChildDied
-from tokenswap.runtime.limits import ProcessLimits, machine_memory
+from tokenswap.runtime.limits import ProcessLimits
+from tokenswap.runtime.memory import machine_memory
 from tokenswap.runtime.options import available_cores
 
 Record = dict[str, Any]

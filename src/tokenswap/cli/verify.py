@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from tokenswap.cli.common import LiveLine, add_encoding, add_json, add_objective, note, show
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.replay import CheckFailed
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
@@ -65,7 +66,11 @@ def _extract(instance: Instance, proof: object, folder: str) -> None:
     from tokenswap.formats.text import write_file
     from tokenswap.proofs.extraction import clausal_files
 
-    if not (files := dict(clausal_files(instance, proof))):
+    try:
+        files = dict(clausal_files(instance, proof))
+    except CheckFailed as failure:  # a depth proof may hold entries that its verdict did not need
+        raise InputError(f"extract: {failure}") from None
+    if not files:
         raise InputError("extract: no SAT solver had a part in this proof, so it has no CNF")
     try:
         os.makedirs(folder, exist_ok=True)

@@ -14,12 +14,15 @@ from tokenswap.proofs.fields import SAFE, integers, scale_of
 from tokenswap.runtime.arrays import Array
 
 _ROUND = 300_000  # steps of each worker, before the nodes that are left are dealt out again
+_MOST_RISES = 40_000_000  # tokens³ x arcs; the solver's own limit is lower
 
 
 def check_branch(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     """Every branch of "this pair swaps now, or never" runs out of budget."""
     if not puzzle.is_plain:
         raise CheckFailed("branching on pairs needs distinct tokens of equal weight")
+    if puzzle.size**3 * len(puzzle.arcs) > _MOST_RISES:
+        raise CheckFailed("the instance is too large for branching on pairs")
     size, swap_cost = puzzle.size, 2 * puzzle.weights[0] * scale_of(entry)
     cuts, most_swaps = Cuts(puzzle, entry), budget // (2 * puzzle.weights[0])
     distance = _pair_distances(puzzle, entry, swap_cost, cuts)

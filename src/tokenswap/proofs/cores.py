@@ -16,6 +16,10 @@ from tokenswap.proofs.clausal import require_refutation
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.fields import heavy_in, unpacked_log
 
+# A few short steps could otherwise ask for counters that fill the memory.
+_FREE_CLAUSES, _CLAUSES_PER_NUMBER, _MOST_CLAUSES = 500_000, 50, 40_000_000
+_MOST_RUNGS_AHEAD = 20
+
 
 def check_cores(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     cnf = rebuilt(puzzle, entry, budget)
@@ -29,9 +33,15 @@ def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:
     if not isinstance(steps := entry.get("steps"), list):
         raise CheckFailed("the proof's 'steps' is not a list")
     ledger = Ledger(_model(puzzle, entry, budget))
+    numbers = sum(len(step) for step in steps if isinstance(step, list))
+    room = _FREE_CLAUSES + _CLAUSES_PER_NUMBER * numbers + len(str(entry.get("log")))
     for number, step in enumerate(steps, 1):
         try:
+            before = len(ledger.cnf.fresh)
             _take(ledger, step, budget)
+            room -= 0 if step[0] == "grow" else len(ledger.cnf.fresh) - before
+            if room < 0 or len(ledger.cnf.fresh) > _MOST_CLAUSES:
+                raise BadStep("it makes more clauses than a proof of this size may")
         except (BadStep, TooLarge, RecursionError) as error:
             raise CheckFailed(f"step {number} of the proof fails: {error}") from None
     return ledger.cnf
@@ -57,6 +67,9 @@ def _take(ledger: Ledger, step: object, budget: int) -> None:
         case ["pay", account]:
             ledger.pay(account)
         case ["cap", account, height]:
+            is_counter = len(ledger.model.penalties) <= account < len(ledger.accounts)
+            if is_counter and height > ledger.accounts[account].height + _MOST_RUNGS_AHEAD:
+                raise BadStep(f"rung {height} of account {account} is too far ahead")
             ledger.cap(budget, account, height)
         case ["close"]:
             ledger.close(budget)

@@ -19,6 +19,8 @@ from tokenswap.proofs.fields import integers, unpacked_log
 
 
 def check_depth(puzzle: Puzzle, entry: dict[str, Any], most: int, crew: Crew = ALONE) -> None:
+    if most >= 3 * puzzle.size:
+        raise CheckFailed("three layers a vertex are always enough")  # Alon, Chung and Graham
     if entry.get("kind") == "depth-log":
         cnf = rebuilt(puzzle, most)
         require_refutation(cnf.count, cnf.take(), unpacked_log(entry), crew)

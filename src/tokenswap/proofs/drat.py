@@ -19,6 +19,8 @@ from tokenswap.proofs.fields import integers
 
 
 def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
+    if not isinstance(entry.get("cnf"), str):
+        raise CheckFailed("the proof's 'cnf' is not text")
     size, colours, pruned = puzzle.size, puzzle.colours, None
     if "phi" in entry:
         phi = integers(entry, "phi", (colours, size, colours, size))

@@ -25,7 +25,7 @@ def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]
             clauses = depth.rebuilt(puzzle, entry["cost"] - 1)
             cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
         elif entry.get("kind") == "drat":
-            cnf, log = entry["cnf"], str(entry.get("drat"))
+            cnf, log = str(entry.get("cnf")), str(entry.get("drat"))
         else:
             continue
         yield f"component-{vertices[0]}.cnf", cnf

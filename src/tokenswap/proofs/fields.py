@@ -13,9 +13,9 @@ import numpy as np
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.runtime.arrays import Array
+from tokenswap.runtime.evidence import LOG_GROWTH, TABLE_GROWTH, Growth
 
 SAFE = 1 << 61  # sums below this are exact in int64
-_LONGEST_LOG = 1 << 32  # bytes, unpacked
 
 
 def integers(entry: dict[str, Any], key: str, shape: tuple[int, ...] = ()) -> Array:
@@ -44,19 +44,24 @@ def heavy_in(entry: dict[str, Any], puzzle: Puzzle, budget: int) -> tuple[int, i
 
 
 def unpacked_log(entry: dict[str, Any]) -> str:
-    return _unpacked(entry, "log", _LONGEST_LOG).decode("latin-1")
+    return _unpacked(entry, "log", LOG_GROWTH).decode("latin-1")
 
 
 def packed_integers(entry: dict[str, Any], key: str, shape: tuple[int, ...]) -> Array:
-    if len(data := _unpacked(entry, key, 8 * math.prod(shape) + 1)) != 8 * math.prod(shape):
+    if len(data := _unpacked(entry, key, TABLE_GROWTH)) != 8 * math.prod(shape):
         raise CheckFailed(f"the proof's '{key}' is not integers of shape {shape}")
     return np.frombuffer(data, "<i8").reshape(shape)
 
 
-def _unpacked(entry: dict[str, Any], key: str, most: int) -> bytes:
+def _unpacked(entry: dict[str, Any], key: str, growth: Growth) -> bytes:
+    data, most = b"", 0
     with contextlib.suppress(KeyError, TypeError, ValueError, zlib.error):
-        unpacking = zlib.decompressobj()
-        data = unpacking.decompress(base64.b64decode(entry[key], validate=True), most)
-        if unpacking.eof:
+        packed, unpacking = base64.b64decode(entry[key], validate=True), zlib.decompressobj()
+        data = unpacking.decompress(packed, (most := growth.most(packed)) + 1)
+        if unpacking.eof and len(data) <= most:
             return data
+    if len(data) > most:
+        raise CheckFailed(
+            f"the proof's '{key}' unpacks to over {growth.ratio} times its size, past the limit"
+        )
     raise CheckFailed(f"the proof's '{key}' cannot be unpacked")

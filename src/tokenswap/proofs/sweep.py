@@ -18,8 +18,9 @@ from tokenswap.proofs import sweep_kernel
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.cuts import Cuts
 from tokenswap.runtime.arrays import Array
+from tokenswap.runtime.memory import machine_memory
 
-_BATCH, _BATCHES_PER_WORKER = 4000, 4
+_BATCH, _BATCH_BYTES, _BATCHES_PER_WORKER = 4000, 1 << 25, 4
 _WORTH_COMPILING = 100_000  # states so far, times moves, times vertices
 
 # A state is a row of colours, its focus and its phase. A phase has its edges, and the places whose
@@ -44,6 +45,7 @@ def require_no_schedule(
     """A move brings one token of a chain to its hub, or enters the next phase."""
     arguments = _arguments(puzzle, hubs, stages, weights, potential, budget)
     most_children, size = len(arguments[0]) + 1, puzzle.size
+    per_batch = max(1, min(_BATCH, _BATCH_BYTES // (most_children * (size + 18))))
 
     def children_of(expand: Any, batch: Array) -> tuple[Array, Array]:
         states, paid = seen.states[batch], seen.paid[batch]
@@ -65,13 +67,15 @@ def require_no_schedule(
     start = np.array([[*puzzle.start, 0, 0]], np.uint8), np.zeros(1, weights.dtype)
     waiting = deque([seen.admit(sweep_kernel.admit, *start)])
     while waiting:
-        taken, most = [waiting.popleft()], _BATCH * _BATCHES_PER_WORKER * crew.workers
+        taken, most = [waiting.popleft()], per_batch * _BATCHES_PER_WORKER * crew.workers
         while waiting and sum(map(len, taken)) < most:
             taken.append(waiting.popleft())
         due = np.unique(np.concatenate(taken))
         is_long = seen.count * most_children * size > _WORTH_COMPILING and weights.dtype != object
         expand, admit = _compiled() if is_long else (sweep_kernel.expand, sweep_kernel.admit)
-        batches = np.split(due, range(_BATCH, len(due), _BATCH))
+        due, later = due[:most], due[most:]
+        waiting.extendleft(filter(len, [later]))
+        batches = np.split(due, range(per_batch, len(due), per_batch))
         # No state is stored while a batch is being read.
         for children in list(crew.map(partial(children_of, expand), batches)):
             waiting += filter(len, [seen.admit(admit, *children)])
@@ -130,6 +134,8 @@ class _Seen:
                 (self.states[: self.count], self.paid[: self.count]),
                 1 << needed.bit_length(),
             )
+            if room * (self.states.shape[1] + 24) > machine_memory():
+                raise MemoryError(f"the sweep has outgrown this machine, at {needed:,} states")
             self.states = np.empty((room, self.states.shape[1]), np.uint8)
             self.paid = np.empty(room, self.paid.dtype)
             self._slots = np.full(2 * room, -1, np.int64)

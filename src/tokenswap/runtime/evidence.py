@@ -111,9 +111,25 @@ class DepthLogEvidence(Evidence):
 KINDS: dict[str, type[Evidence]] = {vars(kind)["kind"]: kind for kind in Evidence.__subclasses__()}
 
 
+@dataclass(frozen=True)
+class Growth:
+    """How far the checker lets packed bytes unpack, so that a small proof cannot fill memory."""
+
+    free: int
+    ratio: int
+
+    def most(self, packed: bytes) -> int:
+        return self.free + self.ratio * len(packed)
+
+
+# Solvers' logs pack to about a quarter. At zlib's level 1, even zeros pack to no less than 1/230.
+LOG_GROWTH, TABLE_GROWTH = Growth(1 << 20, 30), Growth(1 << 25, 300)
+
+
 def packed_log(lines: list[str]) -> str:
     """Glucose logs the empty clause whenever assumptions fail, and only the last one is meant."""
-    return _packed("\n".join([*(line for line in lines if line != "0"), "0\n"]).encode())
+    text = "\n".join([*(line for line in lines if line != "0"), "0\n"])
+    return _packed(text.encode(), LOG_GROWTH)
 
 
 def packed_tables(tables: Sequence[tuple[Ints, Ints]]) -> tuple[str, str]:
@@ -123,8 +139,11 @@ def packed_tables(tables: Sequence[tuple[Ints, Ints]]) -> tuple[str, str]:
     phi = np.stack([phi for phi, _ in tables])
     phi *= np.triu(np.ones((phi.shape[2],) * 2, np.int64), 1)[:, None, :]
     alpha = np.concatenate([alpha for _, alpha in tables], axis=1)
-    return _packed(phi.astype("<i8").tobytes()), _packed(alpha.astype("<i8").tobytes())
+    phi_text, alpha_text = (_packed(t.astype("<i8").tobytes(), TABLE_GROWTH) for t in (phi, alpha))
+    return phi_text, alpha_text
 
 
-def _packed(data: bytes) -> str:
-    return base64.b64encode(zlib.compress(data, level=1)).decode()
+def _packed(data: bytes, growth: Growth) -> str:
+    if len(data) > growth.most(packed := zlib.compress(data, level=1)):
+        packed = zlib.compress(data, level=0)
+    return base64.b64encode(packed).decode()

@@ -8,34 +8,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from pathlib import Path
 from typing import TypeVar
 
 import psutil
 
+from tokenswap.runtime.memory import machine_memory
 from tokenswap.runtime.options import available_cores
 
 T = TypeVar("T")
-
-
-def machine_memory() -> int:
-    """Physical memory, or the share of a container or a cluster job."""
-    return min([int(psutil.virtual_memory().total), *cgroup_limits(Path("/"))])
-
-
-def cgroup_limits(root: Path) -> Iterator[int]:
-    """Of this process's control groups, v1 or v2, and of all that enclose them."""
-    groups = ["0::/", "0:memory:/"]  # a container may show its own group only as the top
-    with contextlib.suppress(OSError, ValueError):
-        groups += (root / "proc/self/cgroup").read_text().splitlines()
-    for _, controllers, path in (line.split(":", 2) for line in groups if line.count(":") > 1):
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        name = "memory.limit_in_bytes" if controllers else "memory.max"
-        group = Path(path.lstrip("/"))
-        for folder in (group, *group.parents):
-            with contextlib.suppress(OSError, ValueError):  # no such file, or "max"
-                yield int((root / "sys/fs/cgroup" / controllers / folder / name).read_text())
 
 
 class Limits:
