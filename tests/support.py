@@ -6,6 +6,7 @@ import os
 import resource
 import subprocess
 import sys
+import time
 from functools import cache, reduce
 from pathlib import Path
 
@@ -49,6 +50,14 @@ def capped_command(*arguments, megabytes=1500, seconds=30, **options):
 
     one_thread = {"OPENBLAS_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "1"}
     return command(*arguments, preexec_fn=cap, env=os.environ | one_thread, **options)
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.05)
+    return value
 
 
 def swapped(state, u, v):

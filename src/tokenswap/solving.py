@@ -89,14 +89,17 @@ def solve(
         job.begin(wants_proof=proof, cost_only=cost_only)
         if initial is not None:
             job.adopt(list(initial))
-    with job.checkpointed(file), job.spread(scheduler):
-        try:
+    try:
+        with job.checkpointed(file), job.spread(scheduler):
             job.finish()
-        except KeyboardInterrupt:
-            limits.stop("interrupted")
-        except MemoryError:
-            limits.stop("memory limit")
-        except ChildDied as error:
-            limits.stop(str(error))
+    except KeyboardInterrupt:
+        limits.stop("interrupted")
+    except MemoryError:
+        limits.stop("memory limit")
+    except ChildDied as error:
+        limits.stop(str(error))
     with paused_gc():
-        return job.result(wants_proof=proof, cost_only=cost_only)
+        try:
+            return job.result(wants_proof=proof, cost_only=cost_only)
+        except KeyboardInterrupt:  # there is nothing left to cut short; a second one aborts
+            return job.result(wants_proof=proof, cost_only=cost_only)

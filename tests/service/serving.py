@@ -3,22 +3,14 @@
 import os
 import subprocess
 import sys
-import time
 
 import httpx
 import psutil
+from support import until
 
 import tokenswap
 
 HARD = tokenswap.generate("spider", 34, legs=6).to_dict()
-
-
-def until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.05)
-    return value
 
 
 class Server:

@@ -1,5 +1,6 @@
 import contextlib
 import json
+import signal
 import sqlite3
 
 import psutil
@@ -229,3 +230,19 @@ def test_only_ended_jobs_are_removed_and_only_when_asked(tmp_path):
             assert (
                 server.http.post("/jobs", json={"kind": "bench", "suite": suite}).status_code == 422
             )
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
+def test_a_signal_closes_the_service_and_its_job_goes_on_later(tmp_path, number):
+    with Server(tmp_path, "--workers=1") as server:
+        job = server.solving()
+        bound = server.http.get(job).json()["progress"]["lower_bound"]
+        until(lambda: server.http.get(job).json()["progress"]["lower_bound"] > bound)
+        workers = server.workers()
+        server.process.send_signal(number)
+        assert server.process.wait(60) == 0 and not any(each.is_running() for each in workers)
+    (saved,) = (tmp_path / "checkpoints").iterdir()
+    instance = tokenswap.Instance.from_dict(HARD)
+    assert tokenswap.solve(instance, "happy-swap", checkpoint=saved).lower_bound > bound
+    with Server(tmp_path, "--workers=1") as server:
+        assert server.wait(job, "running")

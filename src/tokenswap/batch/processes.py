@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -16,6 +17,7 @@ from tokenswap.runtime.options import available_cores, checked_workers
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 Counter = Callable[[int, int], None]
+_WINDING_UP_SECONDS = 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,13 @@ class Batch:
     workers: int | None = 1
     scheduler: str | None = None
     on_count: Counter = lambda done, total: None
+    is_anytime: bool = False  # on Ctrl-C, the running items are cancelled and have an outcome
+
+    def _processes(self, items: int) -> int:
+        return min(checked_workers(self.workers) or available_cores(), items)
+
+    def is_here(self, items: int) -> bool:
+        return self._processes(items) <= 1 and self.scheduler is None
 
     def map(self, function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
         """The outcomes in the items' order."""
@@ -35,15 +44,14 @@ class Batch:
         self, function: Callable[[Item], Outcome], items: Sequence[Item]
     ) -> Iterator[tuple[int, Outcome]]:
         """Each item's index and outcome, exactly once."""
-        workers = min(checked_workers(self.workers) or available_cores(), len(items))
-        if self.scheduler is not None:
+        if self.is_here(len(items)):
+            outcomes: Iterator[tuple[int, Outcome]] = enumerate(map(function, items))
+        elif self.scheduler is not None:
             from tokenswap.batch.cluster import on_cluster
 
             outcomes = on_cluster(function, items, self.scheduler)
-        elif workers <= 1:
-            outcomes = enumerate(map(function, items))
         else:
-            outcomes = _in_processes(function, items, workers)
+            outcomes = _in_processes(function, items, self._processes(len(items)), self.is_anytime)
         self.on_count(0, len(items))
         for done, outcome in enumerate(outcomes, 1):
             self.on_count(done, len(items))
@@ -55,19 +63,20 @@ def _apply(task: tuple[Callable[[Any], Any], Any], send: Send[Any]) -> None:
 
 
 def _in_processes(
-    function: Callable[[Item], Outcome], items: Sequence[Item], workers: int
+    function: Callable[[Item], Outcome], items: Sequence[Item], workers: int, is_anytime: bool
 ) -> Iterator[tuple[int, Outcome]]:
     tasks = iter(list(enumerate(items)))
     outcomes: queue.SimpleQueue[tuple[int, Outcome] | Exception] = queue.SimpleQueue()
-    limits = Limits(memory=1 << 62)
+    limits, children, is_ending = Limits(memory=1 << 62), list[Child](), threading.Event()
 
     def work() -> None:
         try:
             with Child() as child:
+                children.append(child)
                 for index, item in tasks:
                     for outcome in child.call(_apply, (function, item), limits):
                         outcomes.put((index, outcome))
-                    if limits.stopped:
+                    if limits.stopped or is_ending.is_set():
                         return
         except ChildDied as error:
             outcomes.put(InputError(f"{error}; try fewer workers, or smaller instances"))
@@ -82,6 +91,17 @@ def _in_processes(
             if isinstance(outcome := outcomes.get(), Exception):
                 raise outcome
             yield outcome
+    except KeyboardInterrupt:
+        is_ending.set()
+        limits.deadline = time.monotonic() + _WINDING_UP_SECONDS * is_anytime
+        for child in children:
+            child.cancel()
+        for thread in threads:
+            thread.join()
+        while not outcomes.empty():
+            if not isinstance(outcome := outcomes.get(), Exception):
+                yield outcome
+        raise
     finally:
         limits.stop("finished")
         for thread in threads:

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import argparse
+import errno
 import importlib
 import io
-import os
 import sys
 import warnings
 from collections.abc import Sequence
 
 from tokenswap import __version__
-from tokenswap.cli.common import note
+from tokenswap.cli.common import discard, note
+from tokenswap.cli.signals import handling_signals
 from tokenswap.problem.errors import InputError
 
 COMMANDS = (
@@ -53,11 +54,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     options = build_parser().parse_args(arguments)
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), handling_signals():
             warnings.simplefilter("default", UserWarning)  # notes are part of the answer
             warnings.showwarning = lambda message, *_, **__: note(f"tokenswap: note: {message}")
-            status: int = options.run(options)
-        sys.stdout.flush()
+            try:
+                status: int = options.run(options)
+            finally:
+                sys.stdout.flush()
     except InputError as error:
         note(f"tokenswap: error: {error}")
         return 2
@@ -68,6 +71,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         note("tokenswap: interrupted")
         return 130
     except BrokenPipeError:  # the reader, such as `head`, has all it wants
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        discard(sys.stdout)
         return 0
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        place = error.filename or ("the output is cut short" if is_full else "the system")
+        note(f"tokenswap: error: {place}: {error.strerror or error}")
+        discard(sys.stdout)
+        return 2
     return status

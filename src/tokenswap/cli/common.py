@@ -3,18 +3,34 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
+import os
 import sys
 import threading
 import time
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
-from typing import Any, Self
+from typing import Any, Self, TextIO
 
 from tokenswap.runtime.options import GRAPH_FORMATS, MODEL_NAMES
 
 
 def note(text: str) -> None:
-    print(("\r\x1b[K" if sys.stderr.isatty() else "") + text, file=sys.stderr, flush=True)
+    _to_stderr(("\r\x1b[K" if sys.stderr.isatty() else "") + text + "\n")
+
+
+def _to_stderr(text: str) -> None:
+    """A full log, or a terminal that has hung up, stops no work."""
+    try:
+        print(text, end="", file=sys.stderr, flush=True)
+    except OSError:
+        discard(sys.stderr)
+
+
+def discard(stream: TextIO) -> None:
+    """What it still holds, which Python would try to write again as it exits, and all to come."""
+    with contextlib.suppress(OSError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def decimal(text: str) -> Decimal:
@@ -104,7 +120,7 @@ class LiveLine:
         ):
             line = f"{time.monotonic() - began:6.1f} s  {self.text}"
             if self._is_terminal:
-                print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+                _to_stderr(f"\r\x1b[K{line}")
             elif self.text != last:
                 note(line)
             last = self.text
@@ -119,4 +135,4 @@ class LiveLine:
             self._done.set()
             self._thread.join()
         if self._is_terminal:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+            _to_stderr("\r\x1b[K")

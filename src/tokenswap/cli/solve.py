@@ -23,6 +23,7 @@ from tokenswap.cli.common import (
     printable,
     show,
 )
+from tokenswap.cli.signals import answer_is_ready
 from tokenswap.problem.errors import InputError
 from tokenswap.runtime import options as checks
 
@@ -142,6 +143,7 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
             initial=read_swaps(options.initial, options.encoding) if options.initial else None,
             on_progress=lambda progress: _display(line, progress),
         )
+        answer_is_ready()
     data = _marked(options, result.to_dict())
     if options.scheduler is not None:  # as for several files
         data["results"] = [{"file": (options.files or [options.graph])[0], **data}]
@@ -158,7 +160,7 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
 def _solve_many(
     options: argparse.Namespace, instances: list[Instance], settings: dict[str, Any]
 ) -> int:
-    """One core to a file. Ctrl-C prints the files that are done."""
+    """One core to a file. Ctrl-C prints the best so far of the files that were begun."""
     from functools import partial
 
     from tokenswap.batch.processes import Batch
@@ -173,9 +175,11 @@ def _solve_many(
     results = [{"file": file, "error": "not reached"} for file in files]
     try:
         with LiveLine(also_in_logs=True) as line:
-            batch = Batch(limits.workers, options.scheduler, line.count)
+            batch = Batch(limits.workers, options.scheduler, line.count, is_anytime=True)
             for at, data in batch.as_completed(partial(solve_or_explain, **settings), instances):
                 results[at] = {"file": files[at], **_marked(options, data)}
+                if data.get("stopped") == "interrupted" and batch.is_here(len(instances)):
+                    raise KeyboardInterrupt
     finally:
         lines = (f"{printable(r['file'])}: {r.get('error') or _summary(r)}" for r in results)
         report = {**(results[0] if len(results) == 1 else {}), "results": results}

@@ -10,6 +10,7 @@ import contextlib
 import os
 import pickle
 import queue
+import signal
 import subprocess
 import sys
 import threading
@@ -29,6 +30,7 @@ Message = TypeVar("Message")
 Send = Callable[[Message], None]
 _GREETING = b"\0tokenswap child\0\n"  # what comes before it was printed while Python started
 _POLL_SECONDS, _EXIT_SECONDS = 0.05, 1.0
+_ENDING = (signal.SIGTERM, signal.SIGHUP) if os.name == "posix" else ()
 
 # Set in the child when its parent asks it to wind up early.
 cancelled = threading.Event()
@@ -55,17 +57,28 @@ class _Died:
     pass
 
 
+@contextlib.contextmanager
+def _holding_back_signals() -> Iterator[None]:
+    """From this thread, and so from a process that it starts."""
+    with contextlib.ExitStack() as restoring:
+        if _ENDING:
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, *_ENDING})
+            restoring.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        yield
+
+
 class Child:
     """Use it from the thread that made it: on Linux the process dies with that thread."""
 
     def __init__(self) -> None:
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-            start_new_session=True,  # Ctrl-C is the parent's to handle
-        )
+        # It shares our process group, so that Ctrl-Z stops it. Requests to end are ours to handle.
+        with _holding_back_signals():
+            self.process = subprocess.Popen(
+                [sys.executable, "-P", "-c", f"from {__name__} import serve; serve({os.getpid()})"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            )
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._unfinished = 0
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
@@ -156,6 +169,12 @@ def serve(parent: int) -> None:
     """The child's main loop."""
     global _news
     end_with(parent)
+    # SIGINT stays blocked, since solvers set handlers for it. A program that we start must still
+    # be able to end on the others, and it would inherit a block.
+    for number in _ENDING:
+        signal.signal(number, lambda *_: None)
+        signal.siginterrupt(number, False)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [number])
     inbox, outbox = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nothing = os.open(os.devnull, os.O_RDWR)
     os.dup2(nothing, 0)

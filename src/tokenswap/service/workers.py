@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import logging
 import sqlite3
 import threading
@@ -29,6 +30,12 @@ class _Running:
     is_cancelled: bool = False
     progress: dict[str, Any] | None = None
     ended: threading.Event = field(default_factory=threading.Event)
+
+    def wind_up(self) -> None:
+        """A solve gets a moment to hand in its best schedule, and to save its checkpoint."""
+        grace = _CANCEL_SECONDS * self.is_anytime
+        self.limits.deadline = min(self.limits.deadline, time.monotonic() + grace)
+        self.child.cancel()
 
 
 class Workers:
@@ -58,17 +65,17 @@ class Workers:
             if (running := self._running.get(job)) is None:
                 return
             running.is_cancelled = True
-            grace = _CANCEL_SECONDS * running.is_anytime
-            running.limits.deadline = min(running.limits.deadline, time.monotonic() + grace)
-            running.child.cancel()
+            running.wind_up()
         running.ended.wait(2 * _CANCEL_SECONDS)
 
     def close(self) -> None:
         """Running jobs stay so in the store, and go on from their checkpoints at the next start."""
         with self._turn:
             self._is_closing = True
-            for limits in [*self._warming, *(job.limits for job in self._running.values())]:
+            for limits in self._warming:
                 limits.stop("closing")
+            for running in list(self._running.values()):
+                running.wind_up()
             self._turn.notify_all()
         for thread in self._threads:
             thread.join()
@@ -130,7 +137,9 @@ class Workers:
                     running.progress = message.progress
                 else:
                     result, proof = message.result, message.proof
-                if running.is_cancelled:  # the first cancel may have overtaken the job
+                if (
+                    running.is_cancelled or self._is_closing
+                ):  # the first cancel may have overtaken the job
                     running.child.cancel()
             is_sound = running.limits.stopped is None
             if result is None and not running.is_cancelled:
@@ -139,6 +148,10 @@ class Workers:
             error, is_sound = str(refusal), True
         except (RuntimeError, MemoryError) as failure:
             error = str(failure) or "the worker ran out of memory"
-        if result is not None or not self._is_closing:
+        is_put_off = self._is_closing and (
+            result is None
+            or (not running.is_cancelled and json.loads(result).get("stopped") == "cancelled")
+        )
+        if not is_put_off:
             self._store.finish(job, result, proof, error)
         return is_sound and running.limits.resident() < _WORKER_BYTES
