@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import threading
 import time
+import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import partial
 from typing import Any, ClassVar, TypeVar
@@ -12,7 +13,7 @@ from typing import Any, ClassVar, TypeVar
 from tokenswap.auto import exact_route
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import can_branch
-from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.checkpoints.file import MISFITS, CheckpointFile
 from tokenswap.checkpoints.runs import resume, state_of
 from tokenswap.least_depth import depth_method, economise
 from tokenswap.methods import METHODS, Choices, require_applicable
@@ -62,6 +63,7 @@ class Solve:
         self._has_begun = False
         self._forecast: float | None = None
         self._reported = 0.0
+        self._callers_error: Exception | None = None
 
     def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
         components = self.parts.puzzle.components()
@@ -124,9 +126,19 @@ class Solve:
             self._report("resumed from the checkpoint")
         with file.saving(
             lambda: {"components": components | {v: state_of(run) for v, run in runs.items()}},
-            self._report,
+            self._warn,
         ):
-            yield
+            try:
+                yield
+            except MISFITS as error:
+                if not saved or isinstance(error, InputError) or error is self._callers_error:
+                    raise
+                raise file.late_refusal(error) from error
+
+    def _warn(self, message: str) -> None:
+        if self.on_progress is None:
+            warnings.warn(message, stacklevel=1)
+        self._report(message)
 
     @contextlib.contextmanager
     def spread(self, scheduler: str | None) -> Iterator[None]:
@@ -138,6 +150,8 @@ class Solve:
                     "only the search for distinct tokens of equal weight is spread over a "
                     "cluster, so this runs here"
                 )
+            elif cluster is not None:
+                cluster.has_workers(self._warn)
             yield
 
     def finish(self) -> None:
@@ -198,7 +212,11 @@ class Solve:
                     seconds=self._reported - self.limits.started, cost=cost, lower_bound=bound,
                     message=message, next_bound_seconds=None if cost == bound else self._forecast,
                 )  # fmt: skip
-                self.on_progress(now)
+                try:
+                    self.on_progress(now)
+                except Exception as error:
+                    self._callers_error = error
+                    raise
 
     def _totals(self) -> tuple[int, int]:
         return sum(run.cost for _, run in self.runs), sum(run.bound for _, run in self.runs)

@@ -2,14 +2,17 @@ import json
 import os
 import signal
 import time
+from types import SimpleNamespace
 
 import pytest
-from distributed import LocalCluster
-from support import command
+from distributed import Client, LocalCluster
+from support import command, until
 
 import tokenswap
+from tokenswap.batch import cluster as on_dask
 from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
+from tokenswap.runtime.cluster import Cluster, ClusterLost
 from tokenswap.search.now_or_never import attempt
 from tokenswap.search.now_or_never.frontier import Frontier
 
@@ -107,3 +110,49 @@ def test_one_file_on_a_cluster_prints_both_forms_and_a_proof(address, tmp_path, 
     assert ("this runs here" in done.stderr) == bool(weights)
     proof = json.loads((tmp_path / "proof").read_text())
     assert tokenswap.verify(instance, result, proof).proven_optimal
+
+
+@pytest.fixture
+def empty_cluster():
+    with LocalCluster(n_workers=0, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+        yield cluster
+
+
+def test_without_workers_a_search_says_so_and_goes_on(empty_cluster):
+    instance = tokenswap.generate("tree", 18, seed=2)
+    with pytest.warns(UserWarning, match="no workers; searching here"):
+        result = tokenswap.solve(instance, scheduler=empty_cluster.scheduler_address)
+    assert (result.status, result.cost) == ("optimal", 65)
+
+
+def test_a_batch_says_when_its_last_worker_has_gone(empty_cluster, monkeypatch):
+    empty_cluster.scale(1)
+    empty_cluster.wait_for_workers(1)
+    notes, batch = [], Batch(scheduler=empty_cluster.scheduler_address)
+
+    def rehire(note, **_):
+        if "no workers; waiting" in str(note):
+            notes.append(note)
+            empty_cluster.scale(1)
+
+    monkeypatch.setattr(on_dask, "warnings", SimpleNamespace(warn=rehire))
+    for done, _ in enumerate(batch.as_completed(time.sleep, [0.3] * 8)):
+        if done == 0:
+            empty_cluster.scale(0)
+    assert done == 7 and notes
+
+
+def test_a_worker_of_another_version_is_refused(empty_cluster):
+    address = empty_cluster.scheduler_address
+    with Cluster(address) as early, Client(address) as client:
+        empty_cluster.scale(1)
+        client.wait_for_workers(1)
+        client.run(exec, "import tokenswap; tokenswap.__version__ = '0.0.1'", {})
+        with (
+            pytest.raises(ClusterLost, match=r"has tokenswap 0\.0\.1"),
+            early.sharing(abs, 1) as tasks,
+        ):
+            tasks.submit(0, max, 2)
+            until(tasks.ended)
+    with pytest.raises(tokenswap.InputError, match="a worker has another version"):
+        Batch(scheduler=address).map(abs, [1])

@@ -67,7 +67,7 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
     assert_proved(instance, result)
 
 
-@pytest.mark.parametrize(("size", "weights"), [(24, None), (22, 9)])
+@pytest.mark.parametrize(("size", "weights"), [(24, None), (26, 9)])
 def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
     instance = tokenswap.generate("tree", size, seed=2, weights=weights)
     monkeypatch.setattr(retraining, "_SEARCH_SHARE", 1e-6)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import hashlib
 import json
+import math
 import os
 import re
 import threading
@@ -12,7 +13,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from tokenswap.formats.text import label
+from tokenswap.formats.text import label, replace_whole
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.runtime.run import State
 
@@ -20,6 +21,11 @@ FORMAT, VERSION = "tokenswap-checkpoint", 2
 SAVING_SECONDS = 5.0
 _HEAD = re.compile(rb"%b (\d{1,9}) ([0-9a-f]{64})\n" % FORMAT.encode())
 _TYPES = ("|u1", "<i4", "<i8", "<f4", "<f8")
+# What content of the wrong form raises, wherever it is used.
+MISFITS = (
+    ValueError, LookupError, TypeError, AttributeError, ArithmeticError, AssertionError,
+    RecursionError,
+)  # fmt: skip
 
 
 class BadCheckpoint(InputError):
@@ -32,7 +38,7 @@ class CheckpointFile:
     def __init__(self, path: object, subject: dict[str, Any]) -> None:
         if not isinstance(path, str | os.PathLike) or path in ("", "-") or "\0" in str(path):
             raise InputError(f"checkpoint: expected the name of a file, found {quoted(path)}")
-        self._name, self._subject = label(path), subject
+        self._name, self._subject, self._head = label(path), subject, b""
         self._path = Path(os.path.realpath(path))
         is_plain = not os.path.lexists(self._path) or os.path.isfile(self._path)
         if (
@@ -66,6 +72,7 @@ class CheckpointFile:
             subject, state = document["subject"], dict(document["state"])
         if subject != self._subject:
             raise self.refusal("it was written for another instance or question")
+        self._head = head[0]
         return state
 
     @contextlib.contextmanager
@@ -73,30 +80,28 @@ class CheckpointFile:
         """A right checksum over the wrong content is damage too."""
         try:
             yield
-        except (ValueError, LookupError, TypeError, AssertionError, RecursionError):
+        except MISFITS:
             raise self.refusal("it is damaged: its content is malformed") from None
 
+    def late_refusal(self, error: Exception) -> BadCheckpoint:
+        """For a claim of the file's that only further work has shown to be false."""
+        cause = f"the work saved in it does not fit the instance ({error})"
+        return BadCheckpoint(f"checkpoint: {self._name}: {cause}; delete it to start again")
+
     def save(self, state: State) -> None:
-        """The file is the old one or the new one, even after a power cut."""
+        """Unless the file holds just that already."""
         chunks, digest = _encoded({"subject": self._subject, "state": state}), hashlib.sha256()
         for chunk in chunks:
             digest.update(chunk)
-        partial = self._path.with_name(f".{self._path.name}.part")
-        try:
-            partial.unlink(missing_ok=True)  # of a run that was killed
-            with partial.open("xb") as file:
-                file.writelines([f"{FORMAT} {VERSION} {digest.hexdigest()}\n".encode(), *chunks])
-                file.flush()
-                os.fsync(file.fileno())
-            partial.replace(self._path)
-        except OSError:
-            partial.unlink(missing_ok=True)
-            raise
+        head = f"{FORMAT} {VERSION} {digest.hexdigest()}\n".encode()
+        if head != self._head or not self._path.exists():
+            replace_whole(self._path, [head, *chunks], "part")
+            self._head = head
 
     @contextlib.contextmanager
     def saving(self, state: Callable[[], State], warn: Callable[[str], None]) -> Iterator[None]:
         """At once, every few seconds, and however the block ends. A full disk stops no work."""
-        has_ended, has_failed = threading.Event(), False
+        has_ended, is_saved, has_failed = threading.Event(), threading.Event(), False
 
         def save() -> None:
             nonlocal has_failed
@@ -109,17 +114,24 @@ class CheckpointFile:
                 has_failed = True
 
         def keep_saving() -> None:
-            save()
-            while not has_ended.wait(SAVING_SECONDS):
+            try:
                 save()
-            save()
+                while not has_ended.wait(SAVING_SECONDS):
+                    save()
+                save()
+            finally:
+                is_saved.set()
 
-        (thread := threading.Thread(target=keep_saving, daemon=True)).start()
+        threading.Thread(target=keep_saving, daemon=True).start()
         try:
             yield
         finally:
             has_ended.set()
-            thread.join()
+            try:
+                is_saved.wait()
+            except KeyboardInterrupt:  # the last save is what it asks for; a second one aborts
+                is_saved.wait()
+                raise
 
 
 def _encoded(document: State) -> list[bytes]:
@@ -138,16 +150,21 @@ def _encoded(document: State) -> list[bytes]:
 
 
 def _decoded(body: bytes) -> Any:
-    end = body.index(b"\n")
+    end, room = body.index(b"\n"), len(body)
 
     def array(place: dict[str, Any]) -> Any:
+        nonlocal room
         if "array" not in place:
             return place
         import numpy as np
 
-        if place["array"] not in _TYPES:
+        if place["array"] not in _TYPES or not all(
+            type(number) is int and number >= 0 for number in (place["offset"], *place["shape"])
+        ):
             raise ValueError
-        count, offset = int(np.prod(place["shape"])), end + 1 + place["offset"]
+        count, offset = math.prod(place["shape"]), end + 1 + place["offset"]
+        if (room := room - count * np.dtype(place["array"]).itemsize) < 0:  # the arrays overlap
+            raise ValueError
         return np.frombuffer(body, place["array"], count, offset).reshape(place["shape"]).copy()
 
     return json.loads(body[:end], object_hook=array)

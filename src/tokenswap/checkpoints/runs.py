@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from tokenswap.checkpoints.forms import require, require_evidence, require_kept
 from tokenswap.runtime.evidence import KINDS, Evidence
 from tokenswap.runtime.run import Run, State
 
@@ -17,10 +18,12 @@ def state_of(run: Run) -> State:
 def resume(run: Run, state: State) -> None:
     """The schedule is replayed. The bound and the finished parts are taken on trust."""
     swaps = [(u, v) for u, v in state["swaps"]]
-    if not set(swaps) <= set(run.puzzle.arcs) or type(state["bound"]) is not int:
-        raise ValueError
+    require(set(swaps) <= set(run.puzzle.arcs) and type(state["bound"]) is int)
+    require(all(type(vertex) is int for swap in swaps for vertex in swap))
+    require_kept(run.puzzle, state["kept"])
     run.offer(swaps)
     if (evidence := state["evidence"]) is not None:
+        require_evidence(evidence)
         evidence = KINDS.get(evidence["kind"], Evidence)(**evidence)
     was_optimal = run.is_optimal
     run.prove(state["bound"], evidence, str(state["proved_by"]))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import contextlib
 import os
 import stat
 import sys
@@ -127,16 +128,28 @@ def write_file(path: PathLike, content: str | bytes) -> None:
         sys.stdout.flush()
         sys.stdout.buffer.write(data)
         return
-    target = Path(path)
     try:
-        if target.exists() and not stat.S_ISREG(target.lstat().st_mode):
-            target.write_bytes(data)
-            return
-        partial = target.with_name(f".{target.name}.{os.getpid()}.part")
-        try:
-            partial.write_bytes(data)
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        # /dev/stdout may be a link to a file, which its owner still has open.
+        is_stream = os.path.abspath(path).startswith(("/dev/std", "/dev/fd/", "/proc/"))
+        if is_stream or (os.path.exists(path) and not os.path.isfile(path)):
+            Path(path).write_bytes(data)
+        else:
+            replace_whole(Path(os.path.realpath(path)), [data], f"{os.getpid()}.part")
     except OSError as error:
-        raise InputError(f"{label(path)}: {error.strerror}") from None
+        raise InputError(f"{label(path)}: not written: {error.strerror}") from None
+
+
+def replace_whole(target: Path, chunks: Iterable[bytes], suffix: str) -> None:
+    """The file is the old one or the new one, even on a full disk or after a power cut."""
+    partial = target.with_name(f".{target.name[:200]}.{suffix}")
+    try:
+        partial.unlink(missing_ok=True)  # of a run that was killed
+        with partial.open("xb") as file:
+            with contextlib.suppress(OSError):
+                partial.chmod(stat.S_IMODE(target.stat().st_mode))
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -5,29 +5,19 @@ from __future__ import annotations
 import contextlib
 import queue
 import time
-import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any, Self
 
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.release import MISMATCH, guarded_runner
 
 _CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.05, 1.0
-RETRIES = 2
+_RETRIES = 2
 
 
 class ClusterLost(Exception):
     pass
-
-
-class Call:
-    """Opaque to Dask, which would otherwise search our lists and dicts for tasks."""
-
-    def __init__(self, function: Callable[..., Any], item: Any) -> None:
-        self.function, self.item = function, item
-
-    def run(self, *shared: Any) -> Any:
-        return self.function(*shared, self.item)
 
 
 class Cluster:
@@ -45,9 +35,13 @@ class Cluster:
         except (OSError, ValueError, TypeError) as error:
             raise InputError(f"scheduler: cannot connect to {address}: {error}") from None
         self.address, self._threads, self._counted = address, 0, -_RECOUNT_SECONDS
-        self.failures = CancelledError, distributed.CancelledError, distributed.KilledWorker
-        if not self.client.nthreads():
-            warnings.warn(f"{address} has no workers yet; waiting for some", stacklevel=2)
+        self._was_idle = False
+        self._failures = CancelledError, distributed.CancelledError, distributed.KilledWorker
+        self._run = guarded_runner()
+        for outcome in self.client.run(self._run, None, on_error="return").values():
+            if MISMATCH in str(outcome):
+                self.client.close()
+                raise InputError(f"scheduler: {address}: {outcome}")
 
     def __enter__(self) -> Self:
         return self
@@ -55,23 +49,41 @@ class Cluster:
     def __exit__(self, *_: object) -> None:
         self.client.close()
 
+    def submit(self, function: Callable[..., Any], item: Any, *shared: Any) -> Any:
+        """A future. As bytes, the item is opaque to Dask, which would search it for tasks."""
+        import cloudpickle
+
+        payload = cloudpickle.dumps((function, item))
+        return self.client.submit(self._run, payload, *shared, pure=False, retries=_RETRIES)
+
+    def is_to_blame(self, error: Exception) -> bool:
+        is_mismatch = isinstance(error, ImportError) and MISMATCH in str(error)
+        return is_mismatch or self.client.status != "running" or isinstance(error, self._failures)
+
     def threads(self) -> int:
-        """Of all workers, which may join and leave; at least one."""
+        """Of all workers, which may join and leave."""
         if time.monotonic() > self._counted + _RECOUNT_SECONDS and self.client.status == "running":
             with contextlib.suppress(OSError, AttributeError):  # a task will tell of the loss
                 self._threads = sum(self.client.nthreads().values())
             self._counted = time.monotonic()
-        return max(1, self._threads)
+        return self._threads
+
+    def has_workers(self, announce: Callable[[str], None]) -> bool:
+        """For work that can go on here meanwhile."""
+        was_idle, self._was_idle = self._was_idle, not self.threads()
+        if self._was_idle and not was_idle:
+            announce(f"{self.address} has no workers; searching here until some join")
+        return not self._was_idle
 
     @contextlib.contextmanager
     def sharing(self, make: Callable[[Any], Any], item: Any) -> Iterator[Tasks]:
         """Tasks that all get `make(item)`. It is made on the cluster, and again if it is lost."""
         tasks = None
         try:
-            tasks = Tasks(self, self.client.submit(Call.run, Call(make, item), pure=False))
+            tasks = Tasks(self, self.submit(make, item))
             yield tasks
         except Exception as error:
-            if self.client.status == "running" and not isinstance(error, self.failures):
+            if not self.is_to_blame(error):
                 raise
             raise ClusterLost(f"{self.address} gave up: {error or 'it is gone'}") from None
         finally:
@@ -81,7 +93,7 @@ class Cluster:
 
 class Tasks:
     def __init__(self, cluster: Cluster, shared: Any) -> None:
-        self._client, self._shared = cluster.client, shared
+        self._cluster, self._client, self._shared = cluster, cluster.client, shared
         self._flying: dict[int, Any] = {}
         self._landed: queue.SimpleQueue[int] = queue.SimpleQueue()
 
@@ -89,9 +101,7 @@ class Tasks:
         return len(self._flying)
 
     def submit(self, ticket: int, function: Callable[[Any, Any], Any], item: Any) -> None:
-        call = Call(function, item)
-        future = self._client.submit(Call.run, call, self._shared, pure=False, retries=RETRIES)
-        self._flying[ticket] = future
+        self._flying[ticket] = future = self._cluster.submit(function, item, self._shared)
         future.add_done_callback(lambda _: self._landed.put(ticket))
 
     def ended(self) -> list[tuple[int, Any]]:

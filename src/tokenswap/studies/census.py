@@ -16,6 +16,7 @@ import numpy as np
 
 from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.checkpoints.forms import require
 from tokenswap.problem.puzzle import Edge
 from tokenswap.runtime.arrays import Bytes
 from tokenswap.runtime.options import checked_count
@@ -42,6 +43,8 @@ def _for_each_tree(
             saved = (file := CheckpointFile(checkpoint, subject)).load()
             with file.reading():
                 done = dict(saved["trees"]) if saved else {}
+                for outcome in done.values():
+                    _require_form(outcome, subject["census"])
             stack.enter_context(file.saving(lambda: {"trees": dict(done)}, warnings.warn))
         left = [key for key in trees if key not in done]
         before = len(trees) - len(left)
@@ -49,6 +52,16 @@ def _for_each_tree(
         for at, outcome in rest.as_completed(work, [trees[key] for key in left]):
             done[left[at]] = outcome
     return [done[key] for key in trees]
+
+
+def _require_form(outcome: Any, question: str) -> None:
+    numbers = [outcome]
+    if question == "happy-leaf":
+        numbers = [outcome["placements"], *(end for u, v in outcome["edges"] for end in (u, v))]
+        require(bool(outcome["examples"]) == bool(outcome["placements"]) and len(outcome) == 3)
+        for example in outcome["examples"]:
+            numbers += [*example["start"], example["optimum"], example["leaves_fixed"]]
+    require(all(type(number) is int for number in numbers) and json.dumps(outcome))
 
 
 def diameters(size: int, batch: Batch, checkpoint: str | None = None) -> dict[str, Any]:

@@ -68,17 +68,18 @@ class Attempt:
         """Whether it came to an end within about `quota` more nodes."""
         run, frontier, shares = self.run, self.frontier, self.tree.shares
         self._most, self._began = frontier.nodes + quota, (time.monotonic(), frontier.nodes)
-        try:
-            if run.cluster is not None:
+        hands = run.limits.workers if quota > 2 * _SLICE else 1
+        while self._goes_on():
+            if run.cluster is None or not run.cluster.has_workers(run.announce):
+                run.limits.in_parallel(*[lambda: self._on_thread(hands)] * hands)
+                continue
+            try:
                 self._on_cluster(run.cluster)
-        except ClusterLost as error:
-            run.announce(f"going on without the cluster: {error}")
-            run.cluster = None
-        finally:
-            frontier.reclaim()
-        if self._goes_on():
-            hands = run.limits.workers if quota > 2 * _SLICE else 1
-            run.limits.in_parallel(*[lambda: self._on_thread(hands)] * hands)
+            except ClusterLost as error:
+                run.announce(f"going on without the cluster: {error}")
+                run.cluster = None
+            finally:
+                frontier.reclaim()
         if frontier.found is not None:
             run.offer(frontier.found[::-1] if shares.backwards else frontier.found)
         elif frontier.has_ended:
@@ -90,15 +91,15 @@ class Attempt:
         return not frontier.has_ended and frontier.nodes < self._most and not self.run.finished()
 
     def _on_thread(self, hands: int) -> None:
-        while self._goes_on():
+        cluster = self.run.cluster
+        while self._goes_on() and not (cluster and cluster.threads()):
             if taken := self.frontier.take(hands, _PATIENCE):
                 quota = int(min(_SLICE, self._most - self._began[1] + 1))
                 self._give_back(taken[0], self.tree.explore(self.budget, taken[1], quota))
 
     def _on_cluster(self, cluster: Cluster) -> None:
         with cluster.sharing(_planted, (self.tree.puzzle, self.tree.shares)) as tasks:
-            while self._goes_on():
-                hands = TASKS_PER_THREAD * cluster.threads()
+            while self._goes_on() and (hands := TASKS_PER_THREAD * cluster.threads()):
                 while len(tasks) < hands and (taken := self.frontier.take(hands)):
                     quota = task_quota(self.expected, self.frontier, hands)
                     tasks.submit(taken[0], _explored, (self.budget, taken[1], quota))

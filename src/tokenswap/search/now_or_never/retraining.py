@@ -130,7 +130,7 @@ class _Turns:
         return min(self.directions, key=lambda direction: direction.survey().nodes)
 
     def _hands(self) -> int:
-        return self.run.cluster.threads() if self.run.cluster else self.run.limits.workers
+        return (self.run.cluster.threads() if self.run.cluster else 0) or self.run.limits.workers
 
     def _seconds(self, nodes: float) -> float:
         return nodes * _NODE_WORK / 1e9 / self._hands()

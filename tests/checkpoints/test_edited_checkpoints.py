@@ -1,0 +1,106 @@
+"""A right checksum over edited contents gives an answer or a refusal, and nothing else."""
+
+import copy
+import threading
+from random import Random
+
+import numpy as np
+import pytest
+
+import tokenswap
+from tokenswap.batch.processes import Batch
+from tokenswap.checkpoints import file as files
+from tokenswap.checkpoints.file import BadCheckpoint, CheckpointFile
+from tokenswap.proofs.document import instance_digest
+from tokenswap.search.now_or_never import attempt, retraining
+from tokenswap.search.now_or_never.tree import PairTree
+from tokenswap.search.skeletons.settling import Case
+from tokenswap.studies import census
+
+JUNK = [None, "x", -1, 0, 1.5, 10**30, float("nan"), [], [[]], {}, {"x": 1}, True]
+
+
+def places(value, path=()):
+    yield path
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(min(2, len(value))):
+            yield from places(value[key], (*path, key))
+
+
+def edited(state, path, random):
+    holder = state = copy.deepcopy(state)
+    for key in path[:-1]:
+        holder = holder[key]
+    old, choices = holder[path[-1]], list(JUNK)
+    if isinstance(old, np.ndarray):
+        worst = np.nan if old.dtype.kind == "f" else np.iinfo(old.dtype).max
+        choices += [
+            old[1:],
+            old[..., 1:],
+            old.ravel(),
+            old.astype("f8"),
+            -old,
+            old + 1,
+            0 * old,
+        ] * 2
+        choices += [np.full_like(old, worst), np.concatenate([old] * 300)] * 2
+    elif type(old) is int:
+        choices += [old + 4, old - 4, 100 * old] * 3
+    holder[path[-1]] = random.choice(choices)
+    return state
+
+
+def stopped_state(monkeypatch, file, instance, owner, name, **options):
+    cancel, original = threading.Event(), getattr(owner, name)
+    with monkeypatch.context() as patch:
+        patch.setattr(owner, name, lambda *given: (original(*given), cancel.set())[0])
+        tokenswap.solve(instance, checkpoint=file, cancel=cancel, workers=1, **options)
+
+
+@pytest.mark.parametrize("work", ["attempt", "skeletons"])
+def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
+    path, random = tmp_path / "saved", Random(0)
+    if work == "attempt":
+        instance, options = tokenswap.generate("tree", 13, seed=2), {"proof": True}
+        monkeypatch.setattr(attempt, "_SLICE", 5)
+        monkeypatch.setattr(retraining, "_PROBE_SHARE", 0)
+        stopped_state(monkeypatch, path, instance, PairTree, "explore", **options)
+    else:
+        instance = tokenswap.generate("spider", 7, seed=2, weights=[1, 1, 40])
+        options = {"proof": True, "method": "sat", "model": "epochs", "presolve": False}
+        stopped_state(monkeypatch, path, instance, Case, "_train", **options)
+    subject = {"instance": instance_digest(instance)}
+    state, refused = CheckpointFile(path, subject).load(), 0
+    assert state["components"]["0"]["kept"][work]
+    for place in list(places(state))[1:] * 2:
+        CheckpointFile(path, subject).save(edited(state, place, random))
+        try:
+            result = tokenswap.solve(
+                instance, checkpoint=path, time_limit=0.3, workers=1, **options
+            )
+        except BadCheckpoint:
+            refused += 1
+        else:
+            assert tokenswap.verify(instance, result), place
+    assert refused > 20
+
+
+@pytest.mark.parametrize("count", [census.diameters, census.happy_leaf_census])
+def test_a_census(tmp_path, count):
+    count(4, Batch(), path := tmp_path / "saved")
+    subject = {"census": "diameter" if count is census.diameters else "happy-leaf", "vertices": 4}
+    trees = (file := CheckpointFile(path, subject)).load()["trees"]
+    for junk in ("x", None, [], {"placements": 1, "edges": [], "examples": []}):
+        file.save({"trees": dict.fromkeys(trees, junk)})
+        with pytest.raises(BadCheckpoint, match="malformed"):
+            count(4, Batch(), path)
+
+
+def test_a_file_is_written_only_when_its_content_changes(monkeypatch, tmp_path):
+    written, write = [], files.replace_whole
+    monkeypatch.setattr(files, "replace_whole", lambda *given: written.append(write(*given)))
+    first, second = (CheckpointFile(tmp_path / "saved", {}) for _ in range(2))
+    for number in (1, 1, 2, 2):
+        first.save({"number": number})
+    second.save(second.load())
+    assert len(written) == 2
