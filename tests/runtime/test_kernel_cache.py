@@ -57,3 +57,9 @@ def test_kernels_import_only_files_that_name_the_cache():
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("tokenswap"):
                 assert node.module.rpartition(".")[2] in known, file
+
+
+def test_kernels_for_another_processor_have_their_own_folder(package):
+    before = "from tokenswap.runtime.kernel_cache import *; print(cache_folder().name)"
+    settings = {}, {"NUMBA_CPU_NAME": "generic"}, {"NUMBA_CPU_FEATURES": ""}
+    assert len({answer(package, before, **own) for own in settings}) == 3

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import itertools
 import statistics
 from collections.abc import Callable, Sequence
@@ -15,6 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tokenswap.bench.report import best_costs, grouped, is_proved
 from tokenswap.bench.runner import Record
+from tokenswap.formats.text import write_file
 
 _QUICKEST = 1e-4  # a log axis has no zero
 
@@ -84,4 +86,5 @@ def write_plots(records: Sequence[Record], folder: Path) -> None:
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
             axes.grid(alpha=0.3)
             axes.legend(lines, labels)
-            figure.savefig(folder / f"{name}.png", dpi=110)
+            figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
+            write_file(folder / f"{name}.png", picture.getvalue())

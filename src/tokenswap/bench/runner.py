@@ -8,10 +8,11 @@ import os
 import platform
 import re
 import time
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from tokenswap.batch.processes import Batch
 from tokenswap.bench.solvers import Solver, Started, Task, run_task
@@ -72,14 +73,27 @@ def run_benchmark(
             }
             plan[_identity(header)] = header, Task(solver, case.instance, **vars(settings))
     waiting = [entry for key, entry in plan.items() if key not in done]
-    with log.open("a", encoding="utf-8") as file:
+    with log.open("ab", buffering=0) as file:
         for index, outcome in batch.as_completed(measure, [task for _, task in waiting]):
             line = dump_json(waiting[index][0] | outcome)
-            file.write(line + "\n")
-            file.flush()
-            os.fsync(file.fileno())
+            try:
+                _append(file, f"{line}\n".encode())
+            except OSError as error:
+                warnings.warn(f"{log} lacks some runs: {error.strerror}", stacklevel=1)
             done[_identity(waiting[index][0])] = parse_json(line, str(log))
     return [done[key] for key in plan]
+
+
+def _append(file: BinaryIO, data: bytes) -> None:
+    """All of it or nothing, so that the next line starts at a line's start."""
+    end = file.seek(0, os.SEEK_END)
+    try:
+        while data:
+            data = data[file.write(data) :]
+        os.fsync(file.fileno())
+    except OSError:
+        file.truncate(end)
+        raise
 
 
 def _identity(record: Record) -> tuple[Any, ...]:

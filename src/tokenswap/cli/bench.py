@@ -73,6 +73,12 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"{folder}: {error.strerror or error}") from None
 
     rows, faults = report.summary(cases, records), report.contradictions(cases, records)
+    data = {"summary": rows, "contradictions": faults, "runs": records}
+    show(options, data, lambda: report.table(rows))
+    for record in (failed := [record for record in records if record["status"] == "error"]):
+        note(f"{record['solver']} failed on {record['instance']}: {record.get('message')}")
+    for fault in faults:
+        note(f"CONTRADICTION {fault}")
     write_file(folder / "runs.csv", report.as_csv(records))
     write_file(folder / "summary.txt", report.table(rows) + "\n")
     if importlib.util.find_spec("matplotlib"):
@@ -81,10 +87,4 @@ def run(options: argparse.Namespace) -> int:
         write_plots(records, folder)
     else:
         note("tokenswap: note: plots need the 'bench' extra")
-    data = {"summary": rows, "contradictions": faults, "runs": records}
-    show(options, data, lambda: report.table(rows))
-    for record in (failed := [record for record in records if record["status"] == "error"]):
-        note(f"{record['solver']} failed on {record['instance']}: {record.get('message')}")
-    for fault in faults:
-        note(f"CONTRADICTION {fault}")
     return 1 if faults or failed else 0

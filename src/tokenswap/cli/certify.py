@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from tokenswap.cli.common import LiveLine, add_batch, add_json, add_model, show
+from tokenswap.cli.common import LiveLine, add_batch, add_json, add_model, note, show
+from tokenswap.problem.errors import InputError
 from tokenswap.runtime.options import CERTIFIED
 
 _MOST_SAVED = 5
@@ -42,8 +43,12 @@ def run(options: argparse.Namespace) -> int:
     names = (Path(options.save, f"{options.shape}-mismatch-{n}.json") for n in range(1, 10**6))
     unused = (name for name in names if not name.exists())
     for mismatch in report["mismatches"][:_MOST_SAVED]:
-        mismatch["file"] = str(next(unused))
-        write_file(mismatch["file"], dump_json(mismatch["instance"]) + "\n")
+        mismatch["file"], text = str(next(unused)), dump_json(mismatch["instance"])
+        try:
+            write_file(mismatch["file"], text + "\n")
+        except InputError as error:
+            note(f"tokenswap: note: {error}; its instance is {text}")
+            mismatch["file"] = None
     show(options, report, lambda: _text(report))
     return 1 if report["mismatches"] else 0
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from tokenswap.cli.common import LiveLine, add_batch, add_output
+from tokenswap.problem.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -21,5 +22,9 @@ def run(options: argparse.Namespace) -> int:
     require_writable(options.output)
     with LiveLine(also_in_logs=True) as line:
         page = claims_page(Batch(options.workers, options.scheduler, line.count), options.quick)
-    write_file(options.output, page)
+    try:
+        write_file(options.output, page)
+    except InputError:
+        write_file("-", page)  # it took long to make
+        raise
     return 0

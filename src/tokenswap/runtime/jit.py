@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numba
@@ -11,6 +12,7 @@ import numba
 from tokenswap.runtime.kernel_cache import cache_folder
 
 _borrowing_config = threading.Lock()
+unsaved: list[str] = []  # why, for each kernel that the cache did not take
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -29,6 +31,17 @@ def kernel(function: Callable[..., Any]) -> Any:
     with _borrowing_config:  # Numba reads its folder here, and the user's own code keeps theirs
         usual, config["CACHE_DIR"] = config["CACHE_DIR"], str(folder or "")
         try:
-            return numba.njit(cache=folder is not None, nogil=True, **options)(function)
+            compiled = numba.njit(cache=folder is not None, nogil=True, **options)(function)
         finally:
             config["CACHE_DIR"] = usual
+    if cache := getattr(compiled, "_cache", None):
+        cache.save_overload = partial(_save, cache.save_overload)
+    return compiled
+
+
+def _save(save: Callable[..., None], *compiled: object) -> None:
+    """Numba would fail the call that it has just compiled, if the disk is full."""
+    try:
+        save(*compiled)
+    except OSError as error:
+        unsaved.append(error.strerror or str(error))

@@ -14,6 +14,8 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parent.parent
 _PREFIX = "tokenswap-kernels-"
+# Numba's settings that change what it compiles, or whether it does.
+_SETTINGS = "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DISABLE_JIT", "BOUNDSCHECK", "OPT"
 
 
 def kernel_sources() -> list[Path]:
@@ -32,7 +34,9 @@ def cache_folder() -> Path | None:
     from llvmlite import binding
 
     sources = [(file, file.stat().st_mtime, file.read_bytes()) for file in kernel_sources()]
-    machine = sys.version, numba.__version__, binding.get_host_cpu_name()
+    host = binding.get_host_cpu_name(), sorted(binding.get_host_cpu_features().items())
+    settings = [repr(getattr(numba.config, name, None)) for name in _SETTINGS]
+    machine = sys.version, numba.__version__, host, settings
     name = _PREFIX + hashlib.sha256(repr((sources, machine)).encode()).hexdigest()[:16]
     for parent in _parents(numba.config.CACHE_DIR):  # type: ignore[attr-defined]
         with contextlib.suppress(OSError):

@@ -40,9 +40,12 @@ def ensure_compiled(limits: Limits, announce: Callable[[str], None], group: Grou
     """False if a limit came first. What was compiled until then is kept."""
     if (missing := _missing(group)) and (folder := cache_folder()) is not None:
         announce("compiling the search kernels; this happens once, and takes 10 to 40 s")
-        limits.in_parallel(*(partial(_compile_in_child, name, folder, limits) for name in missing))
+        tasks = (partial(_compile_in_child, name, folder, limits) for name in missing)
+        causes = [cause for own in limits.in_parallel(*tasks) for cause in own]
         if limits.stopped:
             return False
+        if causes:
+            announce(f"the kernels were not kept in {folder}, so each run compiles: {causes[0]}")
     elif missing and not _ready:
         announce(
             "no cache folder can be written, so every run compiles the kernels, which no "
@@ -62,15 +65,19 @@ def load_kernels(
         _exercise(module)
 
 
-def _compile_in_child(module: str, folder: Path, limits: Limits) -> None:
+def _compile_in_child(module: str, folder: Path, limits: Limits) -> list[str]:
+    """Returns why kernels were not kept, if some were not."""
     with Child() as child:
-        list(child.call(_exercise, module, limits))
-    if not limits.stopped:
+        causes = list(child.call(_exercise, module, limits))
+    if not limits.stopped and not causes:
         with contextlib.suppress(OSError):
             (folder / module).touch()
+    return causes
 
 
-def _exercise(module: str, _send: Send[None] = print) -> None:
+def _exercise(module: str, send: Send[str] = lambda _: None) -> None:
+    from tokenswap.runtime.jit import unsaved
+
     def poor_run() -> Run:
         star = Puzzle(((0, 1), (0, 2), (0, 3)), (0, 2, 1, 3), (0, 1, 2, 3), (1, 1, 1, 1))
         run = Run(star, Limits(workers=1))
@@ -78,3 +85,5 @@ def _exercise(module: str, _send: Send[None] = print) -> None:
         return run
 
     importlib.import_module(module).call_kernels(poor_run)
+    for cause in unsaved[:1]:
+        send(cause)

@@ -108,6 +108,8 @@ def _solving(request: Request) -> Work:
 
         def progress(now: Progress) -> None:
             history.add(now)
+            if now.message and now.message.startswith("checkpoint: "):
+                _log.warning("%s", now.message)
             figures: dict[str, Any] = {
                 "cost": now.cost,
                 "lower_bound": now.lower_bound,

@@ -106,6 +106,8 @@ class Store:
     def close(self) -> None:
         with self._lock:
             self._save()
+            for row in self._run("SELECT id FROM unsaved"):
+                _log.error("job %s could not be stored, and will run again", row["id"])
             self._db.close()
             self._claim.close()
 
@@ -162,8 +164,9 @@ class Store:
             "result = ?, proof = ?, error = ?, finished = ?",
             "failed" if result is None else "done", result, proof, error, time.time(),
         )  # fmt: skip
-        with contextlib.suppress(OSError):
-            self.checkpoint_of(job).unlink()
+        if not self._run("SELECT id FROM unsaved WHERE id = ?", job):  # or it may have to run again
+            with contextlib.suppress(OSError):
+                self.checkpoint_of(job).unlink()
 
     def cancel(self, job: str) -> None:
         """A queued job ends here; a running one is marked, for `finish` or a restart to end."""

@@ -7,6 +7,7 @@ holds the interpreter's lock, so the other end is another process: this file, ru
 from __future__ import annotations
 
 import contextlib
+import os
 import signal
 import socket
 import subprocess
@@ -28,8 +29,8 @@ def sat_solver(name: str, *, is_logged: bool) -> Solver:
     """Ask it for `get_proof` once, when it has finished."""
     from pysat import solvers
 
-    if not is_logged:
-        return solvers.Solver(name=name)
+    if not is_logged or os.name != "posix":  # elsewhere a socket is no file
+        return solvers.Solver(name=name, with_proof=is_logged)
     with _borrowing_tempfile:
         solvers.tempfile = SimpleNamespace(TemporaryFile=_Log)
         try:
