@@ -1,8 +1,12 @@
 """The local-clock model, its form rules and its overflow, against exhaustive search."""
 
+import itertools
+
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
 from pysat.solvers import Solver
 from support import cost_of, distances, optimum, puzzles, reference, standing_of, swapped
 
@@ -13,6 +17,7 @@ from tokenswap.models.cores import solve_by_cores
 from tokenswap.models.engines import CORE_SOLVERS
 from tokenswap.models.formulations import local_clock_slots
 from tokenswap.models.formulations.local_clock import LocalClock
+from tokenswap.models.formulations.local_clock_heavy import HeavyClock
 from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.model import Reports
 from tokenswap.problem.puzzle import Puzzle
@@ -156,3 +161,26 @@ def test_a_graph_with_cycles_keeps_the_layered_model():
         tokenswap.solve(ring, "sat", model="local-clock")
     with pytest.raises(tokenswap.InputError, match="not 'auto'"):
         tokenswap.solve(ring, model="layered")
+
+
+@settings(max_examples=40)
+@given(st.integers(2, 3), st.randoms(use_true_random=True))
+def test_the_joined_model_keeps_the_optimum_among_equal_leaves(twins, random):
+    """There the form rules and the epoch model may each prefer another leaf."""
+    edges = ((0, 1), (1, 2), (0, 3), *((0, 4 + twin) for twin in range(twins)))
+    start, target = (random.sample([0, 1, 2, 3], 4) for _ in range(2))
+    assume(start != target)
+    held = [random.randrange(4)] * twins
+    weights = tuple(random.sample([40, 30, 1, random.choice([1, 2])], 4))
+    puzzle = Puzzle(edges, (*start, *held), (*target, *held), weights)
+    best = optimum(puzzle)
+    model = HeavyClock(puzzle, 2, best)
+    model.grow({edge: forced + random.randint(1, 3) for edge, forced in enumerate(model.forced)})
+    formula = WCNF()
+    for penalty in model.penalties:
+        rungs = (model.pays(penalty, times) for times in itertools.count(1))
+        for rung in itertools.takewhile(bool, rungs):
+            formula.append([-rung], weight=penalty.price)
+    formula.extend(model.cnf.take())
+    with RC2(formula) as solver:
+        assert solver.compute() is not None and model.base + solver.cost <= best
