@@ -1,12 +1,22 @@
 import random
+import subprocess
+import sys
 
 import networkx as nx
 import pytest
 import rustworkx as rx
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PermutationGate
+from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import CouplingMap, generate_preset_pass_manager
+from qiskit.transpiler import (
+    CouplingMap,
+    InstructionProperties,
+    Layout,
+    PropertySet,
+    Target,
+    generate_preset_pass_manager,
+)
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
 
 import tokenswap
@@ -162,3 +172,81 @@ def test_the_pass_puts_qubits_back(objective, level, layout):
     assert Operator(routed).equiv(QuantumCircuit(6).compose(circuit, places))
     for gate in (gate for gate in routed.data if len(gate.qubits) == 2):
         assert tuple(routed.find_bit(q).index for q in gate.qubits) in coupling.get_edges()
+
+
+def restored(circuit, device, final):
+    """The pass alone, after a routing that took each qubit to its place in `final`."""
+    restoring, properties = tokenswap.RestoreLayout(device), PropertySet()
+    properties["final_layout"] = Layout(dict(zip(circuit.qubits, final, strict=True)))
+    return restoring(circuit, properties)
+
+
+def steps(circuit):
+    return [(g.name, *(circuit.find_bit(b).index for b in g.qubits + g.clbits)) for g in circuit]
+
+
+def test_the_swaps_come_before_the_final_measurements():
+    circuit = QuantumCircuit(2, 2)
+    circuit.measure(0, 0)
+    with circuit.if_test((0, 1)):
+        circuit.x(1)
+    circuit.measure([0, 1], [0, 1])
+    first, _, swap, *last = steps(restored(circuit, CouplingMap.from_line(2), [1, 0]))
+    assert (first, swap[0]) == (("measure", 0, 0), "swap")
+    assert sorted(last) == [("measure", 0, 1), ("measure", 1, 0)]
+
+
+def test_a_dead_coupler_is_avoided():
+    backend = GenericBackendV2(4, ["cz", "sx", "rz"], coupling_map=CouplingMap.from_ring(4))
+    for ends in ((0, 1), (1, 0)):
+        backend.target.update_instruction_properties("cz", ends, InstructionProperties(error=1))
+    for device in (backend, backend.target):
+        swaps = steps(restored(QuantumCircuit(4), device, [1, 0, 2, 3]))
+        assert len(swaps) == 5 and all({u, v} != {0, 1} for _, u, v in swaps)
+
+
+def test_all_pairs_may_be_coupled():
+    target = Target.from_configuration(["cx", "u"], num_qubits=4)
+    assert len(restored(QuantumCircuit(4), target, [3, 2, 1, 0])) == 2
+
+
+def test_on_a_disconnected_device_the_layout_stays_true():
+    coupling, circuit = CouplingMap([(0, 1), (1, 2), (3, 4), (4, 5)]), QuantumCircuit(6)
+    circuit.ry(0.4, range(6))
+    circuit.cx([0, 1, 0, 3, 4, 3], [1, 2, 2, 4, 5, 5])
+    circuit.swap(0, 3)
+    manager = generate_preset_pass_manager(
+        2, coupling_map=coupling, basis_gates=["cx", "u"], seed_transpiler=1
+    )
+    manager.routing += tokenswap.RestoreLayout(coupling)
+    with pytest.warns(UserWarning, match="no working couplers lead back"):
+        routed = manager.run(circuit)
+    assert Operator.from_circuit(routed).equiv(circuit)
+    places = zip(
+        routed.layout.initial_index_layout(), routed.layout.final_index_layout(), strict=True
+    )
+    assert [at for at, (first, last) in enumerate(places) if first != last] == [0, 3]
+
+
+def test_the_pass_refuses_at_once_what_is_no_device_and_names_its_extra():
+    with pytest.raises(tokenswap.InputError, match="a Target or a backend, not str"):
+        tokenswap.RestoreLayout("ibm_fez")
+    script = "import sys, tokenswap; sys.modules['qiskit'] = None; tokenswap.RestoreLayout"
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert "needs the 'qiskit' extra" in done.stderr
+
+
+@pytest.mark.parametrize("qubits", [[3, 1, 2], [0, 2, 4], [0, 1, 5]])
+def test_a_trivial_layout_on_some_of_the_qubits(qubits):
+    (circuit := QuantumCircuit(6)).append(PermutationGate([1, 2, 0]), qubits)
+    ours = transpiled(circuit, COUPLINGS[1], ("tokenswap", {"trivial_layout": True}))
+    assert Operator.from_circuit(ours) == Operator(circuit)
+
+
+@pytest.mark.filterwarnings("error:tokenswap plugin")
+def test_a_misspelt_option_is_named():
+    synthesised(permuting(0), COUPLINGS[1], ("tokenswap", {"seed": 1, "time_limit": 1}))
+    with pytest.raises(tokenswap.InputError, match="did you mean 'time_limit'"):
+        synthesised(permuting(0), COUPLINGS[1], ("tokenswap", {"timelimit": 1}))
+    with pytest.warns(UserWarning, match="unknown option 'zzz'"):
+        synthesised(permuting(0), COUPLINGS[1], ("tokenswap", {"zzz": 1}))

@@ -2,10 +2,21 @@
 
 from __future__ import annotations
 
+import difflib
+import warnings
+from functools import partial
 from typing import Any
 
 from qiskit import QuantumCircuit
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
+
+from tokenswap.problem.errors import InputError
+
+_OPTIONS = ("time_limit", "objective", "trivial_layout", "trials", "seed", "parallel_threshold")
+_FROM_QISKIT = (
+    "input_qubits", "hls_data", "qubit_tracker", "num_clean_ancillas", "num_dirty_ancillas",
+    "optimization_metric", "optimization_level",
+)  # fmt: skip
 
 
 class TokenSwapPermutation(HighLevelSynthesisPlugin):
@@ -29,16 +40,22 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         from qiskit.transpiler.passes.synthesis.hls_plugins import TokenSwapperSynthesisPermutation
 
         from tokenswap.interop.swapper import route
-        from tokenswap.runtime.options import checked_objective
+        from tokenswap.runtime.options import checked_objective, checked_seconds
 
+        _require_spelt_right(options)
+        objective = checked_objective(options.get("objective", "cost"))
+        seconds = checked_seconds(options.get("time_limit", 2.0))
+        synthesise = partial(
+            TokenSwapperSynthesisPermutation().run, high_level_object, coupling_map, target
+        )
+        theirs = None
         if qubits is None and options.get("trivial_layout"):
             qubits = options.get("input_qubits")
-        theirs = TokenSwapperSynthesisPermutation().run(
-            high_level_object, coupling_map, target, qubits, **options
-        )
-        if theirs is None:
+            # Where the gate's qubits are not connected among themselves, routing has to help.
+            if (theirs := synthesise(qubits, **options)) is None:
+                qubits = None
+        if theirs is None and (theirs := synthesise(qubits, **options)) is None:
             return None
-        objective = checked_objective(options.get("objective", "cost"))
         if coupling_map is None or qubits is None:
             if objective == "depth":
                 return _in_two_layers(high_level_object.pattern)
@@ -48,9 +65,18 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         mapping = {int(qubit): place for place, qubit in enumerate(high_level_object.pattern)}
         graph = coupling_map.reduce(qubits, check_if_connected=False).graph
         circuit = QuantumCircuit(len(mapping))
-        for u, v in route(graph, mapping, options.get("time_limit", 2.0), initial, objective):
+        for u, v in route(graph, mapping, seconds, initial, objective):
             circuit.swap(u, v)
         return circuit
+
+
+def _require_spelt_right(options: dict[str, Any]) -> None:
+    """A name like none of ours gets only a warning, since a later Qiskit may be passing it."""
+    for name in sorted(options.keys() - {*_OPTIONS, *_FROM_QISKIT}):
+        fault = f"tokenswap plugin: unknown option {name!r}"
+        for nearest in difflib.get_close_matches(name.lower(), _OPTIONS, 1):
+            raise InputError(f"{fault}; did you mean {nearest!r}?")
+        warnings.warn(f"{fault}, which is ignored; it has {', '.join(_OPTIONS)}", stacklevel=1)
 
 
 def _on_all_pairs(pattern: Any) -> QuantumCircuit:

@@ -54,7 +54,7 @@ def route(
     objective: str = "cost",
 ) -> list[tuple[Any, Any]]:
     began, seconds = time.monotonic(), checked_seconds(time_limit)
-    instance = _instance(_undirected(graph), mapping)
+    instance = _instance(undirected(graph), mapping)
     parts = (part for _, part in parts_of(instance).puzzle.components())
     spent, is_depth = time.monotonic() - began, checked_objective(objective) == "depth"
     is_hurried = seconds is not None and seconds < _TINY_SECONDS
@@ -69,7 +69,7 @@ def route(
     return list(result.swaps or ())
 
 
-def _undirected(graph: Any) -> nx.Graph:
+def undirected(graph: Any) -> nx.Graph:
     if hasattr(graph, "physical_qubits"):  # a CouplingMap
         graph = graph.graph
     if hasattr(graph, "node_indices"):
