@@ -245,3 +245,20 @@ def test_jobs_are_listed_and_removed_and_fit_a_phone(page, server):
     page.select_option("#age", "0")
     page.click("#remove-old")
     expect(page.locator("#job-list")).to_have_text("None yet.")
+
+
+@pytest.mark.parametrize(("field", "wrong"), [("graph", "grid:3"), ("start", "0,0,1")])
+def test_after_an_input_error_nothing_is_solved(page, server, field, wrong):
+    page.evaluate("document.getElementById('more').open = true")
+    for name, text in [("graph", "path:3"), ("start", "2,1,0"), (field, wrong)]:
+        page.fill(f"#{name}", text)
+        page.locator(f"#{name}").blur()
+    jobs = server.http.get("/jobs").json()
+    expect(page.locator("#error")).not_to_be_empty()
+    with page.expect_response("**/read"):
+        page.click("#solve")
+    expect(page.locator("#error")).not_to_be_empty()
+    assert server.http.get("/jobs").json() == jobs
+    page.fill(f"#{field}", {"graph": "path:3", "start": "2,1,0"}[field])
+    page.click("#solve")
+    expect(page.locator("#status")).to_have_text("optimal: cost 3, lower bound 3")

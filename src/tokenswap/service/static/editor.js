@@ -6,6 +6,7 @@ import * as player from "./player.js";
 const box = byId("instance"), TOKEN_FIELDS = ["start", "tokens", "cycles", "target", "weights", "graph-format"];
 let graph = null; // a name or a file without tokens of its own, to which the token fields apply
 let known = "", latest = Promise.resolve();
+let failed = null; // the last read, if it was refused: the box then holds an earlier instance
 export const listeners = { onEdit: () => {} };
 
 const typed = () => ({ name: "instance", text: box.value });
@@ -17,6 +18,8 @@ async function uploaded(input) {
   const bytes = new Uint8Array(await file.arrayBuffer());
   return { name: file.name, base64: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) };
 }
+
+const hasTokens = () => ["start", "tokens", "target", "weights"].some((id) => byId(id).value);
 
 async function withTokens() {
   const [start, target, weights] = ["start", "target", "weights"].map((id) => byId(id).value);
@@ -30,11 +33,12 @@ function read(request) {
   const reading = latest.then(async () => {
     try {
       const answer = await post("read", await request());
-      box.value = known = answer.instance;
+      [box.value, known, failed] = [answer.instance, answer.instance, null];
       byId("notes").replaceChildren(...answer.notes.map((note) => html("li", {}, note)));
       player.load(answer.scene);
       return answer;
     } catch (error) {
+      failed = { request, text: box.value };
       byId("notes").replaceChildren();
       player.load(null);
       throw error;
@@ -65,13 +69,14 @@ function useExample() {
 // The instance to solve, as JSON text.
 export async function current() {
   await latest;
-  if (box.value !== known) await pasted();
+  if (failed?.text === box.value) await read(failed.request);
+  else if (box.value !== known) await pasted();
   return box.value;
 }
 
 export function show(text) {
   if (box.value.replace(/\s/g, "") !== text.replace(/\s/g, "")) forgetSources();
-  box.value = known = text;
+  [box.value, known, failed] = [text, text, null];
 }
 
 export const preview = () => (box.value ? read(() => ({ graph: typed() })) : undefined);
@@ -84,7 +89,7 @@ function pasted() {
 
 byId("example").onchange = reporting(useExample);
 byId("graph").onchange = reporting(async () => {
-  if (!byId("graph").value) return;
+  if (!byId("graph").value) return failed && pasted();
   forgetSources("graph");
   graph = byId("graph").value;
   await read(async () => ({ ...(await withTokens()), ...(!byId("start").value && { shuffle: seed() }) }));
@@ -102,11 +107,17 @@ byId("upload").onchange = reporting(async () => {
 box.onchange = reporting(() => box.value && box.value !== known && pasted());
 for (const id of TOKEN_FIELDS) {
   byId(id).onchange = reporting(() => {
-    if (!graph) throw new Error("These are for a graph: name one, upload one or paste one first.");
-    return read(withTokens);
+    if (graph) return read(withTokens);
+    return read(() => {
+      if (hasTokens()) throw new Error("These are for a graph: name one, upload one or paste one first.");
+      return { graph: typed() };
+    });
   });
 }
-byId("shuffle").onclick = reporting(() => read(() => ({ graph: typed(), shuffle: seed() })));
+byId("shuffle").onclick = reporting(async () => {
+  await current();
+  await read(() => ({ graph: typed(), shuffle: seed() }));
+});
 player.listeners.onExchange = reporting((exchange) => read(() => ({ graph: typed(), exchange })));
 
 const examples = await get("examples");
