@@ -114,7 +114,9 @@ def test_one_file_on_a_cluster_prints_both_forms_and_a_proof(address, tmp_path, 
 
 @pytest.fixture
 def empty_cluster():
-    with LocalCluster(n_workers=0, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
+    with LocalCluster(
+        n_workers=0, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
         yield cluster
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.formats.graphs.choice import readings_of
-from tokenswap.formats.graphs.source import Reading
+from tokenswap.formats.graphs.source import Caps, Reading
 from tokenswap.formats.text import PathLike, label
 from tokenswap.formats.tokens import Placing, Token, Tokens, token_readings
 from tokenswap.formats.tuples import tuple_spellings
@@ -36,8 +36,14 @@ def read_graph(
     >>> read_graph("grid:3x4").number_of_edges()
     17
     """
-    chosen, *others = readings_of(source, graph_format, encoding)
-    _warn([*chosen.notes, *(_doubt(label(source), chosen, other) for other in others)])
+    return likeliest_graph(source, graph_format, encoding, Caps())
+
+
+def likeliest_graph(
+    source: PathLike, graph_format: str | None, encoding: str | None, caps: Caps
+) -> nx.Graph:
+    chosen, *others = readings_of(source, graph_format, encoding, caps)
+    _warn([*chosen.notes, *(_doubt(label(source), chosen, other) for other in others)], 4)
     return chosen.graph
 
 
@@ -50,9 +56,10 @@ def assemble(
     graph_format: str | None = None,
     cycles: bool = False,
     encoding: str | None = None,
+    caps: Caps | None = None,
 ) -> tuple[Instance, str]:
     """The instance, and a line that says what graph was read."""
-    graphs, place = readings_of(source, graph_format, encoding), label(source)
+    graphs, place = readings_of(source, graph_format, encoding, caps or Caps()), label(source)
     placings = token_readings(start, target, weights, cycles=cycles, encoding=encoding)
     fits, faults = [], []
     for reading, tokens in itertools.product(graphs, placings):
@@ -84,9 +91,9 @@ def assemble(
     return chosen.instance, f"read {place} as {chosen.reading.format}: {size}, {shape}"
 
 
-def _warn(notes: Iterable[str]) -> None:
+def _warn(notes: Iterable[str], stacklevel: int = 3) -> None:
     for note in dict.fromkeys(notes):
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(note, stacklevel=stacklevel)
 
 
 def _size(vertices: int, edges: int) -> str:
@@ -104,8 +111,12 @@ def _doubt(place: str, chosen: Reading, other: Reading) -> str:
 
 def _fit(reading: Reading, tokens: Tokens) -> _Fit:
     notes: list[str] = []
-    spelt = _spelt_like(reading.graph, tokens)
-    graph = _numbered_alike(reading.graph, spelt, notes)
+    spelt = _spelt_like(reading, tokens)
+    graph = (
+        _with_dead_qubits(reading, spelt)
+        if reading.dead
+        else _numbered_alike(reading.graph, spelt, notes)
+    )
     start, target, alone, absent = spelt.start, spelt.target, [], []
     if isinstance(start, dict) and tokens.are_cycles:
         start = {vertex: vertex for vertex in graph} | start
@@ -150,16 +161,31 @@ def _weights(tokens: Tokens, start: Placing) -> Any:
     return dict(zip(numbered, tokens.weights, strict=True))
 
 
-def _spelt_like(graph: nx.Graph, tokens: Tokens) -> Tokens:
-    """The token (0,1) is the graph's vertex (0, 1)."""
-    if not tuple_spellings(graph):
+def _with_dead_qubits(reading: Reading, tokens: Tokens) -> nx.Graph:
+    """A list may have a place for every qubit. What is on a dead one must then stay there."""
+    size = len(reading.graph) + len(reading.dead)
+    if isinstance(tokens.start, list) and len(tokens.start) == size:
+        return nx.compose(reading.graph, nx.empty_graph(reading.dead))
+    return reading.graph
+
+
+def _spelt_like(reading: Reading, tokens: Tokens) -> Tokens:
+    """The token (0,1) is the graph's vertex (0, 1), and IBM's Q5 is its qubit 5."""
+    graph, qubits = reading.graph, dict[Any, Any]()
+    if reading.format == "ibm-calibration":
+        qubits = {f"Q{qubit}": qubit for qubit in [*graph, *reading.dead]}
+        ends = (end for end in (tokens.start, tokens.target) if end)
+        colours = {colour for end in ends for colour in _colours(end)}
+        if any(qubits[name] in colours for name in colours & qubits.keys()):
+            qubits = {}  # two colours must not become one
+    if not qubits and not tuple_spellings(graph):
         return tokens
 
     def respelt(given: Any) -> Any:
         if given is None:
             return None
         names = [*given, *given.values()] if isinstance(given, dict) else given
-        spelling = tuple_spellings([*graph, *names])
+        spelling = tuple_spellings([*graph, *names]) | qubits
         if isinstance(given, list):
             return [spelling.get(name, name) for name in given]
         return {spelling.get(key, key): spelling.get(name, name) for key, name in given.items()}

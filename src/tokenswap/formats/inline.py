@@ -8,10 +8,14 @@ import re
 from tokenswap.formats.tuples import masked, unmasked
 from tokenswap.problem.errors import InputError, quoted
 
+_DEEPEST = 8  # brackets around the whole
+
 
 def items_in(text: str, place: str) -> list[str]:
     text = text.strip()
-    while text.startswith(("[", "{")) or (text.startswith("(") and _is_one_group(text)):
+    for _ in range(_DEEPEST):
+        if not (text.startswith(("[", "{")) or (text.startswith("(") and _is_one_group(text))):
+            break
         text = text[1:].removesuffix({"[": "]", "{": "}", "(": ")"}[text[0]]).strip()
     text = re.sub(r" ?([=:]) ?", r"\1", masked(re.sub(r"\s+", " ", text)))
     if re.search(r"\) ?\(|\] ?,? ?\[", text):

@@ -6,6 +6,7 @@ import ast
 import contextlib
 import re
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from tokenswap.formats.documents import parse_json
@@ -19,30 +20,31 @@ _MISSING_COMMA = re.compile(r"(?<=[\d.\])])\s+(?=[-\d\[(])")
 _ONE_WORD = re.compile(r"[^\s,;|]+")
 
 
-def parse_literal(text: str, place: str) -> Any:
+def parse_literal(text: str, place: str, most_python: int) -> Any:
     """None if the text is no list or dictionary, and does not begin like one."""
+    python = partial(_from_python, min(most_python, _MOST_PYTHON))
     body = (text := "\n".join(uncommented_lines(text))).strip()
     if body.startswith(("[", "{")):
         try:
             return parse_json(text, place)
         except InputError:
-            if (value := _python(body)) is None:
+            if (value := python(body)) is None:
                 raise
             return value
     if body.startswith("("):
         lines = [line.strip() for line in body.split("\n") if line.strip()]
         has_one_a_line = all(_ONE_WORD.fullmatch(masked(line)) for line in lines)
         # Otherwise several lines are a table of vertices that are named by tuples.
-        value = _python(f"[{', '.join(lines) if has_one_a_line else body}]", not lines[1:])
+        value = python(f"[{', '.join(lines) if has_one_a_line else body}]", not lines[1:])
         is_wrapped = value and len(value) == 1 and isinstance(value[0], tuple) and value[0]
         return value[0] if is_wrapped and isinstance(value[0][0], tuple | list) else value
     if re.match(r"[\w.]+(?: *= *[\w.]*)?[\[{(]", body) and (match := _WRAPPED.fullmatch(body)):
-        return _python(match[1] or match[2])  # edges = [...], or CouplingMap([...])
+        return python(match[1] or match[2])  # edges = [...], or CouplingMap([...])
     return None
 
 
-def _python(text: str, adds_commas: bool = True) -> Any:
-    if len(text) > _MOST_PYTHON:
+def _from_python(most: int, text: str, adds_commas: bool = True) -> Any:
+    if len(text) > most:
         return None
     has_strings = "'" in text or '"' in text
     for attempt in [text, _MISSING_COMMA.sub(", ", text)][: 1 + (adds_commas and not has_strings)]:

@@ -31,8 +31,15 @@ def read(
     if start is not None:
         from tokenswap.formats.assembly import assemble  # NetworkX is slow to import
 
-        options = {"graph_format": graph_format, "encoding": encoding}
-        return assemble(path, start, target, weights, cycles=cycles, **options)[0]
+        return assemble(
+            path,
+            start,
+            target,
+            weights,
+            graph_format=graph_format,
+            cycles=cycles,
+            encoding=encoding,
+        )[0]
     if target is not None or weights is not None or graph_format is not None or cycles:
         raise InputError("start: a graph needs tokens; an instance in JSON brings its own")
     return read_instance(path, encoding)

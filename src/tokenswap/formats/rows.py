@@ -18,8 +18,9 @@ _COMMENT = re.compile(r"""\s*["']?(#(?![0-9a-fA-F]{6}\b)|%|//|```)""")  # not #f
 _BROKEN_CELL = re.compile(r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)|\x00")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:[.,]0{1,2})?")
 _SCIENTIFIC = re.compile(r"\d[.,]\d{1,20}[eE]\+0\d")
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?")
+_NUMBER = re.compile(r"[+-]?(\d++\.?+\d*+|\.\d++)([eE][+-]?\d{1,4})?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_MOST_TITLES = 50
 
 
 class Row(NamedTuple):
@@ -92,7 +93,9 @@ def split_header(
                         "if one is a decimal comma, quote it or write a point"
                     )
             return {role: column for column, role in enumerate(roles) if role}, below
-    while len(rows) > 1 and _is_title(rows[0].cells, rows[1:]):
+    for _ in range(min(_MOST_TITLES, len(rows) - 1)):
+        if not _is_title(rows[0].cells, rows[1:]):
+            break
         notes.append(f"{place}, line {rows[0].line}: skipped as a title")
         rows = rows[1:]
     return None, rows

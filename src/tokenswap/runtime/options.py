@@ -38,7 +38,8 @@ FAMILIES = {
 GRAPH_FORMATS = (
     "edge-list", "counted", "indexed", "adjlist", "multiline-adjlist", "neighbours", "matrix",
     "counted-adjlist", "counted-matrix", "metis", "dimacs", "graph6", "graphml", "gml", "dot",
-    "node-link", "dictionary", "ibm", "pytket",
+    "node-link", "dictionary", "ibm", "ibm-calibration", "ibm-properties", "pytket", "staq",
+    "quil", "braket",
 )  # fmt: skip
 _FORMAT_ALIASES = {
     **{name.replace("-", ""): name for name in GRAPH_FORMATS},

@@ -16,9 +16,10 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.drawing.scene import make_scene
-from tokenswap.formats.assembly import assemble, read_graph
+from tokenswap.formats.assembly import assemble, likeliest_graph
 from tokenswap.formats.documents import NotAnInstance, dump_json, read_instance
 from tokenswap.formats.graphs.named import named_graph
+from tokenswap.formats.graphs.source import Caps
 from tokenswap.formats.text import Typed, Upload
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, NotApplicable, quoted
@@ -28,6 +29,8 @@ from tokenswap.service.jobs import flag_in, instance_in
 from tokenswap.service.settings import MOST_EDGES, MOST_VERTICES
 
 KEYS = ("graph", "start", "target", "weights", "graph_format", "cycles", "shuffle", "exchange")
+_CAPS = Caps(MOST_VERTICES, MOST_EDGES, "this server's cap")
+_MOST_TOKEN_BYTES = 250 * MOST_VERTICES
 _catching_notes = threading.Lock()  # warnings are the whole process's
 
 
@@ -39,6 +42,7 @@ def read_request(body: Any) -> dict[str, Any]:
     with _catching_notes, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         instance, notes = _instance(request)
+    _CAPS.require("instance", len(instance.vertices), len(instance.edges))
     data = _edited(instance.to_dict(), request)
     instance, scene = instance_in({"instance": data}), None
     notes += [str(note.message) for note in caught if note.category is UserWarning]
@@ -68,11 +72,14 @@ def _instance(request: dict[str, Any]) -> tuple[Instance, list[str]]:
         raise InputError("graph: it is missing")
     if isinstance(graph, Typed):
         named_graph(graph, MOST_EDGES)
+    for key, given in zip(KEYS[1:], (start, target, weights), strict=False):
+        if len(given.data if isinstance(given, Upload) else given or "") > _MOST_TOKEN_BYTES:
+            raise InputError(f"{key}: past this server's cap of {_MOST_TOKEN_BYTES:,} bytes")
     layout = request.get("graph_format")
     if start is not None:
         cycles = flag_in(request, "cycles", False)
         instance, summary = assemble(
-            graph, start, target, weights, graph_format=layout, cycles=cycles
+            graph, start, target, weights, graph_format=layout, cycles=cycles, caps=_CAPS
         )
         return instance, [summary]
     if target is not None or weights is not None:
@@ -82,12 +89,11 @@ def _instance(request: dict[str, Any]) -> tuple[Instance, list[str]]:
             return read_instance(graph), []
     except NotAnInstance:
         pass
-    return _all_at_home(read_graph(graph, graph_format=layout))
+    return _all_at_home(likeliest_graph(graph, layout, None, _CAPS))
 
 
 def _all_at_home(graph: nx.Graph) -> tuple[Instance, list[str]]:
-    if len(graph) > MOST_VERTICES:
-        raise InputError(f"graph: past this server's cap of {MOST_VERTICES:,} vertices")
+    _CAPS.require("graph", len(graph))
     summary = f"read a graph of {len(graph):,} vertices and {len(graph.edges):,} edges"
     return Instance.from_networkx(graph, {v: v for v in graph}), [f"{summary}, without tokens"]
 

@@ -9,7 +9,8 @@ from functools import partial
 
 import networkx as nx
 
-from tokenswap.formats.graphs import adjacency, lists, objects
+from tokenswap.formats.graphs import adjacency, devices, lists, objects
+from tokenswap.formats.graphs.calibration import is_calibration, read_calibration
 from tokenswap.formats.graphs.counted import read_counted
 from tokenswap.formats.graphs.dimacs import is_dimacs, read_dimacs
 from tokenswap.formats.graphs.dot import is_dot, read_dot
@@ -18,8 +19,9 @@ from tokenswap.formats.graphs.gml import is_gml, read_gml
 from tokenswap.formats.graphs.graph6 import is_graph6, read_graph6
 from tokenswap.formats.graphs.graphml import is_graphml, read_graphml
 from tokenswap.formats.graphs.matrix import read_matrix
+from tokenswap.formats.graphs.measurements import sign_of_measurements
 from tokenswap.formats.graphs.named import named_graph
-from tokenswap.formats.graphs.source import Reading, Source
+from tokenswap.formats.graphs.source import Caps, PastLimit, Reading, Source
 from tokenswap.formats.text import PathLike, Typed, is_file, label, read_text
 from tokenswap.problem.errors import InputError
 from tokenswap.runtime.options import checked_graph_format
@@ -33,7 +35,12 @@ MARKED: dict[str, tuple[Callable[[Source], bool], Reader]] = {
     "gml": (is_gml, read_gml),
     "dimacs": (is_dimacs, read_dimacs),
     "graph6": (is_graph6, read_graph6),
+    "ibm-calibration": (is_calibration, read_calibration),
     "ibm": (lambda source: objects.has_key(source, "coupling_map"), objects.read_backend),
+    "ibm-properties": (devices.is_properties, devices.read_properties),
+    "staq": (devices.is_staq, devices.read_staq),
+    "quil": (devices.is_quil, devices.read_quil),
+    "braket": (devices.is_braket, devices.read_braket),
     "pytket": (objects.is_architecture, objects.read_architecture),
     "node-link": (
         lambda source: objects.has_key(source, "edges", "links", "adjacency"),
@@ -62,22 +69,40 @@ ROWS: dict[str, Reader] = {
 }
 
 
-def readings_of(path: PathLike, graph_format: str | None, encoding: str | None) -> list[Reading]:
+def readings_of(
+    path: PathLike, graph_format: str | None, encoding: str | None, caps: Caps
+) -> list[Reading]:
     """The different graphs that a file could mean, likeliest first. With no file, a named one."""
     wanted = checked_graph_format(graph_format)
     if isinstance(path, Typed) or not (is_file(path) or os.path.isdir(path)):
         return [Reading(named_graph(os.fspath(path)), format="a named graph")]
-    source = Source(read_text(path, encoding), label(path), is_named=wanted is not None)
+    source = Source(read_text(path, encoding), label(path), is_named=wanted is not None, caps=caps)
     readings: list[Reading] = []
-    faults = []
-    for name, read in _readers(source, wanted).items():
+    faults, doubt, readers = [], None, _readers(source, wanted)
+    for name, read in readers.items():
         try:
             reading = replace(read(source), format=name)
         except InputError as fault:
+            if isinstance(fault, PastLimit) and not readings:
+                raise
             faults.append(fault)
             continue
+        if wanted is None and (name not in MARKED or name == "dictionary"):
+            if sign := sign_of_measurements(source, reading, has_rows=readers is ROWS):
+                doubt = (
+                    doubt or f"read as {name}, {sign}; if that is meant, give --graph-format {name}"
+                )
+                if name.endswith("matrix"):  # it is square, which is no accident
+                    break
+                continue
+            if doubt and not nx.is_connected(reading.graph):  # as likely to be an accident
+                continue
         if not any(nx.utils.graphs_equal(reading.graph, other.graph) for other in readings):
             readings.append(reading)
+    if doubt and not readings:
+        raise InputError(
+            f"{source.place}: this looks like a table of measurements, not a graph: {doubt}"
+        )
     if not readings:
         hint = "; if this is no edge list, --graph-format tells why another format does not fit"
         is_layout = len(faults) > 1 and "expected" in str(faults[0])

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.rows import Row, name_in
-from tokenswap.problem.build import MOST_VERTICES
 
 
 def read_counted(read_rest: Callable[[Source], Reading], source: Source) -> Reading:
@@ -20,7 +20,7 @@ def read_counted(read_rest: Callable[[Source], Reading], source: Source) -> Read
         del counts[0]
     line, listed = rows[top].line, len(rows) - used
     # Most edge lists end here, without being read a second time.
-    if not 0 < len(counts) < 3 or not listed or 4 * max(counts) < listed:
+    if not 0 < len(counts) < 3 or not listed or (counts[1:] and 4 * max(counts) < listed):
         raise source.error(line, "expected the numbers of vertices and of edges")
     rest = read_rest(source.without_rows(used))
     graph, edges = rest.graph, rest.graph.number_of_edges()
@@ -34,10 +34,11 @@ def read_counted(read_rest: Callable[[Source], Reading], source: Source) -> Read
     notes += [f"{source.place}, line {line}: read as counts, not as an edge", *rest.notes]
     for size in sizes:
         numbers = range(size) if 0 in graph else range(1, size + 1)
-        has_room = size <= MOST_VERTICES and all(type(v) is int and v in numbers for v in graph)
+        has_room = all(type(v) is int and v in numbers for v in graph)
         if size == len(graph) or (has_room and (size <= 2 * len(graph) or source.is_named)):
             vertices = graph if size == len(graph) else numbers
-            return source.reading(graph.edges, vertices, notes=notes, line=line)
+            reading = source.reading(graph.edges, vertices, notes=notes, line=line)
+            return replace(reading, tails=rest.tails)
     found = f"{len(graph)} vertices and {edges} edges"
     raise source.error(line, f"the counts do not match the {found} that follow")
 

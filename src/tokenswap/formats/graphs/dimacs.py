@@ -7,7 +7,6 @@ import re
 import networkx as nx
 
 from tokenswap.formats.graphs.source import Reading, Source
-from tokenswap.problem.build import MOST_EDGES, MOST_VERTICES
 from tokenswap.problem.errors import InputError, quoted
 
 
@@ -31,12 +30,11 @@ def read_dimacs(source: Source) -> Reading:
             raise InputError(f"{place}, line {number}: expected 'e U V', found {quoted(line)}")
         u, v = map(int, sizes)
         if promised is None:
-            if u > MOST_VERTICES or v > MOST_EDGES:
-                raise InputError(f"{place}, line {number}: past the limit of vertices or edges")
+            source.caps.require(f"{place}, line {number}", u, v // 2)  # edges may count both ways
             promised = u, v
         else:
             graph.add_edge(u, v, line=number)
-            listed += 1
+            source.caps.require(f"{place}, line {number}", len(graph), (listed := listed + 1) // 2)
             has_weights |= len(words) > 2 + (words[0] in ("e", "a"))
     size, edges = promised or (0, 0)
     vertices = range(size) if 0 in graph else range(1, size + 1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -9,9 +10,9 @@ from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.rows import Name, name_in
 from tokenswap.problem.errors import InputError, quoted
 
-_SPACE = r"(?:\s|//[^\n]*|/\*.*?\*/|(?<![^\n])#[^\n]*)*+"
+_SPACE = r"(?:\s|//[^\n]*|/\*.*?(?:\*/|\Z)|(?<![^\n])#[^\n]*)*+"
 _QUOTED = r'"(?:[^"\\]|\\.)*+"'
-_WORD = r"-?(?:\.\d+|\d+\.?\d*)(?![\w.])|[\w\x80-\U0010ffff]+"
+_WORD = r"-?(?:\.\d++|\d++\.?+\d*+)(?![\w.])|[\w\x80-\U0010ffff]+"
 _OPENING = re.compile(
     rf"{_SPACE}(?:strict\b{_SPACE})?(?:di)?graph\b{_SPACE}(?:{_QUOTED}|{_WORD})?{_SPACE}\{{",
     re.DOTALL | re.IGNORECASE,
@@ -41,7 +42,8 @@ def read_dot(source: Source) -> Reading:
         raise InputError(f"{source.place}: the DOT is nested too deeply") from None
     parser.take(";")
     parser.expect("", "one graph, and then the end of the file")
-    return source.reading(parser.edges, vertices, has_weights=parser.has_weights)
+    edges = (edge for ends in parser.links for edge in itertools.product(*ends))
+    return source.reading(edges, vertices, has_weights=parser.has_weights)
 
 
 def _tokens(text: str, at: int) -> list[_Token]:
@@ -59,13 +61,16 @@ def _tokens(text: str, at: int) -> list[_Token]:
             tokens.append(_Token(word.lower() if word.lower() in _KEYWORDS else "name", word, at))
         else:
             tokens.append(_Token("link" if link else mark, link or mark, at))
+        if mark == '"':  # never closed
+            break
     return [*tokens, _Token("", "the end of the file", len(text))]
 
 
 class _Parser:
     def __init__(self, source: Source, tokens: list[_Token]) -> None:
         self.source, self.tokens, self.at = source, tokens, 0
-        self.edges: list[tuple[Name, Name]] = []
+        self.links: list[tuple[list[Name], list[Name]]] = []
+        self.between_groups = 0  # edges
         self.has_weights = False
 
     def take(self, *kinds: str) -> bool:
@@ -91,11 +96,19 @@ class _Parser:
                 vertices += (tails := self.ends())
                 while self.take("link"):
                     vertices += (heads := self.ends())
-                    self.edges += [(u, v) for u in tails for v in heads]
+                    self.link(tails, heads)
                     tails = heads
             self.attributes()
             self.take(";")
         return list(dict.fromkeys(vertices))
+
+    def link(self, tails: list[Name], heads: list[Name]) -> None:
+        self.links.append((tails, heads))
+        if (count := len(tails) * len(heads)) > 1:
+            self.between_groups += count
+            # A digraph may well list every edge from both ends, but then one vertex at a time.
+            self.between_groups -= count // 2 * (len(tails) == 1)
+            self.source.caps.require(self.source.place, edges=self.between_groups)
 
     def ends(self) -> list[Name]:
         """A subgraph's vertices, or a list of single ones."""

@@ -22,6 +22,11 @@ _INDEX_TITLES = ("", "index", "idx", "id", "row", "no", "unnamed: 0")
 _DATA = re.compile(r"\{|[-+]?\.?\d")
 
 
+def names_both_ends(cells: list[str]) -> bool:
+    """Whether these are the titles of an edge list."""
+    return {"u", "v"} <= {_COLUMNS.get(re.sub(r"[\W_]+", "", cell).lower()) for cell in cells}
+
+
 def read_edge_list(source: Source) -> Reading:
     notes: list[str] = []
     columns, rows = split_header(source.rows, _COLUMNS, source.place, notes)

@@ -22,12 +22,21 @@ def is_graph6(source: Source) -> bool:
     return is_named or word not in (None, "[]", "{}")
 
 
+def _set_bits(body: str) -> int:
+    return sum((code - 63).bit_count() * body.count(chr(code)) for code in range(63, 127))
+
+
 def read_graph6(source: Source) -> Reading:
     if (word := _only_word(source)) is None:
         raise InputError(f"{source.place}: expected one graph in graph6, on one line")
     body = word.rpartition("<<")[2]
     if body.lstrip(":").startswith("~~"):
         raise InputError(f"{source.place}: graph6 is read up to 258,047 vertices")
+    sixes = [ord(character) - 63 for character in body.lstrip(":")[:4]] or [0]
+    size = sixes[0] if sixes[0] < 63 else sum(x << 6 * at for at, x in enumerate(sixes[:0:-1]))
+    # An edge is a bit of graph6, and takes sparse6 at most two entries of 19 bits.
+    edges = len(body) // 7 if body[0] == ":" else _set_bits(body[4:])
+    source.caps.require(source.place, size, edges)
     try:
         graph = (nx.from_sparse6_bytes if body[0] == ":" else nx.from_graph6_bytes)(body.encode())
     except (nx.NetworkXError, ValueError, IndexError) as error:

@@ -6,17 +6,19 @@ import math
 import re
 from collections.abc import Sequence
 
-from tokenswap.formats.graphs.source import Reading, Source
+from tokenswap.formats.graphs.source import PastLimit, Reading, Source
 from tokenswap.formats.rows import Name, Row, name_in
 from tokenswap.problem.errors import InputError, quoted
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
 _MOST_TITLES = 3
+ANY_ENTRY = "every entry other than 0 is read as an edge"
 
 
 def read_matrix(source: Source) -> Reading:
     rows = source.rows
     if all(len(cells) == 1 and re.fullmatch("[01]+", cells[0]) for _, cells in rows):
+        source.caps.require(source.place, len(rows[0].cells[0]))
         rows = [Row(line, list(cells[0])) for line, cells in rows]
     faults = []
     for titles in range(min(_MOST_TITLES + 1, len(rows))):
@@ -25,6 +27,8 @@ def read_matrix(source: Source) -> Reading:
                 f"{source.place}, line {row.line}: skipped as a title" for row in rows[:titles]
             ]
             return _labelled(source, rows[titles:], notes)
+        except PastLimit:
+            raise
         except InputError as fault:
             faults.append(fault)
         if all(_entry(cell) is not None for cell in rows[titles].cells):
@@ -41,7 +45,7 @@ def _labelled(source: Source, rows: list[Row], notes: list[str]) -> Reading:
         has_left = has_corner or max(widths) > len(header)
         if has_left and len(set(above)) == size > 1 and set(above) == set(left):
             # A spreadsheet may leave zeros blank, and blanks at the end of a row are gone.
-            body = [Row(at, cells[1:] + [""] * (size + 1 - len(cells))) for at, cells in rows[1:]]
+            body = [Row(at, cells[1:]) for at, cells in rows[1:]]
             return matrix_reading(source, body, left, above, notes)
         if widths == {size} and len(set(above)) == size:
             return matrix_reading(source, rows[1:], above, above, notes)
@@ -59,14 +63,15 @@ def matrix_reading(
     """Every entry other than 0 is an edge."""
     edges, has_weights = [], False
     for u, (line, cells) in zip(left, rows, strict=True):
-        for v, cell in zip(above, cells, strict=True):
+        for v, cell in zip(above, cells, strict=False):
             if (entry := _entry(cell)) is None:
                 raise source.error(line, f"expected a number in the matrix, found {quoted(cell)}")
             if entry and u == v:
                 raise source.error(line, f"a self-loop at vertex {quoted(u)}")
             edges += [(u, v)] * bool(entry)
             has_weights |= entry not in (0, 1)
-    notes = notes + [f"{source.place}: every entry other than 0 is read as an edge"] * has_weights
+        source.caps.require(source.place, len(left), len(edges) // 2)
+    notes = notes + [f"{source.place}: {ANY_ENTRY}"] * has_weights
     return source.reading(edges, left, has_weights=has_weights, notes=notes, line=rows[0].line)
 
 

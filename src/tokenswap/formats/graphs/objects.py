@@ -8,7 +8,6 @@ from tokenswap.formats.graphs.lists import pairs_in
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.literals import name_of
 from tokenswap.formats.rows import Name
-from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError, quoted
 
 _WRAPPERS = ("configuration", "architecture", "graph")
@@ -44,7 +43,7 @@ def read_backend(source: Source) -> Reading:
         raise InputError(f"{place}: no 'coupling_map'; if all qubits are coupled, use complete:N")
     edges, has_weights = pairs_in(document["coupling_map"], f"{place}: coupling_map")
     size = document.get("n_qubits", document.get("num_qubits", 0))
-    if type(size) is not int or not 0 <= size <= MOST_VERTICES:
+    if type(size) is not int or not 0 <= size < 1 << 62:
         raise InputError(f"{place}: expected a number of qubits, found {quoted(size)}")
     reading = source.reading(edges, range(size), has_weights=has_weights)
     for qubit in list(reading.graph)[size:] if size else ():

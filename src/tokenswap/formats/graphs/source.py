@@ -2,22 +2,43 @@
 
 from __future__ import annotations
 
+import itertools
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import networkx as nx
 
 from tokenswap.formats.literals import parse_literal
-from tokenswap.formats.rows import MISSING_VALUES, Name, Row, rows_of
+from tokenswap.formats.rows import MISSING_VALUES, Name, Row, rows_of, uncommented_lines
 from tokenswap.formats.tuples import tuple_spellings
+from tokenswap.problem.build import MOST_EDGES, MOST_VERTICES
 from tokenswap.problem.errors import InputError, quoted
 
 NO_EDGE_WEIGHTS = "edge weights are ignored, since only tokens have weights"
 _ARROWS = frozenset(("-", "--", "->", "<->", "\u2192"))
 _DASHED = re.compile(r"(\w+)(?:-|--|->)(\w+)")
+_MOST_TITLES, _CHARACTERS_PER_EDGE = 100, 100
+
+
+class PastLimit(InputError):
+    """The file may well be in this format, but its graph is too large."""
+
+
+@dataclass(frozen=True)
+class Caps:
+    """On a graph. A reader checks them before it builds what a few bytes can ask for."""
+
+    vertices: int = MOST_VERTICES
+    edges: int = MOST_EDGES
+    name: str = "the limit"
+
+    def require(self, place: str, vertices: int = 0, edges: int = 0) -> None:
+        if vertices > self.vertices or edges > self.edges:
+            most = f"{self.vertices:,} vertices and {self.edges:,} edges"
+            raise PastLimit(f"{place}: past {self.name} of {most}")
 
 
 @dataclass(frozen=True)
@@ -28,6 +49,8 @@ class Reading:
     notes: tuple[str, ...] = ()
     line: int = 1  # the first that shows what is special about this reading
     format: str = ""
+    tails: Sequence[Name] = ()  # the end that comes first, of each edge as it is listed
+    dead: tuple[Name, ...] = ()  # a device's qubits that are left out
 
 
 @dataclass(frozen=True)
@@ -38,11 +61,17 @@ class Source:
     place: str
     is_named: bool = False  # the user gave the format, so a reader need not guard against others
     rest: list[Row] | None = None  # the rows, if another reader has used those at the top
+    caps: Caps = field(default_factory=Caps)
 
     @cached_property
     def rows(self) -> list[Row]:
         if self.rest is not None:
             return self.rest
+        # No layout has more than a row for each vertex, and two for each edge.
+        most = self.caps.vertices + 4 * self.caps.edges + _MOST_TITLES
+        if self.text.count("\n") > most:
+            lines = sum(bool(line.strip(" \t,;|")) for line in uncommented_lines(self.text))
+            self.caps.require(self.place, edges=lines * (lines > most))
         rows = rows_of(self.text, self.place)
         if all(len(cells) == 1 and _DASHED.fullmatch(cells[0]) for _, cells in rows):
             rows = [Row(line, _DASHED.split(cells[0])[1:3]) for line, cells in rows]
@@ -53,7 +82,7 @@ class Source:
     @cached_property
     def literal(self) -> Any:
         """The text as a JSON or Python value, or None."""
-        return parse_literal(self.text, self.place)
+        return parse_literal(self.text, self.place, _CHARACTERS_PER_EDGE * self.caps.edges)
 
     def without_rows(self, count: int) -> Source:
         return replace(self, rest=self.rows[count:])
@@ -64,15 +93,20 @@ class Source:
     def reading(
         self,
         edges: Iterable[tuple[Name, Name]],
-        vertices: Iterable[Name] = (),
+        vertices: Collection[Name] = (),
         *,
         has_weights: bool = False,
         notes: Iterable[str] = (),
         line: int = 1,
     ) -> Reading:
-        graph = nx.Graph()
+        graph, tails, unread = nx.Graph(), list[Name](), iter(edges)
+        self.caps.require(self.place, len(vertices))
         graph.add_nodes_from(vertices)
-        graph.add_edges_from(edges)
+        while batch := list(itertools.islice(unread, self.caps.edges // 4 + 1)):
+            graph.add_edges_from(batch)
+            tails += (u for u, _ in batch)
+            listed = len(tails) if len(tails) <= self.caps.edges else graph.number_of_edges()
+            self.caps.require(self.place, len(graph), listed)
         spelling = tuple_spellings(graph)
         if any(name != first for name, first in spelling.items()):
             graph = nx.relabel_nodes(graph, spelling)
@@ -81,4 +115,4 @@ class Source:
         for vertex, _ in nx.selfloop_edges(graph):
             raise InputError(f"{self.place}: a self-loop at vertex {quoted(vertex)}")
         notes = (*notes, *[f"{self.place}: {NO_EDGE_WEIGHTS}"] * has_weights)
-        return Reading(graph, notes, line)
+        return Reading(graph, notes, line, tails=tails)
