@@ -21,12 +21,12 @@ from distributed import LocalCluster
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.runtime.cluster import Cluster
+from tokenswap.cluster.connection import Cluster
 from tokenswap.runtime.run import Run
-from tokenswap.runtime.warm_up import load_kernels
 from tokenswap.search.now_or_never.attempt import TASKS_PER_THREAD, Attempt, task_quota
 from tokenswap.search.now_or_never.frontier import WHOLE_TREE, Frontier, Step
 from tokenswap.search.now_or_never.tree import PairTree
+from tokenswap.warm_up.compiling import load_kernels
 
 
 def largest_refutation(instance: tokenswap.Instance) -> Attempt:

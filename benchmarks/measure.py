@@ -26,7 +26,7 @@ from typing import Any
 
 import tokenswap
 from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.runtime.options import BACK_ENDS
+from tokenswap.problem.options import BACK_ENDS
 
 ROOT = Path(__file__).resolve().parent.parent
 HARD = ROOT / "benchmarks" / "suites" / "hard.jsonl"

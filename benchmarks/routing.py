@@ -20,7 +20,7 @@ import networkx as nx
 import rustworkx
 
 import tokenswap
-from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.warm_up.compiling import load_kernels
 
 SEEDS = range(100, 100 + int(os.environ.get("SEEDS", "5")))
 # IBM's Falcon processors, as in Qiskit's fake backends.

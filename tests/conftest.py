@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.warm_up.compiling import load_kernels
 
 settings.register_profile(
     "seeded",

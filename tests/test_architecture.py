@@ -92,7 +92,7 @@ def test_the_checker_has_no_float_and_no_guessed_dtype():
                     sides = node.left, *node.comparators
                     is_fault = any(isinstance(side, ast.List | ast.ListComp) for side in sides)
                 case ast.BinOp(op=ast.Div()) | ast.AugAssign(op=ast.Div()):
-                    is_fault = file.stem != "kernel_cache"  # which joins paths
+                    is_fault = file.stem != "cache"  # which joins paths
                 case _:
                     is_fault = isinstance(node, ast.Constant) and isinstance(node.value, float)
             if is_fault:

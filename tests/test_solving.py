@@ -7,7 +7,7 @@ import pytest
 
 import tokenswap
 from tokenswap.cli import main
-from tokenswap.runtime.options import METHOD_NAMES
+from tokenswap.problem.options import METHOD_NAMES
 
 FOREST = {"edges": [[0, 1], [1, 2], [3, 4]], "start": [2, 1, 0, 4, 3]}
 

@@ -18,10 +18,10 @@ from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.formulations.local_clock_edges import cuts
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.processes.side_by_side import side_by_side
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.run import Run
-from tokenswap.runtime.side_by_side import side_by_side
-from tokenswap.runtime.warm_up import ROUTING, ensure_compiled, is_compiled, is_in_use
+from tokenswap.warm_up.compiling import ROUTING, ensure_compiled, is_compiled, is_in_use
 
 if TYPE_CHECKING:
     from tokenswap.heuristics.routing import Router

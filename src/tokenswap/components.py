@@ -15,6 +15,7 @@ from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import can_branch
 from tokenswap.checkpoints.file import MISFITS, CheckpointFile
 from tokenswap.checkpoints.runs import resume, state_of
+from tokenswap.cluster.connection import Cluster
 from tokenswap.least_depth import depth_method, economise
 from tokenswap.methods import METHODS, Choices, require_applicable
 from tokenswap.problem.errors import InputError, NotApplicable
@@ -25,7 +26,6 @@ from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, depth_of, replay
 from tokenswap.problem.result import Progress, Result
 from tokenswap.proofs.document import make_proof
-from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.depth_run import DepthRun
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run

@@ -15,12 +15,12 @@ from tokenswap.bounds.depth import depth_bound
 from tokenswap.methods import METHODS, Choices, Method
 from tokenswap.models.depths import SOLVERS, solve_depths
 from tokenswap.problem.errors import InputError, NotApplicable
-from tokenswap.runtime.child import Child
+from tokenswap.problem.options import BACK_ENDS
+from tokenswap.processes.child import Child
+from tokenswap.processes.side_by_side import side_by_side
 from tokenswap.runtime.evidence import DepthBoundEvidence
-from tokenswap.runtime.options import BACK_ENDS
 from tokenswap.runtime.run import Run
-from tokenswap.runtime.side_by_side import side_by_side
-from tokenswap.runtime.warm_up import DEPTH, ensure_compiled, is_compiled
+from tokenswap.warm_up.compiling import DEPTH, ensure_compiled, is_compiled
 
 _EXACT_VERTICES = 50  # up to here the model has all workers, and with no limit goes on to a proof
 _MOST_MODEL_VERTICES = 150  # for `auto`; beyond, not even its first depth is decided

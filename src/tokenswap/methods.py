@@ -25,12 +25,12 @@ from tokenswap.models.engines import Engine, solve_alone
 from tokenswap.models.formulations.layered import require_size
 from tokenswap.models.formulations.table import LEAST_HEAVY_RATIO, chosen_formulation
 from tokenswap.problem.errors import NotApplicable
+from tokenswap.problem.options import BACK_ENDS
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.evidence import Evidence
-from tokenswap.runtime.options import BACK_ENDS
 from tokenswap.runtime.run import Run
-from tokenswap.runtime.warm_up import ensure_compiled, is_compiled
 from tokenswap.search.exhaustive.in_python import dijkstra
+from tokenswap.warm_up.compiling import ensure_compiled, is_compiled
 
 TINY = 40_320  # arrangements that plain Python searches faster than kernels load
 MOST_SEARCH_VERTICES = 200

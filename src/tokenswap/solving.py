@@ -14,11 +14,7 @@ from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.numbers import Number
-from tokenswap.problem.result import Progress, Result
-from tokenswap.proofs.document import instance_digest
-from tokenswap.runtime.child import ChildDied
-from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.options import (
+from tokenswap.problem.options import (
     checked_budget,
     checked_bytes,
     checked_method,
@@ -27,6 +23,10 @@ from tokenswap.runtime.options import (
     checked_seconds,
     checked_workers,
 )
+from tokenswap.problem.result import Progress, Result
+from tokenswap.processes.child import ChildDied
+from tokenswap.proofs.document import instance_digest
+from tokenswap.runtime.limits import Limits
 
 
 def solve(

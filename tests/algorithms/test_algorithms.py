@@ -18,10 +18,10 @@ from tokenswap.algorithms.shorten import shorten
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.methods import METHODS
+from tokenswap.problem.options import METHOD_NAMES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import formulas
-from tokenswap.runtime.options import METHOD_NAMES
 from tokenswap.studies.generators import spider_edges
 
 APPROXIMATIONS = [happy_swaps, cycle_swaps, vaughan_portier_swaps]

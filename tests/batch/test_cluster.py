@@ -12,7 +12,7 @@ import tokenswap
 from tokenswap.batch import cluster as on_dask
 from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
-from tokenswap.runtime.cluster import Cluster, ClusterLost
+from tokenswap.cluster.connection import Cluster, ClusterLost
 from tokenswap.search.now_or_never import attempt
 from tokenswap.search.now_or_never.frontier import Frontier
 

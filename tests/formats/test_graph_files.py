@@ -13,7 +13,7 @@ from support import ROOT
 import tokenswap
 from tokenswap.cli import main
 from tokenswap.formats.graphs.choice import MARKED, ROWS
-from tokenswap.runtime.options import GRAPH_FORMATS
+from tokenswap.problem.options import GRAPH_FORMATS
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 INPUTS = ROOT / "tests" / "inputs"

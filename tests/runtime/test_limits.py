@@ -14,7 +14,7 @@ import pytest
 from support import command
 
 import tokenswap
-from tokenswap.runtime.child import Child
+from tokenswap.processes.child import Child
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.memory import cgroup_limits
 

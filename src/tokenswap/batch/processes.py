@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.child import Child, ChildDied, Send
+from tokenswap.problem.options import available_cores, checked_workers
+from tokenswap.processes.child import Child, ChildDied, Send
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.options import available_cores, checked_workers
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")

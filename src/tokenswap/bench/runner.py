@@ -20,12 +20,12 @@ from tokenswap.bench.suites import Case
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.numbers import as_number, exact
+from tokenswap.problem.options import available_cores
+from tokenswap.processes.child import Child, ChildDied
 from tokenswap.proofs.document import instance_digest
 from tokenswap.proofs.verifying import verify
-from tokenswap.runtime.child import Child, ChildDied
 from tokenswap.runtime.limits import ProcessLimits
 from tokenswap.runtime.memory import machine_memory
-from tokenswap.runtime.options import available_cores
 
 Record = dict[str, Any]
 LOG_VERSION = 1

@@ -22,11 +22,11 @@ from typing import Any, Literal
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
+from tokenswap.problem.options import MODEL_NAMES, checked_method, checked_model
 from tokenswap.problem.result import Result
-from tokenswap.runtime.child import Send
-from tokenswap.runtime.options import MODEL_NAMES, checked_method, checked_model
-from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.processes.child import Send
 from tokenswap.solving import solve
+from tokenswap.warm_up.compiling import load_kernels
 
 _BASELINES = {
     "textbook-sat": "tokenswap.bench.baselines:textbook_sat",

@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from tokenswap.bounds.packing import Pack
+from tokenswap.kernels.arrays import Array, Floats
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array, Floats
 
 _LEAST_CLOSED = 0.03  # of the samples; a second tile doubles a pair's work
 

@@ -17,7 +17,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds.simd import (
+from tokenswap.kernels.arrays import Floats, Ints
+from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.simd import (
     LANES,
     add,
     load,
@@ -29,8 +31,6 @@ from tokenswap.bounds.simd import (
     sub,
     total,
 )
-from tokenswap.runtime.arrays import Floats, Ints
-from tokenswap.runtime.jit import kernel
 
 f32 = np.float32
 _CLOSED = 4  # tiles of `scratch` before those of the closed layer

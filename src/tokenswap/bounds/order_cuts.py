@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from tokenswap.bounds.table import Table, make_table
+from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array, Ints
 
 WEIGHT = 6  # its column
 

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds.simd import LANES, add, load, mul, splat, store, sub, total
-from tokenswap.runtime.arrays import Floats, Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Floats, Ints
+from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.simd import LANES, add, load, mul, splat, store, sub, total
 
 LEAD, LEAD_ANCHOR, LEAD_RATE, PRICE, PRICE_ANCHOR, PRICE_RATE, WORK, ROWS = range(8)
 f32 = np.float32

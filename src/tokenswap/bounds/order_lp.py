@@ -11,8 +11,8 @@ import numpy as np
 
 from tokenswap.bounds import order_kernel
 from tokenswap.bounds.order_cuts import far_sides
+from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array, Ints
 
 # Usual sizes of a price, a weight and a lead, as in `pair_lp`. They affect only the speed.
 _PRICE, _WEIGHT, _LEAD = 0.1, 0.03, 3.0

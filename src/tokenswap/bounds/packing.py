@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from tokenswap.bounds.simd import LANES
-from tokenswap.runtime.arrays import Floats
+from tokenswap.kernels.arrays import Floats
+from tokenswap.kernels.simd import LANES
 
 
 def padded(length: int) -> int:

@@ -20,8 +20,8 @@ from tokenswap.bounds.order_lp import OrderLP
 from tokenswap.bounds.packing import Pack, padded
 from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import Table, least_beta, other_tokens
+from tokenswap.kernels.arrays import Array, Floats, Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array, Floats, Ints
 
 # Usual sizes of the variables, relative to a passing flow and to phi. Like the restart
 # constants below they were fitted on random trees, and affect only the speed.

@@ -12,7 +12,7 @@ from tokenswap.bounds import lp_kernel
 from tokenswap.bounds.pair_lp import START_SHARE, PairLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import Table, make_table
-from tokenswap.runtime.arrays import Array
+from tokenswap.kernels.arrays import Array
 
 _LINK = 2.0  # the usual size of a flow between phases, relative to a passing flow
 

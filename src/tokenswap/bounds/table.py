@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tokenswap.bounds.distance import heights
+from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array, Ints
 from tokenswap.runtime.evidence import TableEvidence
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from tokenswap.bounds.order_cuts import cut_shares, with_cuts
 from tokenswap.bounds.table import Table, other_tokens
 from tokenswap.bounds.tightening_kernel import lower_to_shortest_ways
+from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Ints
 
 _MOST_RISE = 4  # dearest swaps; any limit will do, and entries out of reach need one
 

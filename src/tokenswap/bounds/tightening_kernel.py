@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Ints
+from tokenswap.kernels.jit import kernel
 
 UNREACHED = 1 << 61
 

@@ -9,7 +9,7 @@ import argparse
 
 from tokenswap.cli.common import LiveLine, add_json, add_objective, add_scheduler, note, show
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.options import (
+from tokenswap.problem.options import (
     checked_bytes,
     checked_objective,
     checked_seconds,

@@ -7,7 +7,7 @@ from typing import Any
 
 from tokenswap.cli.common import LiveLine, add_batch, add_json, add_model, note, show
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.options import CERTIFIED
+from tokenswap.problem.options import CERTIFIED
 
 _MOST_SAVED = 5
 

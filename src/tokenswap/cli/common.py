@@ -12,7 +12,7 @@ from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
 from typing import Any, Self, TextIO
 
-from tokenswap.runtime.options import GRAPH_FORMATS, MODEL_NAMES
+from tokenswap.problem.options import GRAPH_FORMATS, MODEL_NAMES
 
 
 def note(text: str) -> None:

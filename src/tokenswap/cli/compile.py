@@ -12,10 +12,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.cli.checker_exercise import call_kernels
-    from tokenswap.runtime.warm_up import load_kernels
+    from tokenswap.warm_up.compiling import EVERYTHING, load_kernels
 
-    load_kernels(lambda message: note(f"tokenswap: {message}"))
-    call_kernels()  # the proof checker has its own
+    load_kernels(lambda message: note(f"tokenswap: {message}"), EVERYTHING)
     print("the kernels are compiled")
     return 0

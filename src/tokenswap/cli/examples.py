@@ -17,7 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import example_files, read_instance
-    from tokenswap.runtime.options import checked_choice
+    from tokenswap.problem.options import checked_choice
 
     files = example_files()
     if options.name is not None:

@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.models.formulations.table import chosen_formulation
     from tokenswap.problem.instance import parts_of
     from tokenswap.problem.numbers import exact
-    from tokenswap.runtime.options import checked_model
+    from tokenswap.problem.options import checked_model
     from tokenswap.solving import solve
 
     require_writable(options.output, [options.file])

@@ -6,7 +6,7 @@ import argparse
 from decimal import Decimal, InvalidOperation
 
 from tokenswap.cli.common import add_json, add_output
-from tokenswap.runtime.options import FAMILIES
+from tokenswap.problem.options import FAMILIES
 
 
 def _weights(text: str) -> int | list[Decimal]:

@@ -141,8 +141,8 @@ def _verify(options: argparse.Namespace) -> int:
 
 
 def _verifier(options: argparse.Namespace) -> Callable[..., dict[str, Any]]:
+    from tokenswap.problem.options import checked_count
     from tokenswap.reduction.by_solver import DEFAULT_SECONDS, MOST_VERTICES, verify_by_solver
-    from tokenswap.runtime.options import checked_count
 
     seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
     if options.sweep is None:

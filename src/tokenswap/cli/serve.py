@@ -10,7 +10,7 @@ import os
 
 from tokenswap.cli.common import note
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.options import checked_bytes, checked_count, checked_seconds, checked_workers
+from tokenswap.problem.options import checked_bytes, checked_count, checked_seconds, checked_workers
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -24,8 +24,8 @@ from tokenswap.cli.common import (
     show,
 )
 from tokenswap.cli.signals import answer_is_ready
+from tokenswap.problem import options as checks
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime import options as checks
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance

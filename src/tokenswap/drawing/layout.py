@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from tokenswap.drawing.spider_layout import spider_layout
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array
 
 _ROUNDS, _PARTINGS = 120, 400
 _ROOMY, _CURL = 30, 0.7  # a larger tree's far branches are drawn nearer, to fill the frame

@@ -10,8 +10,8 @@ from tokenswap.drawing import shapes, svg
 from tokenswap.drawing.scene import make_scene
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
+from tokenswap.problem.options import checked_count
 from tokenswap.problem.result import Result
-from tokenswap.runtime.options import checked_count
 
 _MOST_FRAMES = 200
 

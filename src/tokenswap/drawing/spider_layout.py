@@ -6,9 +6,9 @@ import math
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.chains import hubs_of, ways
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Array
 
 _LONG = 4  # vertices of the second longest leg; a spider with less looks well as any tree
 _SHORTEST_ROW, _LONGEST_STRAIGHT = 4, 8

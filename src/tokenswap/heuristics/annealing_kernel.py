@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import math
 
-from tokenswap.runtime.arrays import Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Ints
+from tokenswap.kernels.jit import kernel
 
 LEG, COLOUR = range(2)
 NOW, TRIAL, BEST = range(3)  # sequences of visits

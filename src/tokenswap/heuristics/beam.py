@@ -8,8 +8,8 @@ from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.table import Table
 from tokenswap.heuristics import beam_kernel
 from tokenswap.heuristics.beam_kernel import PAID, WASTED
+from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.run import Run
 from tokenswap.states import store_kernel
 from tokenswap.states.packed import Packed

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.runtime.arrays import Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Ints
+from tokenswap.kernels.jit import kernel
 from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, WORDS, slot_of, swapped
 
 PAID, WASTED = 3, 4  # a child's columns, beside COST, PARENT and EDGE

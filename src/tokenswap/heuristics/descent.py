@@ -21,8 +21,8 @@ from tokenswap.algorithms.shorten import shorten
 from tokenswap.heuristics import descent_kernel
 from tokenswap.heuristics.descent_kernel import BEST_LEVEL, BEST_ROW, COUNT, LEVEL
 from tokenswap.heuristics.routing import Router, as_swaps, distance_matrix
+from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.run import Run
 
 _POWERS = (1.5, 2.0, 1.25, 1.1, 2.5)

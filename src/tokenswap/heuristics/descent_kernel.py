@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Array, Floats, Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array, Floats, Ints
+from tokenswap.kernels.jit import kernel
 
 LEVEL, COUNT, BEST_LEVEL, BEST_ROW = range(4)
 

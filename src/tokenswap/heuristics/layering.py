@@ -15,9 +15,9 @@ import numpy as np
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.heuristics import layering_kernel
 from tokenswap.heuristics.routing import as_array, distance_matrix, homes_of
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.runtime.arrays import Array
 from tokenswap.runtime.run import Run
 
 _SLICE = 3_000_000  # edges offered a change between looks at the limits

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Array
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array
+from tokenswap.kernels.jit import kernel
 
 HELD, END = range(2)  # rows of `work`
 

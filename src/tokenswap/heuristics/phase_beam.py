@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tokenswap.runtime.arrays import Array, Ints
+from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.runtime.run import Run
 from tokenswap.states import chain_kernel
 from tokenswap.states.chain_kernel import BEST_COST, BEST_NODE, MOVES_PER_WAY, NEXT_PHASE

@@ -11,8 +11,8 @@ import numpy as np
 from tokenswap.algorithms.assignment import destinations
 from tokenswap.heuristics import routing_kernel
 from tokenswap.heuristics.routing_kernel import FAR, HELD, HOME, PLACE, ROWS
+from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.arrays import Array, Ints
 from tokenswap.runtime.run import Run
 
 _SLICE = 200_000  # swaps between looks at the limits

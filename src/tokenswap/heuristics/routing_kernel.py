@@ -7,8 +7,8 @@ holds the distances to one vertex modulo 4, four to a byte, which tells nearer f
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Array, Bytes, Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array, Bytes, Ints
+from tokenswap.kernels.jit import kernel
 
 HELD, HOME, FAR, KNOWN, QUEUE, LEVEL, PLACE, ROWS = range(8)  # of `state`
 

@@ -9,7 +9,7 @@ import networkx as nx
 
 from tokenswap.interop.swapper import route, undirected
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.options import checked_objective, checked_seconds
+from tokenswap.problem.options import checked_objective, checked_seconds
 
 try:
     from qiskit.circuit.library import SwapGate

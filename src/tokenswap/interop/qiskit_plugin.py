@@ -40,7 +40,7 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         from qiskit.transpiler.passes.synthesis.hls_plugins import TokenSwapperSynthesisPermutation
 
         from tokenswap.interop.swapper import route
-        from tokenswap.runtime.options import checked_objective, checked_seconds
+        from tokenswap.problem.options import checked_objective, checked_seconds
 
         _require_spelt_right(options)
         objective = checked_objective(options.get("objective", "cost"))

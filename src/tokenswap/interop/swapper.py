@@ -15,9 +15,9 @@ from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.methods import TINY
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.runtime.options import checked_objective, checked_seconds
-from tokenswap.runtime.warm_up import DEPTH, SEARCH, load_kernels
+from tokenswap.problem.options import checked_objective, checked_seconds
 from tokenswap.solving import solve
+from tokenswap.warm_up.compiling import DEPTH, SEARCH, load_kernels
 
 _TINY_SECONDS = 0.5  # that plain Python may need for a tiny instance
 

@@ -10,7 +10,7 @@ from tokenswap.models.formulations.depth import DepthModel
 from tokenswap.models.messages import Found, GaveUp, Message, Proved
 from tokenswap.models.model import IsTrue, Model, Reports, TooLarge
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.child import Child, Send
+from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.evidence import DepthLogEvidence, packed_log
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run

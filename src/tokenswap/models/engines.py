@@ -10,7 +10,7 @@ from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.messages import Found, GaveUp, Message, Proved, Standing
 from tokenswap.models.model import TooLarge
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.child import Child, Send
+from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 

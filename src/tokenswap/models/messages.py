@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime import child
+from tokenswap.processes import child
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.run import cost_step
 

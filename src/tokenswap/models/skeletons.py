@@ -19,7 +19,7 @@ from tokenswap.models.messages import Proved
 from tokenswap.models.model import IsTrue, Model, Reports
 from tokenswap.models.unary import at_least
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.child import Send
+from tokenswap.processes.child import Send
 from tokenswap.runtime.evidence import packed_log
 
 Profile = tuple[int, ...]

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.fields import SAFE, integers, scale_of
-from tokenswap.runtime.arrays import Array
 
 _ROUND = 300_000  # steps of each worker, before the nodes that are left are dealt out again
 _MOST_RISES = 40_000_000  # tokens³ x arcs; the solver's own limit is lower

@@ -12,8 +12,8 @@ from typing import Any
 from numpy import sign
 from numpy import uint64 as at  # as an index, it spares the test for a negative one
 
-from tokenswap.runtime.arrays import Array
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array
+from tokenswap.kernels.jit import kernel
 
 SLACK, SWAPS, TOKENS = range(3)
 SHUT = -(1 << 62)  # in place of what an edge adds, while its pair is closed

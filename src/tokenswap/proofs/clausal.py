@@ -14,9 +14,9 @@ from functools import partial
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.crew import ALONE, Crew
-from tokenswap.runtime.arrays import Array
 
 _DELETION = 1 << 40  # stands for "d" while the text is read as numbers
 _SLICE = 20_000  # steps between chances for Ctrl-C

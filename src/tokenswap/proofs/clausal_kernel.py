@@ -7,8 +7,8 @@ of `watches`, whose rows are a clause's place and another of its literals.
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Array
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array
+from tokenswap.kernels.jit import kernel
 
 GIVEN, CLAIMED, DELETED = range(3)  # what a step does with its clause
 REFUTED = -1  # in place of the trail's length, once the clauses contradict each other

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.fields import SAFE, integers
-from tokenswap.runtime.arrays import Array
 
 
 class Cuts:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from tokenswap.bounds.phases import Phases
+from tokenswap.kernels.arrays import Array
 from tokenswap.models.clauses import Clauses
 from tokenswap.models.formulations.epochs import Epochs, Skeleton
 from tokenswap.models.formulations.local_clock import is_in_reach
@@ -26,7 +27,6 @@ from tokenswap.proofs.fields import (
 )
 from tokenswap.proofs.sweep import Potential, require_no_schedule
 from tokenswap.proofs.table import require_consistent
-from tokenswap.runtime.arrays import Array
 
 
 def check_epochs(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:

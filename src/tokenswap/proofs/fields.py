@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.runtime.arrays import Array
 from tokenswap.runtime.evidence import LOG_GROWTH, TABLE_GROWTH, Growth
 
 SAFE = 1 << 61  # sums below this are exact in int64

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.chains import pieces, ways
 from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Edge, Puzzle
@@ -17,7 +18,6 @@ from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import sweep_kernel
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.cuts import Cuts
-from tokenswap.runtime.arrays import Array
 from tokenswap.runtime.memory import machine_memory
 
 _BATCH, _BATCH_BYTES, _BATCHES_PER_WORKER = 4000, 1 << 25, 4
@@ -84,7 +84,7 @@ def require_no_schedule(
 
 @cache
 def _compiled() -> tuple[Any, Any]:
-    from tokenswap.runtime.jit import kernel
+    from tokenswap.kernels.jit import kernel
 
     return kernel(sweep_kernel.expand), kernel(sweep_kernel.admit)
 

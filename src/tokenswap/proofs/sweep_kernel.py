@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from tokenswap.runtime.arrays import Array
+from tokenswap.kernels.arrays import Array
 
 
 def expand(

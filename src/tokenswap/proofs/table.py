@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.chains import hubs_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
@@ -18,7 +19,6 @@ from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.fields import SAFE, integers, scale_of
 from tokenswap.proofs.heavy import HeavyBound, lightened
 from tokenswap.proofs.sweep import Potential, require_no_schedule
-from tokenswap.runtime.arrays import Array
 
 
 def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:

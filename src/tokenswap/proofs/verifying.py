@@ -12,12 +12,12 @@ from typing import Any
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.numbers import Number, as_number, exact, for_json
+from tokenswap.problem.options import available_cores, checked_objective, checked_workers
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, depth_of, replay_by_vertex, require_layers
 from tokenswap.problem.result import Result
 from tokenswap.proofs.crew import ALONE, Crew
 from tokenswap.proofs.document import evidence_in
-from tokenswap.runtime.options import available_cores, checked_objective, checked_workers
 
 HAPPY_LEAVES_FIXED = "happy leaves fixed"
 _COST_DIGITS = 60

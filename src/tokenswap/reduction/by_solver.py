@@ -9,10 +9,10 @@ from typing import Any
 
 from tokenswap.bounds.size import MOST_HEAVY_TOKENS
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.options import checked_seconds
 from tokenswap.reduction.reports import read_cover
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.reduction.verification import verify_reduction
-from tokenswap.runtime.options import checked_seconds
 from tokenswap.solving import solve
 
 DEFAULT_SECONDS = 600.0  # for each budget

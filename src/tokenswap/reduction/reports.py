@@ -9,6 +9,7 @@ from tokenswap.components import MOST_SWAPS
 from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import json_name
+from tokenswap.problem.options import checked_count
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.reduction.covers import (
     cover_from_steps,
@@ -18,7 +19,6 @@ from tokenswap.reduction.covers import (
     steps_of,
 )
 from tokenswap.reduction.spider import Spider, least_constants
-from tokenswap.runtime.options import checked_count
 
 _MOST_EMBEDDED = 200_000
 

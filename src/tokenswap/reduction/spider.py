@@ -12,7 +12,7 @@ import networkx as nx
 from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
-from tokenswap.runtime.options import checked_count
+from tokenswap.problem.options import checked_count
 
 MOST_GRAPH_VERTICES = 50
 LEFT, RIGHT = "left", "right"

@@ -12,6 +12,7 @@ import networkx as nx
 
 from tokenswap.batch.processes import Batch
 from tokenswap.problem.instance import json_name
+from tokenswap.problem.options import checked_count
 from tokenswap.reduction.blocks import replay_blocks
 from tokenswap.reduction.covers import (
     cover_from_steps,
@@ -21,7 +22,6 @@ from tokenswap.reduction.covers import (
 )
 from tokenswap.reduction.lower_bound import lower_bound
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
-from tokenswap.runtime.options import checked_count
 
 MOST_SWEPT_VERTICES = 10
 

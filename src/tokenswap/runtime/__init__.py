@@ -1,1 +1,1 @@
-"""What every method runs on: options, limits, the best answer so far, processes and kernels."""
+"""A solve in progress: its limits, its best schedule and bound, and the evidence."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tokenswap.runtime.arrays import Ints
+    from tokenswap.kernels.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)

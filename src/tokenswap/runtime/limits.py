@@ -12,8 +12,8 @@ from typing import TypeVar
 
 import psutil
 
+from tokenswap.problem.options import available_cores
 from tokenswap.runtime.memory import machine_memory
-from tokenswap.runtime.options import available_cores
 
 T = TypeVar("T")
 

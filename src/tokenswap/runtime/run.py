@@ -8,8 +8,8 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.puzzle import Played, Puzzle, Swaps
-from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.limits import Limits
 

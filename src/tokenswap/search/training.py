@@ -10,7 +10,7 @@ from tokenswap.bounds.table import Table, fits
 from tokenswap.bounds.tightening import tightened
 from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
-from tokenswap.runtime.arrays import Array
+from tokenswap.kernels.arrays import Array
 from tokenswap.runtime.run import Run, State
 from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course

@@ -23,8 +23,8 @@ from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.text import decode
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.options import CERTIFIED, GRAPH_FORMATS, METHOD_NAMES
 from tokenswap.proofs.verifying import verify
-from tokenswap.runtime.options import CERTIFIED, GRAPH_FORMATS, METHOD_NAMES
 from tokenswap.service import jobs, scenes, schemas
 from tokenswap.service.examples import examples
 from tokenswap.service.guard import Guard

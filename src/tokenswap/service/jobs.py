@@ -25,11 +25,7 @@ from tokenswap.methods import METHODS, require_applicable
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.problem.result import Progress
-from tokenswap.proofs.verifying import verify
-from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
-from tokenswap.runtime import child
-from tokenswap.runtime.options import (
+from tokenswap.problem.options import (
     checked_budget,
     checked_bytes,
     checked_choice,
@@ -38,11 +34,15 @@ from tokenswap.runtime.options import (
     checked_objective,
     checked_seconds,
 )
-from tokenswap.runtime.warm_up import load_kernels
+from tokenswap.problem.result import Progress
+from tokenswap.processes import child
+from tokenswap.proofs.verifying import verify
+from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.service.history import History
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
 from tokenswap.solving import solve
 from tokenswap.studies.certification import Plan
+from tokenswap.warm_up.compiling import load_kernels
 
 Request = dict[str, Any]
 Report = Callable[[dict[str, Any]], None]

@@ -24,7 +24,7 @@ from tokenswap.formats.text import Typed, Upload
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, NotApplicable, quoted
 from tokenswap.problem.instance import Instance
-from tokenswap.runtime.options import checked_count
+from tokenswap.problem.options import checked_count
 from tokenswap.service.jobs import flag_in, instance_in
 from tokenswap.service.settings import MOST_EDGES, MOST_VERTICES
 

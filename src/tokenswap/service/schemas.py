@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 from tokenswap.bench.suites import BUILT_IN
-from tokenswap.runtime.options import (
+from tokenswap.problem.options import (
     CERTIFIED,
     GRAPH_FORMATS,
     METHOD_NAMES,

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.runtime.arrays import Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Ints
+from tokenswap.kernels.jit import kernel
 from tokenswap.states.cut_kernel import Order, place, recount
 from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS, slot_of
 

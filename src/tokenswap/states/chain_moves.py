@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.chains import pieces, ways
 from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.runtime.arrays import Ints
 from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE
 from tokenswap.states.course import Course
 from tokenswap.states.cuts import CutIndex

@@ -20,8 +20,8 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.runtime.arrays import Array, Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.kernels.jit import kernel
 
 Order = tuple[Ints, Ints, Ints, Array, Array, Array, Ints, Ints]
 GAIN, DONE, SPARE = range(3)  # rows of the tally

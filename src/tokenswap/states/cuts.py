@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from tokenswap.bounds.order_cuts import WEIGHT, far_sides
+from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Ints
 from tokenswap.states.cut_kernel import GAIN, Order
 
 

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from tokenswap.bounds.table import Table
+from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Ints
 from tokenswap.runtime.limits import Limits
 from tokenswap.states import store_kernel
 from tokenswap.states.store_kernel import EDGE, PARENT, WORDS

@@ -11,8 +11,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.runtime.arrays import Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Ints
+from tokenswap.kernels.jit import kernel
 
 COST, PARENT, EDGE, PENDING, WORDS = range(5)
 NEVER = 1 << 62

@@ -17,9 +17,9 @@ import numpy as np
 from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.checkpoints.forms import require
+from tokenswap.kernels.arrays import Bytes
+from tokenswap.problem.options import checked_count
 from tokenswap.problem.puzzle import Edge
-from tokenswap.runtime.arrays import Bytes
-from tokenswap.runtime.options import checked_count
 from tokenswap.studies import census_kernel
 from tokenswap.studies.census_kernel import UNSEEN
 

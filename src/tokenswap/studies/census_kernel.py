@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Bytes, Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Bytes, Ints
+from tokenswap.kernels.jit import kernel
 
 UNSEEN = 255
 

@@ -19,11 +19,11 @@ from tokenswap.models.engines import Engine
 from tokenswap.models.formulations.table import chosen_formulation
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.options import CERTIFIED, checked_count, checked_model, checked_seconds
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Result
-from tokenswap.runtime.child import Child
+from tokenswap.processes.child import Child
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.options import CERTIFIED, checked_count, checked_model, checked_seconds
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
 from tokenswap.studies.cases import ROUND, Case, groups, simpler_cases

@@ -12,8 +12,8 @@ from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.numbers import Number
+from tokenswap.problem.options import FAMILIES, checked_count
 from tokenswap.problem.puzzle import Edge
-from tokenswap.runtime.options import FAMILIES, checked_count
 
 
 def generate(

@@ -24,7 +24,7 @@ from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Caps, PastLimit, Reading, Source
 from tokenswap.formats.text import PathLike, Typed, is_file, label, read_text
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.options import checked_graph_format
+from tokenswap.problem.options import checked_graph_format
 
 Reader = Callable[[Source], Reading]
 

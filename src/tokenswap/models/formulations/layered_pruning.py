@@ -12,9 +12,9 @@ from __future__ import annotations
 import numpy as np
 
 from tokenswap.bounds.table import Table, other_tokens
+from tokenswap.kernels.arrays import Ints
 from tokenswap.models.formulations.layered import Exclusions
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.arrays import Ints
 
 
 def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:

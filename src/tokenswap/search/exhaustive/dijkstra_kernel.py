@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from tokenswap.runtime.arrays import Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Ints
+from tokenswap.kernels.jit import kernel
 from tokenswap.states.store_kernel import COST, EDGE, PARENT, WORDS, slot_of, swapped
 
 BEST, NEAR, FAR = range(3)

@@ -6,8 +6,8 @@ import math
 import time
 from dataclasses import replace
 
+from tokenswap.cluster.connection import Cluster, ClusterLost
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.cluster import Cluster, ClusterLost
 from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.now_or_never.frontier import Frontier, Part, Step

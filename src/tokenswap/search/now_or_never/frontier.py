@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.runtime.arrays import Array
 
 # A path from the root, a row for each branching: the edge, whether it was swapped, and whether
 # the other branch is owed. The part is the subtree at the path's end, and the branches owed.

@@ -11,8 +11,8 @@ from tokenswap.bounds.closed_layer import packed_pairs
 from tokenswap.bounds.order_cuts import cut_shares, rebate
 from tokenswap.bounds.table import Table
 from tokenswap.bounds.tightening import swap_shares
+from tokenswap.kernels.arrays import Array, Bytes, Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.arrays import Array, Bytes, Ints
 from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.search.now_or_never import tree_kernel
 from tokenswap.search.now_or_never.frontier import Part, Step

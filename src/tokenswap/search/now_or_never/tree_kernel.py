@@ -10,8 +10,8 @@ from __future__ import annotations
 import numpy as np
 
 from tokenswap.bounds.tightening_kernel import UNREACHED, relax
-from tokenswap.runtime.arrays import Array, Bytes, Ints
-from tokenswap.runtime.jit import kernel
+from tokenswap.kernels.arrays import Array, Bytes, Ints
+from tokenswap.kernels.jit import kernel
 from tokenswap.states.cut_kernel import Order, copy_tally, cross, cut_loss, set_to
 
 CEILING = 1 << 29  # distances are cut to this to fit int32; a smaller distance is still a bound

@@ -18,7 +18,7 @@ from tokenswap.models.messages import Found, Proved
 from tokenswap.models.model import TooLarge
 from tokenswap.models.skeletons import Complete, Listed, Question, find_cheapest, list_all
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.runtime.child import Child, Send
+from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.evidence import EpochsEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.skeletons.settling import Case, size_of

@@ -13,7 +13,7 @@ from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import fits
 from tokenswap.heuristics.annealing import anneal, is_spider
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
-from tokenswap.runtime.arrays import Ints
+from tokenswap.kernels.arrays import Ints
 from tokenswap.runtime.evidence import SkeletonEvidence, packed_tables
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.sweep.widening import Sweep

@@ -15,7 +15,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tokenswap.runtime.arrays import Ints
+from tokenswap.kernels.arrays import Ints
 from tokenswap.runtime.run import Run
 from tokenswap.states import chain_kernel
 from tokenswap.states.chain_kernel import BEST_COST, BEST_NODE

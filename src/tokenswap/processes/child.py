@@ -22,8 +22,8 @@ from typing import Any, Self, TypeVar
 import psutil
 
 from tokenswap.problem.errors import InputError
+from tokenswap.processes.watchdog import end_with
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.watchdog import end_with
 
 Argument = TypeVar("Argument")
 Message = TypeVar("Message")

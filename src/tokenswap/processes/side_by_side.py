@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 
-from tokenswap.runtime.child import Child, ChildDied
+from tokenswap.processes.child import Child, ChildDied
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 

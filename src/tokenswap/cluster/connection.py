@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any, Self
 
+from tokenswap.cluster.release import MISMATCH, guarded_runner
 from tokenswap.problem.errors import InputError
-from tokenswap.runtime.release import MISMATCH, guarded_runner
 
 _CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.05, 1.0
 _RETRIES = 2

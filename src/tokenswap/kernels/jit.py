@@ -9,7 +9,7 @@ from typing import Any
 
 import numba
 
-from tokenswap.runtime.kernel_cache import cache_folder
+from tokenswap.kernels.cache import cache_folder
 
 _borrowing_config = threading.Lock()
 unsaved: list[str] = []  # why, for each kernel that the cache did not take

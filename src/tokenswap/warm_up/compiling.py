@@ -3,22 +3,20 @@
 from __future__ import annotations
 
 import contextlib
-import importlib
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.child import Child, Send
-from tokenswap.runtime.kernel_cache import cache_folder
+from tokenswap.kernels.cache import cache_folder
+from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.run import Run
 
-# Each module calls some kernels once. Those of a group compile side by side.
-Group = tuple[str, ...]
-ROUTING: Group = ("tokenswap.heuristics.routing_exercise",)
-SEARCH: Group = ("tokenswap.heuristics.exercise", "tokenswap.search.exercise", *ROUTING)
-DEPTH: Group = ("tokenswap.heuristics.layering_exercise", *ROUTING)
+Group = tuple[str, ...]  # keys of `calls.CALLS`, which compile side by side
+ROUTING: Group = ("routing",)
+SEARCH: Group = ("tables", "searches", *ROUTING)
+DEPTH: Group = ("layering", *ROUTING)
+SOLVERS: Group = (*SEARCH, "layering")
+EVERYTHING: Group = (*SOLVERS, "checker")
 _ready: set[str] = set()
 
 
@@ -56,34 +54,27 @@ def ensure_compiled(limits: Limits, announce: Callable[[str], None], group: Grou
 
 
 @cache
-def load_kernels(
-    announce: Callable[[str], None] = lambda _: None, group: Group = (*SEARCH, DEPTH[0])
-) -> None:
+def load_kernels(announce: Callable[[str], None] = lambda _: None, group: Group = SOLVERS) -> None:
     """Bring the kernels into this process, for workers and for timing."""
     ensure_compiled(Limits(), announce, group)
-    for module in group:
-        _exercise(module)
+    for name in group:
+        _call(name)
 
 
-def _compile_in_child(module: str, folder: Path, limits: Limits) -> list[str]:
+def _compile_in_child(name: str, folder: Path, limits: Limits) -> list[str]:
     """Returns why kernels were not kept, if some were not."""
     with Child() as child:
-        causes = list(child.call(_exercise, module, limits))
+        causes = list(child.call(_call, name, limits))
     if not limits.stopped and not causes:
         with contextlib.suppress(OSError):
-            (folder / module).touch()
+            (folder / name).touch()
     return causes
 
 
-def _exercise(module: str, send: Send[str] = lambda _: None) -> None:
-    from tokenswap.runtime.jit import unsaved
+def _call(name: str, send: Send[str] = lambda _: None) -> None:
+    from tokenswap.kernels.jit import unsaved
+    from tokenswap.warm_up.calls import CALLS
 
-    def poor_run() -> Run:
-        star = Puzzle(((0, 1), (0, 2), (0, 3)), (0, 2, 1, 3), (0, 1, 2, 3), (1, 1, 1, 1))
-        run = Run(star, Limits(workers=1))
-        run.offer([(0, 1), (0, 2), (0, 1), (0, 3), (0, 3)])
-        return run
-
-    importlib.import_module(module).call_kernels(poor_run)
+    CALLS[name]()
     for cause in unsaved[:1]:
         send(cause)

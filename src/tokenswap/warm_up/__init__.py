@@ -1,0 +1,1 @@
+"""Compiling every kernel once, ahead of its first use."""

@@ -1,0 +1,84 @@
+"""One call of each kernel, on a tiny puzzle. Importing this loads them all."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.phase_lp import PhaseLP
+from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.table import distance_table
+from tokenswap.bounds.tightening import tightened
+from tokenswap.heuristics.annealing import anneal
+from tokenswap.heuristics.beam import improve_by_beam
+from tokenswap.heuristics.descent import Descent
+from tokenswap.heuristics.layering import Layering
+from tokenswap.heuristics.routing import Router, distance_matrix
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.verifying import check_component
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.run import Run
+from tokenswap.search.exhaustive.dijkstra import exhaustive
+from tokenswap.search.now_or_never.frontier import WHOLE_TREE
+from tokenswap.search.now_or_never.tree import PairTree, shares_of
+from tokenswap.search.sweep.retraining import proving_sweep
+
+_STAR = Puzzle(((0, 1), (0, 2), (0, 3)), (0, 2, 1, 3), (0, 1, 2, 3), (1, 1, 1, 1))
+
+
+def _poor_run() -> Run:
+    run = Run(_STAR, Limits(workers=1))
+    run.offer([(0, 1), (0, 2), (0, 1), (0, 3), (0, 3)])
+    return run
+
+
+def _routing() -> None:
+    Router(_STAR).route()
+    distance_matrix(_STAR)
+
+
+def _layering() -> None:
+    Layering(_poor_run()).economise(np.random.default_rng(0), lambda: False, 1)
+
+
+def _tables() -> None:
+    lp = PairLP(_STAR)
+    lp.order.begin()
+    lp.follow([Stage(1, 1)] * 2, lambda: False)
+    tightened(_STAR, lp.table())
+    improve_by_beam(_poor_run(), distance_table(_STAR), 2)
+    phases = Phases(replace(_STAR, weights=(9, 2, 1, 1)), 2, [(0, 3), (0, 3)])
+    PhaseLP(phases).run(1, lambda: False)
+    Descent(_poor_run()).improve(0)
+    anneal(run := _poor_run(), run.swaps, np.random.default_rng(0))
+
+
+def _searches() -> None:
+    run, table = _poor_run(), distance_table(_STAR)
+    tree = PairTree(_STAR, shares_of(table, table.scale))
+    tree.survey(run.budget, 1, np.random.default_rng(0), lambda: False)
+    tree.explore(run.budget, WHOLE_TREE, 100)
+    proving_sweep(run, table).widen(100)
+    exhaustive(_poor_run())
+
+
+def _checker() -> None:
+    require_refutation(1, [[1], [-1]], "0")
+    no_shares = np.zeros((4, 6, 4), int).tolist()
+    entry = {"kind": "branch", "scale": 1, "alpha": no_shares, "beta": no_shares}
+    check_component(replace(_STAR, start=(0, 2, 3, 1)), entry, 6)
+    line, tokens = tuple((v, v + 1) for v in range(7)), tuple(range(8))
+    check_component(Puzzle(line, tokens[::-1], tokens, (1,) * 8), {"kind": "table"}, 30)
+
+
+CALLS: dict[str, Callable[[], None]] = {
+    "routing": _routing,
+    "layering": _layering,
+    "tables": _tables,
+    "searches": _searches,
+    "checker": _checker,
+}
