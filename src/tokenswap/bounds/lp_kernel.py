@@ -15,9 +15,11 @@ which is the plain PDHG step for keep = 1 and reflect = 0.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tokenswap.kernels.arrays import Floats, Ints
+from tokenswap.kernels.arrays import Array, Floats, Ints
 from tokenswap.kernels.jit import kernel
 from tokenswap.kernels.simd import (
     LANES,
@@ -36,37 +38,117 @@ f32 = np.float32
 _CLOSED = 4  # tiles of `scratch` before those of the closed layer
 
 
+class Shape(NamedTuple):
+    pairs: Array
+    edges: Array
+    costs: Floats  # [c, k]: of their swap
+    others: Floats  # [c, k]: the k-tokens besides one c
+    off_edge: Floats  # [arc, b]: 1 where b is a vertex, and not on the arc
+
+
+class Tiles(NamedTuple):
+    table: Floats  # phi, its anchor and the objective
+    rates: Floats
+    scratch: Floats
+
+
+class ClosedTiles(NamedTuple):
+    """A pair with a slot has a second tile, as `closed_layer` explains. They need `keep` = 1."""
+
+    slot_of: Ints
+    homes: Ints
+    table: Floats
+    passing: Floats
+
+
+class Flows(NamedTuple):
+    passing: Floats
+    moving: Floats
+    swapping: Floats
+    passing_anchor: Floats
+    moving_anchor: Floats
+    swapping_anchor: Floats
+
+
+class Tolls(NamedTuple):
+    alpha: Floats
+    beta: Floats
+    toll: Floats
+    alpha_gradient: Floats
+    beta_gradient: Floats
+    toll_gradient: Floats
+
+
+class CutShares(NamedTuple):
+    row_of: Array
+    exchange: Floats  # what the cuts add to the moves with a row, and then those moves' flows
+    damping: Floats
+
+
+class Pace(NamedTuple):
+    passing: float
+    moving: float
+    swapping: float
+    keep: float
+    reflect: float
+
+
+class Half(NamedTuple):
+    """Of a pair's passing flows: c moves past k."""
+
+    c: int
+    k: int
+    phi: int  # where their tile is in the scratch; its gradient is two further
+    passing: Floats
+    anchor: Floats
+    first: int  # in those two
+    is_closed: bool
+
+
+class Link(NamedTuple):
+    """Between two phases' tables. All are flat."""
+
+    earlier: Floats
+    later: Floats
+    flows: Floats
+    anchor: Floats
+    earlier_gradient: Floats
+    later_gradient: Floats
+
+
 @kernel
 def step_pairs(
-    pairs: Ints, edges: Ints, costs: Floats, table: Floats, phi_rates: Floats,
-    passing: Floats, passing_anchor: Floats, swapping: Floats, swapping_anchor: Floats,
-    slot_of: Ints, homes: Ints, closed_table: Floats, closed_passing: Floats,
-    alpha: Floats, beta: Floats, toll: Floats,
-    alpha_gradient: Floats, beta_gradient: Floats, toll_gradient: Floats,
-    row_of: Ints, order: Floats, damping: Floats, scratch: Floats,
-    passing_rate: float, swapping_rate: float, keep: float, reflect: float,
-) -> None:  # fmt: skip
-    """Step each pair's flows and then its tiles, while they are in the cache.
-
-    `table` is phi, its anchor and the objective. `order` is what the order cuts add to the
-    shares of the moves that have a `row_of`, and then where those moves' flows are left for them.
-    A pair with a slot has a second tile, as `closed_layer` explains; those need `keep` = 1.
-    """
+    shape: Shape,
+    tiles: Tiles,
+    closed: ClosedTiles,
+    flows: Flows,
+    tolls: Tolls,
+    cuts: CutShares,
+    pace: Pace,
+) -> None:
+    """Step each pair's flows and then its tiles, while they are in the cache."""
+    pairs, edges, costs, _, _ = shape
+    table, phi_rates, scratch = tiles
+    slot_of, homes, closed_table, closed_passing = closed
+    passing, _, swapping, passing_anchor, _, swapping_anchor = flows
+    alpha, _, toll, alpha_gradient, _, toll_gradient = tolls
+    row_of, order, damping = cuts
+    _, _, swapping_rate, keep, reflect = pace
     width, arcs = table.shape[2], 2 * len(edges)
     tile = width * width
     for pair in range(len(pairs)):
         c, k, slot = pairs[pair, 0], pairs[pair, 1], slot_of[pair]
         after = _CLOSED * (slot >= 0)  # where in `scratch` a swap leads
         for layer in range(0, after + 1, _CLOSED):
-            tiles, at = (closed_table, slot) if layer else (table, pair)
-            flows, anchor = (closed_passing, closed_passing) if layer else (passing, passing_anchor)
-            fetch_tile(tiles, at, scratch, layer * tile)
-            for half in range(1 + (c != k)):
-                step_passing(
-                    edges, pairs[pair, half], pairs[pair, 1 - half], scratch, (layer + half) * tile,
-                    flows, anchor, (2 * at + half) * arcs * width, alpha, beta, alpha_gradient,
-                    beta_gradient, row_of, order, layer > 0, damping, passing_rate, keep, reflect,
-                )  # fmt: skip
+            own_table, at = (closed_table, slot) if layer else (table, pair)
+            values = closed_passing if layer else passing
+            anchor = closed_passing if layer else passing_anchor
+            fetch_tile(own_table, at, scratch, layer * tile)
+            for side in range(1 + (c != k)):
+                phi, first = (layer + side) * tile, (2 * at + side) * arcs * width
+                mover, passed = pairs[pair, side], pairs[pair, 1 - side]
+                half = Half(mover, passed, phi, values, anchor, first, layer > 0)
+                step_passing(edges, half, scratch, tolls, cuts, pace)
 
         cost, has_cuts = costs[c, k], damping.shape[1] > 1
         of_c, of_k, own_gradient, other_gradient = (
@@ -147,12 +229,12 @@ def step_tile(
 
 @kernel
 def step_passing(
-    edges: Ints, c: int, k: int, scratch: Floats, phi: int,
-    passing: Floats, anchor: Floats, first: int, alpha: Floats, beta: Floats,
-    alpha_gradient: Floats, beta_gradient: Floats, row_of: Ints, order: Floats, is_second: bool,
-    damping: Floats, rate: float, keep: float, reflect: float,
-) -> None:  # fmt: skip
-    """A c moves past a k. Their tile is in `scratch` from `phi`, and its gradient two further."""
+    edges: Ints, half: Half, scratch: Floats, tolls: Tolls, cuts: CutShares, pace: Pace
+) -> None:
+    c, k, phi, passing, anchor, first, is_closed = half
+    alpha, beta, _, alpha_gradient, beta_gradient, _ = tolls
+    row_of, order, damping = cuts
+    rate, _, _, keep, reflect = pace
     colours, arcs, width = beta.shape
     rows, gradient, zero = order.shape[2], 2 * width * width, splat(0.0)
     seen = colours * rows * width
@@ -188,7 +270,7 @@ def step_passing(
 
             if row:
                 for at, flow in ((seen + cut_out + b, flow_out), (seen + cut_back + b, flow_back)):
-                    store(order, at, add(load(order, at), flow) if is_second else flow)
+                    store(order, at, add(load(order, at), flow) if is_closed else flow)
             net = sub(flow_out, flow_back)
             store(scratch, gradient + at_u + b, sub(load(scratch, gradient + at_u + b), net))
             store(scratch, gradient + at_v + b, add(load(scratch, gradient + at_v + b), net))
@@ -200,36 +282,39 @@ def step_passing(
 
 
 @kernel
-def step_moving(
-    others: Floats, off_edge: Floats, alpha: Floats, beta: Floats, toll: Floats,
-    moving: Floats, anchor: Floats, flows: Floats,
-    alpha_gradient: Floats, beta_gradient: Floats, toll_gradient: Floats,
-    rate: float, keep: float, reflect: float,
-) -> None:  # fmt: skip
-    """Step the moving flows, and add their extrapolation to the gradients. `flows` is spare."""
+def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: Pace) -> None:
+    """Step the moving flows, and add their extrapolation to the gradients."""
+    others, off_edge, moving, anchor = (
+        shape.others,
+        shape.off_edge,
+        flows.moving,
+        flows.moving_anchor,
+    )
+    alpha, beta, toll, alpha_gradient, beta_gradient, toll_gradient = tolls
+    _, rate, _, keep, reflect = pace
     colours, arcs, width = beta.shape
     for c in range(colours):
         for arc in range(arcs):
             row, sums = (c * arcs + arc) * width, splat(0.0)
             for b in range(0, width, LANES):
                 sums = add(sums, mul(load(beta, row + b), load(off_edge, arc * width + b)))
-            flows[arc] = total(sums) - toll[c, arc]
+            spare[arc] = total(sums) - toll[c, arc]
         for k in range(colours):
             tokens, own = others[c, k], alpha[c, k]
             for arc in range(arcs):
-                flows[arc] += tokens * own[arc]
+                spare[arc] += tokens * own[arc]
         for arc in range(arcs):
             old, row = moving[c, arc], (c * arcs + arc) * width
-            new = max(f32(0), old + f32(rate) * flows[arc])
+            new = max(f32(0), old + f32(rate) * spare[arc])
             moving[c, arc] = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, arc]
-            flows[arc] = flow = new + new - old
+            spare[arc] = flow = new + new - old
             toll_gradient[c, arc] += flow
             for b in range(row, row + width, LANES):
                 store(beta_gradient, b, sub(load(beta_gradient, b), splat(flow)))
         for k in range(colours):
             tokens, own = others[c, k], alpha_gradient[c, k]
             for arc in range(arcs):
-                own[arc] -= tokens * flows[arc]
+                own[arc] -= tokens * spare[arc]
 
 
 @kernel
@@ -246,18 +331,9 @@ def step_tolls(
 
 
 @kernel
-def step_link(
-    earlier: Floats,
-    later: Floats,
-    flows: Floats,
-    anchor: Floats,
-    earlier_gradient: Floats,
-    later_gradient: Floats,
-    rate: float,
-    keep: float,
-    reflect: float,
-) -> None:
-    """Step the flows on "no entry falls from one phase's table to the next". All are flat."""
+def step_link(link: Link, rate: float, keep: float, reflect: float) -> None:
+    """Step the flows on "no entry falls from one phase's table to the next"."""
+    earlier, later, flows, anchor, earlier_gradient, later_gradient = link
     rates = splat(rate)
     of_new, of_old, of_anchor = splat(keep * (1 + reflect)), splat(keep * reflect), splat(1 - keep)
     for at in range(0, len(flows), LANES):

@@ -6,9 +6,11 @@ i has rows 2i + 2 (made) and 2i + 3 (undone) of `exchange`.
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tokenswap.kernels.arrays import Floats, Ints
+from tokenswap.kernels.arrays import Array, Floats, Ints
 from tokenswap.kernels.jit import kernel
 from tokenswap.kernels.simd import LANES, add, load, mul, splat, store, sub, total
 
@@ -16,9 +18,24 @@ LEAD, LEAD_ANCHOR, LEAD_RATE, PRICE, PRICE_ANCHOR, PRICE_RATE, WORK, ROWS = rang
 f32 = np.float32
 
 
+class Leads(NamedTuple):
+    used: Array
+    tokens: Ints  # of each crossing
+    before: Floats  # [crossing, vertex]: 1 where it is not done
+    ties: Floats
+    exchange: Floats
+
+
+class Circles(NamedTuple):
+    links: Array  # each cut's three columns of `ties`
+    limits: Floats
+    weights: Floats  # and their anchors
+
+
 @kernel
-def spread(used: Ints, tokens: Ints, before: Floats, ties: Floats, exchange: Floats) -> None:
+def spread(leads: Leads) -> None:
     """Turn the prices into shares."""
+    used, tokens, before, ties, exchange = leads
     rows, width = exchange.shape[2], exchange.shape[3]
     for is_adding in range(2):
         for tie in range(len(used)):
@@ -34,10 +51,10 @@ def spread(used: Ints, tokens: Ints, before: Floats, ties: Floats, exchange: Flo
 
 @kernel
 def step(
-    used: Ints, tokens: Ints, before: Floats, ties: Floats, exchange: Floats, links: Ints,
-    limits: Floats, weights: Floats, balance: float, weight_rate: float,
-    keep: float, reflect: float,
-) -> None:  # fmt: skip
+    leads: Leads, circles: Circles, balance: float, weight_rate: float, keep: float, reflect: float
+) -> None:
+    used, tokens, before, ties, exchange = leads
+    links, limits, weights = circles
     colours, rows, width = exchange.shape[1], exchange.shape[2], exchange.shape[3]
     for tie in range(len(used)):
         ties[WORK, tie] = ties[PRICE, tie]
@@ -65,7 +82,7 @@ def step(
             excess += ties[WORK, links[cut, side]]
         new = max(0.0, old + weight_rate * balance * excess)
         weights[0, cut] = keep * (new + reflect * (new - old)) + (1 - keep) * weights[1, cut]
-    spread(used, tokens, before, ties, exchange)
+    spread(leads)
 
 
 @kernel

@@ -11,6 +11,7 @@ import numpy as np
 
 from tokenswap.bounds import order_kernel
 from tokenswap.bounds.order_cuts import far_sides
+from tokenswap.bounds.order_kernel import Circles, Leads
 from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
 
@@ -94,15 +95,14 @@ class OrderLP:
         prices[:, 1::2] = prices[:, 0::2]
         self.damping[:] = _PASSING / (_PASSING + _PRICE * prices)
         self.exchange[0] = 0
-        order_kernel.spread(self._used, self._tokens, self._before, self._ties, self.exchange)
+        self._leads = Leads(self._used, self._tokens, self._before, self._ties, self.exchange)
+        order_kernel.spread(self._leads)
 
     def step(self, balance: float, blend: tuple[float, float]) -> None:
         if self.is_active:
             self._has_flows = True
-            order_kernel.step(
-                self._used, self._tokens, self._before, self._ties, self.exchange, self._links,
-                self._limits, self._weights, balance, _WEIGHT / (3 * _LEAD), *blend,
-            )  # fmt: skip
+            circles = Circles(self._links, self._limits, self._weights)
+            order_kernel.step(self._leads, circles, balance, _WEIGHT / (3 * _LEAD), *blend)
 
     def anchor(self) -> None:
         if self.is_active:

@@ -15,6 +15,7 @@ import numpy as np
 
 from tokenswap.bounds import lp_kernel
 from tokenswap.bounds.closed_layer import ClosedLayer
+from tokenswap.bounds.lp_kernel import ClosedTiles, CutShares, Flows, Pace, Shape, Tiles, Tolls
 from tokenswap.bounds.order_cuts import cut_shares, with_cuts
 from tokenswap.bounds.order_lp import OrderLP
 from tokenswap.bounds.packing import Pack, padded
@@ -61,9 +62,9 @@ class PairLP:
         self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
         self._unit = float(np.median(puzzle.weights))
         weights = np.array(puzzle.weights) / self._unit
-        self._costs = (weights[:, None] + weights).astype(np.float32)
-        shortfall = _LIGHT_MARGIN * np.maximum(0, 1 - self._costs / 2)
-        self._safe_costs = self._costs - np.minimum(shortfall, _MOST_MARGIN * self._costs)
+        costs = (weights[:, None] + weights).astype(np.float32)
+        shortfall = _LIGHT_MARGIN * np.maximum(0, 1 - costs / 2)
+        self._safe_costs = costs - np.minimum(shortfall, _MOST_MARGIN * costs)
         self._others = other_tokens(puzzle).astype(np.float32)
         self._pairs = np.ascontiguousarray(np.argwhere(np.tril(self._others)), np.uint32)
         self._off_edge = np.zeros((arcs, width), np.float32)
@@ -78,6 +79,10 @@ class PairLP:
         self._tolls, self._toll_anchor, self._toll_gradient, self._toll_rates = (
             Pack(*tolls) for _ in range(4)
         )
+        self._shape = Shape(self._pairs, self._edges, costs, self._others, self._off_edge)
+        self._anchored_flows = Flows(*self._flows.parts, *self._flow_anchor.parts)
+        self._unanchored_flows = self._anchored_flows._replace(passing_anchor=self._flows.parts[0])
+        self._all_tolls = Tolls(*self._tolls.parts, *self._toll_gradient.parts)
         tiles = Pack((3, pairs, width, width), (8, width, width), (arcs,))
         self._table, self._scratch, self._spare = tiles.parts
         self.phi, self._phi_anchor, self.objective = self._table
@@ -128,24 +133,20 @@ class PairLP:
 
     def step(self, blend: Blend) -> None:
         """One iteration: the flows, and then the table under their extrapolation."""
-        passing, moving, swapping = self._flows.parts
-        passing_anchor, moving_anchor, swapping_anchor = self._flow_anchor.parts
-        if blend[0] == 1:  # the anchor counts for nothing, and would crowd the cache
-            passing_anchor = passing
-        tolls, gradients, order = self._tolls.parts, self._toll_gradient.parts, self.order
+        # Where the anchor counts for nothing, it would only crowd the cache.
+        flows = self._unanchored_flows if blend[0] == 1 else self._anchored_flows
         phi_rates, toll_rates = self._balanced_rates
-        primal, closed = 1 / self.balance, self.closed
+        primal, closed, order, tolls = 1 / self.balance, self.closed, self.order, self._all_tolls
+        pace = Pace(
+            primal * self._passing_rate, primal * self._moving_rate, primal * self._swapping_rate,
+            *blend,
+        )  # fmt: skip
         lp_kernel.step_pairs(
-            self._pairs, self._edges, self._costs, self._table, phi_rates,
-            passing, passing_anchor, swapping, swapping_anchor,
-            closed.slot_of, closed.homes, closed.table, closed.passing, *tolls, *gradients,
-            order.row_of, order.exchange, order.damping, self._scratch,
-            primal * self._passing_rate, primal * self._swapping_rate, *blend,
+            self._shape, Tiles(self._table, phi_rates, self._scratch),
+            ClosedTiles(closed.slot_of, closed.homes, closed.table, closed.passing), flows, tolls,
+            CutShares(order.row_of, order.exchange, order.damping), pace,
         )  # fmt: skip
-        lp_kernel.step_moving(
-            self._others, self._off_edge, *tolls, moving, moving_anchor, self._spare,
-            *gradients, primal * self._moving_rate, *blend,
-        )  # fmt: skip
+        lp_kernel.step_moving(self._shape, flows, tolls, self._spare, pace)
         lp_kernel.step_tolls(
             self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat, toll_rates, *blend
         )
@@ -168,7 +169,7 @@ class PairLP:
 
     def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
         """Over-relaxed steps. While the cuts change, they beat Halpern's."""
-        self._costs = self._safe_costs
+        self._shape = self._shape._replace(costs=self._safe_costs)
         for stage in itertools.takewhile(lambda _: not should_stop(), stages):
             if stage.revises_cuts:
                 self.order.revise()

@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tokenswap.bounds import lp_kernel
+from tokenswap.bounds.lp_kernel import Link
 from tokenswap.bounds.pair_lp import START_SHARE, PairLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import Table, make_table
@@ -44,7 +45,9 @@ class PhaseLP:
         first = self.parts[0]
         goal = first.iterations + iterations
         ties = [
-            (a.phi.ravel(), b.phi.ravel(), link, anchor, a.objective.ravel(), b.objective.ravel())
+            Link(
+                a.phi.ravel(), b.phi.ravel(), link, anchor, a.objective.ravel(), b.objective.ravel()
+            )
             for (a, b), link, anchor in zip(
                 itertools.pairwise(self.parts), self._links, self._anchors, strict=True
             )
@@ -52,7 +55,7 @@ class PhaseLP:
         while first.iterations < goal and not should_stop():
             for blend in first.blends(should_stop):
                 for tie in ties:
-                    lp_kernel.step_link(*tie, _LINK / 2 / first.balance, *blend)
+                    lp_kernel.step_link(tie, _LINK / 2 / first.balance, *blend)
                 for part, objective in zip(self.parts, self._objectives, strict=True):
                     part.step(blend)
                     part.objective[:] = objective

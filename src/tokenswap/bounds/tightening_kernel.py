@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from tokenswap.kernels.arrays import Ints
 from tokenswap.kernels.jit import kernel
 
 UNREACHED = 1 << 61
 
 
+class Shares(NamedTuple):
+    """What a pair pays for a step of one of its tokens, or for its own swap."""
+
+    edges: Ints
+    alpha: Ints
+    beta: Ints
+    by_cuts: Ints
+    swap: Ints
+
+
 @kernel
-def relax(
-    edges: Ints, alpha: Ints, beta: Ints, cut_shares: Ints, swap_share: Ints, c: int, k: int,
-    may_swap: bool, here: Ints,
-) -> None:  # fmt: skip
+def relax(shares: Shares, c: int, k: int, may_swap: bool, here: Ints) -> None:
     """Lower `here[a, b]`, for a c on a and a k on b, until no step drops it by over its share."""
+    edges, alpha, beta, cut_shares, swap_share = shares
     changed, turn = True, 0
     while changed:
         changed, turn = False, turn + 1
@@ -34,16 +44,13 @@ def relax(
 
 
 @kernel
-def lower_to_shortest_ways(
-    edges: Ints, others: Ints, alpha: Ints, beta: Ints, cut_shares: Ints, swap_share: Ints,
-    here: Ints, phi: Ints,
-) -> None:  # fmt: skip
+def lower_to_shortest_ways(shares: Shares, others: Ints, here: Ints, phi: Ints) -> None:
     for c in range(len(others)):
         for k in range(c + (others[c, c] > 0)):
             for a in range(len(here)):
                 for b in range(len(here)):
                     here[a, b] = phi[c, a, k, b]
-            relax(edges, alpha, beta, cut_shares, swap_share, c, k, c != k, here)
+            relax(shares, c, k, c != k, here)
             for a in range(len(here)):
                 for b in range(len(here)):
                     phi[c, a, k, b] = phi[k, b, c, a] = here[a, b]

@@ -14,6 +14,7 @@ import numpy as np
 
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.heuristics import layering_kernel
+from tokenswap.heuristics.layering_kernel import Heating, Terrain
 from tokenswap.heuristics.routing import as_array, distance_matrix, homes_of
 from tokenswap.kernels.arrays import Array
 from tokenswap.problem.layers import layers_of
@@ -95,19 +96,16 @@ class Layering:
         start: Array | None = None,
     ) -> bool:  # fmt: skip
         """Whether the layers have become a schedule."""
-        fixed = self._edges, self._are_joined, pain, self._start if start is None else start
+        terrain = Terrain(self._edges, self._are_joined, pain, price)
+        start = self._start if start is None else start
         chances = random.exponential(size=4099 + len(self._edges)).astype(np.float32)
         work, stride = np.empty((2, layers.shape[1]), np.uint32), _SLICE // layers.size + 2
         for part in np.split(np.geomspace(*heats, sweeps), range(stride, sweeps, stride)):
             offsets = random.integers(len(chances), size=len(part))
             if stop():
                 break
-            if (
-                layering_kernel.anneal(
-                    *fixed, layers, work, price, chances, part, offsets, most_swaps
-                )
-                >= 0
-            ):
+            heating = Heating(chances, part, offsets)
+            if layering_kernel.anneal(terrain, heating, start, layers, work, most_swaps) >= 0:
                 return True
         return False
 

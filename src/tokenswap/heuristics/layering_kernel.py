@@ -2,10 +2,25 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from tokenswap.kernels.arrays import Array
 from tokenswap.kernels.jit import kernel
 
 HELD, END = range(2)  # rows of `work`
+
+
+class Terrain(NamedTuple):
+    edges: Array
+    are_joined: Array
+    pain: Array  # [colour, vertex]: for ending there
+    price: float  # of a swap
+
+
+class Heating(NamedTuple):
+    chances: Array  # exponential draws
+    heats: Array  # one a sweep
+    offsets: Array  # into the draws
 
 
 @kernel
@@ -17,10 +32,10 @@ def permute(row: Array, mates: Array) -> None:
 
 @kernel
 def rematch(
-    edges: Array, are_joined: Array, pain: Array, mates: Array, held: Array, end: Array,
-    price: float, chances: Array, heat: float,
-) -> None:  # fmt: skip
-    """Offer each edge of one layer a change. `pain[colour, vertex]` is for ending there."""
+    terrain: Terrain, mates: Array, held: Array, end: Array, chances: Array, heat: float
+) -> None:
+    """Offer each edge of one layer a change."""
+    edges, are_joined, pain, price = terrain
     for e in range(len(edges)):
         u, v = edges[e, 0], edges[e, 1]
         a, b, allowed = mates[u], mates[v], heat * chances[e]
@@ -44,14 +59,14 @@ def rematch(
 
 @kernel
 def anneal(
-    edges: Array, are_joined: Array, pain: Array, start: Array, layers: Array, work: Array,
-    price: float, chances: Array, heats: Array, offsets: Array, most_swaps: int,
-) -> int:  # fmt: skip
+    terrain: Terrain, heating: Heating, start: Array, layers: Array, work: Array, most_swaps: int
+) -> int:
     """Go through the layers, forth and back, once for each heat.
 
     A layer gives each vertex its mate, or itself. Returns the number of swaps as soon as every
     token ends at home with at most `most_swaps`, and otherwise -1.
     """
+    edges, pain, (chances, heats, offsets) = terrain.edges, terrain.pain, heating
     held, end, depth = work[HELD], work[END], len(layers)
     for v in range(len(start)):
         held[v], end[v] = start[v], v
@@ -63,9 +78,7 @@ def anneal(
             mates = layers[step if sweep & 1 == 0 else depth - 1 - step]
             permute(behind, mates)
             offset = (offsets[sweep] + step * len(edges)) % (len(chances) - len(edges))
-            rematch(
-                edges, are_joined, pain, mates, held, end, price, chances[offset:], heats[sweep]
-            )
+            rematch(terrain, mates, held, end, chances[offset:], heats[sweep])
             permute(ahead, mates)
         home, swaps = 0, 0
         while home < len(start) and pain[held[home], end[home]] == 0:

@@ -12,7 +12,7 @@ from tokenswap.runtime.run import Run
 from tokenswap.states import chain_kernel
 from tokenswap.states.chain_kernel import BEST_COST, BEST_NODE, MOVES_PER_WAY, NEXT_PHASE
 from tokenswap.states.chain_moves import ChainMoves
-from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS
+from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS, Nodes
 
 _PHASES_AT_ONCE = 4  # no one phase fills the beam, since its table may be flat in a dead end
 _LEVELS_PER_SWAP = 2  # of the known schedule
@@ -45,7 +45,7 @@ def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
             margin = _FULL_MARGIN if count == width else _OPEN_MARGIN
             radius = min(slack, int(rows[-1, COST]) + int(margin * swap))
         end, _, _ = chain_kernel.grow(
-            *moves.arguments, nodes, slots, count, 0, count, radius, best, *scratch
+            moves.arrays, Nodes(nodes, slots, count), scratch, 0, count, radius, best
         )
         if best[BEST_COST] < cost:
             last, slack = held + best[BEST_NODE], min(slack, best[BEST_COST] - 1)

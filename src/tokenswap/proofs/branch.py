@@ -37,7 +37,7 @@ def _walk(
     puzzle: Puzzle, distance: Array, swap_cost: int, cuts: Cuts, most_swaps: int, slack: int,
     crew: Crew, expected: object,
 ) -> None:  # fmt: skip
-    from tokenswap.proofs.branch_kernel import CHEAPER, walk
+    from tokenswap.proofs.branch_kernel import CHEAPER, Tree, walk
 
     size, edges = puzzle.size, np.array(puzzle.edges, np.uint32)
     start, target = np.array([puzzle.start, puzzle.target], np.int64)
@@ -45,7 +45,7 @@ def _walk(
     closing = np.ascontiguousarray(
         distance[1, :, tails, :, heads] - distance[0, :, tails, :, heads]
     )
-    fixed = rises, closing, edges, target, most_swaps
+    tree = Tree(rises, closing, edges, target, most_swaps)
     by_arc = [
         rises[start[u], arc, start, range(size), 0].sum() for arc, (u, _) in enumerate(puzzle.arcs)
     ]
@@ -61,9 +61,7 @@ def _walk(
         # Each further node on the stack has closed another pair.
         stack, closed = (np.empty((len(x) + size**2 // 2 + 2, *x.shape[1:]), x.dtype) for x in own)
         stack[: len(own[0])], closed[: len(own[0])] = own
-        count, steps = walk(
-            *fixed, cuts.crossing, cuts.first, cuts.terms, stack, closed, len(own[0]), _ROUND
-        )
+        count, steps = walk(tree, cuts.arrays(), stack, closed, len(own[0]), _ROUND)
         if count == CHEAPER:
             raise CheckFailed("the search finds a cheaper schedule")
         return stack[:count], closed[:count], steps

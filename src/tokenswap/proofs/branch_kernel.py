@@ -7,17 +7,26 @@ to the pairs' bound; for each crossing, whether it is done; and what making it a
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy import sign
 from numpy import uint64 as at  # as an index, it spares the test for a negative one
 
 from tokenswap.kernels.arrays import Array
 from tokenswap.kernels.jit import kernel
+from tokenswap.proofs.sweep_kernel import CutArrays
 
 SLACK, SWAPS, TOKENS = range(3)
 SHUT = -(1 << 62)  # in place of what an edge adds, while its pair is closed
 CHEAPER = -1
+
+
+class Tree(NamedTuple):
+    rises: Array
+    closing: Array
+    edges: Array
+    target: Array
+    most_swaps: int
 
 
 @kernel
@@ -77,11 +86,11 @@ def close(
 
 @kernel
 def walk(
-    rises: Array, closing: Array, edges: Array, target: Array, most_swaps: int,
-    crossing: Array, first: Array, terms: Array, stack: Array, closures: Array,
-    count: int, quota: int,
-) -> tuple[int, int]:  # fmt: skip
+    tree: Tree, cuts: CutArrays, stack: Array, closures: Array, count: int, quota: int
+) -> tuple[int, int]:
     """Work off the stack. Returns how many nodes it holds then, or CHEAPER, and the steps."""
+    rises, closing, edges, target, most_swaps = tree
+    crossing, first, terms = cuts.crossing, cuts.first, cuts.terms
     size = len(target)
     adds_at = TOKENS + size
     done_at = adds_at + len(edges)

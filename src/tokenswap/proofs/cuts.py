@@ -14,6 +14,7 @@ from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.fields import SAFE, integers
+from tokenswap.proofs.sweep_kernel import CutArrays
 
 
 class Cuts:
@@ -41,6 +42,9 @@ class Cuts:
         self._turned = np.column_stack([turned, np.tile(self._weights, 3)])
         self.terms = self._turned[np.argsort(turned[:, 0]), 1:].copy()
         self.first = np.searchsorted(np.sort(turned[:, 0]), range(len(self.tokens) + 1))
+
+    def arrays(self) -> CutArrays:
+        return CutArrays(self.tokens, self.beyond, self.crossing, self.first, self.terms)
 
     def done(self, arrangement: tuple[int, ...]) -> Array:
         places = np.argsort(arrangement)[self.tokens]

@@ -18,6 +18,7 @@ from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import sweep_kernel
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.cuts import Cuts
+from tokenswap.proofs.sweep_kernel import Batch, Prices, Rules
 from tokenswap.runtime.memory import machine_memory
 
 _BATCH, _BATCH_BYTES, _BATCHES_PER_WORKER = 4000, 1 << 25, 4
@@ -43,8 +44,8 @@ def require_no_schedule(
     potential: Potential, budget: int, crew: Crew,
 ) -> None:  # fmt: skip
     """A move brings one token of a chain to its hub, or enters the next phase."""
-    arguments = _arguments(puzzle, hubs, stages, weights, potential, budget)
-    most_children, size = len(arguments[0]) + 1, puzzle.size
+    rules, prices = _rules(puzzle, hubs, stages), _prices(puzzle, weights, potential, budget)
+    most_children, size = len(rules.moves) + 1, puzzle.size
     per_batch = max(1, min(_BATCH, _BATCH_BYTES // (most_children * (size + 18))))
 
     def children_of(expand: Any, batch: Array) -> tuple[Array, Array]:
@@ -55,7 +56,14 @@ def require_no_schedule(
         scratch = np.zeros(size, np.uint32), np.zeros(len(potential.cuts.tokens) + size, np.int64)
         children = np.empty((len(batch) * most_children, size + 2), np.uint8)
         figures = np.empty((len(children), 2), weights.dtype)
-        count = expand(states, paid, *arguments, *scratch, children, figures)
+        count = expand(
+            rules,
+            prices,
+            potential.cuts.arrays(),
+            Batch(states, paid),
+            Batch(children, figures),
+            *scratch,
+        )
         kept = np.arange(count, dtype=np.int64)
         if (further := potential.further) is not None:
             rows = zip(children[kept, :size].tolist(), figures[kept, 1].tolist(), strict=True)
@@ -89,11 +97,8 @@ def _compiled() -> tuple[Any, Any]:
     return kernel(sweep_kernel.expand), kernel(sweep_kernel.admit)
 
 
-def _arguments(
-    puzzle: Puzzle, hubs: list[int], stages: Sequence[Stage], weights: Array,
-    potential: Potential, budget: int,
-) -> tuple[Any, ...]:  # fmt: skip
-    size, phi, cuts = puzzle.size, potential.phi, potential.cuts
+def _rules(puzzle: Puzzle, hubs: list[int], stages: Sequence[Stage]) -> Rules:
+    size = puzzle.size
     routes = [way[depth::-1] for way in ways(puzzle, hubs) for depth in range(1, len(way))]
     moves = np.zeros((len(routes), size + 1), np.uint32)
     is_open = np.zeros((len(routes), len(stages)), bool)
@@ -104,19 +109,21 @@ def _arguments(
     arc_of = np.zeros((size, size), np.uint32)
     for arc, ends in enumerate(puzzle.arcs):
         arc_of[ends] = arc
-    (a, b), target = np.triu_indices(size, 1), np.array(puzzle.target, np.int64)
-    focus = Focus(puzzle, hubs, len(stages))
+    focus, target = Focus(puzzle, hubs, len(stages)), np.array(puzzle.target, np.int64)
     after = np.array([[then for way in own for then in way[1:]] for own in focus.after], np.int64)
     settled = np.full((len(focus.line), size), -1, np.int64)
     for row, line in zip(settled, focus.line, strict=True):
         row[line] = target[line]
-    floor = 0 if phi is None else int(phi[-1, target[a], a, target[b], b].sum())
-    return (
-        moves, is_open, after, settled, displaced, weights,
-        np.zeros((0,) * 5, np.int64) if phi is None else phi,
-        potential.scale, budget, floor, min(puzzle.weights),
-        cuts.tokens, cuts.beyond, cuts.crossing, cuts.first, cuts.terms, arc_of,
-    )  # fmt: skip
+    return Rules(moves, is_open, after, settled, displaced, arc_of)
+
+
+def _prices(puzzle: Puzzle, weights: Array, potential: Potential, budget: int) -> Prices:
+    (a, b), target = np.triu_indices(puzzle.size, 1), np.array(puzzle.target, np.int64)
+    if (phi := potential.phi) is None:
+        phi, floor = np.zeros((0,) * 5, np.int64), 0
+    else:
+        floor = int(phi[-1, target[a], a, target[b], b].sum())
+    return Prices(weights, min(puzzle.weights), phi, floor, potential.scale, budget)
 
 
 class _Seen:

@@ -5,23 +5,58 @@ They are plain Python until then, and so as exact as the numbers that they are g
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from tokenswap.kernels.arrays import Array
 
 
-def expand(
-    states: Array, paid: Array, moves: Array, is_open: Array, after: Array, settled: Array,
-    displaced: Array, weights: Array,
-    phi: Array, scale: Any, budget: Any, floor: Any, lightest: Any,
-    tokens: Array, beyond: Array, crossing: Array, first: Array, terms: Array, arc_of: Array,
-    colour: Array, done: Array, children: Array, figures: Array,
-) -> int:  # fmt: skip
-    """List the hopeful children, each with what it has paid and its scaled slack.
+class CutArrays(NamedTuple):
+    """As `cuts.Cuts` describes them."""
 
-    A row of `moves` is a length and then a way from the token to its hub. `settled[focus]` has
-    the colours that end that focus, and -1 where any will do.
-    """
+    tokens: Array
+    beyond: Array
+    crossing: Array
+    first: Array
+    terms: Array
+
+
+class Rules(NamedTuple):
+    moves: Array  # rows of a length, and then a way from the token to its hub
+    is_open: Array  # [move, phase]
+    after: Array  # [focus, move]: the next focus, or -1 if the move is barred
+    settled: Array  # [focus]: the colours that end it, and -1 where any will do
+    displaced: Array  # [phase, place]: how often its token is stepped past on the way in
+    arc_of: Array
+
+
+class Prices(NamedTuple):
+    weights: Array
+    lightest: Any
+    phi: Array
+    floor: Any  # the potential at the target
+    scale: Any
+    budget: Any
+
+
+class Batch(NamedTuple):
+    states: Array
+    figures: Array  # what each has paid; for children, their scaled slack too
+
+
+def expand(
+    rules: Rules,
+    prices: Prices,
+    cuts: CutArrays,
+    parents: Batch,
+    out: Batch,
+    colour: Array,
+    done: Array,
+) -> int:
+    """List the hopeful children."""
+    moves, is_open, after, settled, displaced, arc_of = rules
+    weights, lightest, phi, floor, scale, budget = prices
+    tokens, beyond, crossing, first, terms = cuts
+    (states, paid), (children, figures) = parents, out
     size, count = states.shape[1] - 2, 0
     for row in range(len(states)):
         focus, phase = int(states[row, size]), int(states[row, size + 1])

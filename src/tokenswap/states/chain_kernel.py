@@ -7,17 +7,43 @@ or several focuses, a node's last word says which is its own. `after` and `lines
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tokenswap.kernels.arrays import Ints
 from tokenswap.kernels.jit import kernel
 from tokenswap.states.cut_kernel import Order, place, recount
-from tokenswap.states.store_kernel import COST, EDGE, NEVER, PARENT, PENDING, WORDS, slot_of
+from tokenswap.states.store_kernel import (
+    COST,
+    EDGE,
+    NEVER,
+    PARENT,
+    PENDING,
+    WORDS,
+    Nodes,
+    Scratch,
+    slot_of,
+)
 
 MOVES_PER_WAY = 256
 BEST_COST, BEST_NODE = range(2)
 NEXT_PHASE = -2  # the move that swaps nothing
 TOKEN, FACT, SEEN = range(3)  # rows of the scratch array
+
+
+class Moves(NamedTuple):
+    layout: Ints
+    prices: Ints  # by phase, as `Packed.prices` has them
+    floors: Ints  # [phase, e, c, d]: the least reduced cost of that swap
+    rises: Ints  # into each next phase
+    ways: Ints  # the last row lists all vertices
+    pieces: Ints
+    edge_of: Ints  # [phase, u, v], or -1
+    target: Ints
+    after: Ints
+    lines: Ints
+    order: Order
 
 
 @kernel
@@ -139,34 +165,17 @@ def keep(
 
 @kernel
 def grow(
-    layout: Ints,
-    phase_prices: Ints,
-    phase_floors: Ints,
-    rises: Ints,
-    ways: Ints,
-    pieces: Ints,
-    phase_edges: Ints,
-    target: Ints,
-    after: Ints,
-    lines: Ints,
-    order: Order,
-    nodes: Ints,
-    slots: Ints,
-    count: int,
-    first: int,
-    quota: int,
-    radius: int,
-    best: Ints,
-    work: Ints,
-    words: Ints,
+    moves: Moves, held: Nodes, scratch: Scratch, first: int, quota: int, radius: int, best: Ints
 ) -> tuple[int, int, int]:
     """Store the children within `radius`, scanning nodes from `first`.
 
-    A node's PENDING is the least that a child not yet stored can need, or -1 at first. The
-    last row of `ways` lists all vertices. Stops after `quota` expansions, at the last node,
-    or when `nodes` is full. Returns the new count, the next node to scan, and the earliest
-    scanned node that became cheaper.
+    A node's PENDING is the least that a child not yet stored can need, or -1 at first. Stops after
+    `quota` expansions, at the last node, or when the store is full. Returns the new count, the next
+    node to scan, and the earliest scanned node that became cheaper.
     """
+    layout, phase_prices, phase_floors, rises, ways, pieces, phase_edges = moves[:7]
+    target, after, lines, order = moves.target, moves.after, moves.lines, moves.order
+    (nodes, slots, count), (work, words) = held, scratch
     size, everything, reopened, node = layout[4, 0], ways[len(ways) - 1], NEVER, first
     for v in range(size):
         work[TOKEN, v] = -1

@@ -12,14 +12,14 @@ from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.chains import pieces, ways
 from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE
+from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE, Moves
 from tokenswap.states.course import Course
 from tokenswap.states.cuts import CutIndex
 from tokenswap.states.packed import Packed
 
 
 class ChainMoves:
-    """`arguments` are the first ones of `chain_kernel.grow`, for one thread."""
+    """For one thread."""
 
     def __init__(self, course: Course) -> None:
         puzzle, phases = course.puzzle, len(course.tables)
@@ -33,7 +33,7 @@ class ChainMoves:
             for u, v in edges:
                 edge_of[phase, u, v] = edge_of[phase, v, u] = number[u, v]
         prices = [self.packed.prices(replace(t, scale=course.scale)) for t in course.tables]
-        self.arguments = (
+        self.arrays = Moves(
             self.packed.layout, np.stack(prices), _floors(course), _rises(course),
             _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
             np.array(puzzle.target), np.array([_rows(own)[:, 1:] for own in focus.after]),

@@ -1,14 +1,7 @@
 """What the order cuts add to a bound, kept up to date from swap to swap.
 
 They take `weight * (2 - a - b - c + abc)` off it, where a, b and c say which crossings are done.
-Crossings are numbered from 1. An `Order` holds:
-
-- `crossing_of[c, arc]`: the crossing that this move makes, its negative if it undoes it, or 0
-- `sides[i]`: its token, and then for each vertex whether it is done there
-- `partners[first[i] : first[i + 1]]`: for each of its cuts, the other crossings and the weight
-- `thirds[shared[i, j] : shared[i, j + 1]]`: for each cut of both i and j, the third and the weight
-- `tally`: for each crossing, what making it adds to the bound, and whether it is done
-- `own[c] : own[c + 1]`: the crossings of token c
+Crossings are numbered from 1.
 
 `place` and `recount` keep only the row DONE, which is quicker where one state is unlike the last.
 An `Order` serves either those two or the others.
@@ -16,21 +9,31 @@ An `Order` serves either those two or the others.
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.kernels.jit import kernel
 
-Order = tuple[Ints, Ints, Ints, Array, Array, Array, Ints, Ints]
 GAIN, DONE, SPARE = range(3)  # rows of the tally
 u64 = np.uint64
 
 
+class Order(NamedTuple):
+    crossing_of: Ints  # [c, arc]: the crossing that it makes, its negative if it undoes it, or 0
+    sides: Ints  # [i]: its token, and then for each vertex whether it is done there
+    first: Ints  # [i] to [i + 1]: the rows of `partners` for its cuts
+    partners: Array  # the other two crossings, and the weight
+    shared: Array  # [i, j] to [i, j + 1]: the rows of `thirds` for the cuts of both
+    thirds: Array  # the third crossing, and the weight
+    tally: Ints  # for each crossing, what making it adds to the bound, and whether it is done
+    own: Ints  # [c] to [c + 1]: the crossings of token c
+
+
 @kernel
 def flip(order: Order, signed: int) -> None:
-    _, _, first, partners, _, _, tally, _ = order
+    first, partners, tally = order.first, order.partners, order.tally
     i, sign, gains, done = u64(abs(signed)), np.sign(signed), tally[GAIN], tally[DONE]
     done[i] += sign
     rows = partners[first[i] : first[i + u64(1)]]
@@ -43,7 +46,10 @@ def flip(order: Order, signed: int) -> None:
 @kernel
 def cross(order: Order, e: int, c: int, d: int) -> None:
     """A c goes along edge e, and a d comes back."""
-    for signed in (order[0][u64(c), u64(2 * e)], order[0][u64(d), u64(2 * e + 1)]):
+    for signed in (
+        order.crossing_of[u64(c), u64(2 * e)],
+        order.crossing_of[u64(d), u64(2 * e + 1)],
+    ):
         if signed:
             flip(order, signed)
 
@@ -51,7 +57,7 @@ def cross(order: Order, e: int, c: int, d: int) -> None:
 @kernel
 def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
     """What `cross` would add to the bound."""
-    crossing_of, _, _, _, shared, thirds, tally, _ = order
+    crossing_of, shared, thirds, tally = order.crossing_of, order.shared, order.thirds, order.tally
     a, b = crossing_of[u64(c), u64(2 * e)], crossing_of[u64(d), u64(2 * e + 1)]
     i, j = u64(abs(a)), u64(abs(b))
     loss = np.sign(a) * tally[GAIN, i] + np.sign(b) * tally[GAIN, j]
@@ -62,7 +68,7 @@ def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
 
 @kernel
 def set_to(order: Order, token: Array) -> None:
-    sides, tally = order[1], order[6]
+    sides, tally = order.sides, order.tally
     for vertex in range(sides.shape[1] - 1 if len(sides) > 1 else 0):
         tally[SPARE, u64(token[vertex])] = vertex
     for i in range(1, len(sides)):
@@ -81,7 +87,7 @@ def copy_tally(source: Ints, copy: Ints) -> None:
 
 @kernel
 def place(order: Order, c: int, vertex: int) -> None:
-    sides, done, own = order[1], order[6][DONE], order[7]
+    sides, done, own = order.sides, order.tally[DONE], order.own
     for i in range(own[u64(c)], own[u64(c + 1)]):
         done[u64(i)] = sides[u64(i), u64(1 + vertex)]
 
@@ -89,7 +95,12 @@ def place(order: Order, c: int, vertex: int) -> None:
 @kernel
 def recount(order: Order, c: int, arc: int) -> Any:
     """A c goes along the arc. Returns what that adds to the bound."""
-    crossing_of, _, first, partners, _, _, tally, _ = order
+    crossing_of, first, partners, tally = (
+        order.crossing_of,
+        order.first,
+        order.partners,
+        order.tally,
+    )
     signed, done, gain = crossing_of[u64(c), u64(arc)], tally[DONE], 0
     i, sign = u64(abs(signed)), np.sign(signed)
     done[i] += sign

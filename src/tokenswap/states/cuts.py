@@ -39,4 +39,4 @@ class CutIndex:
 
     def order(self) -> Order:
         """For one thread, with no crossing done."""
-        return (*self._fixed, self._tally.copy(), self._own)
+        return Order(*self._fixed, self._tally.copy(), self._own)

@@ -11,7 +11,7 @@ from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.limits import Limits
 from tokenswap.states import store_kernel
-from tokenswap.states.store_kernel import EDGE, PARENT, WORDS
+from tokenswap.states.store_kernel import EDGE, PARENT, WORDS, Nodes, Scratch
 
 _MOST_NODES = 1 << 29  # a slot has 31 bits for its own place
 _COPY_SLICE = 1 << 22
@@ -52,10 +52,10 @@ class Packed:
         np.add.at(words, self.layout[2, :size], np.array(arrangement) << self.layout[3, :size])
         return words
 
-    def scratch(self) -> tuple[Ints, Ints]:
-        """The `work` and `words` arguments of a kernel, for one thread."""
+    def scratch(self) -> Scratch:
+        """For one thread."""
         work = np.zeros((4 + self.puzzle.colours, self.layout.shape[1]), np.int64)
-        return work, np.zeros(self.length, np.int64)
+        return Scratch(work, np.zeros(self.length, np.int64))
 
     def new_store(self, capacity: int) -> tuple[Ints, Ints]:
         """Nodes and slots that hold just the start."""
@@ -82,6 +82,9 @@ class Store:
         self.most_children = 2 * len(packed.puzzle.edges) + 1
         self.nodes, self.slots = packed.new_store(4096 + self.most_children)
         self.count = 1
+
+    def held(self) -> Nodes:
+        return Nodes(self.nodes, self.slots, self.count)
 
     @property
     def bytes(self) -> int:

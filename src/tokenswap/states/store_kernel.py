@@ -9,6 +9,8 @@ Rows of `layout`: each edge's tail and head, each vertex's word and shift, and t
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
 from tokenswap.kernels.arrays import Ints
@@ -17,6 +19,19 @@ from tokenswap.kernels.jit import kernel
 COST, PARENT, EDGE, PENDING, WORDS = range(5)
 NEVER = 1 << 62
 _LOW = (1 << 32) - 1
+
+
+class Nodes(NamedTuple):
+    rows: Ints
+    slots: Ints
+    used: int  # of the rows
+
+
+class Scratch(NamedTuple):
+    """One arrangement, unpacked and packed."""
+
+    work: Ints
+    words: Ints
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive import dijkstra_kernel
-from tokenswap.search.exhaustive.dijkstra_kernel import BEST, FAR, NEAR
+from tokenswap.search.exhaustive.dijkstra_kernel import BEST, FAR, NEAR, Side
 from tokenswap.states.packed import Packed, Store
 from tokenswap.states.store_kernel import NEVER
 
@@ -22,6 +22,9 @@ class _Side(Store):
     @property
     def least(self) -> int:
         return int(self.heap[0, 0]) if self.waiting else NEVER // 2
+
+    def side(self) -> Side:
+        return Side(self.held(), self.heap, self.waiting, self.least)
 
     def way_to(self, node: int) -> Swaps:
         return [self.packed.puzzle.edges[edge] for edge in self.moves_to(node)]
@@ -44,9 +47,8 @@ def exhaustive(run: Run) -> None:
             break
         meeting = np.array([best, -1, -1])
         near.count, near.waiting = dijkstra_kernel.settle(
-            near.packed.layout, weights, near.nodes, near.slots, near.count, near.heap,
-            near.waiting, far.nodes, far.slots, far.least, meeting,
-            min(near.waiting, _SLICE), *scratch,
+            near.packed.layout, weights, near.side(), far.side(), scratch, meeting,
+            min(near.waiting, _SLICE),
         )  # fmt: skip
         if meeting[BEST] < best:
             best = int(meeting[BEST])

@@ -2,34 +2,47 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from tokenswap.kernels.arrays import Ints
 from tokenswap.kernels.jit import kernel
-from tokenswap.states.store_kernel import COST, EDGE, PARENT, WORDS, slot_of, swapped
+from tokenswap.states.store_kernel import (
+    COST,
+    EDGE,
+    PARENT,
+    WORDS,
+    Nodes,
+    Scratch,
+    slot_of,
+    swapped,
+)
 
 BEST, NEAR, FAR = range(3)
+
+
+class Side(NamedTuple):
+    held: Nodes
+    heap: Ints  # rows of cost and node
+    waiting: int  # in the heap
+    least: int  # of their costs
 
 
 @kernel
 def settle(
     layout: Ints,
     weights: Ints,
-    nodes: Ints,
-    slots: Ints,
-    count: int,
-    heap: Ints,
-    waiting: int,
-    far_nodes: Ints,
-    far_slots: Ints,
-    far_least: int,
+    near: Side,
+    other: Side,
+    scratch: Scratch,
     meeting: Ints,
     quota: int,
-    work: Ints,
-    words: Ints,
 ) -> tuple[int, int]:
     """Settle up to `quota` nodes of one side; returns its node and heap counts.
 
-    Heap rows are cost and node. `meeting` holds the cheapest way found through both sides.
+    `meeting` holds the cheapest way found through both sides.
     """
+    (nodes, slots, count), heap, waiting, _ = near
+    (far_nodes, far_slots, _), far_least, (work, words) = other.held, other.least, scratch
     edges = layout[4, 1]
     for _ in range(quota):
         if waiting == 0 or heap[0, 0] + far_least >= meeting[BEST]:

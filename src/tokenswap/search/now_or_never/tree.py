@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tokenswap.bounds.closed_layer import packed_pairs
-from tokenswap.bounds.order_cuts import cut_shares, rebate
+from tokenswap.bounds.order_cuts import rebate
 from tokenswap.bounds.table import Table
-from tokenswap.bounds.tightening import swap_shares
+from tokenswap.bounds.tightening import all_shares
 from tokenswap.kernels.arrays import Array, Bytes, Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.evidence import BranchEvidence
@@ -24,6 +24,9 @@ from tokenswap.search.now_or_never.tree_kernel import (
     MISFIT,
     PAUSED,
     SWAPPED,
+    Board,
+    Node,
+    Stack,
 )
 from tokenswap.states.cuts import CutIndex
 
@@ -65,15 +68,14 @@ class PairTree:
 
     def __init__(self, puzzle: Puzzle, shares: BranchEvidence) -> None:
         self.puzzle, self.shares, self.scale = puzzle, shares, shares.scale
-        size, scale, by_cuts = puzzle.size, shares.scale, cut_shares(puzzle, shares.cuts)
+        size, scale = puzzle.size, shares.scale
         self._edges = np.array(puzzle.edges)
         self._swap_cost = 2 * puzzle.weights[0] * scale
         tails, heads = self._edges.T
         distance = np.zeros((size, size, 2, size, size), np.int32)
         least = tree_kernel.pair_distances(
-            self._edges, np.argsort(puzzle.target), shares.alpha, shares.beta, by_cuts,
-            swap_shares(puzzle, shares.alpha, shares.beta, by_cuts, scale),
-            np.zeros((size, size), np.int64), distance,
+            all_shares(puzzle, shares.alpha, shares.beta, shares.cuts, shares.scale),
+            np.argsort(puzzle.target), np.zeros((size, size), np.int64), distance,
         )  # fmt: skip
         if least < -CEILING:
             raise AssertionError("pair distances left the range of their table")
@@ -84,8 +86,10 @@ class PairTree:
         losses = np.empty((size, 2 * len(tails), size, size, 2), np.int32)
         tree_kernel.fill_losses(self._edges, distance, self._swap_cost, losses)
         closing = distance[:, tails, 1, :, heads] - distance[:, tails, 0, :, heads]
-        self._losses = losses.reshape(-1), np.ascontiguousarray(closing, np.int64)
-        self._around = _edges_around(puzzle)
+        self._board = Board(
+            self._edges, _edges_around(puzzle), losses.reshape(-1),
+            np.ascontiguousarray(closing, np.int64), np.array(puzzle.target, np.uint8),
+        )  # fmt: skip
 
     def survey(
         self, budget: int, width: int, random: np.random.Generator, stop: Callable[[], bool]
@@ -102,7 +106,7 @@ class PairTree:
             survey.weights.append(weights)
             choices = np.empty((3, len(slacks)), np.int64)
             tree_kernel.choose_all(
-                self._edges, *self._losses, order, tokens, closed, slacks, options, choices
+                self._board, order, Node(tokens, closed), slacks, options, choices
             )
             ends = np.flatnonzero(choices[0] < 0)
             for row in ends[(tokens[ends] == self.puzzle.target).all(axis=1)][:1]:
@@ -139,14 +143,14 @@ class PairTree:
         depths, order = puzzle.size * (puzzle.size - 1) // 2 + 2, self._cuts.order()
         trail, *stacks = (
             np.empty((depths, *shape), np.int64)
-            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order[6].shape)
+            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order.tally.shape)
         )
         trail[: len(part)] = part - (0, 0, 1)
+        root = Node(np.array(puzzle.start, np.uint8), np.zeros(puzzle.size**2, np.uint8))
+        most_swaps = budget * self.scale // self._swap_cost
         status, depth, nodes = tree_kernel.explore(
-            self._edges, self._around, *self._losses, order, np.array(puzzle.target, np.uint8),
-            budget * self.scale // self._swap_cost, np.array(puzzle.start, np.uint8),
-            np.zeros(puzzle.size**2, np.uint8), *stacks, trail, len(part), slack, quota,
-        )  # fmt: skip
+            self._board, order, root, Stack(trail, *stacks), most_swaps, len(part), slack, quota
+        )
         steps = trail[:depth]
         if status == MISFIT:
             raise AssertionError("a part of the search does not fit its tree")
@@ -157,7 +161,6 @@ class PairTree:
 
 
 def _edges_around(puzzle: Puzzle) -> Ints:
-    """For each edge a count, and then the edges that share a vertex with it."""
     rows = np.zeros((len(puzzle.edges), 2 * max(puzzle.degrees)), np.int64)
     touching: list[list[int]] = [[] for _ in puzzle.start]
     for e, (u, v) in enumerate(puzzle.edges):

@@ -7,9 +7,11 @@ open pair, each with the losses of its two branches. A branch changes few of the
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 import numpy as np
 
-from tokenswap.bounds.tightening_kernel import UNREACHED, relax
+from tokenswap.bounds.tightening_kernel import UNREACHED, Shares, relax
 from tokenswap.kernels.arrays import Array, Bytes, Ints
 from tokenswap.kernels.jit import kernel
 from tokenswap.states.cut_kernel import Order, copy_tally, cross, cut_loss, set_to
@@ -22,16 +24,36 @@ SWAPPED, OTHER_SLACK = 1, 2  # of a trail row, after its EDGE
 u64 = np.uint64  # as an index, it spares the test for a negative one
 
 
+class Board(NamedTuple):
+    edges: Ints
+    around: Ints  # for each edge a count, and then the edges that share a vertex with it
+    losses: Array
+    closing: Ints  # [e, c, d]: the loss of closing that pair without a swap
+    target: Bytes
+
+
+class Node(NamedTuple):
+    token: Bytes
+    closed: Bytes  # [c * size + k]
+
+
+class Stack(NamedTuple):
+    """A row for each depth."""
+
+    trail: Ints
+    options: Ints
+    counts: Ints  # of the options
+    tallies: Ints
+
+
 @kernel
-def pair_distances(
-    edges: Ints, home: Ints, alpha: Ints, beta: Ints, cut_shares: Ints, swap_share: Ints,
-    here: Ints, distance: Array,
-) -> int:  # fmt: skip
+def pair_distances(shares: Shares, home: Ints, here: Ints, distance: Array) -> int:
     """Fill `distance[c, a, closed, k, b]`: what two tokens on a and b still have to pay.
 
     A closed pair may not swap with each other; an open pair may do so once. Returns the
     least distance, which the caller checks against the range of int32.
     """
+    edges, swap_share = shares.edges, shares.swap
     size, least = len(home), 0
     for c in range(size):
         for k in range(c):
@@ -40,7 +62,7 @@ def pair_distances(
                     here[a, b] = UNREACHED
             here[home[c], home[k]] = 0
             for closed in range(1, -1, -1):
-                relax(edges, alpha, beta, cut_shares, swap_share, c, k, False, here)
+                relax(shares, c, k, False, here)
                 for a in range(size):
                     for b in range(size):
                         least, cut = min(least, here[a, b]), min(here[a, b], CEILING)
@@ -71,11 +93,9 @@ def fill_losses(edges: Ints, distance: Array, swap_cost: int, losses: Array) -> 
 
 
 @kernel
-def add_option(
-    edges: Ints, losses: Array, closing: Ints, token: Bytes, closed: Bytes, e: int,
-    options: Ints, count: int,
-) -> int:  # fmt: skip
+def add_option(board: Board, node: Node, e: int, options: Ints, count: int) -> int:
     """Work out edge e afresh. Returns the new count."""
+    (edges, _, losses, closing, _), (token, closed) = board, node
     size = len(token)
     c, d = np.int64(token[u64(edges[e, 0])]), np.int64(token[u64(edges[e, 1])])
     if closed[u64(c * size + d)]:
@@ -94,10 +114,17 @@ def add_option(
 
 @kernel
 def branch(
-    edges: Ints, around: Ints, losses: Array, closing: Ints, order: Order, token: Bytes,
-    closed: Bytes, edge: int, swapped: int, old: Ints, count: int, new: Ints,
-) -> int:  # fmt: skip
+    board: Board,
+    order: Order,
+    node: Node,
+    edge: int,
+    swapped: int,
+    old: Ints,
+    count: int,
+    new: Ints,
+) -> int:
     """Close the pair on `edge`, swap it or not, and update the options. Returns their count."""
+    (edges, around, losses, _, _), (token, closed) = board, node
     size, u, v = len(token), edges[edge, 0], edges[edge, 1]
     c, d = np.int64(token[u]), np.int64(token[v])
     closed[u64(c * size + d)] = closed[u64(d * size + c)] = 1
@@ -127,7 +154,7 @@ def branch(
     if swapped:
         token[u], token[v] = d, c
         for at in range(1, around[edge, 0] + 1):
-            kept = add_option(edges, losses, closing, token, closed, around[edge, at], new, kept)
+            kept = add_option(board, node, around[edge, at], new, kept)
         cross(order, edge, c, d)
         add_cut_losses(edges, order, token, new, kept)
     return kept
@@ -155,16 +182,14 @@ def choose(options: Ints, count: int, slack: int) -> int:
 
 @kernel
 def choose_all(
-    edges: Ints, losses: Array, closing: Ints, order: Order, tokens: Bytes, closed: Bytes,
-    slacks: Ints, options: Ints, out: Ints,
-) -> None:  # fmt: skip
-    """For each node the edge to branch on, and the slack if it is swapped or not; or else -1."""
+    board: Board, order: Order, level: Node, slacks: Ints, options: Ints, out: Ints
+) -> None:
+    """For each row of `level`, the edge to branch on and the slack of either branch; or -1."""
+    edges, (tokens, closed) = board.edges, level
     for node in range(len(slacks)):
         count = 0
         for e in range(len(edges)):
-            count = add_option(
-                edges, losses, closing, tokens[node], closed[node], e, options, count
-            )
+            count = add_option(board, Node(tokens[node], closed[node]), e, options, count)
         set_to(order, tokens[node])
         add_cut_losses(edges, order, tokens[node], options, count)
         row = choose(options, count, slacks[node])
@@ -175,18 +200,25 @@ def choose_all(
 
 @kernel
 def explore(
-    edges: Ints, around: Ints, losses: Array, closing: Ints, order: Order, target: Bytes,
-    most_swaps: int, token: Bytes, closed: Bytes, options: Ints, counts: Ints, tallies: Ints,
-    trail: Ints, given: int, slack: int, quota: int,
-) -> tuple[int, int, int]:  # fmt: skip
+    board: Board,
+    order: Order,
+    node: Node,
+    stack: Stack,
+    most_swaps: int,
+    given: int,
+    slack: int,
+    quota: int,
+) -> tuple[int, int, int]:
     """From the root, follow `given` rows of the trail, and go on depth first for `quota` nodes.
 
     A row's other branch is still to do unless its OTHER_SLACK is negative. Returns the status,
     the trail's length and the nodes visited. On FOUND the trail holds a schedule.
     """
+    edges, target, (token, closed) = board.edges, board.target, node
+    trail, options, counts, tallies = stack
     size, depth, counts[0] = len(token), 0, 0
     for e in range(len(edges)):
-        counts[0] = add_option(edges, losses, closing, token, closed, e, options[0], counts[0])
+        counts[0] = add_option(board, node, e, options[0], counts[0])
     set_to(order, token)
     add_cut_losses(edges, order, token, options[0], counts[0])
     for visited in range(-given, quota):
@@ -207,7 +239,7 @@ def explore(
             trail[depth, OTHER_SLACK] = slack - here[row, NOW + swapped] if has_other else -1
             slack -= here[row, NEVER - swapped]
             if trail[depth, OTHER_SLACK] >= 0:
-                copy_tally(order[6], tallies[depth])
+                copy_tally(order.tally, tallies[depth])
         else:
             home, swaps, slack = 0, 0, -1
             while home < size and token[home] == target[home]:
@@ -230,10 +262,10 @@ def explore(
                 token[u], token[v] = token[v], token[u]
             trail[depth, SWAPPED], trail[depth, OTHER_SLACK] = 1 - trail[depth, SWAPPED], -1
             if slack >= 0:
-                copy_tally(tallies[depth], order[6])
+                copy_tally(tallies[depth], order.tally)
         counts[depth + 1] = branch(
-            edges, around, losses, closing, order, token, closed, edge, trail[depth, SWAPPED],
-            options[depth], counts[depth], options[depth + 1],
+            board, order, node, edge, trail[depth, SWAPPED], options[depth], counts[depth],
+            options[depth + 1],
         )  # fmt: skip
         depth += 1
     return PAUSED, depth, quota

@@ -81,11 +81,13 @@ class Sweep(Store):
         while node < self.count:
             if self.count > quota or self.run.finished() or not self.make_room():
                 return False
-            best = self._best[BEST_COST]
+            best, expansions = (
+                self._best[BEST_COST],
+                int(min(_SLICE, quota / _SLICES_PER_QUOTA + 1)),
+            )
             self.count, node, reopened = chain_kernel.grow(
-                *self.moves.arguments, self.nodes, self.slots, self.count, node,
-                int(min(_SLICE, quota / _SLICES_PER_QUOTA + 1)), radius, self._best, *scratch,
-            )  # fmt: skip
+                self.moves.arrays, self.held(), scratch, node, expansions, radius, self._best
+            )
             if self._best[BEST_COST] < best:
                 self.run.offer(self.moves.schedule(self.moves_to(self._best[BEST_NODE])))
             again = min(again, reopened)

@@ -1,0 +1,119 @@
+"""Time each kernel through its wrapper, perhaps beside another checkout.
+
+    python benchmarks/kernels.py [OTHER/src]
+
+The two take turns in processes of their own, and each figure is the least of all rounds.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import tokenswap
+from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.phase_lp import PhaseLP
+from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.table import distance_table
+from tokenswap.bounds.tightening import tightened
+from tokenswap.heuristics.layering import Layering
+from tokenswap.problem.instance import parts_of
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.verifying import check_component
+from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.run import Run
+from tokenswap.search.exhaustive.dijkstra import exhaustive
+from tokenswap.search.now_or_never.frontier import WHOLE_TREE
+from tokenswap.search.now_or_never.tree import PairTree, shares_of
+from tokenswap.search.sweep.retraining import proving_sweep
+
+ROUNDS, REPEATS = 3, 5
+
+
+def never() -> bool:
+    return False
+
+
+def tree(size: int, **options: int) -> Puzzle:
+    return parts_of(tokenswap.generate("tree", size, seed=1, **options)).puzzle
+
+
+def begun(puzzle: Puzzle) -> Run:
+    run = Run(puzzle, Limits(workers=1))
+    run.offer(happy_swaps(puzzle))
+    return run
+
+
+def trained(puzzle: Puzzle, *, has_cuts: bool) -> PairLP:
+    (lp := PairLP(puzzle)).run(300, never)
+    if has_cuts:
+        lp.order.begin()
+        lp.follow([Stage(1, 100)] * 4, never)
+    return lp
+
+
+def cases() -> dict[str, Callable[[], object]]:
+    plain, weighted = tree(26), tree(20, weights=9)
+    lp, table = trained(plain, has_cuts=True), trained(weighted, has_cuts=True).table()
+    branching = PairTree(plain, shares_of(lp.table(), lp.table().scale))
+    budget, small = begun(plain).budget, tree(10)
+    simple = distance_table(small)
+    shares = shares_of(simple, simple.scale).entry()
+    phases = Phases(replace(tree(12), weights=(99,) + (1,) * 11), 1, [])
+    layering = Layering(begun(tree(100)))
+    layering.run.prove(20, None, "")
+
+    def check(puzzle: Puzzle, entry: dict[str, object], most: int) -> None:
+        with contextlib.suppress(CheckFailed):
+            check_component(puzzle, entry, most)
+
+    return {
+        "pair LP, 8 tokens": lambda: PairLP(tree(8)).run(5000, never),
+        "pair LP, 26 tokens": lambda: PairLP(plain).run(300, never),
+        "pair LP with cuts": lambda: lp.follow([Stage(1, 200, revises_cuts=False)], never),
+        "phase LP": lambda: PhaseLP(phases).run(2000, never),
+        "tightening": lambda: [tightened(weighted, table) for _ in range(10)],
+        "now or never": lambda: branching.explore(budget - 20, WHOLE_TREE, 1_000_000),
+        "survey": lambda: branching.survey(budget - 20, 700, np.random.default_rng(0), never),
+        "sweep": lambda: proving_sweep(begun(weighted), table).widen(200_000),
+        "exhaustive": lambda: exhaustive(begun(small)),
+        "layering": lambda: layering._try(100, np.random.default_rng(0), never),
+        "checking a branch proof": lambda: check(small, shares, begun(small).cost - 8),
+        "checking a sweep": lambda: check(tree(9), {"kind": "table"}, 36),
+    }
+
+
+def measure() -> dict[str, float]:
+    def seconds(work: Callable[[], object]) -> float:
+        began = time.process_time()
+        work()
+        return time.process_time() - began
+
+    return {name: min(seconds(work) for _ in range(REPEATS)) for name, work in cases().items()}
+
+
+def main() -> None:
+    sources = [Path(__file__).parent.parent / "src", *sys.argv[1:2]]
+    rounds: list[list[dict[str, float]]] = [[] for _ in sources]
+    for _ in range(ROUNDS):
+        for source, own in zip(sources, rounds, strict=True):
+            line, path = [sys.executable, __file__, "--one"], {"PYTHONPATH": str(source)}
+            own.append(json.loads(subprocess.check_output(line, env=os.environ | path)))
+    for name in rounds[0][0]:
+        ours, *theirs = (min(figures[name] for figures in own) for own in rounds)
+        print(f"{name:<26}{1000 * ours:8.1f} ms", *(f"{ours / t:6.3f} times" for t in theirs))
+
+
+if __name__ == "__main__":
+    print(json.dumps(measure())) if sys.argv[1:] == ["--one"] else main()
