@@ -23,9 +23,10 @@ import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.cluster.connection import Cluster
 from tokenswap.runtime.run import Run
-from tokenswap.search.now_or_never.attempt import TASKS_PER_THREAD, Attempt, task_quota
+from tokenswap.search.now_or_never.attempt import Attempt, task_quota
 from tokenswap.search.now_or_never.frontier import WHOLE_TREE, Frontier, Step
 from tokenswap.search.now_or_never.tree import PairTree
+from tokenswap.search.tuning import BRANCH
 from tokenswap.warm_up.compiling import load_kernels
 
 
@@ -81,7 +82,11 @@ def simulated(
     done: Attempt, workers: int, trip: float, handling: float, stretch: int
 ) -> tuple[float, float, int]:
     """The time to the end, the sum of the tasks' times, and their number."""
-    frontier, hands, order = Frontier([WHOLE_TREE]), TASKS_PER_THREAD * workers, itertools.count()
+    frontier, hands, order = (
+        Frontier([WHOLE_TREE]),
+        BRANCH.tasks_per_thread * workers,
+        itertools.count(),
+    )
     now, work, free, flying = 0.0, 0.0, [0.0] * workers, list[tuple[float, int, int, Step]]()
     while not frontier.has_ended:
         while len(flying) < hands and (taken := frontier.take(hands)):

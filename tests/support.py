@@ -60,6 +60,12 @@ def until(condition, seconds=120):
     return value
 
 
+def tune(monkeypatch, tuning, **values):
+    for name, value in values.items():
+        assert hasattr(tuning, name)
+        monkeypatch.setitem(vars(tuning), name, value)
+
+
 def swapped(state, u, v):
     state = list(state)
     state[u], state[v] = state[v], state[u]

@@ -6,15 +6,15 @@ from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster
-from support import command, until
+from support import command, tune, until
 
 import tokenswap
 from tokenswap.batch import cluster as on_dask
 from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
 from tokenswap.cluster.connection import Cluster, ClusterLost
-from tokenswap.search.now_or_never import attempt
 from tokenswap.search.now_or_never.frontier import Frontier
+from tokenswap.search.tuning import BRANCH
 
 
 def two_workers():
@@ -78,9 +78,9 @@ def test_commands_give_the_same_on_a_cluster(line, address, tmp_path):
 
 def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
     instance = tokenswap.generate("tree", 18, seed=2)
-    monkeypatch.setattr(attempt, "_SLICE", 100)
-    monkeypatch.setattr(attempt, "_LONGEST_TASK", 1000)
-    monkeypatch.setattr(attempt, "_HANDLING", 0)
+    tune(monkeypatch, BRANCH, slice=100)
+    tune(monkeypatch, BRANCH, longest_task=1000)
+    tune(monkeypatch, BRANCH, handling=0)
     give_back, steps, heard = Frontier.give_back, [], []
     with two_workers() as cluster:
 

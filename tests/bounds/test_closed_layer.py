@@ -6,7 +6,8 @@ from support import assert_refutes_and_meets, optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.bounds.closed_layer import packed_pairs
-from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.bounds.tuning import Stage
 from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.search.now_or_never.tree import PairTree
 

@@ -19,9 +19,10 @@ from support import (
 
 import tokenswap
 from tokenswap.bounds.order_cuts import cut_shares, far_sides, rebate, with_cuts
-from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import potential
 from tokenswap.bounds.tightening import tightened
+from tokenswap.bounds.tuning import Stage
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed

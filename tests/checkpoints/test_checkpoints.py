@@ -7,18 +7,19 @@ import threading
 import time
 
 import pytest
-from support import ROOT, command, optimum, puzzle_of
+from support import ROOT, command, optimum, puzzle_of, tune
 
 import tokenswap
 from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints import file as files
 from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.proofs.document import instance_digest
-from tokenswap.search.now_or_never import attempt, retraining
+from tokenswap.search.now_or_never import retraining
 from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons import route, settling
 from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.training import Training
+from tokenswap.search.tuning import BRANCH
 from tokenswap.studies import census
 
 STORED = ROOT / "tests" / "stored"
@@ -49,8 +50,8 @@ def assert_proved(instance, result):
 
 def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
     instance, path = tokenswap.generate("tree", 18, seed=2), tmp_path / "saved"
-    monkeypatch.setattr(attempt, "_SLICE", 150)
-    monkeypatch.setattr(retraining, "_PROBE_SHARE", 0)
+    tune(monkeypatch, BRANCH, slice=150)
+    tune(monkeypatch, BRANCH, probe_share=0)
     progress = []
     for _ in range(500):
         with monkeypatch.context() as patch:
@@ -70,7 +71,7 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
 @pytest.mark.parametrize(("size", "weights"), [(24, None), (26, 9)])
 def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
     instance = tokenswap.generate("tree", size, seed=2, weights=weights)
-    monkeypatch.setattr(retraining, "_SEARCH_SHARE", 1e-6)
+    tune(monkeypatch, BRANCH, search_share=1e-6)
     path, iterations, results = tmp_path / "saved", [], []
     for _ in range(2):
         with monkeypatch.context() as patch:

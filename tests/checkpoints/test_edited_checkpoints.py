@@ -6,15 +6,16 @@ from random import Random
 
 import numpy as np
 import pytest
+from support import tune
 
 import tokenswap
 from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints import file as files
 from tokenswap.checkpoints.file import BadCheckpoint, CheckpointFile
 from tokenswap.proofs.document import instance_digest
-from tokenswap.search.now_or_never import attempt, retraining
 from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons.settling import Case
+from tokenswap.search.tuning import BRANCH
 from tokenswap.studies import census
 
 JUNK = [None, "x", -1, 0, 1.5, 10**30, float("nan"), [], [[]], {}, {"x": 1}, True]
@@ -62,8 +63,8 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     path, random = tmp_path / "saved", Random(0)
     if work == "attempt":
         instance, options = tokenswap.generate("tree", 13, seed=2), {"proof": True}
-        monkeypatch.setattr(attempt, "_SLICE", 5)
-        monkeypatch.setattr(retraining, "_PROBE_SHARE", 0)
+        tune(monkeypatch, BRANCH, slice=5)
+        tune(monkeypatch, BRANCH, probe_share=0)
         stopped_state(monkeypatch, path, instance, PairTree, "explore", **options)
     else:
         instance = tokenswap.generate("spider", 7, seed=2, weights=[1, 1, 40])

@@ -8,18 +8,18 @@ from hypothesis import strategies as st
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from pysat.solvers import Solver
-from support import cost_of, distances, optimum, puzzles, reference, standing_of, swapped
+from support import cost_of, distances, optimum, puzzles, reference, standing_of, swapped, tune
 
 import tokenswap
 from tokenswap.models.backends import sat
 from tokenswap.models.budgets import solve_by_budgets
 from tokenswap.models.cores import solve_by_cores
 from tokenswap.models.engines import CORE_SOLVERS
-from tokenswap.models.formulations import local_clock_slots
 from tokenswap.models.formulations.local_clock import LocalClock
 from tokenswap.models.formulations.local_clock_heavy import HeavyClock
 from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.model import Reports
+from tokenswap.models.tuning import CORES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.verifying import check_component
@@ -113,8 +113,8 @@ def test_enough_slots_cover_the_optimum_and_the_budget_excludes_it(puzzle):
 
 @pytest.fixture(params=[1, None], ids=["one spare slot", "usual slots"])
 def spare(request, monkeypatch):
-    for name in ("_SPARE", "_SPARE_AT_A_LEAF", "_GROWTH") if request.param else ():
-        monkeypatch.setattr(local_clock_slots, name, request.param)
+    for name in ("spare", "spare_at_a_leaf", "growth") if request.param else ():
+        tune(monkeypatch, CORES, **{name: request.param})
 
 
 @settings(max_examples=100)

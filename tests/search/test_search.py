@@ -12,6 +12,7 @@ from support import (
     puzzle_of,
     puzzles,
     reference,
+    tune,
 )
 
 import tokenswap
@@ -29,6 +30,7 @@ from tokenswap.search.now_or_never.tree import PairTree, shares_of
 from tokenswap.search.sweep import retraining
 from tokenswap.search.sweep.retraining import proving_sweep
 from tokenswap.search.training import Training
+from tokenswap.search.tuning import SWEEP
 
 
 def some_table(puzzle, iterations):
@@ -191,8 +193,8 @@ def test_one_sweep_goes_on_alone_when_memory_is_short(monkeypatch):
         sweeping.append(sum(direction.sweep is not None for direction in directions))
 
     monkeypatch.setattr(retraining, "_share_memory", counted)
-    monkeypatch.setattr(retraining, "_ROOM_FOR_A_TURN", np.inf)
-    monkeypatch.setattr(retraining, "_FIRST_WORK", 1e-4)
+    tune(monkeypatch, SWEEP, room_for_a_turn=np.inf)
+    tune(monkeypatch, SWEEP, first_work=1e-4)
     result = tokenswap.solve(instance, "search", workers=2, proof=True)
     assert set(sweeping) == {1} and result.cost == expected
     assert tokenswap.verify(instance, result, result.proof).proven_optimal

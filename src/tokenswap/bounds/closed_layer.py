@@ -11,10 +11,9 @@ import math
 import numpy as np
 
 from tokenswap.bounds.packing import Pack
+from tokenswap.bounds.tuning import LP
 from tokenswap.kernels.arrays import Array, Floats
 from tokenswap.problem.puzzle import Puzzle
-
-_LEAST_CLOSED = 0.03  # of the samples; a second tile doubles a pair's work
 
 
 def packed_pairs(closed: Array) -> Array:
@@ -43,7 +42,7 @@ class ClosedLayer:
 
     def grow(self, closed: Array, open_phi: Floats, open_passing: Floats) -> None:
         """`closed[sample, pair]` is 0 or 1. A new tile is a copy, and takes half of the flows."""
-        new = np.flatnonzero((closed.mean(axis=0) >= _LEAST_CLOSED) & (self.slot_of < 0))
+        new = np.flatnonzero((closed.mean(axis=0) >= LP.least_closed) & (self.slot_of < 0))
         open_passing[new] /= 2
         self.hold(
             np.concatenate([self.split, new]),

@@ -12,14 +12,10 @@ import numpy as np
 from tokenswap.bounds import order_kernel
 from tokenswap.bounds.order_cuts import far_sides
 from tokenswap.bounds.order_kernel import Circles, Leads
+from tokenswap.bounds.tuning import LP
 from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
 
-# Usual sizes of a price, a weight and a lead, as in `pair_lp`. They affect only the speed.
-_PRICE, _WEIGHT, _LEAD = 0.1, 0.03, 3.0
-_PASSING = 3.05  # the usual sizes in a passing flow's column, before any price
-_LEAST_VIOLATION, _LEAST_WEIGHT, _MOST_WEIGHT = 0.02, 1e-4, 100.0
-_NEW_CUTS_PER_CROSSING = 20
 MOST_CROSSINGS = 700  # looking for cuts takes their number cubed
 
 
@@ -86,14 +82,14 @@ class OrderLP:
         self._weights = np.array([weights, weights], np.float32)  # and their anchors
         self._ties = np.zeros((order_kernel.ROWS, len(used)), np.float32)
         self._ties[order_kernel.LEAD], self._ties[order_kernel.PRICE] = ties[:, i, j]
-        self._ties[order_kernel.LEAD_RATE] = _LEAD / (_PRICE + _WEIGHT * uses)
+        self._ties[order_kernel.LEAD_RATE] = LP.lead / (LP.price + LP.weight * uses)
         flows = self._before[j].sum(axis=1) + self.puzzle.size / 4
-        reach = flows * self.tiles[self._tokens[i], self._tokens[j]] + _LEAD
-        self._ties[order_kernel.PRICE_RATE] = _PRICE / reach
+        reach = flows * self.tiles[self._tokens[i], self._tokens[j]] + LP.lead
+        self._ties[order_kernel.PRICE_RATE] = LP.price / reach
         prices = np.zeros(self.damping.shape)
         np.add.at(prices, (self._tokens[j], 2 * i + 2), 1)
         prices[:, 1::2] = prices[:, 0::2]
-        self.damping[:] = _PASSING / (_PASSING + _PRICE * prices)
+        self.damping[:] = LP.passing / (LP.passing + LP.price * prices)
         self.exchange[0] = 0
         self._leads = Leads(self._used, self._tokens, self._before, self._ties, self.exchange)
         order_kernel.spread(self._leads)
@@ -102,7 +98,7 @@ class OrderLP:
         if self.is_active:
             self._has_flows = True
             circles = Circles(self._links, self._limits, self._weights)
-            order_kernel.step(self._leads, circles, balance, _WEIGHT / (3 * _LEAD), *blend)
+            order_kernel.step(self._leads, circles, balance, LP.weight / (3 * LP.lead), *blend)
 
     def anchor(self) -> None:
         if self.is_active:
@@ -128,7 +124,7 @@ class OrderLP:
         """Drop the cuts without weight, and add those that the flows violate most."""
         if not self.is_active or not self._has_flows:
             return
-        ties, kept = self.ties(), self.weights > _LEAST_WEIGHT
+        ties, kept = self.ties(), self.weights > LP.least_weight
         triples = np.concatenate([self.triples[kept], self._violated(ties[0])])
         weights = np.pad(self.weights[kept], (0, len(triples) - kept.sum()))
         rows = np.unique(triples @ len(self._tokens) ** np.arange(3), return_index=True)[1]
@@ -141,8 +137,8 @@ class OrderLP:
         gains[self._tokens[:, None] == self._tokens] = -9
         third, excess = np.zeros((count, count), np.int64), np.zeros((count, count), np.float32)
         order_kernel.worst_circles(gains, np.ascontiguousarray(gains.T), both, third, excess)
-        worst = np.argsort(-excess.ravel())[: 3 * _NEW_CUTS_PER_CROSSING * count]
-        worst = worst[excess.ravel()[worst] > 2 + _LEAST_VIOLATION]
+        worst = np.argsort(-excess.ravel())[: 3 * LP.new_cuts_per_crossing * count]
+        worst = worst[excess.ravel()[worst] > 2 + LP.least_violation]
         triples = np.column_stack([*np.divmod(worst, count), third.ravel()[worst]])
         return np.take_along_axis(triples, (triples.argmin(axis=1)[:, None] + np.arange(3)) % 3, 1)
 
@@ -150,7 +146,7 @@ class OrderLP:
         """As `order_cuts` has them."""
         if not self.is_active:
             return np.zeros((0, 7), np.int64)
-        weights = np.clip(np.nan_to_num(self.weights), 0, _MOST_WEIGHT).astype(np.float64)
+        weights = np.clip(np.nan_to_num(self.weights), 0, LP.most_weight).astype(np.float64)
         crossings = np.stack([self._tokens[self.triples], self._arcs[self.triples]], axis=2)
         rows = np.column_stack(
             [crossings.reshape(-1, 6), np.rint(weights * scale).astype(np.int64)]

@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -21,33 +21,15 @@ from tokenswap.bounds.order_lp import OrderLP
 from tokenswap.bounds.packing import Pack, padded
 from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import Table, least_beta, other_tokens
+from tokenswap.bounds.tuning import LP, Stage
 from tokenswap.kernels.arrays import Array, Floats, Ints
 from tokenswap.problem.puzzle import Puzzle
 
-# Usual sizes of the variables, relative to a passing flow and to phi. Like the restart
-# constants below they were fitted on random trees, and affect only the speed.
-_MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL = 4.5, 1.2, 0.55, 0.5, 2.0
-_FIRST_BALANCE, _BALANCE_BIAS, _BALANCE_SMOOTHING = 5.0, 0.3, 0.4
-_FIRST_EPOCH, _EPOCH_GROWTH = 80, 1.12
-_OVER_RELAXATION, _PLAIN_STEPS = 0.9, 10  # a stage ends with plain ones, which calm it
-# What has not converged weighs most on the cheapest swap, and the scale passes that on to all. So
-# stages take light swaps as a little cheaper: by this, in median weights, or by at most this share.
-_LIGHT_MARGIN, _MOST_MARGIN = 0.004, 0.01
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
 _CLOSED = 1e6
-START_SHARE = 0.1  # of an aimed objective; the samples have the rest
-_AIMED_AT = 4000, 12_000  # arrangements; more make the objective smoother, and slower to set up
 
 Blend = tuple[float, float]  # `keep` and `reflect` of the Halpern step
-
-
-class Stage(NamedTuple):
-    """A high balance moves the table quickly, and a low one mends what it violates."""
-
-    balance: float
-    iterations: int
-    revises_cuts: bool = True
 
 
 class PairLP:
@@ -57,14 +39,14 @@ class PairLP:
         """`links` is the usual size of further flows on each entry of the table."""
         self.puzzle, self._links = puzzle, links
         self.iterations = 0
-        self._epoch: float = _FIRST_EPOCH
+        self._epoch: float = LP.first_epoch
         colours, width, arcs = puzzle.colours, padded(puzzle.size), 2 * len(puzzle.edges)
         self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
         self._unit = float(np.median(puzzle.weights))
         weights = np.array(puzzle.weights) / self._unit
         costs = (weights[:, None] + weights).astype(np.float32)
-        shortfall = _LIGHT_MARGIN * np.maximum(0, 1 - costs / 2)
-        self._safe_costs = costs - np.minimum(shortfall, _MOST_MARGIN * costs)
+        shortfall = LP.light_margin * np.maximum(0, 1 - costs / 2)
+        self._safe_costs = costs - np.minimum(shortfall, LP.most_margin * costs)
         self._others = other_tokens(puzzle).astype(np.float32)
         self._pairs = np.ascontiguousarray(np.argwhere(np.tril(self._others)), np.uint32)
         self._off_edge = np.zeros((arcs, width), np.float32)
@@ -91,13 +73,13 @@ class PairLP:
         self.closed = ClosedLayer(puzzle, self._pairs, width)
         self.aim(np.array([puzzle.start]))
         self._precondition()
-        self._set_balance(_FIRST_BALANCE)
+        self._set_balance(LP.first_balance)
 
     def _precondition(self) -> None:
         """Diagonal step sizes (Pock and Chambolle), weighted by each variable's usual size."""
         puzzle, others = self.puzzle, self._others
         size, colours = puzzle.size, puzzle.colours
-        move, swap, alpha, beta, toll = _MOVING, _SWAPPING, _ALPHA, _BETA, _TOLL
+        move, swap, alpha, beta, toll = LP.moving, LP.swapping, LP.alpha, LP.beta, LP.toll
         self._passing_rate = 1 / (2 + alpha + beta)
         self._moving_rate = move / (alpha * (size - 1) + beta * (size - 2) + toll)
         self._swapping_rate = swap / (3 + 2 * alpha + 2 * toll)
@@ -161,10 +143,10 @@ class PairLP:
     def restart(self, flow_travel: float, phi_travel: float) -> None:
         """Anchor at the present point, and even out how far the two sides travel."""
         if flow_travel > 1e-12 and phi_travel > 1e-12:
-            wanted = _BALANCE_BIAS * math.sqrt(phi_travel / flow_travel)
-            balance = self.balance * (wanted / self.balance) ** _BALANCE_SMOOTHING
+            wanted = LP.balance_bias * math.sqrt(phi_travel / flow_travel)
+            balance = self.balance * (wanted / self.balance) ** LP.balance_smoothing
             self._set_balance(min(max(balance, 1e-2), 1e4))
-        self._epoch *= _EPOCH_GROWTH
+        self._epoch *= LP.epoch_growth
         self._anchor()
 
     def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
@@ -175,7 +157,7 @@ class PairLP:
                 self.order.revise()
             self._set_balance(stage.balance)
             for left in range(stage.iterations, 0, -1):
-                self.step((1.0, _OVER_RELAXATION * (left > _PLAIN_STEPS)))
+                self.step((1.0, LP.over_relaxation * (left > LP.plain_steps)))
                 if should_stop():
                     break
         self._anchor()
@@ -211,7 +193,7 @@ class PairLP:
             objective += np.bincount(pairs.ravel(), minlength=objective.size) * factor
         whole, (c, k) = objective.reshape(colours, width, colours, width), self._pairs.T
         self.objective[:] = whole[c, :, k] + whole[k, :, c].transpose(0, 2, 1)
-        self._epoch = _FIRST_EPOCH
+        self._epoch = LP.first_epoch
 
     def aim_at_samples(
         self, samples: Sequence[Array], random: np.random.Generator, closed: Sequence[Array] = ()
@@ -221,8 +203,8 @@ class PairLP:
         `closed` has the `packed_pairs` of each draw.
         """
         sources = np.concatenate(samples)
-        rows = random.integers(len(sources), size=np.clip(len(sources), *_AIMED_AT))
-        sources, starts = sources[rows], int(START_SHARE * len(rows))
+        rows = random.integers(len(sources), size=np.clip(len(sources), *LP.aimed_at))
+        sources, starts = sources[rows], int(LP.start_share * len(rows))
         sources[:starts] = self.puzzle.start
         self.aim(sources)
         if closed:

@@ -10,12 +10,11 @@ import numpy as np
 
 from tokenswap.bounds import lp_kernel
 from tokenswap.bounds.lp_kernel import Link
-from tokenswap.bounds.pair_lp import START_SHARE, PairLP
+from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import Table, make_table
+from tokenswap.bounds.tuning import LP
 from tokenswap.kernels.arrays import Array
-
-_LINK = 2.0  # the usual size of a flow between phases, relative to a passing flow
 
 
 class PhaseLP:
@@ -24,7 +23,7 @@ class PhaseLP:
     def __init__(self, phases: Phases) -> None:
         self.phases, last = phases, len(phases.phases) - 1
         self.parts = [
-            PairLP(phases.puzzle(phase), links=_LINK * max(1, (at > 0) + (at < last)))
+            PairLP(phases.puzzle(phase), links=LP.link * max(1, (at > 0) + (at < last)))
             for at, phase in enumerate(phases.phases)
         ]
         self._links, self._anchors = np.zeros((2, last, self.parts[0].phi.size), np.float32)
@@ -33,9 +32,9 @@ class PhaseLP:
     def aim(self, samples: Sequence[Array]) -> None:
         """At the start, or mostly at these arrangements, which are listed by phase."""
         count = sum(map(len, samples))
-        terms = [[((1 - START_SHARE) / count, rows)] for rows in samples if count]
+        terms = [[((1 - LP.start_share) / count, rows)] for rows in samples if count]
         terms = terms or [[] for _ in self.parts]
-        terms[0].append((START_SHARE if count else 1, np.array([self.phases.start])))
+        terms[0].append((LP.start_share if count else 1, np.array([self.phases.start])))
         terms[-1].append((-1, np.array([self.phases.target])))
         for part, own in zip(self.parts, terms, strict=True):
             part.aim_at_sum(own)
@@ -55,7 +54,7 @@ class PhaseLP:
         while first.iterations < goal and not should_stop():
             for blend in first.blends(should_stop):
                 for tie in ties:
-                    lp_kernel.step_link(tie, _LINK / 2 / first.balance, *blend)
+                    lp_kernel.step_link(tie, LP.link / 2 / first.balance, *blend)
                 for part, objective in zip(self.parts, self._objectives, strict=True):
                     part.step(blend)
                     part.objective[:] = objective

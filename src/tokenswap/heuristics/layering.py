@@ -16,19 +16,11 @@ from tokenswap.algorithms.shorten import shorten
 from tokenswap.heuristics import layering_kernel
 from tokenswap.heuristics.layering_kernel import Heating, Terrain
 from tokenswap.heuristics.routing import as_array, distance_matrix, homes_of
+from tokenswap.heuristics.tuning import LAYERING
 from tokenswap.kernels.arrays import Array
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.run import Run
-
-_SLICE = 3_000_000  # edges offered a change between looks at the limits
-_FIRST_SWEEPS, _MOST_SWEEPS, _GROWTH = 4, 3000, 1.6  # for each added layer
-_STEEP_HEATS, _FLAT_HEATS, _THRIFTY_HEATS = (6.0, 0.5), (0.35, 0.12), (0.4, 0.12)
-# Ranges that each try draws from: the steep pain's power, the flat pain's curve, a swap's price,
-# and where the first layers end, between the bound and the best depth.
-_POWERS, _CURVES, _PRICES, _FIRST_SHARES = (2.0, 3.0), (0.02, 0.12), (0.0, 0.08), (0.0, 0.7)
-_THRIFTY_PRICES, _THRIFTY_SWEEPS = (0.1, 0.5), 400
-_LAYERS_PER_ADDITION = 60  # a deep schedule grows by several at once
 
 
 class Layering:
@@ -43,24 +35,24 @@ class Layering:
 
     def keep_trying(self, random: np.random.Generator, is_over: Callable[[], bool]) -> None:
         """With more sweeps each time, until the run is finished."""
-        sweeps = float(_FIRST_SWEEPS)
+        sweeps = float(LAYERING.first_sweeps)
         while not is_over() and not self.run.finished():
             self._try(int(sweeps), random, lambda: is_over() or self.run.finished())
-            sweeps = min(sweeps * _GROWTH, _MOST_SWEEPS)
+            sweeps = min(sweeps * LAYERING.growth, LAYERING.most_sweeps)
 
     def _try(self, sweeps: int, random: np.random.Generator, stop: Callable[[], bool]) -> None:
         run, far = self.run, np.arange(self.run.puzzle.size)
         spare = min(run.budget - run.bound, run.bound)
-        layers = self._idle(max(1, run.bound + int(random.uniform(*_FIRST_SHARES) * spare)))
-        price, steep = random.uniform(*_PRICES), far ** random.uniform(*_POWERS)
+        layers = self._idle(max(1, run.bound + int(random.uniform(*LAYERING.first_shares) * spare)))
+        price, steep = random.uniform(*LAYERING.prices), far ** random.uniform(*LAYERING.powers)
         is_home = self._anneal(
-            layers, self._pain(steep), price, _STEEP_HEATS, 2 * sweeps, random, stop
+            layers, self._pain(steep), price, LAYERING.steep_heats, 2 * sweeps, random, stop
         )
-        flat = self._pain((far > 0) + random.uniform(*_CURVES) * far**2)
+        flat = self._pain((far > 0) + random.uniform(*LAYERING.curves) * far**2)
         while not is_home and len(layers) < run.budget and not stop():
-            more = min(1 + len(layers) // _LAYERS_PER_ADDITION, run.budget - len(layers))
+            more = min(1 + len(layers) // LAYERING.layers_per_addition, run.budget - len(layers))
             layers = np.vstack([layers, self._idle(more)])
-            is_home = self._anneal(layers, flat, price, _FLAT_HEATS, sweeps, random, stop)
+            is_home = self._anneal(layers, flat, price, LAYERING.flat_heats, sweeps, random, stop)
         if is_home:
             run.offer(self._swaps(layers))
 
@@ -70,7 +62,10 @@ class Layering:
         """Fewer swaps at the same depth, until so many tries in a row have found none."""
         run, far, failures = self.run, np.arange(self.run.puzzle.size), 0
         while failures < patience and not stop():
-            swaps, pain = run.swaps, self._pain((far > 0) + random.uniform(*_CURVES) * far**2)
+            swaps, pain = (
+                run.swaps,
+                self._pain((far > 0) + random.uniform(*LAYERING.curves) * far**2),
+            )
             layers, ends = self._idle(run.cost), np.arange(run.puzzle.size)
             for mates, layer in zip(layers, layers_of(swaps), strict=False):
                 for u, v in layer:
@@ -78,9 +73,11 @@ class Layering:
             for mates in layers[::-1]:
                 ends = ends[mates]
             start = np.where(self._start == run.puzzle.size, self._start, ends).astype(np.uint32)
-            price, failures = random.uniform(*_THRIFTY_PRICES), failures + 1
-            heats, most = _THRIFTY_HEATS, len(swaps) - 1
-            if self._anneal(layers, pain, price, heats, _THRIFTY_SWEEPS, random, stop, most, start):
+            price, failures = random.uniform(*LAYERING.thrifty_prices), failures + 1
+            heats, most = LAYERING.thrifty_heats, len(swaps) - 1
+            if self._anneal(
+                layers, pain, price, heats, LAYERING.thrifty_sweeps, random, stop, most, start
+            ):
                 run.offer(self._swaps(layers))
                 failures *= run.swaps is swaps
 
@@ -99,7 +96,7 @@ class Layering:
         terrain = Terrain(self._edges, self._are_joined, pain, price)
         start = self._start if start is None else start
         chances = random.exponential(size=4099 + len(self._edges)).astype(np.float32)
-        work, stride = np.empty((2, layers.shape[1]), np.uint32), _SLICE // layers.size + 2
+        work, stride = np.empty((2, layers.shape[1]), np.uint32), LAYERING.slice // layers.size + 2
         for part in np.split(np.geomspace(*heats, sweeps), range(stride, sweeps, stride)):
             offsets = random.integers(len(chances), size=len(part))
             if stop():

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from tokenswap.bounds.size import lp_size
-from tokenswap.heuristics.trained_beam import Effort, train_and_beam
+from tokenswap.bounds.tuning import Effort
+from tokenswap.heuristics.trained_beam import train_and_beam
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.run import Run
 

@@ -4,24 +4,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import Table, distance_table, fits
+from tokenswap.bounds.tuning import Effort
 from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.runtime.run import Run
 
 _BYTES_PER_FLOW = 60  # the LP's arrays, and the integer tables made from them
 _NARROW, _WIDE = 24, 200  # the beam under a table that will be replaced, and under the last
-
-
-@dataclass(frozen=True)
-class Effort:
-    """More of it buys a better table."""
-
-    tolerance: float  # the swaps that rounding the LP's answer may lose
-    most_iterations: int
 
 
 def train_and_beam(

@@ -16,16 +16,8 @@ from tokenswap.models.formulations.local_clock_slots import clock_for, first_slo
 from tokenswap.models.ledger import Ledger
 from tokenswap.models.messages import Standing
 from tokenswap.models.model import IsTrue
+from tokenswap.models.tuning import CORES
 from tokenswap.runtime.evidence import CoresEvidence, packed_log
-
-# Conflicts for one call: between looks at the news, to drop a literal from a core, and to show
-# that a core needs one more of its literals. Glucose may overrun them, up to its next restart.
-_SLICE, _SHRINKING, _EXHAUSTING = 5000, 30, 1000
-_PATIENCE = 3  # attempts at shrinking one core that may run out of conflicts
-# A long search looks for a schedule whenever its conflicts have tripled, for a share of them.
-_FIRST_LOOK, _LOOKING, _LOOKING_SHARE = 20_000, 300, 0.3
-_WIDE_GAP = 1.1  # of cost to bound; nearer, such a schedule would seldom be better
-_BLAMED = 10  # random penalties that stand in for the core of a call that ran out of conflicts
 
 
 class _Settled(Exception):
@@ -56,7 +48,7 @@ class _Search:
         self._caps: dict[int, int] = {}
         self._edge_of = [penalty.edge for penalty in self.model.penalties]
         self._overflowing: list[int] = []
-        self._next_look = _FIRST_LOOK
+        self._next_look = CORES.first_look
 
     def advance(self) -> None:
         """Find a core, or else bring in the waiting accounts, or else more slots."""
@@ -67,10 +59,10 @@ class _Search:
         playing.sort(key=lambda at: -accounts[at].left)  # so that cores come out dear
         is_solved = None
         while is_solved is None:
-            is_far = self.standing.cost > _WIDE_GAP * self.ledger.paid
+            is_far = self.standing.cost > CORES.wide_gap * self.ledger.paid
             if is_far and self._conflicts() >= self._next_look:
                 self._look_for_schedule()
-            is_solved = self._solve(playing, _SLICE)
+            is_solved = self._solve(playing, CORES.slice)
         if not is_solved:
             self._take(self._shrunk(self._core_among(playing)))
         elif self._in_play < len(accounts):
@@ -90,13 +82,13 @@ class _Search:
         model, random = self.model, Random(spent := self._conflicts())
         capped = [-model.overflows(edge) for edge in range(len(model.cuts))]
         allowed = dict.fromkeys(sorted(model.penalties, key=lambda penalty: -penalty.price), 0)
-        while self._conflicts() < spent + max(_FIRST_LOOK, _LOOKING_SHARE * spent):
+        while self._conflicts() < spent + max(CORES.first_look, CORES.looking_share * spent):
             rungs = {
                 -(model.pays(each, times + 1) or FALSE): each for each, times in allowed.items()
             }
             rungs.pop(TRUE, None)
-            if (is_solved := self._solve([], _LOOKING, [*capped, *rungs])) is None:
-                blamed = random.sample(list(rungs.values()), min(len(rungs), _BLAMED))
+            if (is_solved := self._solve([], CORES.looking, [*capped, *rungs])) is None:
+                blamed = random.sample(list(rungs.values()), min(len(rungs), CORES.blamed))
             else:
                 core = () if is_solved else self.solver.get_core() or ()
                 blamed = [rungs[literal] for literal in core if literal in rungs]
@@ -153,9 +145,9 @@ class _Search:
         """Try to do without each account, the cheapest first."""
         needed: list[int] = []
         failures = 0
-        while core and len(core + needed) > 1 and failures < _PATIENCE:
+        while core and len(core + needed) > 1 and failures < CORES.patience:
             candidate = core.pop()
-            if (is_solved := self._solve(core + needed, _SHRINKING)) is False:
+            if (is_solved := self._solve(core + needed, CORES.shrinking)) is False:
                 core, needed = self._core_among(core), self._core_among(needed)
             else:
                 needed.insert(0, candidate)
@@ -171,7 +163,7 @@ class _Search:
             self.ledger.merge(*core)
             self._edge_of.append(self._edge_of[core[0]])
         # Asking again makes the solver learn the rung itself, which puts that in its log.
-        while (is_solved := self._solve([account], _SLICE)) is None:
+        while (is_solved := self._solve([account], CORES.slice)) is None:
             pass
         if is_solved:
             raise AssertionError("a core has a solution")
@@ -181,7 +173,7 @@ class _Search:
             self.standing.raise_bound(self.ledger.paid)
             if len(core) == 1 or not self._is_open(account):
                 return
-            is_solved = self._solve([account], _EXHAUSTING)
+            is_solved = self._solve([account], CORES.exhausting)
 
     def evidence(self) -> CoresEvidence:
         if self.ledger.paid > self.standing.budget:

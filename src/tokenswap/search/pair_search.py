@@ -11,21 +11,15 @@ from functools import partial
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.size import can_branch, lp_size
 from tokenswap.bounds.table import Table, evidence_of
+from tokenswap.bounds.tuning import Effort
 from tokenswap.heuristics.improver import Improver
-from tokenswap.heuristics.trained_beam import Effort, train_and_beam
+from tokenswap.heuristics.trained_beam import train_and_beam
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import Run
 from tokenswap.search.now_or_never.retraining import branch_and_bound, probe
 from tokenswap.search.sweep.retraining import sweep_and_retrain
 from tokenswap.search.training import Training
-
-_SLOW_LP = 500_000
-_FIRST_SECONDS = 0.2
-# The searches train the LP further, and a model gets only this one table.
-_PLAIN_EFFORT, _SWEEP_EFFORT = Effort(0.3, 2500), Effort(0.1, 2500)
-_BEFORE_CUTS = Effort(0.3, 350)  # on a large tree, where no table without cuts will do
-_CUTS_FROM, _WEIGHTED_CUTS_FROM = 24, 22  # vertices
-_PRESOLVE_EFFORT = Effort(0.01, 6000)
+from tokenswap.search.tuning import TRAINING
 
 
 def _start_bound(run: Run, effort: Effort) -> tuple[PairLP, Table] | None:
@@ -46,23 +40,23 @@ def _start_bound(run: Run, effort: Effort) -> tuple[PairLP, Table] | None:
 
 def presolve_model(run: Run) -> Table | None:
     """For a model: the bound, a schedule, and the table to prune it with. It searches no tree."""
-    root = _start_bound(run, _PRESOLVE_EFFORT)
+    root = _start_bound(run, TRAINING.presolve_effort)
     return None if root is None else root[1]
 
 
 def _first_effort(puzzle: Puzzle) -> Effort:
-    least = _CUTS_FROM if puzzle.is_plain else _WEIGHTED_CUTS_FROM
+    least = TRAINING.cuts_from if puzzle.is_plain else TRAINING.weighted_cuts_from
     if puzzle.is_tree and puzzle.is_distinct and puzzle.size >= least:
-        return _BEFORE_CUTS
-    return _PLAIN_EFFORT if puzzle.is_plain else _SWEEP_EFFORT
+        return TRAINING.effort_before_cuts
+    return TRAINING.plain_effort if puzzle.is_plain else TRAINING.sweep_effort
 
 
 def _start_bound_and_improve(run: Run) -> tuple[PairLP, Table] | None:
     """The LP takes one worker. A short time limit could end before its first beam."""
-    if lp_size(run.puzzle) <= _SLOW_LP:
+    if lp_size(run.puzzle) <= TRAINING.slow_lp:
         return _start_bound(run, _first_effort(run.puzzle))
     improver, has_ended = Improver(run), threading.Event()
-    improver.improve(_FIRST_SECONDS)
+    improver.improve(TRAINING.first_seconds)
 
     def start() -> tuple[PairLP, Table] | None:
         try:

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tokenswap.bounds.closed_layer import packed_pairs
-from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import Table, fits
 from tokenswap.bounds.tightening import tightened
+from tokenswap.bounds.tuning import Stage
 from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.kernels.arrays import Array
 from tokenswap.runtime.run import Run, State
+from tokenswap.search.tuning import TRAINING
 from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course
-
-# Aimed at the start, to gather order cuts. The last stages mend what the first ones violate.
-_FIRST_CUTS = [*[Stage(3, 100)] * 4, Stage(1, 100), Stage(0.3, 150, revises_cuts=False)]
-SAMPLES = 2000  # drawn from each survey or sweep
-_KEPT_SHARE, _MOST_KEPT = 0.85, 30  # of the draws so far; the early ones are from poor tables
-_NARROWEST_BEAM, _WIDEST_BEAM = 200, 50_000
-_BEAM_WORK, _BEAM_BYTES = 3000, 2000  # for a unit of width: at each swap, and for each vertex
-_SWAP_BY_SWAP = 2  # that beam is this much slower
 
 
 class Training:
@@ -61,16 +57,16 @@ class Training:
 
     def gather_cuts(self) -> None:
         if self.lp.order.begin():
-            self.lp.follow(_FIRST_CUTS, self.run.finished)
+            self.lp.follow(TRAINING.first_cuts, self.run.finished)
         self._keep()
 
     def add(self, draw: Array, closed: Array | None = None) -> None:
         self.turns += 1
-        kept = min(int(_KEPT_SHARE * self.turns) + 1, _MOST_KEPT)
+        kept = min(int(TRAINING.kept_share * self.turns) + 1, TRAINING.most_kept)
         self.draws = [*self.draws, draw.astype(np.uint8)][-kept:]
         self.closed = [] if closed is None else [*self.closed, closed][-kept:]
 
-    def retrain(self, stages: list[Stage]) -> None:
+    def retrain(self, stages: Sequence[Stage]) -> None:
         self.lp.aim_at_samples(self.draws, self.random, self.closed)
         self.lp.follow(stages, self.run.finished)
         self._keep()
@@ -95,10 +91,17 @@ class Training:
     def beam(self, table: Table, work: float) -> None:
         """Look for a better schedule, with about this much of `PairLP.work`."""
         run, puzzle = self.run, self.run.puzzle
-        most = min(_WIDEST_BEAM, run.limits.memory_left() // (_BEAM_BYTES * puzzle.size))
-        width = max(1, int(min(_NARROWEST_BEAM + work / (_BEAM_WORK * len(run.swaps)), most)))
+        most = min(
+            TRAINING.widest_beam, run.limits.memory_left() // (TRAINING.beam_bytes * puzzle.size)
+        )
+        width = max(
+            1,
+            int(min(TRAINING.narrowest_beam + work / (TRAINING.beam_work * len(run.swaps)), most)),
+        )
         if puzzle.is_tree and not run.finished():
             course = Course.whole(puzzle, table, backwards=self.backwards)
             improve_by_phase_beam(run, ChainMoves(course), width)
         if table.cuts is None and not run.finished():
-            improve_by_beam(run, table, max(1, width // _SWAP_BY_SWAP), backwards=self.backwards)
+            improve_by_beam(
+                run, table, max(1, width // TRAINING.swap_by_swap), backwards=self.backwards
+            )

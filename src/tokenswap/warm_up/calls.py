@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
+from tokenswap.bounds.tuning import Stage
 from tokenswap.heuristics.annealing import anneal
 from tokenswap.heuristics.beam import improve_by_beam
 from tokenswap.heuristics.descent import Descent

@@ -12,16 +12,13 @@ from tokenswap.models.formulations.local_clock import MOST_CLAUSES, LocalClock, 
 from tokenswap.models.formulations.local_clock_edges import is_forest
 from tokenswap.models.formulations.local_clock_heavy import HeavyClock
 from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
+from tokenswap.models.tuning import CORES
 from tokenswap.problem.puzzle import Puzzle, Swaps
-
-# Slots beyond the forced ones. More make every call slower, and fewer make more rounds of growth.
-_SPARE, _SPARE_AT_A_LEAF, _GROWTH = 3, 2, 2
-_HEAVY_RATIO = 10  # below this, the light tokens soon pay for their overflow
 
 
 def clock_for(puzzle: Puzzle, budget: int) -> LocalClock:
     """With the epoch model inside, if that is of use and small enough."""
-    if (threshold := light_limit(puzzle, _HEAVY_RATIO)) is not None:
+    if (threshold := light_limit(puzzle, CORES.heavy_ratio)) is not None:
         with contextlib.suppress(TooLarge):
             return HeavyClock(puzzle, threshold, budget)
     return LocalClock(puzzle)
@@ -29,13 +26,14 @@ def clock_for(puzzle: Puzzle, budget: int) -> LocalClock:
 
 def first_slots(model: LocalClock) -> dict[int, int]:
     return {
-        edge: forced + (_SPARE_AT_A_LEAF if model.puzzle.degrees[cut.outer] == 1 else _SPARE)
+        edge: forced
+        + (CORES.spare_at_a_leaf if model.puzzle.degrees[cut.outer] == 1 else CORES.spare)
         for edge, (cut, forced) in enumerate(zip(model.cuts, model.forced, strict=True))
     }
 
 
 def more_slots(model: LocalClock, edges: list[int]) -> dict[int, int]:
-    return {edge: model.slots[edge] + _GROWTH for edge in edges}
+    return {edge: model.slots[edge] + CORES.growth for edge in edges}
 
 
 def enough_slots(model: LocalClock, budget: int) -> dict[int, int]:

@@ -12,12 +12,7 @@ from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.now_or_never.frontier import Frontier, Part, Step
 from tokenswap.search.now_or_never.tree import PairTree
-
-_SLICE = 100_000  # nodes between looks at the limits
-_PATIENCE = 0.02  # seconds that a thread waits for a part before it looks at the limits
-TASKS_PER_THREAD = 2  # of a cluster, so that the next one is there when one ends
-_LONGEST_TASK, _TASKS_PER_HAND = 10_000_000, 8  # nodes, about a second; and over the whole tree
-_HANDLING = 40_000  # nodes that a worker searches while the client handles one task
+from tokenswap.search.tuning import BRANCH
 
 
 def task_quota(expected: float, frontier: Frontier, hands: int) -> int:
@@ -25,9 +20,9 @@ def task_quota(expected: float, frontier: Frontier, hands: int) -> int:
 
     But never so short that tasks come back sooner than the client can hand them out.
     """
-    share = max(expected - frontier.nodes, frontier.nodes / 4) / (hands * _TASKS_PER_HAND)
-    least = max(_SLICE, _HANDLING * frontier.busy)
-    return int(max(least, min(_LONGEST_TASK, share, frontier.nodes / hands)))
+    share = max(expected - frontier.nodes, frontier.nodes / 4) / (hands * BRANCH.tasks_per_hand)
+    least = max(BRANCH.slice, BRANCH.handling * frontier.busy)
+    return int(max(least, min(BRANCH.longest_task, share, frontier.nodes / hands)))
 
 
 class Attempt:
@@ -68,7 +63,7 @@ class Attempt:
         """Whether it came to an end within about `quota` more nodes."""
         run, frontier, shares = self.run, self.frontier, self.tree.shares
         self._most, self._began = frontier.nodes + quota, (time.monotonic(), frontier.nodes)
-        hands = run.limits.workers if quota > 2 * _SLICE else 1
+        hands = run.limits.workers if quota > 2 * BRANCH.slice else 1
         while self._goes_on():
             if run.cluster is None or not run.cluster.has_workers(run.announce):
                 run.limits.in_parallel(*[lambda: self._on_thread(hands)] * hands)
@@ -93,13 +88,13 @@ class Attempt:
     def _on_thread(self, hands: int) -> None:
         cluster = self.run.cluster
         while self._goes_on() and not (cluster and cluster.threads()):
-            if taken := self.frontier.take(hands, _PATIENCE):
-                quota = int(min(_SLICE, self._most - self._began[1] + 1))
+            if taken := self.frontier.take(hands, BRANCH.patience):
+                quota = int(min(BRANCH.slice, self._most - self._began[1] + 1))
                 self._give_back(taken[0], self.tree.explore(self.budget, taken[1], quota))
 
     def _on_cluster(self, cluster: Cluster) -> None:
         with cluster.sharing(_planted, (self.tree.puzzle, self.tree.shares)) as tasks:
-            while self._goes_on() and (hands := TASKS_PER_THREAD * cluster.threads()):
+            while self._goes_on() and (hands := BRANCH.tasks_per_thread * cluster.threads()):
                 while len(tasks) < hands and (taken := self.frontier.take(hands)):
                     quota = task_quota(self.expected, self.frontier, hands)
                     tasks.submit(taken[0], _explored, (self.budget, taken[1], quota))

@@ -11,14 +11,13 @@ import numpy as np
 
 from tokenswap.kernels.arrays import Array
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.search.tuning import BRANCH
 
 # A path from the root, a row for each branching: the edge, whether it was swapped, and whether
 # the other branch is owed. The part is the subtree at the path's end, and the branches owed.
 Part = Array
 WHOLE_TREE: Part = np.zeros((0, 3), np.int32)
 _SWAPPED, _OWED = 1, 2
-# For each part that comes back unfinished. Most branches owed are tiny, and not worth a task.
-_SPLITS = 4
 
 
 @dataclass(frozen=True)
@@ -86,7 +85,7 @@ class Frontier:
             self.found = self.found or step.found
             if step.rest is not None:
                 self._waiting.append(step.rest)
-                self._splits = min(self._splits + _SPLITS, _SPLITS * len(self._waiting))
+                self._splits = min(self._splits + BRANCH.splits, BRANCH.splits * len(self._waiting))
             del self._taken[ticket]
             self._change.notify_all()
 

@@ -17,7 +17,6 @@ import threading
 import time
 from functools import partial
 
-from tokenswap.bounds.pair_lp import Stage
 from tokenswap.bounds.table import Table
 from tokenswap.heuristics.improver import Improver
 from tokenswap.runtime.evidence import BranchEvidence
@@ -25,21 +24,8 @@ from tokenswap.runtime.run import Run
 from tokenswap.search.now_or_never.attempt import Attempt
 from tokenswap.search.now_or_never.frontier import Frontier
 from tokenswap.search.now_or_never.tree import PairTree, Survey
-from tokenswap.search.training import SAMPLES, Training
-
-_NODE_WORK = 120  # a node of the tree, in the units of `PairLP.work`
-_SURVEY_WIDTH, _WIDER_EACH_TURN, _WIDEST_SURVEY = 300, 30, 700
-_RETRAINING = [Stage(2, 150), Stage(1.5, 150, revises_cuts=False)]  # between surveys
-_SPARE_SCALE = 1.006  # a scale slightly above the LP's own absorbs most of what has not converged
-_LEAST_CUT = 1e-4  # a lighter one slows every node, and spares few
-_PROBE_SHARE = 0.5  # of the first LP's work, for a search before any retraining
-# A search may cost this share of the training's work, and as much again for every so many turns,
-# since training levels off.
-_SEARCH_SHARE, _TURNS_PER_SHARE = 1.0, 20
-_OVERRUN = 3  # a tree may be this much larger than affordable before it is put aside
-_POLISH_SHARE, _BEAM_SHARE = 0.015, 0.35  # of the effort so far, whenever the turns have doubled
-_BEHIND, _CATCH_UP_TURNS = 30, 4  # a direction with a tree this much larger trains only so often
-_TURNS_TO_JUDGE, _GAIN_TO_COME = 12, 30  # by then, training shrinks a tree about this much more
+from tokenswap.search.training import Training
+from tokenswap.search.tuning import BRANCH, TRAINING
 
 
 class _Direction:
@@ -49,10 +35,10 @@ class _Direction:
         self._new_tree()
 
     def _new_tree(self) -> None:
-        alpha, beta, cuts = self.lp.shares(_LEAST_CUT)
+        alpha, beta, cuts = self.lp.shares(BRANCH.least_cut)
         shares = BranchEvidence(
             backwards=self.training.backwards, alpha=alpha, beta=beta,
-            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * _SPARE_SCALE),
+            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * BRANCH.spare_scale),
         )  # fmt: skip
         self.tree = PairTree(self.lp.puzzle, shares)
         self._surveyed: tuple[int, Survey] | None = None
@@ -64,7 +50,9 @@ class _Direction:
         return self._surveyed[1]
 
     def survey_at(self, budget: int) -> Survey:
-        width = min(_SURVEY_WIDTH + _WIDER_EACH_TURN * self.training.turns, _WIDEST_SURVEY)
+        width = min(
+            BRANCH.survey_width + BRANCH.wider_each_turn * self.training.turns, BRANCH.widest_survey
+        )
         survey = self.tree.survey(budget, width, self.training.random, self.run.finished)
         if survey.found is not None:
             self.run.offer(survey.found[::-1] if self.training.backwards else survey.found)
@@ -76,8 +64,8 @@ class _Direction:
             training.gather_cuts()
             self._beam_table = training.consistent_table()  # later ones let a pair swap only once
         elif (survey := self.survey()).weights:
-            training.add(*survey.draw(SAMPLES, training.random))
-            training.retrain(_RETRAINING)
+            training.add(*survey.draw(TRAINING.samples, training.random))
+            training.retrain(BRANCH.retraining)
         if not self.run.finished():
             self._new_tree()
             self.survey()
@@ -92,7 +80,10 @@ class _Direction:
 
 def probe(training: Training) -> None:
     """Under the first table, which is enough for most small instances."""
-    direction, quota = _Direction(training), _PROBE_SHARE * training.lp.work / _NODE_WORK
+    direction, quota = (
+        _Direction(training),
+        BRANCH.probe_share * training.lp.work / BRANCH.node_work,
+    )
     while not training.run.finished() and direction.attempt(quota).settle(quota):
         pass
     training.run.keep("attempt", {})
@@ -122,9 +113,9 @@ class _Turns:
             self._search()
             if taken & (taken - 1) == 0 and not run.finished():
                 self._improve()
-            if taken == _TURNS_TO_JUDGE and not run.finished():
+            if taken == BRANCH.turns_to_judge and not run.finished():
                 nodes = self._best().survey_at(run.budget).nodes
-                run.expect_proof_in(self._seconds(nodes / _GAIN_TO_COME))
+                run.expect_proof_in(self._seconds(nodes / BRANCH.gain_to_come))
 
     def _best(self) -> _Direction:
         return min(self.directions, key=lambda direction: direction.survey().nodes)
@@ -133,13 +124,13 @@ class _Turns:
         return (self.run.cluster.threads() if self.run.cluster else 0) or self.run.limits.workers
 
     def _seconds(self, nodes: float) -> float:
-        return nodes * _NODE_WORK / 1e9 / self._hands()
+        return nodes * BRANCH.node_work / 1e9 / self._hands()
 
     def _train(self) -> None:
         """Workers without a direction look for schedules meanwhile."""
         most = math.inf
-        if self._turn > _CATCH_UP_TURNS and self._turn % _CATCH_UP_TURNS:
-            most = _BEHIND * self._best().survey().nodes
+        if self._turn > BRANCH.catch_up_turns and self._turn % BRANCH.catch_up_turns:
+            most = BRANCH.behind * self._best().survey().nodes
         due = [d for d in self.directions if math.isinf(most) or d.survey().nodes <= most]
         ended = [threading.Event() for _ in due]
 
@@ -154,24 +145,24 @@ class _Turns:
         self.run.limits.in_parallel(*tasks, *[improve] * (self.run.limits.workers - len(due)))
 
     def _improve(self) -> None:
-        seconds = _POLISH_SHARE * (time.monotonic() - self._began)
-        work = _BEAM_SHARE * max(direction.lp.work for direction in self.directions)
+        seconds = BRANCH.polish_share * (time.monotonic() - self._began)
+        work = BRANCH.beam_share * max(direction.lp.work for direction in self.directions)
         self.run.limits.in_parallel(*(partial(d.beam, work) for d in self.directions))
         self._improver.improve(seconds)
 
     def _search(self) -> None:
         """Settle each next bound whose tree is affordable by now."""
         run, work = self.run, max(direction.lp.work for direction in self.directions)
-        share = _SEARCH_SHARE * (1 + self._turn / _TURNS_PER_SHARE)
-        affordable = share * self._hands() * work / _NODE_WORK
+        share = BRANCH.search_share * (1 + self._turn / BRANCH.turns_per_share)
+        affordable = share * self._hands() * work / BRANCH.node_work
         while not run.finished():
             best, aside = self._best(), self._attempt
             nodes = best.survey().nodes
             if run.finished():
                 return
             # A survey is too rough to give up work for, unless it promises a great deal less.
-            if aside and aside.budget == run.bound and aside.nodes_left < _OVERRUN * nodes:
-                if aside.nodes_left > _OVERRUN * affordable:
+            if aside and aside.budget == run.bound and aside.nodes_left < BRANCH.overrun * nodes:
+                if aside.nodes_left > BRANCH.overrun * affordable:
                     run.forecast(self._seconds(aside.nodes_left))
                     return
                 self._attempt = aside
@@ -180,5 +171,5 @@ class _Turns:
                 return
             else:
                 self._attempt = best.attempt(nodes)
-            if not self._attempt.settle(_OVERRUN * affordable):
+            if not self._attempt.settle(BRANCH.overrun * affordable):
                 return

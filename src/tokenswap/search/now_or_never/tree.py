@@ -28,9 +28,8 @@ from tokenswap.search.now_or_never.tree_kernel import (
     Node,
     Stack,
 )
+from tokenswap.search.tuning import BRANCH
 from tokenswap.states.cuts import CutIndex
-
-_STEEPNESS = 2.0  # a subtree grows about e to this power with each swap of slack
 
 
 @dataclass
@@ -114,7 +113,9 @@ class PairTree:
             stays, parents = np.nonzero(choices[1:] >= 0)
             slacks, weights = choices[1 + stays, parents], weights[parents]
             if len(slacks) > width:
-                promise = weights * np.exp(_STEEPNESS * (slacks - slacks.max()) / self._swap_cost)
+                promise = weights * np.exp(
+                    BRANCH.steepness * (slacks - slacks.max()) / self._swap_cost
+                )
                 chance = np.minimum(1, width * promise / promise.sum())
                 kept = random.random(len(chance)) < chance
                 stays, parents, slacks = stays[kept], parents[kept], slacks[kept]

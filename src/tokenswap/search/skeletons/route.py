@@ -22,13 +22,10 @@ from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.evidence import EpochsEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.skeletons.settling import Case, size_of
+from tokenswap.search.tuning import SKELETONS
 
 MOST_SKELETONS = 300
 _MOST_LP = 10_000_000  # of one skeleton, over all its phases
-# Below this, settling comes soon enough, and has the same beam.
-_BEAMED_FIRST = range(1_000_000, 25_000_000)
-_FILLING_SECONDS = 15
-_PATIENCE_PER_SWAP = 0.1  # pieces polished in vain before that is given up
 
 
 def solve_by_skeletons(run: Run, threshold: int, backend: str = "sat") -> str | None:
@@ -46,7 +43,7 @@ def _fill_cheapest(question: Question, send: Send[Proved | Listed | Found]) -> N
 
     def pass_on(message: Proved | Listed) -> None:
         nonlocal seconds
-        if isinstance(message, Listed) and seconds < _FILLING_SECONDS:
+        if isinstance(message, Listed) and seconds < SKELETONS.filling_seconds:
             began = time.monotonic()
             swaps = fill(Phases(puzzle, question.threshold, message.skeleton))
             # Without swaps of equal colours first, which would hide pairs that swap twice.
@@ -101,7 +98,9 @@ class _Route:
             else:
                 run.offer(message.swaps)
                 self._polish(message.swaps, run.limits.workers - 1)  # the child has one
-        waiting = iter(sorted((p for p in beamed if size_of(p) in _BEAMED_FIRST), key=size_of))
+        waiting = iter(
+            sorted((p for p in beamed if size_of(p) in SKELETONS.beamed_first), key=size_of)
+        )
 
         def beam() -> None:
             while not run.finished() and (phases := next(waiting, None)):
@@ -119,7 +118,7 @@ class _Route:
                 anneal(own, swaps, random)
                 run.offer(own.swaps)
             failures = 0
-            while failures < _PATIENCE_PER_SWAP * len(swaps) and not run.finished():
+            while failures < SKELETONS.patience_per_swap * len(swaps) and not run.finished():
                 cost = own.cost
                 polish(own, random)
                 own.offer(shorten(own.puzzle, own.swaps))

@@ -17,17 +17,9 @@ from tokenswap.kernels.arrays import Ints
 from tokenswap.runtime.evidence import SkeletonEvidence, packed_tables
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.sweep.widening import Sweep
+from tokenswap.search.tuning import SKELETONS
 from tokenswap.states.course import Course
 
-_FIRST_ITERATIONS, _LATER_ITERATIONS = 1300, 2000  # of the LP, in one turn
-# Turns that aim the LP at the start, and then at where the sweeps got stuck.
-_ROOT_TURNS, _RETRAINING_TURNS = 3, 10
-_NODE_WORK = 5000  # a stored node, in the units of `PairLP.work`
-_SAMPLING_SHARE = 0.3  # of a turn's LP work, for a sweep whose tables will be trained further
-_LAST_PUSH = 2  # times all the LP's work, if that should end the sweep
-_SWEEP_GROWTH = 2.0  # of the nodes in a turn, once training is over
-_WORK_PER_WIDTH, _NARROWEST_BEAM, _WIDEST_BEAM = 1e7, 16, 400  # the work is the LP's
-_SAMPLES, _DROPPED_SHARE = 2000, 0.25  # drawn from each sweep; the first are from poor tables
 _BYTES_PER_FLOW = 100  # the LP's arrays, the integer tables and the sweep's prices
 
 
@@ -61,7 +53,7 @@ class Case:
     def advance(self) -> None:
         self._turn += 1
         if self._sweep is not None:
-            self._widen(self._sweep, _SWEEP_GROWTH * self._sweep.count)
+            self._widen(self._sweep, SKELETONS.sweep_growth * self._sweep.count)
         elif self._lp is not None or self.run.limits.affords(self._bytes):
             self._lp = self._lp or PhaseLP(self.phases)
             self._take_training_turn(self._lp)
@@ -69,19 +61,19 @@ class Case:
             self._lp = self._sweep = None
 
     def _take_training_turn(self, lp: PhaseLP) -> None:
-        run, quota = self.run, _SAMPLING_SHARE * self._train(lp) / _NODE_WORK
+        run, quota = self.run, SKELETONS.sampling_share * self._train(lp) / SKELETONS.node_work
         if (sweep := self._sweep_under(lp)) is None:
             return
-        if self._turn <= _ROOT_TURNS:
+        if self._turn <= SKELETONS.root_turns:
             self._beam(sweep, lp.work)
         self._widen(sweep, quota)
-        if self._turn == _ROOT_TURNS and self.bound <= run.budget:
+        if self._turn == SKELETONS.root_turns and self.bound <= run.budget:
             sweep = self._from_better_end(lp, sweep, quota)
-        if sweep.nodes_for(run.budget) < lp.work / _NODE_WORK:
-            self._widen(sweep, _LAST_PUSH * lp.work / _NODE_WORK)
-        if self._turn >= _ROOT_TURNS:
-            self._samples.append(sweep.draw(_SAMPLES, self._random))
-        if self._turn == _ROOT_TURNS + _RETRAINING_TURNS:
+        if sweep.nodes_for(run.budget) < lp.work / SKELETONS.node_work:
+            self._widen(sweep, SKELETONS.last_push * lp.work / SKELETONS.node_work)
+        if self._turn >= SKELETONS.root_turns:
+            self._samples.append(sweep.draw(SKELETONS.samples, self._random))
+        if self._turn == SKELETONS.root_turns + SKELETONS.retraining_turns:
             self._lp, self._sweep = None, sweep
 
     def _from_better_end(self, lp: PhaseLP, forwards: Sweep, quota: float) -> Sweep:
@@ -98,10 +90,12 @@ class Case:
     def _train(self, lp: PhaseLP) -> int:
         """Returns the work done."""
         before = lp.work
-        if recent := self._samples[int(_DROPPED_SHARE * len(self._samples)) :]:
+        if recent := self._samples[int(SKELETONS.dropped_share * len(self._samples)) :]:
             rows, phase = map(np.concatenate, zip(*recent, strict=True))
             lp.aim([rows[phase == at] for at in range(len(lp.parts))])
-        lp.run(_LATER_ITERATIONS if before else _FIRST_ITERATIONS, self.run.finished)
+        lp.run(
+            SKELETONS.later_iterations if before else SKELETONS.first_iterations, self.run.finished
+        )
         return lp.work - before
 
     def _sweep_under(self, lp: PhaseLP) -> Sweep | None:
@@ -114,7 +108,10 @@ class Case:
     def _beam(self, sweep: Sweep, work: int) -> None:
         run, cost = self.run, self.run.cost
         if sweep.bound <= run.budget:
-            width = min(max(work / _WORK_PER_WIDTH, _NARROWEST_BEAM), _WIDEST_BEAM)
+            width = min(
+                max(work / SKELETONS.work_per_width, SKELETONS.narrowest_beam),
+                SKELETONS.widest_beam,
+            )
             improve_by_phase_beam(run, sweep.moves, int(width) * max(1, self._turn))
             if run.cost < cost and is_spider(run.puzzle):
                 anneal(run, run.swaps, self._random)

@@ -17,6 +17,7 @@ import numpy as np
 
 from tokenswap.kernels.arrays import Ints
 from tokenswap.runtime.run import Run
+from tokenswap.search.tuning import SWEEP
 from tokenswap.states import chain_kernel
 from tokenswap.states.chain_kernel import BEST_COST, BEST_NODE
 from tokenswap.states.chain_moves import ChainMoves
@@ -24,13 +25,7 @@ from tokenswap.states.course import Course
 from tokenswap.states.packed import Store
 from tokenswap.states.store_kernel import NEVER, PENDING, WORDS
 
-_SLICE = 20_000  # expansions between looks at the limits
-_SLICES_PER_QUOTA = 8  # so that a small quota is not overrun by much
-# The radius moves in strides that multiply the nodes by about this much. Shorter ones repeat
-# work, and longer ones leave a stopped sweep with a weaker bound.
-_SLOW_GROWTH, _FAST_GROWTH = 2, 5
 _STEEPEST = 100  # an exponent that a float holds
-_FIRST_STRIDES = 4  # to reach the bound already proved
 
 
 class Sweep(Store):
@@ -46,7 +41,7 @@ class Sweep(Store):
         self._best = np.array([NEVER, -1])
         self.nodes[0, PENDING] = self._covered = -1
         self._count_covered, self._slope = 1, 0.0
-        self._stride = max(1, (run.bound * self._scale - self._height) // _FIRST_STRIDES)
+        self._stride = max(1, (run.bound * self._scale - self._height) // SWEEP.first_strides)
 
     def widen(self, quota: float) -> None:
         """Raise the radius until it covers the budget, or more than `quota` nodes are held.
@@ -64,9 +59,9 @@ class Sweep(Store):
             self._on_bound(self.bound)
             growth = self.count / self._count_covered
             self._slope = math.log(growth) / max(1, radius - self._covered)
-            if growth < _SLOW_GROWTH:
+            if growth < SWEEP.slow_growth:
                 stride *= 2
-            elif growth > _FAST_GROWTH:
+            elif growth > SWEEP.fast_growth:
                 stride = max(1, stride // 2)
             self._covered, self._count_covered, self._stride = radius, self.count, stride
 
@@ -83,7 +78,7 @@ class Sweep(Store):
                 return False
             best, expansions = (
                 self._best[BEST_COST],
-                int(min(_SLICE, quota / _SLICES_PER_QUOTA + 1)),
+                int(min(SWEEP.slice, quota / SWEEP.slices_per_quota + 1)),
             )
             self.count, node, reopened = chain_kernel.grow(
                 self.moves.arrays, self.held(), scratch, node, expansions, radius, self._best
