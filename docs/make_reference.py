@@ -1,4 +1,4 @@
-"""Write reference.md from the docstrings of what tokenswap exports."""
+"""Write reference.md from the docstrings of what tokenswap exports, and solving.md's routes."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import tokenswap
+from tokenswap.solving.routes import ROUTES
 
 _OPENING = """# Python reference
 
@@ -60,5 +61,17 @@ def reference() -> str:
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
+def with_routes(page: str) -> str:
+    """The table under each objective's heading is made afresh."""
+    for objective, routes in ROUTES.items():
+        rows = "".join(f"| {route.name} | {route.when} | {route.does} |\n" for route in routes)
+        head = f"| route for {objective} | is for | runs |\n| --- | --- | --- |\n"
+        page, count = re.subn(rf"{re.escape(head)}(\|.*\n)*", head + rows, page)
+        assert count == 1
+    return page
+
+
 if __name__ == "__main__":
+    solving = Path(__file__).with_name("solving.md")
+    solving.write_text(with_routes(solving.read_text()))
     Path(__file__).with_name("reference.md").write_text(reference())

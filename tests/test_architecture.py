@@ -3,6 +3,7 @@
 import ast
 import re
 
+import networkx as nx
 from support import ROOT
 
 PACKAGE = ROOT / "src" / "tokenswap"
@@ -17,7 +18,10 @@ def imports(file):
         elif isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
     files = (PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names)
-    return {file for file in files if file.exists()}
+    found = {file for file in files if file.exists()}
+    return found | (
+        {PACKAGE / "solving/__init__.py"} if "tokenswap.solving.solve" in names else set()
+    )
 
 
 def part_of(file):
@@ -39,6 +43,20 @@ def test_each_part_imports_only_from_above():
                 assert level[part_of(imported)] <= level[part_of(file)], (file, imported)
 
 
+def test_no_files_and_no_parts_import_each_other_in_a_circle():
+    files = nx.DiGraph((file, other) for file in PACKAGE.rglob("*.py") for other in imports(file))
+    parts = nx.DiGraph((part_of(a), part_of(b)) for a, b in files.edges if part_of(a) != part_of(b))
+    assert next(nx.simple_cycles(files), None) is None
+    assert next(nx.simple_cycles(parts), None) is None
+
+
+def test_no_kernel_takes_a_long_list_of_arguments():
+    kept = {"annealing_kernel", "beam_kernel", "descent_kernel", "routing_kernel"}
+    for file in (file for file in PACKAGE.rglob("*_kernel.py") if file.stem not in kept):
+        for node in ast.walk(ast.parse(file.read_text())):
+            assert not isinstance(node, ast.FunctionDef) or len(node.args.args) <= 8, node.name
+
+
 def test_formulations_and_back_ends_do_not_know_each_other():
     for own, other in (("formulations", "backends"), ("backends", "formulations")):
         for file in (PACKAGE / "models" / own).glob("*.py"):
@@ -47,15 +65,7 @@ def test_formulations_and_back_ends_do_not_know_each_other():
 
 def test_the_path_says_whether_code_may_claim_a_bound():
     claimants = {part_of(file) for file in PACKAGE.rglob("*.py") if ".prove(" in file.read_text()}
-    assert claimants == {
-        "search",
-        "models",
-        "methods.py",
-        "studies",
-        "checkpoints",
-        "auto.py",
-        "least_depth.py",
-    }
+    assert claimants == {"search", "models", "solving", "studies", "checkpoints"}
 
 
 def trusted_base():

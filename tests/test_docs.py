@@ -57,6 +57,11 @@ def test_the_reference_is_up_to_date():
     assert made == (ROOT / "docs" / "reference.md").read_text(), "run docs/make_reference.py"
 
 
+def test_the_table_of_routes_is_up_to_date():
+    page = (ROOT / "docs" / "solving.md").read_text()
+    assert runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["with_routes"](page) == page
+
+
 def test_links():
     for page in PAGES:
         for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):

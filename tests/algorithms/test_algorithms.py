@@ -17,11 +17,11 @@ from tokenswap.algorithms.path import larger_before
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.methods import METHODS
 from tokenswap.problem.options import METHOD_NAMES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import formulas
+from tokenswap.solving.methods import METHODS
 from tokenswap.studies.generators import spider_edges
 
 APPROXIMATIONS = [happy_swaps, cycle_swaps, vaughan_portier_swaps]
@@ -149,7 +149,7 @@ def test_weighted_brooms_go_to_the_exact_solver():
 
 @given(puzzles(4, shape="path"))
 def test_every_method_is_listed_and_honest(puzzle):
-    assert tuple(METHODS) == METHOD_NAMES
+    assert ("auto", *METHODS) == METHOD_NAMES
     instance = instance_of(puzzle)
     best = tokenswap.solve(instance, "exhaustive").cost
     for method in ("happy-swap", "cycle", "vaughan-portier"):

@@ -12,10 +12,10 @@ from support import HAPPY_LEAF, ROOT, command, instance_of, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.methods import METHODS
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.document import _digest
 from tokenswap.proofs.verifying import check_component
+from tokenswap.solving.methods import METHODS, gives_proofs
 
 STORED = sorted((ROOT / "tests" / "stored").glob("proof-*.json"))
 SOURCES = {
@@ -117,7 +117,7 @@ def test_every_optimal_result_has_a_proof_that_verifies(puzzle, method):
 
 
 @pytest.mark.parametrize(
-    "method", [m for m in METHODS if METHODS[m].gives_proofs and m not in ("ring", "complete")]
+    "method", [m for m in ("auto", *METHODS) if gives_proofs(m) and m not in ("ring", "complete")]
 )
 @settings(max_examples=25)
 @given(st.data())

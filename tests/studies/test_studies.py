@@ -12,8 +12,8 @@ from tokenswap.algorithms.broom import broom_swaps
 from tokenswap.algorithms.star import star_swaps
 from tokenswap.batch.processes import Batch
 from tokenswap.cli import main
-from tokenswap.methods import METHODS
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.solving.methods import METHODS
 from tokenswap.studies.cases import groups
 from tokenswap.studies.census import counterexamples_on, diameters, happy_leaf_census
 from tokenswap.studies.constructions import happy_leaf_schedule, rotated_legs_schedule

@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--initial", metavar="RESULT", help="start from the swaps in this result")
     add("--cost-only", action="store_true", help="print no schedule; quick on huge paths and stars")
     add("--fix-happy-leaves", action="store_true", help="never move a leaf that starts right")
+    add("--explain", action="store_true", help="print the plan, and why, on standard error")
     add_checkpoint(parser)
     add_scheduler(parser)
     add_json(parser)
@@ -74,9 +75,10 @@ def run(options: argparse.Namespace) -> int:
         "memory_limit": checks.checked_bytes(options.memory_limit),
         "workers": checks.checked_workers(options.workers),
         "cost_only": options.cost_only,
+        "explain": options.explain and note,
     }
     instances = _instances(options)
-    from tokenswap.components import can_spread
+    from tokenswap.solving.components import can_spread
 
     has_own_files = options.proof or options.initial or options.save_instance or options.checkpoint
     if len(instances) > 1 and has_own_files:

@@ -10,14 +10,13 @@ from typing import Any
 
 import networkx as nx
 
-from tokenswap.auto import exact_route
 from tokenswap.bounds.size import has_few_arrangements
-from tokenswap.methods import TINY
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import checked_objective, checked_seconds
 from tokenswap.solving import solve
-from tokenswap.warm_up.compiling import DEPTH, SEARCH, load_kernels
+from tokenswap.solving.methods import TINY, exact_formula
+from tokenswap.warm_up.compiling import LAYERING, SEARCH, load_kernels
 
 _TINY_SECONDS = 0.5  # that plain Python may need for a tiny instance
 
@@ -59,9 +58,10 @@ def route(
     spent, is_depth = time.monotonic() - began, checked_objective(objective) == "depth"
     is_hurried = seconds is not None and seconds < _TINY_SECONDS
     if is_depth or not all(
-        exact_route(part) or (has_few_arrangements(part, TINY) and not is_hurried) for part in parts
+        exact_formula(part) or (has_few_arrangements(part, TINY) and not is_hurried)
+        for part in parts
     ):
-        load_kernels(group=DEPTH if is_depth else SEARCH)
+        load_kernels(group=LAYERING if is_depth else SEARCH)
     seconds = None if seconds is None else max(0.0, seconds - spent)
     result = solve(instance, time_limit=seconds, initial=initial, objective=objective)
     if result.stopped == "interrupted":  # our caller sees no status, and would carry on

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import asdict
 from typing import Any
 
-from tokenswap.components import MOST_SWAPS
 from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import json_name
@@ -19,6 +18,7 @@ from tokenswap.reduction.covers import (
     steps_of,
 )
 from tokenswap.reduction.spider import Spider, least_constants
+from tokenswap.solving.components import MOST_SWAPS
 
 _MOST_EMBEDDED = 200_000
 

@@ -20,8 +20,6 @@ from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.checkpoints.file import BadCheckpoint
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.graphs.named import named_graph
-from tokenswap.least_depth import depth_method
-from tokenswap.methods import METHODS, require_applicable
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
@@ -41,6 +39,8 @@ from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.service.history import History
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
 from tokenswap.solving import solve
+from tokenswap.solving.depth import require_depth_method
+from tokenswap.solving.methods import gives_proofs, require_applicable
 from tokenswap.studies.certification import Plan
 from tokenswap.warm_up.compiling import load_kernels
 
@@ -94,13 +94,13 @@ def _solving(request: Request) -> Work:
     instance, method = instance_in(request), checked_method(request.get("method", "auto"))
     model = checked_model(request.get("model"), method)
     if (objective := checked_objective(request.get("objective", "cost"))) == "depth":
-        depth_method(method, model)
+        require_depth_method(method, model)
     else:
         for _, puzzle in parts_of(instance).puzzle.components():
             require_applicable(method, puzzle, model)
     presolve, budget = flag_in(request, "presolve", True), checked_budget(request.get("budget"))
-    proof = flag_in(request, "proof", METHODS[method].gives_proofs and method != "sat")
-    if proof and not METHODS[method].gives_proofs:
+    proof = flag_in(request, "proof", gives_proofs(method) and method != "sat")
+    if proof and not gives_proofs(method):
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:

@@ -14,7 +14,6 @@ from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.batch.processes import Batch
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import has_few_arrangements
-from tokenswap.methods import METHODS
 from tokenswap.models.engines import Engine
 from tokenswap.models.formulations.table import chosen_formulation
 from tokenswap.problem.errors import InputError, quoted
@@ -26,6 +25,7 @@ from tokenswap.processes.child import Child
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
+from tokenswap.solving.methods import METHODS
 from tokenswap.studies.cases import ROUND, Case, groups, simpler_cases
 
 Algorithm = Callable[[Instance], Iterable[Any] | Result]

@@ -14,7 +14,7 @@ from tokenswap.runtime.limits import Limits
 Group = tuple[str, ...]  # keys of `calls.CALLS`, which compile side by side
 ROUTING: Group = ("routing",)
 SEARCH: Group = ("tables", "searches", *ROUTING)
-DEPTH: Group = ("layering", *ROUTING)
+LAYERING: Group = ("layering", *ROUTING)
 SOLVERS: Group = (*SEARCH, "layering")
 EVERYTHING: Group = (*SOLVERS, "checker")
 _ready: set[str] = set()

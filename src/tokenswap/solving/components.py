@@ -7,17 +7,15 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, TypeVar
 
-from tokenswap.auto import exact_route
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import can_branch
 from tokenswap.checkpoints.file import MISFITS, CheckpointFile
 from tokenswap.checkpoints.runs import resume, state_of
 from tokenswap.cluster.connection import Cluster
-from tokenswap.least_depth import depth_method, economise
-from tokenswap.methods import METHODS, Choices, require_applicable
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
 from tokenswap.problem.layers import layers_of
@@ -29,6 +27,13 @@ from tokenswap.proofs.document import make_proof
 from tokenswap.runtime.depth_run import DepthRun
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
+from tokenswap.solving import depth
+from tokenswap.solving.features import Features, features_of
+from tokenswap.solving.methods import METHODS, exact_formula, require_applicable
+from tokenswap.solving.plan import plan
+from tokenswap.solving.running import follow
+from tokenswap.solving.stage import Request
+from tokenswap.solving.stages import routing
 
 Named = tuple[tuple[Hashable, Hashable], ...]
 AnyRun = TypeVar("AnyRun", bound=Run)
@@ -45,15 +50,15 @@ class Solve:
     def __init__(
         self,
         instance: Instance,
-        method: str,
-        choices: Choices,
+        request: Request,
         budget: Number | None,
         limits: Limits,
         on_progress: Callable[[Progress], None] | None,
     ) -> None:
         self.instance, self.parts = instance, parts_of(instance)
-        self.method, self.limits, self.on_progress = method, limits, on_progress
-        self.choices, self.budget, self.table_row = choices, budget, METHODS[method]
+        self.method, self.limits, self.on_progress = request.method, limits, on_progress
+        self.request, self.budget = request, budget
+        self.explain: Callable[[str], None] | None = None
         self.runs: list[tuple[Sequence[int], Run]] = []
         self.priced = 0  # the optima of components that needed no schedule
         self.routes: list[str] = []
@@ -67,17 +72,18 @@ class Solve:
 
     def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
         components = self.parts.puzzle.components()
-        for _, puzzle in components:
-            if puzzle.start != puzzle.target or self.table_row.cost:
-                require_applicable(self.method, puzzle, self.choices.model)
+        for _, puzzle in components if self.method != "auto" else ():
+            if puzzle.start != puzzle.target or METHODS[self.method].cost:
+                require_applicable(self.method, puzzle, self.request.model)
         for vertices, puzzle in components:
             if puzzle.start == puzzle.target:
                 continue
-            route = exact_route(puzzle) if self.method == "auto" else self.method
+            route = exact_formula(puzzle) if self.method == "auto" else self.method
             formula = METHODS[route].cost if route else None
             if cost_only and route and formula:
                 self.priced += formula(puzzle)
                 self.routes.append(route)
+                self._explain(puzzle)
                 continue
             _require_writable(puzzle, formula)
             self._begin_run(Run, vertices, puzzle, wants_proof=wants_proof)
@@ -94,11 +100,37 @@ class Solve:
         run.method = self.method
         self.runs.append((vertices, run))
         try:
-            self.table_row.begin(run)
+            self._first_schedule(run)
         except KeyboardInterrupt:  # there is no answer without a schedule; a second one aborts
             self.limits.stop("interrupted")
-            self.table_row.begin(run)
+            self._first_schedule(run)
+        if run.is_settled:
+            self._explain(puzzle)
         return run
+
+    def _first_schedule(self, run: Run) -> None:
+        (routing.begin if self.method == "auto" else METHODS[self.method].begin)(run)
+
+    def _explain(self, puzzle: Puzzle) -> None:
+        """Of a component that needs no stage."""
+        if self.explain is not None:
+            chosen = plan(features := self._features(puzzle), self.request)
+            settled = f"plan for {features}: none, since the first schedule meets its bound"
+            self.explain(settled if chosen.stages else chosen.explained(features))
+
+    def _features(self, puzzle: Puzzle) -> Features:
+        if self.method == "auto" and not self.subject:
+            return features_of(puzzle)
+        return Features(puzzle.size, len(puzzle.edges), puzzle.colours)
+
+    def _follow_plan(self, run: Run) -> None:
+        features, limits = self._features(run.puzzle), self.limits
+        features = replace(features, first_swaps=len(run.swaps), is_routed=run in routing.routers)
+        seconds, memory = limits.seconds_left(), limits.memory_left()
+        chosen = plan(features, replace(self.request, seconds=seconds, memory=memory))
+        if self.explain is not None:
+            self.explain(chosen.explained(features))
+        follow(run, chosen.stages)
 
     def adopt(self, swaps: list[Any]) -> None:
         try:
@@ -162,8 +194,8 @@ class Solve:
         for done, run in enumerate(waiting):
             share = self.limits.seconds_left() / min(len(waiting) - done, _MOST_SHARES)
             with self.limits.until(time.monotonic() + share):
-                if not run.finished():
-                    self.table_row.finish(run, self.choices)
+                if self.explain or not run.finished():
+                    self._follow_plan(run)
                 if run.is_checkpointed and run.is_optimal and not run.is_settled:
                     self._prove_again(run)
         self.limits.expired()
@@ -171,11 +203,11 @@ class Solve:
     def _prove_again(self, run: Run) -> None:
         """A bound from a checkpoint may come without its proof, as a SAT solver's does."""
         again = type(run)(run.puzzle, self.limits, wants_proof=True, announce=run.announce)
-        self.table_row.begin(again)
+        self._first_schedule(again)
         again.offer(run.swaps)
         again.cluster = run.cluster
         if not again.finished():
-            self.table_row.finish(again, self.choices)
+            self._follow_plan(again)
         if again.is_settled:
             resume(run, state_of(again))
 
@@ -276,7 +308,7 @@ class DepthSolve(Solve):
     subject: ClassVar[dict[str, str]] = {"objective": "depth"}
 
     def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
-        self.table_row = depth_method(self.method, self.choices.model)
+        depth.require_depth_method(self.method, self.request.model)
         self._is_thrifty = not cost_only
         for vertices, puzzle in self.parts.puzzle.components():
             if puzzle.start != puzzle.target:
@@ -286,11 +318,14 @@ class DepthSolve(Solve):
         self._has_begun = True
         self._report()
 
+    def _first_schedule(self, run: Run) -> None:
+        depth.begin(run)
+
     def finish(self) -> None:
         super().finish()
         for _, run in sorted(self.runs, key=lambda pair: -pair[1].puzzle.size)[:_MOST_ECONOMISED]:
             if self._is_thrifty:
-                economise(run)
+                depth.economise(run)
 
     def _number(self, units: int) -> Number:
         return units

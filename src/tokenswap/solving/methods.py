@@ -1,4 +1,4 @@
-"""The method table. A method takes one connected puzzle's `Run` as far as it can.
+"""The methods that have a name. A method takes one connected puzzle's `Run` as far as it can.
 
 Solvers are imported only when they run.
 """
@@ -30,11 +30,11 @@ from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive.in_python import dijkstra
+from tokenswap.solving.tuning import AUTO
 from tokenswap.warm_up.compiling import ensure_compiled, is_compiled
 
 TINY = 40_320  # arrangements that plain Python searches faster than kernels load
 MOST_SEARCH_VERTICES = 200
-FAR_HEAVIER = 20  # the ratio of weights from which skeletons are few
 MOST_LP = 40_000_000
 _MOST_SHORTENED = 2_000_000
 _SMALL = 200  # vertices
@@ -53,7 +53,7 @@ class Method:
     """`begin` gives every component a schedule before `finish` spends the time on any."""
 
     begin: Callable[[Run], None]
-    finish: Callable[[Run, Choices], None] = lambda run, choices: None
+    finish: Callable[..., None] = lambda run, choices: None
     refusal: Callable[[Puzzle], str | None] = lambda puzzle: None
     cost: Callable[[Puzzle], int] | None = None
     swaps: Callable[[Puzzle], Swaps] | None = None
@@ -133,7 +133,7 @@ def _stays_off_kernels(puzzle: Puzzle) -> bool:
     return is_tiny and (max(puzzle.weights) > MOST_WEIGHT or not is_compiled())
 
 
-def _search(run: Run, _choices: Choices) -> None:
+def _search(run: Run, choices: Choices) -> None:
     if _stays_off_kernels(run.puzzle):
         dijkstra(run)
     elif ensure_compiled(run.limits, run.announce):
@@ -146,7 +146,7 @@ def _begin_exhaustive(run: Run) -> None:
     run.offer(happy_swaps(run.puzzle))
 
 
-def _exhaustive(run: Run, _choices: Choices) -> None:
+def _exhaustive(run: Run, choices: Choices) -> None:
     if has_few_arrangements(run.puzzle, TINY):
         dijkstra(run)
     elif ensure_compiled(run.limits, run.announce):
@@ -182,25 +182,14 @@ def _epochs(backend: str, run: Run) -> None:
         from tokenswap.search.skeletons.route import solve_by_skeletons
 
         # The wider the gap in weight, the fewer skeletons a budget allows.
-        limits = (light_limit(run.puzzle, ratio) for ratio in (FAR_HEAVIER, 4, LEAST_HEAVY_RATIO))
+        limits = (
+            light_limit(run.puzzle, ratio) for ratio in (AUTO.far_heavier, 4, LEAST_HEAVY_RATIO)
+        )
         if reason := solve_by_skeletons(run, next(filter(None, limits)), backend):
             run.limits.stop(reason)
 
 
-def _begin_auto(run: Run) -> None:
-    from tokenswap.auto import begin  # which chooses among the rows of the table
-
-    begin(run)
-
-
-def _auto(run: Run, choices: Choices) -> None:
-    from tokenswap.auto import finish
-
-    finish(run, choices)
-
-
 METHODS: dict[str, Method] = {
-    "auto": Method(_begin_auto, _auto),
     "search": Method(_first_schedule, _search, _search_refusal),
     "exhaustive": Method(_begin_exhaustive, _exhaustive, _kernel_refusal, gives_proofs=False),
     **{
@@ -234,8 +223,18 @@ METHODS: dict[str, Method] = {
 }
 
 
+def exact_formula(puzzle: Puzzle) -> str | None:
+    """The polynomial algorithm that is exact here, if there is one."""
+    names = ("path", "star", "two-colour", "broom", "complete", "ring")
+    return next((name for name in names if METHODS[name].refusal(puzzle) is None), None)
+
+
+def gives_proofs(name: str) -> bool:
+    return name == "auto" or METHODS[name].gives_proofs
+
+
 def require_applicable(name: str, puzzle: Puzzle, model: str | None = None) -> None:
     if name in BACK_ENDS:
         chosen_formulation(puzzle, name, model)
-    elif (reason := METHODS[name].refusal(puzzle)) is not None:
+    elif name != "auto" and (reason := METHODS[name].refusal(puzzle)) is not None:
         raise NotApplicable(f"method '{name}' does not apply to this instance: {reason}")

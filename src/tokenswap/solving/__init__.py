@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import os
+import sys
 import threading
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 from tokenswap.checkpoints.file import CheckpointFile
-from tokenswap.components import DepthSolve, Solve
-from tokenswap.methods import METHODS, Choices
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, parts_of
@@ -27,6 +27,9 @@ from tokenswap.problem.result import Progress, Result
 from tokenswap.processes.child import ChildDied
 from tokenswap.proofs.document import instance_digest
 from tokenswap.runtime.limits import Limits
+from tokenswap.solving.components import DepthSolve, Solve
+from tokenswap.solving.methods import gives_proofs
+from tokenswap.solving.stage import Request
 
 
 def solve(
@@ -47,6 +50,7 @@ def solve(
     cancel: threading.Event | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
+    explain: bool | Callable[[str], None] = False,
 ) -> Result:
     """The cheapest schedule found, with a proven lower bound.
 
@@ -63,6 +67,9 @@ def solve(
     The work is saved in the file `checkpoint` as it goes, and resumed from there if that exists.
     With the address of a Dask `scheduler`, the search for distinct tokens runs on that cluster.
 
+    With `explain`, each component's plan is printed on standard error before it runs. A function
+    given as `explain` gets that text instead.
+
     >>> import tokenswap
     >>> instance = tokenswap.Instance.from_dict({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]})
     >>> result = tokenswap.solve(instance)
@@ -71,17 +78,19 @@ def solve(
     """
     parts_of(instance)
     method = checked_method(method)
-    choices = Choices(presolve, checked_model(model, method))
+    model = checked_model(model, method)
     limits = Limits(
         checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
     )
-    if proof and not METHODS[method].gives_proofs:
+    if proof and not gives_proofs(method):
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
     if proof and cost_only:
         raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
-    is_depth = checked_objective(objective) == "depth"
-    kind = DepthSolve if is_depth else Solve
-    job = kind(instance, method, choices, checked_budget(budget), limits, on_progress)
+    request = Request(method, checked_objective(objective), presolve, model, workers=limits.workers)
+    kind = DepthSolve if objective == "depth" else Solve
+    job = kind(instance, request, checked_budget(budget), limits, on_progress)
+    if explain:
+        job.explain = explain if callable(explain) else partial(print, file=sys.stderr)
     file = None
     if checkpoint is not None:
         file = CheckpointFile(checkpoint, {"instance": instance_digest(instance), **job.subject})

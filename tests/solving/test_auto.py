@@ -2,15 +2,16 @@
 
 import psutil
 import pytest
+from support import tune
 
 import tokenswap
-from tokenswap import auto
 from tokenswap.search import pair_search
+from tokenswap.solving.tuning import AUTO
 
 
 @pytest.fixture
 def coloured(monkeypatch):
-    monkeypatch.setattr(auto, "_HEAD_START", 0)
+    tune(monkeypatch, AUTO, head_start=0)
     return tokenswap.generate("tree", 24, seed=3, colours=4, weights=9)
 
 

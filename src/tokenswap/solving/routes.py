@@ -1,0 +1,80 @@
+"""The table of routes. The first row that applies is taken, after the first schedule."""
+
+from __future__ import annotations
+
+from tokenswap.solving import depth
+from tokenswap.solving.methods import TINY
+from tokenswap.solving.stage import Route
+from tokenswap.solving.stages import exact, improving, routing, skeletons
+from tokenswap.solving.tuning import AUTO, DEPTH
+
+_COST = (
+    Route(
+        "named",
+        "any `--method` but `auto`",
+        "that method alone",
+        lambda _, request: request.method != "auto",
+        exact.named_method,
+    ),
+    Route(
+        "formula",
+        "a shape with an exact polynomial algorithm",
+        "that algorithm, which gives the first schedule and its proof",
+        lambda features, _: features.formula is not None,
+    ),
+    Route(
+        "router",
+        f"over {AUTO.most_descent_vertices:,} vertices, or a few hundredths of a second",
+        "tries of the router",
+        routing.is_alone,
+        routing.alone,
+    ),
+    Route(
+        "tiny",
+        f"up to {TINY:,} arrangements",
+        "Dijkstra in plain Python",
+        exact.is_tiny,
+        exact.exhaustively,
+    ),
+    Route(
+        "skeletons",
+        f"a tree on which a few tokens weigh {AUTO.far_heavier} times all others, and are at most "
+        f"{AUTO.most_heavy_steps} steps from home in all",
+        "the next routes for a second or three, the epoch model, and then those again",
+        skeletons.applies,
+        skeletons.stages,
+    ),
+    Route(
+        "search",
+        f"up to {AUTO.exact_vertices} vertices and about 40 distinct tokens, given time for the LP",
+        "the search under the pair bound",
+        exact.suits_search,
+        exact.searching,
+    ),
+    Route(
+        "beams",
+        f"up to {AUTO.most_descent_vertices:,} vertices",
+        "the router and beams, and the search if there is time",
+        lambda features, _: features.size <= AUTO.most_descent_vertices,
+        improving.stages,
+    ),
+    Route("first schedule", "all else", "nothing more", lambda *_: True),
+)
+_DEPTH = (
+    Route(
+        "model",
+        f"up to {DEPTH.exact_vertices} vertices, or any `--method` but `auto`",
+        "a little annealing, and then the depth model on all workers",
+        lambda features, request: request.method != "auto" or features.size <= DEPTH.exact_vertices,
+        depth.by_model,
+    ),
+    Route(
+        "annealing",
+        f"up to {DEPTH.most_layered_vertices:,} vertices",
+        f"annealing on layers, up to {DEPTH.most_model_vertices} vertices beside the depth model",
+        lambda features, _: features.size <= DEPTH.most_layered_vertices,
+        depth.by_annealing,
+    ),
+    Route("first schedule", "all else", "nothing more", lambda *_: True),
+)
+ROUTES = {"cost": _COST, "depth": _DEPTH}

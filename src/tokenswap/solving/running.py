@@ -1,0 +1,28 @@
+"""The one loop that runs a plan."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable
+from functools import partial
+
+from tokenswap.processes.side_by_side import side_by_side
+from tokenswap.runtime.run import Run
+from tokenswap.solving.stage import Stage
+from tokenswap.warm_up.compiling import ensure_compiled
+
+
+def follow(run: Run, stages: Iterable[Stage]) -> None:
+    for stage in stages:
+        limits = run.limits
+        if run.finished() or not ensure_compiled(limits, run.announce, stage.kernels):
+            return
+        run.method = stage.method or run.method
+        seconds = min(stage.share * limits.seconds_left(), stage.most_seconds)
+        with limits.until(time.monotonic() + seconds):
+            if (guest := stage.guest) is None:
+                stage.work(run)
+            else:
+                own, theirs = partial(stage.work, run), partial(guest.work, run)
+                side_by_side(run, own, theirs, guest.head_start)
+                run.method = "sat" if run.proved_by == guest.name else run.method

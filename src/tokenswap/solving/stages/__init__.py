@@ -1,0 +1,1 @@
+"""The routes' stages. Each file imports its solvers only to run them."""

@@ -1,0 +1,56 @@
+"""Where `auto` changes its route, and how it shares out the time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class AutoTuning:
+    """For the cheapest schedule."""
+
+    exact_vertices: int = 64  # beyond, the search is unlikely to end, and starves the schedule
+    exact_lp: int = 6_000_000  # constraints, likewise
+    small_lp: int = 50_000  # worth a search however short the time
+    useful_iterations: int = 2000  # of the LP, at a nanosecond a constraint, before it pays
+    useful_iterations_on_a_tree: int = 600  # where the bound pays sooner
+    quick_in_python: int = 150  # vertices that are routed before the kernels would be loaded
+    most_routed_vertices: int = 30_000  # the router's memory is their square
+    most_descent_vertices: int = 3000  # beyond, the router's tries gain more than a beam
+    most_reworked_vertices: int = 300  # beyond, one wide beam gains more than many narrow ones
+    tries: int = 6  # of the router, before anything slower
+    tries_share: float = 0.1  # of the time, at most, for those
+    most_tries: int = 20_000  # where no proof is expected
+    router_share: float = 0.5  # of the time, for those
+    descent_ends: float = 0.1  # share of the time after the router's
+    rework_ends: float = 0.9  # likewise; polishing has the rest
+    rework_ends_for_search: float = 0.3  # where the search has the rest
+    hurried_seconds: float = 0.03  # in which only the router gets anywhere
+    hurried_per_swap: float = 1e-4  # seconds more, for each swap of the first schedule
+    head_start: float = 0.5  # seconds without the model, in which most small instances end
+    before_skeletons: float = 1.2  # seconds of search; the skeletons take one to start
+    before_skeletons_with_cuts: float = 3.0  # with many colours the search is stronger
+    far_heavier: int = 20  # the ratio of weights from which skeletons are few
+    most_heavy_steps: int = 12  # that no schedule avoids; more have too many orders to list
+    tokens_per_colour: int = 2  # from which the local-clock model is worth a worker
+    effort: float = 5.0  # seconds, beyond exact reach and with no time limit
+    skeleton_effort: float = 120.0  # the same, before that, with a few heavy tokens
+
+
+@dataclass(frozen=True)
+class DepthTuning:
+    """For the shallowest schedule."""
+
+    exact_vertices: int = 50  # up to here the model has all workers, and goes on to a proof
+    most_model_vertices: int = 150  # beyond, not even its first depth is decided
+    most_layered_vertices: int = 3000  # annealing's memory is their square
+    tiny_vertices: int = 16  # the model is done before the kernels would be compiled
+    effort: float = 10.0  # seconds, beyond exact reach and with no time limit
+    seconds_per_vertex: float = 0.005  # of annealing before the model; it spares the model depths
+    first_share: float = 0.3  # of the time, at most, for that
+    thrift_seconds: float = 1.0  # for fewer swaps at the same depth
+    thrift_share: float = 0.1  # of the time, at most, for that
+    patience_per_vertex: int = 5  # tries in vain, before that ends early
+
+
+AUTO, DEPTH = AutoTuning(), DepthTuning()

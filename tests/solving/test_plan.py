@@ -1,0 +1,77 @@
+"""Which route each kind of instance gets. No solver runs here."""
+
+import math
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+from support import HAPPY_LEAF, command, puzzle_of
+
+import tokenswap
+from tokenswap.solving.features import features_of
+from tokenswap.solving.plan import plan
+from tokenswap.solving.routes import ROUTES
+from tokenswap.solving.stage import Request
+
+
+def tree(size, **options):
+    return features_of(puzzle_of(tokenswap.generate("tree", size, seed=1, **options)))
+
+
+def routed(features):
+    return replace(features, is_routed=True, first_swaps=5 * features.size)
+
+
+HEAVY = replace(tree(30, colours=4), light_limit=1, heavy_steps=6)
+CASES = [
+    (features_of(puzzle_of(tokenswap.generate("path", 50))), {}, "formula", []),
+    (tree(20), {"method": "sat"}, "named", ["the method 'sat'"]),
+    (tree(8), {}, "tiny", ["the method 'exhaustive'"]),
+    (tree(20), {}, "search", ["the method 'search'"]),
+    (tree(40, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),
+    (routed(tree(20)), {"seconds": 0.01}, "router", ["the router's tries"]),
+    (routed(tree(4000)), {}, "router", ["the router's tries (at most 5 s)"]),
+    (tree(36), {"seconds": 1}, "beams", ["beams"]),
+    (tree(100), {}, "beams", ["beams (at most 5 s)"]),
+    (tree(4000), {}, "first schedule", []),
+    (replace(HEAVY, heavy_steps=13), {}, "search", None),
+    (HEAVY, {}, "skeletons", None),
+    (tree(20), {"objective": "depth", "presolve": False}, "model", ["the depth model"]),
+    (tree(100), {"objective": "depth", "method": "cpsat"}, "model", None),
+    (tree(200), {"objective": "depth"}, "annealing", ["annealing on layers (at most 9 s)"]),
+    (tree(4000), {"objective": "depth"}, "first schedule", []),
+]
+
+
+@pytest.mark.parametrize(("features", "asked", "route", "stages"), CASES)
+def test_the_route_and_its_stages(features, asked, route, stages):
+    chosen = plan(features, Request(**asked))
+    assert chosen.route.name == route
+    assert stages in (None, [str(stage) for stage in chosen.stages])
+
+
+def test_every_route_has_a_case():
+    tried = {(asked.get("objective", "cost"), route) for _, asked, route, _ in CASES}
+    assert tried == {(aim, route.name) for aim, routes in ROUTES.items() for route in routes}
+
+
+@pytest.mark.parametrize("objective", ROUTES)
+@pytest.mark.parametrize("features", [tree(200), routed(tree(4000)), replace(HEAVY, size=100)])
+def test_beyond_exact_reach_a_plan_ends_without_a_limit(features, objective):
+    stages = plan(features, Request(objective=objective)).stages
+    assert sum(stage.most_seconds for stage in stages) < math.inf
+
+
+def test_planning_loads_no_solver():
+    script = "import sys, tokenswap.solving.plan; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert not {"numba", "pysat", "ortools"} & set(loaded)
+
+
+def test_explain(capsys):
+    done = command("solve", HAPPY_LEAF, "--explain")
+    assert "plan for a tree on 10 vertices, distinct tokens: route 'search'" in done.stderr
+    assert "plan" not in done.stdout and "optimal: cost 34" in done.stdout
+    tokenswap.solve(tokenswap.generate("path", 5), explain=True, cost_only=True)
+    assert "route 'formula'" in capsys.readouterr().err
