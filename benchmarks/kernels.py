@@ -38,7 +38,7 @@ from tokenswap.search.now_or_never.frontier import WHOLE_TREE
 from tokenswap.search.now_or_never.tree import PairTree, shares_of
 from tokenswap.search.sweep.retraining import proving_sweep
 
-ROUNDS, REPEATS = 3, 5
+ROUNDS, REPEATS = 2, 4
 
 
 def never() -> bool:
@@ -67,8 +67,8 @@ def cases() -> dict[str, Callable[[], object]]:
     plain, weighted = tree(26), tree(20, weights=9)
     lp, table = trained(plain, has_cuts=True), trained(weighted, has_cuts=True).table()
     branching = PairTree(plain, shares_of(lp.table(), lp.table().scale))
-    budget, small = begun(plain).budget, tree(10)
-    simple = distance_table(small)
+    budget, small = begun(plain).budget, tree(11)
+    simple = distance_table(tree(15))
     shares = shares_of(simple, simple.scale).entry()
     phases = Phases(replace(tree(12), weights=(99,) + (1,) * 11), 1, [])
     layering = Layering(begun(tree(100)))
@@ -89,7 +89,7 @@ def cases() -> dict[str, Callable[[], object]]:
         "sweep": lambda: proving_sweep(begun(weighted), table).widen(200_000),
         "exhaustive": lambda: exhaustive(begun(small)),
         "layering": lambda: layering._try(100, np.random.default_rng(0), never),
-        "checking a branch proof": lambda: check(small, shares, begun(small).cost - 8),
+        "checking a branch proof": lambda: check(tree(15), shares, begun(tree(15)).cost - 16),
         "checking a sweep": lambda: check(tree(9), {"kind": "table"}, 36),
     }
 

@@ -50,6 +50,7 @@ class Tiles(NamedTuple):
     table: Floats  # phi, its anchor and the objective
     rates: Floats
     scratch: Floats
+    spare: Floats  # one for each arc
 
 
 class ClosedTiles(NamedTuple):
@@ -77,6 +78,15 @@ class Tolls(NamedTuple):
     alpha_gradient: Floats
     beta_gradient: Floats
     toll_gradient: Floats
+
+
+class FlatTolls(NamedTuple):
+    """alpha, beta and T in one array."""
+
+    values: Floats
+    anchor: Floats
+    gradient: Floats
+    rates: Floats
 
 
 class CutShares(NamedTuple):
@@ -117,18 +127,22 @@ class Link(NamedTuple):
 
 
 @kernel
-def step_pairs(
+def step(
     shape: Shape,
     tiles: Tiles,
     closed: ClosedTiles,
     flows: Flows,
     tolls: Tolls,
+    flat: FlatTolls,
     cuts: CutShares,
     pace: Pace,
 ) -> None:
-    """Step each pair's flows and then its tiles, while they are in the cache."""
+    """Step each pair's flows and then its tiles, while they are in the cache; then the rest.
+
+    It is one call, since on a small LP handing over the arrays takes as long as the work.
+    """
     pairs, edges, costs, _, _ = shape
-    table, phi_rates, scratch = tiles
+    table, phi_rates, scratch, spare = tiles
     slot_of, homes, closed_table, closed_passing = closed
     passing, _, swapping, passing_anchor, _, swapping_anchor = flows
     alpha, _, toll, alpha_gradient, _, toll_gradient = tolls
@@ -187,6 +201,8 @@ def step_pairs(
             scratch[after + 2, a, b] += flow / 2
             step_tile(closed_table, slot, scratch, after * tile, True, phi_rates, keep, reflect)
         step_tile(table, pair, scratch, 0, c != k, phi_rates, keep, reflect)
+    step_moving(shape, flows, tolls, spare, pace)
+    step_tolls(flat, keep, reflect)
 
 
 @kernel
@@ -222,9 +238,9 @@ def step_tile(
                 at = pair * tile + here
                 gradient = add(load(scratch, first + 2 * tile + here), mirrored[lane])
                 gradient = add(gradient, load(table, 2 * sides + at))
-                step = mul(mul(of_step, load(rates, here)), gradient)
+                move = mul(mul(of_step, load(rates, here)), gradient)
                 pull = add(mul(of_old, load(table, at)), mul(of_anchor, load(table, sides + at)))
-                store(table, at, add(pull, step))
+                store(table, at, add(pull, move))
 
 
 @kernel
@@ -318,15 +334,13 @@ def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: P
 
 
 @kernel
-def step_tolls(
-    values: Floats, anchor: Floats, gradient: Floats, rates: Floats, keep: float, reflect: float
-) -> None:
-    """Step alpha, beta and T, which share one flat array."""
+def step_tolls(flat: FlatTolls, keep: float, reflect: float) -> None:
+    values, anchor, gradient, rates = flat
     of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)
     for at in range(0, len(values), LANES):
-        step = mul(mul(of_step, load(rates, at)), load(gradient, at))
+        move = mul(mul(of_step, load(rates, at)), load(gradient, at))
         pull = add(mul(of_old, load(values, at)), mul(of_anchor, load(anchor, at)))
-        store(values, at, add(pull, step))
+        store(values, at, add(pull, move))
         store(gradient, at, splat(0.0))
 
 

@@ -15,7 +15,16 @@ import numpy as np
 
 from tokenswap.bounds import lp_kernel
 from tokenswap.bounds.closed_layer import ClosedLayer
-from tokenswap.bounds.lp_kernel import ClosedTiles, CutShares, Flows, Pace, Shape, Tiles, Tolls
+from tokenswap.bounds.lp_kernel import (
+    ClosedTiles,
+    CutShares,
+    FlatTolls,
+    Flows,
+    Pace,
+    Shape,
+    Tiles,
+    Tolls,
+)
 from tokenswap.bounds.order_cuts import cut_shares, with_cuts
 from tokenswap.bounds.order_lp import OrderLP
 from tokenswap.bounds.packing import Pack, padded
@@ -117,21 +126,17 @@ class PairLP:
         """One iteration: the flows, and then the table under their extrapolation."""
         # Where the anchor counts for nothing, it would only crowd the cache.
         flows = self._unanchored_flows if blend[0] == 1 else self._anchored_flows
-        phi_rates, toll_rates = self._balanced_rates
-        primal, closed, order, tolls = 1 / self.balance, self.closed, self.order, self._all_tolls
+        primal, closed, order = 1 / self.balance, self.closed, self.order
         pace = Pace(
             primal * self._passing_rate, primal * self._moving_rate, primal * self._swapping_rate,
             *blend,
         )  # fmt: skip
-        lp_kernel.step_pairs(
-            self._shape, Tiles(self._table, phi_rates, self._scratch),
-            ClosedTiles(closed.slot_of, closed.homes, closed.table, closed.passing), flows, tolls,
+        lp_kernel.step(
+            self._shape, self._tiles,
+            ClosedTiles(closed.slot_of, closed.homes, closed.table, closed.passing), flows,
+            self._all_tolls, self._flat_tolls,
             CutShares(order.row_of, order.exchange, order.damping), pace,
         )  # fmt: skip
-        lp_kernel.step_moving(self._shape, flows, tolls, self._spare, pace)
-        lp_kernel.step_tolls(
-            self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat, toll_rates, *blend
-        )
         order.step(self.balance, blend)
         self.iterations += 1
 
@@ -164,7 +169,9 @@ class PairLP:
 
     def _set_balance(self, balance: float) -> None:
         self.balance, factor = balance, np.float32(balance)
-        self._balanced_rates = self._phi_rates * factor, self._toll_rates.flat * factor
+        self._tiles = Tiles(self._table, self._phi_rates * factor, self._scratch, self._spare)
+        flat = self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat
+        self._flat_tolls = FlatTolls(*flat, self._toll_rates.flat * factor)
 
     def _anchor(self) -> None:
         self._flow_anchor.flat[:] = self._flows.flat

@@ -1,0 +1,30 @@
+"""The checker's loops without Numba, where an index is checked and coverage can see a branch."""
+
+import json
+
+import pytest
+from support import ROOT, puzzle_of
+
+import tokenswap
+from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs import branch, branch_kernel, clausal_kernel
+from tokenswap.proofs.verifying import check_component, cost_step
+
+
+@pytest.fixture(autouse=True)
+def uncompiled(monkeypatch):
+    for module in (branch_kernel, clausal_kernel):
+        for name, function in list(vars(module).items()):
+            if hasattr(function, "py_func"):
+                monkeypatch.setattr(module, name, function.py_func)
+    monkeypatch.setattr(branch, "_ROUND", 5)
+
+
+@pytest.mark.parametrize("name", ["v1-branch", "v2-branch-cuts", "v2-cores"])
+def test_a_proof_holds_below_the_optimum_and_not_at_it(name):
+    stored = json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
+    puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))
+    (entry,) = stored["proof"]["components"]
+    check_component(puzzle, entry, entry["cost"] - cost_step(puzzle))
+    with pytest.raises(CheckFailed):
+        check_component(puzzle, entry, entry["cost"])
