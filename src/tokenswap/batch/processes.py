@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import queue
 import threading
 import time
@@ -12,7 +13,7 @@ from typing import Any, TypeVar
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import available_cores, checked_workers
 from tokenswap.processes.child import Child, ChildDied, Send
-from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.limits import WAKING_SECONDS, Limits
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -88,7 +89,11 @@ def _in_processes(
         for thread in threads:
             thread.start()
         for _ in items:
-            if isinstance(outcome := outcomes.get(), Exception):
+            outcome = None
+            while outcome is None:
+                with contextlib.suppress(queue.Empty):
+                    outcome = outcomes.get(timeout=WAKING_SECONDS)
+            if isinstance(outcome, Exception):
                 raise outcome
             yield outcome
     except KeyboardInterrupt:

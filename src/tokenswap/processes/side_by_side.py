@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 
 from tokenswap.processes.child import Child, ChildDied
-from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.limits import Limits, wait_for
 from tokenswap.runtime.run import Run
 
 _TURN_SECONDS = 0.25  # where the two share one core
@@ -49,7 +49,7 @@ def side_by_side(
         try:
             own()
             has_ended.set()
-            hosting.result()
+            wait_for([hosting])
         finally:
             run.limits = whole
             theirs.stop("interrupted")

@@ -6,9 +6,9 @@ import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
 import psutil
 
@@ -16,6 +16,19 @@ from tokenswap.problem.options import available_cores
 from tokenswap.runtime.memory import machine_memory
 
 T = TypeVar("T")
+WAKING_SECONDS = 0.2
+
+
+def wait_for(futures: Sequence[Future[Any]]) -> None:
+    """All of them, or the first error.
+
+    In short waits: another thread may receive a signal, and only this one can act on it.
+    """
+    waiting = set(futures)
+    while waiting:
+        done, waiting = wait(waiting, WAKING_SECONDS, FIRST_EXCEPTION)
+        for future in done:
+            future.result()
 
 
 class Limits:
@@ -104,8 +117,7 @@ class Limits:
         with ThreadPoolExecutor(len(tasks)) as pool:
             try:
                 futures = [pool.submit(task) for task in tasks]
-                for future in wait(futures, return_when=FIRST_EXCEPTION).done:
-                    future.result()
+                wait_for(futures)
             except BaseException as error:
                 self.stop("memory limit" if isinstance(error, MemoryError) else "interrupted")
                 raise
