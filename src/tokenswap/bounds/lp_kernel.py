@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tokenswap.kernels.arrays import Array, Floats, Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 from tokenswap.kernels.simd import (
     LANES,
     add,
@@ -205,7 +205,7 @@ def step(
     step_tolls(flat, keep, reflect)
 
 
-@kernel
+@helper
 def fetch_tile(table: Floats, pair: int, scratch: Floats, first: int) -> None:
     """Fill `scratch` from `first` with the tile, its transpose, and a zero gradient for each."""
     width = table.shape[2]
@@ -221,7 +221,7 @@ def fetch_tile(table: Floats, pair: int, scratch: Floats, first: int) -> None:
                 store(scratch, first + tile + (a + lane) * width + b, mirrored[lane])
 
 
-@kernel
+@helper
 def step_tile(
     table: Floats, pair: int, scratch: Floats, first: int, has_halves: bool, rates: Floats,
     keep: float, reflect: float,
@@ -243,7 +243,7 @@ def step_tile(
                 store(table, at, add(pull, move))
 
 
-@kernel
+@helper
 def step_passing(
     edges: Ints, half: Half, scratch: Floats, tolls: Tolls, cuts: CutShares, pace: Pace
 ) -> None:
@@ -297,7 +297,7 @@ def step_passing(
         alpha_gradient[c, k, 2 * e + 1] += total(sum_back)
 
 
-@kernel
+@helper
 def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: Pace) -> None:
     """Step the moving flows, and add their extrapolation to the gradients."""
     others, off_edge, moving, anchor = (
@@ -333,7 +333,7 @@ def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: P
                 own[arc] -= tokens * spare[arc]
 
 
-@kernel
+@helper
 def step_tolls(flat: FlatTolls, keep: float, reflect: float) -> None:
     values, anchor, gradient, rates = flat
     of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 
 UNREACHED = 1 << 61
 
@@ -20,7 +20,7 @@ class Shares(NamedTuple):
     swap: Ints
 
 
-@kernel
+@helper
 def relax(shares: Shares, c: int, k: int, may_swap: bool, here: Ints) -> None:
     """Lower `here[a, b]`, for a c on a and a k on b, until no step drops it by over its share."""
     edges, alpha, beta, cut_shares, swap_share = shares

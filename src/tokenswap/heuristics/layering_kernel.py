@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 
 HELD, END = range(2)  # rows of `work`
 
@@ -23,14 +23,14 @@ class Heating(NamedTuple):
     offsets: Array  # into the draws
 
 
-@kernel
+@helper
 def permute(row: Array, mates: Array) -> None:
     for v in range(len(mates)):
         if v < mates[v]:
             row[v], row[mates[v]] = row[mates[v]], row[v]
 
 
-@kernel
+@helper
 def rematch(
     terrain: Terrain, mates: Array, held: Array, end: Array, chances: Array, heat: float
 ) -> None:

@@ -13,7 +13,7 @@ from numpy import sign
 from numpy import uint64 as at  # as an index, it spares the test for a negative one
 
 from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 from tokenswap.proofs.sweep_kernel import CutArrays
 
 SLACK, SWAPS, TOKENS = range(3)
@@ -29,7 +29,7 @@ class Tree(NamedTuple):
     most_swaps: int
 
 
-@kernel
+@helper
 def added(rises: Array, edges: Array, token: Array, closed: Array, e: int, b: int) -> Any:
     """What swapping on e adds for the pairs that its tokens form with the one on b."""
     c, d, k = at(token[edges[at(e), 0]]), at(token[edges[at(e), 1]]), at(token[at(b)])
@@ -37,7 +37,7 @@ def added(rises: Array, edges: Array, token: Array, closed: Array, e: int, b: in
     return rises[c, out, k, at(b), closed[c, k]] + rises[d, back, k, at(b), closed[d, k]]
 
 
-@kernel
+@helper
 def afresh(rises: Array, edges: Array, token: Array, closed: Array, e: int) -> Any:
     if closed[at(token[edges[at(e), 0]]), at(token[edges[at(e), 1]])]:
         return SHUT
@@ -47,7 +47,7 @@ def afresh(rises: Array, edges: Array, token: Array, closed: Array, e: int) -> A
     return total
 
 
-@kernel
+@helper
 def gain_of(first: Array, terms: Array, done: Array, i: int) -> Any:
     own, total = terms[first[at(i)] : first[at(i + 1)]], 0
     for row in range(len(own)):
@@ -55,7 +55,7 @@ def gain_of(first: Array, terms: Array, done: Array, i: int) -> Any:
     return total
 
 
-@kernel
+@helper
 def make(first: Array, terms: Array, done: Array, gains: Array, signed: int) -> None:
     own = terms[first[at(abs(signed))] : first[at(abs(signed) + 1)]]
     done[at(abs(signed))] += sign(signed)
@@ -65,7 +65,7 @@ def make(first: Array, terms: Array, done: Array, gains: Array, signed: int) -> 
         gains[k] -= weight * done[j]
 
 
-@kernel
+@helper
 def close(
     rises: Array, edges: Array, token: Array, closed: Array, adds: Array, edge: int, swaps: bool
 ) -> None:

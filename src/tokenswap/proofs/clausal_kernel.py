@@ -8,13 +8,13 @@ of `watches`, whose rows are a clause's place and another of its literals.
 from __future__ import annotations
 
 from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 
 GIVEN, CLAIMED, DELETED = range(3)  # what a step does with its clause
 REFUTED = -1  # in place of the trail's length, once the clauses contradict each other
 
 
-@kernel
+@helper
 def propagate(
     arena: Array, watches: Array, spans: Array, true: Array, trail: Array, done: int, length: int
 ) -> tuple[int, bool]:

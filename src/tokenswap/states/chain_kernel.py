@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 from tokenswap.states.cut_kernel import Order, place, recount
 from tokenswap.states.store_kernel import (
     COST,
@@ -46,7 +46,7 @@ class Moves(NamedTuple):
     order: Order
 
 
-@kernel
+@helper
 def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: Ints) -> int:
     """Swap on edge e, in `work`, `words` and `order`; returns the reduced cost."""
     size, colours = layout[4, 0], layout[4, 2]
@@ -64,7 +64,7 @@ def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: In
     return price
 
 
-@kernel
+@helper
 def unpack(
     layout: Ints, order: Order, nodes: Ints, node: int, row: Ints, work: Ints, words: Ints
 ) -> None:
@@ -79,7 +79,7 @@ def unpack(
             place(order, token, v)
 
 
-@kernel
+@helper
 def least_price(
     layout: Ints, floors: Ints, edge_of: Ints, row: Ints, depth: int, work: Ints
 ) -> int:
@@ -93,7 +93,7 @@ def least_price(
     return total
 
 
-@kernel
+@helper
 def can_finish(pieces: Ints, target: Ints, work: Ints) -> bool:
     """Whether every hub and chain holds its target's colours. `work[SEEN]` is left zero."""
     for piece in range(len(pieces)):
@@ -110,7 +110,7 @@ def can_finish(pieces: Ints, target: Ints, work: Ints) -> bool:
     return True
 
 
-@kernel
+@helper
 def is_settled(line: Ints, target: Ints, work: Ints) -> bool:
     at = line[0]
     while at and work[TOKEN, line[at]] == target[line[at]]:
@@ -118,7 +118,7 @@ def is_settled(line: Ints, target: Ints, work: Ints) -> bool:
     return bool(at == 0)
 
 
-@kernel
+@helper
 def finish(
     layout: Ints, prices: Ints, order: Order, pieces: Ints, edge_of: Ints, target: Ints,
     work: Ints, words: Ints,
@@ -136,7 +136,7 @@ def finish(
     return cost
 
 
-@kernel
+@helper
 def rise(rises: Ints, size: int, work: Ints) -> int:
     """The reduced cost of entering the next phase: a sum over facts and pairs of facts."""
     total = 0
@@ -146,7 +146,7 @@ def rise(rises: Ints, size: int, work: Ints) -> int:
     return total
 
 
-@kernel
+@helper
 def keep(
     nodes: Ints, slots: Ints, count: int, words: Ints, cost: int, parent: int, move: int
 ) -> int:

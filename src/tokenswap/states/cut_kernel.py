@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tokenswap.kernels.arrays import Array, Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper
 
 GAIN, DONE, SPARE = range(3)  # rows of the tally
 u64 = np.uint64
@@ -31,7 +31,7 @@ class Order(NamedTuple):
     own: Ints  # [c] to [c + 1]: the crossings of token c
 
 
-@kernel
+@helper
 def flip(order: Order, signed: int) -> None:
     first, partners, tally = order.first, order.partners, order.tally
     i, sign, gains, done = u64(abs(signed)), np.sign(signed), tally[GAIN], tally[DONE]
@@ -43,7 +43,7 @@ def flip(order: Order, signed: int) -> None:
         gains[k] -= weight * done[j]
 
 
-@kernel
+@helper
 def cross(order: Order, e: int, c: int, d: int) -> None:
     """A c goes along edge e, and a d comes back."""
     for signed in (
@@ -54,7 +54,7 @@ def cross(order: Order, e: int, c: int, d: int) -> None:
             flip(order, signed)
 
 
-@kernel
+@helper
 def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
     """What `cross` would add to the bound."""
     crossing_of, shared, thirds, tally = order.crossing_of, order.shared, order.thirds, order.tally
@@ -66,7 +66,7 @@ def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
     return loss
 
 
-@kernel
+@helper
 def set_to(order: Order, token: Array) -> None:
     sides, tally = order.sides, order.tally
     for vertex in range(sides.shape[1] - 1 if len(sides) > 1 else 0):
@@ -77,7 +77,7 @@ def set_to(order: Order, token: Array) -> None:
             flip(order, change * i)
 
 
-@kernel
+@helper
 def copy_tally(source: Ints, copy: Ints) -> None:
     for row in (GAIN, DONE):
         own, other = source[row], copy[row]
@@ -85,14 +85,14 @@ def copy_tally(source: Ints, copy: Ints) -> None:
             other[i] = own[i]
 
 
-@kernel
+@helper
 def place(order: Order, c: int, vertex: int) -> None:
     sides, done, own = order.sides, order.tally[DONE], order.own
     for i in range(own[u64(c)], own[u64(c + 1)]):
         done[u64(i)] = sides[u64(i), u64(1 + vertex)]
 
 
-@kernel
+@helper
 def recount(order: Order, c: int, arc: int) -> Any:
     """A c goes along the arc. Returns what that adds to the bound."""
     crossing_of, first, partners, tally = (

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 
 COST, PARENT, EDGE, PENDING, WORDS = range(5)
 NEVER = 1 << 62
@@ -34,7 +34,7 @@ class Scratch(NamedTuple):
     words: Ints
 
 
-@kernel
+@helper
 def hash_of(words: Ints, start: int, length: int) -> int:
     mixed = np.uint64(0)
     for at in range(start, start + length):
@@ -71,7 +71,7 @@ def rehash(old: Ints, new: Ints) -> None:
             new[slot] = entry
 
 
-@kernel
+@helper
 def swapped(layout: Ints, nodes: Ints, node: int, work: Ints, e: int, words: Ints) -> None:
     for word in range(len(words)):
         words[word] = nodes[node, WORDS + word]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from tokenswap.kernels.arrays import Bytes, Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 
 UNSEEN = 255
 
 
-@kernel
+@helper
 def rank(placement: int, size: int, popcount: Bytes) -> int:
     """The placement's number among all permutations, by its Lehmer code."""
     number, unused = 0, (1 << size) - 1

@@ -13,7 +13,7 @@ import numpy as np
 
 from tokenswap.bounds.tightening_kernel import UNREACHED, Shares, relax
 from tokenswap.kernels.arrays import Array, Bytes, Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 from tokenswap.states.cut_kernel import Order, copy_tally, cross, cut_loss, set_to
 
 CEILING = 1 << 29  # distances are cut to this to fit int32; a smaller distance is still a bound
@@ -92,7 +92,7 @@ def fill_losses(edges: Ints, distance: Array, swap_cost: int, losses: Array) -> 
                     losses[c, arc, k, v, 0] = own + swap_cost
 
 
-@kernel
+@helper
 def add_option(board: Board, node: Node, e: int, options: Ints, count: int) -> int:
     """Work out edge e afresh. Returns the new count."""
     (edges, _, losses, closing, _), (token, closed) = board, node
@@ -112,7 +112,7 @@ def add_option(board: Board, node: Node, e: int, options: Ints, count: int) -> i
     return count + 1
 
 
-@kernel
+@helper
 def branch(
     board: Board,
     order: Order,
@@ -160,7 +160,7 @@ def branch(
     return kept
 
 
-@kernel
+@helper
 def add_cut_losses(edges: Ints, order: Order, token: Bytes, options: Ints, count: int) -> None:
     for row in range(count):
         e = options[row, EDGE]
