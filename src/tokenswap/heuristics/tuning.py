@@ -29,3 +29,38 @@ class LayeringTuning:
 
 
 LAYERING = LayeringTuning()
+
+
+@dataclass(frozen=True)
+class TradingTuning:
+    """Of annealing by trades. *Heat* is the chance of adding two swaps of mean cost."""
+
+    heat_per_move: float = 3e-6  # first heat, for each move a swap; hotter needs more to recover
+    least_heat: float = 2e-5  # first heat, however few the moves
+    most_heat: float = 0.02  # above this a schedule has forgotten its past
+    last_heat: float = 2e-4  # lower wastes moves on a frozen schedule
+    least_cooling: float = 8.0  # from the first heat to the last
+    pruning_below: int = 5000  # moves a swap; with fewer, each trade looks for swaps to delete
+    pruning_heat: float = 10.0  # times hotter then, since added swaps go so much sooner
+    crowding: float = 3.0  # heat falls by the mean degree to this power, as meetings multiply
+    uneven_heat: float = 6.0  # times hotter where swaps differ in cost, since fewer are offered
+    uneven_ups: float = 0.05  # the share that are; each offer walks two routes
+    alike: float = 0.1  # times the root of the heat: the chance of a swap within a colour
+    quench_share: float = 0.02  # of a cooling, at its end, without heat
+    reach: int = 32  # swaps along a route; shorter moves are quicker, and mix less
+    growth: float = 8.0  # from one cooling to the next; less gives earlier schedules, and worse
+    growth_in_pauses: float = 1.5  # the same, beside a search, whose end nobody knows
+    spare_seconds: float = 0.2  # of a cooling on an idle worker, which may be needed at any time
+    fewest_moves: int = 300  # a swap, in a cooling that is not the last
+    most_moves: int = 300_000  # a swap, in one cooling; more gain less than a fresh one
+    shared_below: int = 150  # moves a swap; with fewer, workers share one schedule
+    rounds: int = 16  # in a cooling; after each, workers take new stretches, or follow the best
+    round_moves: int = 8  # a swap, at least, so that cutting and listing cost little
+    round_seconds: float = 0.01  # at least, so that starting the threads costs little
+    slice_seconds: float = 0.006  # between looks at the limits and the temperature
+    turn_share: float = 0.25  # of the time, on a graph with long cycles, for turns
+    turn_moves: int = 100  # for each stay near a turn, to mend it
+    turn_detour: int = 1  # twice this many more steps, at most, for a turn's two tokens
+
+
+TRADING = TradingTuning()
