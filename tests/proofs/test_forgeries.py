@@ -36,6 +36,7 @@ STORED = [
 BRINKS = [2**31, 2**53, 2**58, 2**60, 2**61, 2**62, 5 * 10**18, 2**63, 2**64, 10**MOST_DIGITS]
 WEIGHT_BRINKS = [*BRINKS[:-1], BRINKS[-1] - 2000, *[5 * 10**18] * 3]
 RING = Puzzle(((0, 1), (1, 2), (2, 3), (3, 4), (0, 4)), (2, 4, 3, 1, 0), (0, 1, 2, 3, 4), (1,) * 5)
+TWO = Puzzle(RING.edges, (1, 0, 0, 0, 0), (0, 0, 1, 0, 0), (30, 1))
 TREE = Puzzle(((0, 3), (0, 1), (1, 4), (2, 4)), (4, 0, 2, 1, 3), (0, 1, 2, 3, 4), (30, 1, 30, 7, 1))
 FORK = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (4, 2, 1, 0, 3), (0, 1, 2, 3, 4), (1,) * 5)
 
@@ -54,6 +55,10 @@ def with_order_cuts(kind):
 
 MADE = {
     "ring": lambda: (RING, {"kind": "ring"}),
+    "heights": lambda: (
+        TWO,
+        {"kind": "distance", "heights": [[0, 0, 1, 2, 2, 1], [1, 2, 1, 0, 0, 1]]},
+    ),
     "zero": lambda: (TREE, {"kind": "table"}),
     "zero-heavy": lambda: (TREE, {"kind": "table", "heavy": [9, 200]}),
     "table-cuts": lambda: with_order_cuts("table"),

@@ -5,11 +5,14 @@ This is a heuristic choice: colours and weights separate only on paths and stars
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from tokenswap.problem.puzzle import Puzzle
-from tokenswap.problem.transport import is_quick_transport, transport
+from tokenswap.algorithms.flow import cheapest_flow
+from tokenswap.problem.puzzle import Edge, Puzzle
 from tokenswap.problem.tree import RootedTree
+
+_MOST_ARCS = 20_000_000  # in all the colours' flows: under a minute
 
 # For each colour, unmatched tokens (as their vertex) or unmatched homes (as ~vertex).
 _Waiting = dict[int, list[int]]
@@ -22,23 +25,29 @@ def destinations(puzzle: Puzzle) -> list[int]:
         return [homes[colour][0] for colour in puzzle.start]
     if puzzle.is_tree:
         return _on_tree(puzzle)
-    if not is_quick_transport(puzzle, puzzle.size):
+    if sum(count > 1 for count in puzzle.counts) * len(puzzle.edges) > _MOST_ARCS:
         return _on_tree(spanning_tree(puzzle))
     destination = list(range(puzzle.size))
     for sources, sinks in zip(puzzle.places(puzzle.start), homes, strict=True):
-        if len(sinks) == 1:
-            destination[sources[0]] = sinks[0]
-            continue
-        flow, waiting = transport(puzzle, sources, sinks)[1], set(sinks) - set(sources)
-        for source in sorted(set(sources) - set(sinks)):
-            vertex = source
-            while vertex not in waiting:
-                onward = next(v for v in puzzle.neighbours[vertex] if flow[vertex, v])
-                flow[vertex, onward] -= 1
-                vertex = onward
-            waiting.remove(vertex)
-            destination[source] = vertex
+        for source, sink in matched(puzzle, sources, sinks):
+            destination[source] = sink
     return destination
+
+
+def matched(puzzle: Puzzle, sources: list[int], sinks: list[int]) -> Iterator[Edge]:
+    """Each of one colour's tokens that has to move, with its destination."""
+    if len(sinks) == 1:
+        yield sources[0], sinks[0]
+        return
+    flow, waiting = cheapest_flow(puzzle, sources, sinks), set(sinks) - set(sources)
+    for source in sorted(set(sources) - set(sinks)):
+        vertex = source
+        while vertex not in waiting:
+            onward = next(v for v in puzzle.neighbours[vertex] if flow[vertex, v])
+            flow[vertex, onward] -= 1
+            vertex = onward
+        waiting.remove(vertex)
+        yield source, vertex
 
 
 def spanning_tree(puzzle: Puzzle) -> Puzzle:

@@ -1,17 +1,17 @@
-"""Two colours on any tree (Yamanaka et al.; Section 6 of the paper), in O(n + swaps).
+"""Two colours on any graph (Yamanaka et al.; Section 6 of the paper has the case of trees).
 
-Every useful swap costs the same, and each edge must carry the surplus of one colour on its
-one side. Swapping wherever that surplus has a token ready to cross meets this bound.
+Every useful swap costs the same, and moves one token of colour 1 one step. So a cheapest flow of
+that colour is a bound, and swapping wherever the flow has a token ready to cross meets it. On a
+tree the flow is each subtree's surplus, and all takes O(n + swaps).
 """
 
 from __future__ import annotations
 
+from collections import Counter
+
+from tokenswap.algorithms.flow import Flow, cheapest_flow
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.problem.tree import RootedTree
-
-
-def is_two_coloured_tree(puzzle: Puzzle) -> bool:
-    return puzzle.is_tree and puzzle.colours <= 2
 
 
 def _surpluses(puzzle: Puzzle) -> tuple[list[int], list[int]]:
@@ -23,18 +23,28 @@ def _surpluses(puzzle: Puzzle) -> tuple[list[int], list[int]]:
     return tree.parent, surplus
 
 
-def two_colour_cost(puzzle: Puzzle) -> int:
-    return sum(puzzle.weights) * sum(map(abs, _surpluses(puzzle)[1]))
-
-
-def two_colour_swaps(puzzle: Puzzle) -> Swaps:
-    """Each vertex that lacks a token pulls the nearest one along the remaining flow."""
+def two_colour_flow(puzzle: Puzzle) -> Flow:
+    """Of colour 1."""
+    if not puzzle.is_tree:
+        ends = (
+            [v for v, colour in enumerate(end) if colour] for end in (puzzle.start, puzzle.target)
+        )
+        return cheapest_flow(puzzle, *ends)
     parent, surplus = _surpluses(puzzle)
-    suppliers: list[list[int]] = [[] for _ in parent]  # one entry for each unit of flow
-    for vertex, flow in enumerate(surplus):
-        if flow:
-            tail, head = (vertex, parent[vertex]) if flow > 0 else (parent[vertex], vertex)
-            suppliers[head] += [tail] * abs(flow)
+    flows = ((v, flow) for v, flow in enumerate(surplus) if flow)
+    return Counter({(v, parent[v]) if flow > 0 else (parent[v], v): abs(flow) for v, flow in flows})
+
+
+def two_colour_cost(puzzle: Puzzle) -> int:
+    steps = map(abs, _surpluses(puzzle)[1]) if puzzle.is_tree else two_colour_flow(puzzle).values()
+    return sum(puzzle.weights) * sum(steps)
+
+
+def two_colour_swaps(puzzle: Puzzle, flow: Flow | None = None) -> Swaps:
+    """Each vertex that lacks a token pulls the nearest one along the remaining flow."""
+    suppliers: list[list[int]] = [[] for _ in puzzle.start]  # one entry for each unit of flow
+    for (tail, head), units in (two_colour_flow(puzzle) if flow is None else flow).items():
+        suppliers[head] += [tail] * units
     colour, swaps = list(puzzle.start), []
     lacking = [v for v, wanted in enumerate(puzzle.target) if wanted > colour[v]]
     while lacking:

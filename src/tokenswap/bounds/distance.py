@@ -4,16 +4,14 @@ Heights for a colour are numbers on the vertices that differ by at most 1 across
 A step then lowers a token by at most 1, so the weighted drop from start to target is a
 bound. The best heights give the optimal transport cost; on a tree that is the sum of
 w(c) |f(c, e)| over colours and edges.
-
-Frozen by proof version 1: `heights` sets the prices in the CNF that a `drat` proof rebuilds.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
+from tokenswap.algorithms.flow import cheapest_flow
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.problem.transport import is_quick_transport, transport
 from tokenswap.problem.tree import RootedTree
 
 
@@ -21,19 +19,15 @@ def distance_bound(puzzle: Puzzle, should_stop: Callable[[], bool] = lambda: Fal
     """For a connected puzzle. If stopped early, the colours counted so far."""
     if puzzle.is_tree:
         return _tree_bound(puzzle)
-    return colours_bound(puzzle, range(puzzle.colours), should_stop)
-
-
-def colours_bound(puzzle: Puzzle, colours: Iterable[int], should_stop: Callable[[], bool]) -> int:
-    """These colours' part of it."""
     total, at_start, at_end = 0, puzzle.places(puzzle.start), puzzle.places(puzzle.target)
-    for colour in colours:
+    for colour in range(puzzle.colours):
         if should_stop():
             break
         weight, sources, sinks = puzzle.weights[colour], at_start[colour], at_end[colour]
-        if sources != sinks:
-            height = colour_heights(puzzle, sources, sinks)
-            total += weight * (sum(height[v] for v in sources) - sum(height[v] for v in sinks))
+        if sources != sinks and len(sinks) == 1:
+            total += weight * puzzle.distances_from(sinks)[sources[0]]
+        elif sources != sinks:
+            total += weight * cheapest_flow(puzzle, sources, sinks).total()
     return total
 
 
@@ -66,16 +60,3 @@ def _absorb(surplus: dict[int, int], extra: list[tuple[int, int]], weights: tupl
             surplus[colour] = before + count
         change += weights[colour] * (abs(before + count) - abs(before))
     return change
-
-
-def heights(puzzle: Puzzle) -> list[list[int]]:
-    """Heights for every colour; the puzzle need not be connected."""
-    places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
-    return [colour_heights(puzzle, sources, sinks) for sources, sinks in places]
-
-
-def colour_heights(puzzle: Puzzle, sources: list[int], sinks: list[int]) -> list[int]:
-    """The best heights, or the distance to the nearest sink where they would take too long."""
-    if len(sinks) == 1 or not is_quick_transport(puzzle, len(sinks)):
-        return puzzle.distances_from(sinks)
-    return transport(puzzle, sources, sinks)[0]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tokenswap.bounds.distance import heights
+from tokenswap.bounds.heights import heights
 from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.evidence import TableEvidence

@@ -4,15 +4,25 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from tokenswap.algorithms.assignment import destinations
+from tokenswap.algorithms.assignment import destinations, matched
+from tokenswap.algorithms.flow import least_flows
 from tokenswap.heuristics import routing_kernel
-from tokenswap.heuristics.routing_kernel import FAR, HELD, HOME, PLACE, ROWS
+from tokenswap.heuristics.routing_kernel import (
+    FAR,
+    HELD,
+    HOME,
+    PLACE,
+    ROWS,
+    Adjacency,
+    Style,
+    Tournament,
+)
 from tokenswap.kernels.arrays import Array, Ints
-from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.runtime.run import Run
 
 _SLICE = 200_000  # swaps between looks at the limits
@@ -25,15 +35,16 @@ _AFRESH = 12  # tries, before the best one is redone in part
 # In swaps, about 5 ms of them: tries that are made however busy the machine is.
 _LEAST_WORK, _TRY_WORK = 15_000, 200
 _MOST_MIRRORED = 3000  # vertices
+_LARGE = 300  # edges
 _PASSES = 6  # that drop repeated swaps
 
 
-def adjacency(puzzle: Puzzle) -> tuple[Array, Array, Array, Array]:
-    """`first`, `ends` and `edge_at` of `routing_kernel`, and the edges."""
+def adjacency(puzzle: Puzzle) -> Adjacency:
     edges = as_array(puzzle.edges)
     order = np.argsort(edges.ravel(), kind="stable")
     first = np.searchsorted(edges.ravel()[order], np.arange(puzzle.size + 1))
-    return first.astype(np.uint32), edges.ravel()[order ^ 1].astype(np.uint32), order >> 1, edges
+    ends = edges.ravel()[order ^ 1].astype(np.uint32)
+    return Adjacency(first.astype(np.uint32), ends, order >> 1, edges)
 
 
 def as_array(pairs: Swaps | tuple[tuple[int, int], ...]) -> Ints:
@@ -51,13 +62,36 @@ def distance_matrix(puzzle: Puzzle) -> Array:
 def homes_of(puzzle: Puzzle) -> Ints:
     """Where each vertex's token should go. Once the others are home, so is the commonest colour."""
     start, counts = np.array(puzzle.start), np.array(puzzle.counts)
-    if (counts > 1).sum() > 1:
-        homes = np.array(destinations(puzzle))
-    else:
-        homes = np.zeros(puzzle.colours, np.int64)
-        homes[list(puzzle.target)] = range(puzzle.size)
-        homes = homes[start]
+    repeated = [c for c in np.flatnonzero(counts > 1).tolist() if c != counts.argmax()]
+    homes = np.zeros(puzzle.colours, np.int64)
+    homes[list(puzzle.target)] = range(puzzle.size)
+    homes = np.array(destinations(puzzle)) if repeated and puzzle.is_tree else homes[start]
+    if repeated and not puzzle.is_tree:
+        graph, sources, sinks = (
+            adjacency(puzzle),
+            *map(puzzle.places, (puzzle.start, puzzle.target)),
+        )
+        for colour in repeated:
+            homes[sources[colour]] = sources[colour]
+            for source, sink in _matched(puzzle, graph, sources[colour], sinks[colour]):
+                homes[source] = sink
     return homes if puzzle.is_distinct else np.where(start == counts.argmax(), -1, homes)
+
+
+def _matched(
+    puzzle: Puzzle, graph: Adjacency, sources: list[int], sinks: list[int]
+) -> Iterable[Edge]:
+    """A few tokens are matched by their distances, in a network far smaller than the graph."""
+    away, free = sorted(set(sources) - set(sinks)), sorted(set(sinks) - set(sources))
+    if not 0 < (count := len(away)) ** 2 < len(puzzle.edges) or len(puzzle.edges) < _LARGE:
+        return matched(puzzle, sources, sinks)
+    spare, costs = np.empty((2, puzzle.size), np.int32), np.empty((count, count), np.int64)
+    for row, source in zip(costs, away, strict=True):
+        routing_kernel.spread(graph.first, graph.ends, source, *spare)
+        row[:] = spare[1, free]
+    tails, heads = np.divmod(np.arange(count**2), count)
+    used = least_flows(tails, count + heads, costs.ravel(), np.repeat([1, -1], count)) > 0
+    return ((away[tail], free[head]) for tail, head in zip(tails[used], heads[used], strict=True))
 
 
 def length_is_cost(puzzle: Puzzle) -> bool:
@@ -90,10 +124,10 @@ class Router:
         self._random, self._tries = np.random.default_rng(0), 0
 
     def least_cost(self) -> int:
-        """The distance bound, over the tokens that have a colour of their own."""
-        weights, counts = self.puzzle.weights, self.puzzle.counts
+        """The distance bound, but for the commonest colour."""
+        weights = self.puzzle.weights
         steps = zip(self.puzzle.start, self.far.tolist(), strict=True)
-        return sum(weights[colour] * far for colour, far in steps if counts[colour] == 1)
+        return sum(weights[colour] * far for colour, far in steps)
 
     def furthest(self) -> int:
         """The vertex of the token furthest from home, among those with a colour of their own."""
@@ -127,7 +161,7 @@ class Router:
         gains, best = np.zeros(leaves), np.tile(np.arange(leaves), 2)
         best[:leaves] = leaves - 1
         pull = self._pull if is_first else self._pull * (1 + noise * random.random(size))
-        style = np.arange(size + 1.0) ** power, pull, 1 + noise * random.random(1021)
+        style = Style(np.arange(size + 1.0) ** power, pull, 1 + noise * random.random(1021))
         swaps, count = (
             np.concatenate([begun, np.empty((2 * steps + size, 2), np.int32)]),
             len(begun),
@@ -135,7 +169,7 @@ class Router:
         while count < len(swaps):
             stop = min(count + _SLICE, len(swaps))
             count = routing_kernel.descend(
-                *self._graph, self._ways, state, *style, gains, best, swaps, count, stop
+                self._graph, self._ways, state, style, Tournament(gains, best), swaps, count, stop
             )
             if should_stop():
                 return None

@@ -1,16 +1,38 @@
 """Kernels of `routing`.
 
-`first` and `ends` list each vertex's neighbours, and `edge_at` the edges to them. Tokens are named
-by the vertices that they start on. A token's `home` is -1 if it may end anywhere. A row of `ways`
-holds the distances to one vertex modulo 4, four to a byte, which tells nearer from further.
+Tokens are named by the vertices that they start on. A token's `home` is -1 if it may end anywhere.
+A row of `ways` holds the distances to one vertex modulo 4, four to a byte, which tells nearer from
+further.
 """
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from tokenswap.kernels.arrays import Array, Bytes, Ints
-from tokenswap.kernels.jit import kernel
+from tokenswap.kernels.jit import helper, kernel
 
 HELD, HOME, FAR, KNOWN, QUEUE, LEVEL, PLACE, ROWS = range(8)  # of `state`
+
+
+class Adjacency(NamedTuple):
+    first: Array  # [v] to [v + 1]: its entries in the next two
+    ends: Array
+    edge_at: Array
+    edges: Array
+
+
+class Style(NamedTuple):
+    strain: Array  # by a token's distance from home
+    pull: Array  # by token
+    noise: Array
+
+
+class Tournament(NamedTuple):
+    """Over the edges, which are the second half of `best`."""
+
+    gains: Array
+    best: Array
 
 
 @kernel
@@ -53,7 +75,7 @@ def learn_some(
         far[token] = state[LEVEL, token]
 
 
-@kernel
+@helper
 def change(ways: Bytes, state: Array, u: int, v: int) -> int:
     """In the distance from home of the token on u, if it steps to v."""
     home = state[HOME, state[HELD, u]]
@@ -63,7 +85,7 @@ def change(ways: Bytes, state: Array, u: int, v: int) -> int:
     return int(((after - before + 1) & 3) - 1)
 
 
-@kernel
+@helper
 def swap(first: Array, ends: Array, ways: Bytes, state: Array, u: int, v: int) -> None:
     for here, there in ((u, v), (v, u)):
         token = state[HELD, here]
@@ -81,14 +103,11 @@ def repeat(first: Array, ends: Array, ways: Bytes, state: Array, swaps: Array) -
 
 @kernel
 def descend(
-    first: Array, ends: Array, edge_at: Array, edges: Array, ways: Bytes, state: Array,
-    strain: Array, pull: Array, noise: Array, gains: Array, best: Array, swaps: Array,
+    graph: Adjacency, ways: Bytes, state: Array, style: Style, tournament: Tournament, swaps: Array,
     count: int, stop: int,
 ) -> int:  # fmt: skip
-    """Make the swap that lowers the strain most, until none does or there are `stop` swaps.
-
-    `gains` and `best` are a tournament over the edges, whose leaves are its second half.
-    """
+    """Make the swap that lowers the strain most, until none does or there are `stop` swaps."""
+    (first, ends, edge_at, edges), (strain, pull, noise), (gains, best) = graph, style, tournament
     leaves, u, v = len(best) // 2, -1, -1
     while True:
         for side in range(1 + (u >= 0)):

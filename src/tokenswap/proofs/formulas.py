@@ -7,11 +7,15 @@ Biniaz et al., the ring on Jerrum's and the complete graph on Cayley's.
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import networkx as nx
 import numpy as np
 
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.fields import integers
 
 
 def _require(condition: bool, shape: str) -> None:
@@ -19,12 +23,26 @@ def _require(condition: bool, shape: str) -> None:
         raise CheckFailed(f"the proof is for {shape}, and the instance is not one")
 
 
-def distance(puzzle: Puzzle) -> int:
-    """Each colour's cheapest transport from start to target, times its weight."""
+def heights_in(puzzle: Puzzle, entry: dict[str, Any]) -> dict[int, list[int]]:
+    """By colour. No step changes one by more than 1."""
+    if not isinstance(rows := entry.get("heights", []), list):
+        raise CheckFailed("the proof's 'heights' is not a list")
+    rows = integers(entry, "heights", (len(rows), 1 + puzzle.size)).tolist() if rows else []
+    heights = {colour: own for colour, *own in rows}
+    if any(abs(own[u] - own[v]) > 1 for own in heights.values() for u, v in puzzle.edges):
+        raise CheckFailed("a height changes by more than 1 across an edge")
+    return heights
+
+
+def distance(puzzle: Puzzle, heights: Mapping[int, list[int]] | None = None) -> int:
+    """Each colour's cheapest transport, or else the fall in its heights, times its weight."""
     graph, total = nx.Graph(puzzle.edges), 0
     places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
-    for weight, (sources, sinks) in zip(puzzle.weights, places, strict=True):
+    for colour, (weight, (sources, sinks)) in enumerate(zip(puzzle.weights, places, strict=True)):
         if sources == sinks:
+            continue
+        if heights and (own := heights.get(colour)):
+            total += weight * (sum(own[v] for v in sources) - sum(own[v] for v in sinks))
             continue
         demand = dict.fromkeys(graph, 0) if len(sources) > 1 else {}
         if not demand:

@@ -152,7 +152,8 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Cr
     if kind in ("distance", "path", "star", "broom", "ring", "complete"):
         from tokenswap.proofs import formulas
 
-        if getattr(formulas, kind)(puzzle) <= budget:
+        given = [formulas.heights_in(puzzle, entry)] if kind == "distance" else []
+        if getattr(formulas, kind)(puzzle, *given) <= budget:
             raise CheckFailed(f"the {kind} bound leaves room for a cheaper schedule")
     elif kind == "drat":
         from tokenswap.proofs.drat import check_drat

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """By itself, a formula that the checker evaluates again: distance, path, star or broom."""
+    """By itself, a formula that the checker evaluates again, such as that of a path."""
 
     kind: str
 
@@ -22,6 +22,14 @@ class Evidence:
         """As JSON, without the fields that are None."""
         given = {key: value for key, value in vars(self).items() if value is not None}
         return {key: v.tolist() if hasattr(v, "tolist") else v for key, v in given.items()}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DistanceEvidence(Evidence):
+    """With heights for the colours whose transport would take the checker long."""
+
+    kind: str = "distance"
+    heights: list[list[int]] | None = None  # rows of a colour, and then one for each vertex
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -10,7 +10,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from tokenswap.bounds.distance import heights
+from tokenswap.bounds.heights import heights
 from tokenswap.models.formulations.layered_horizon import most_swaps
 from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps

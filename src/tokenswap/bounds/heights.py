@@ -1,0 +1,22 @@
+"""Each colour's heights, as `distance` defines them, for the models' prices.
+
+Frozen by proof version 1: they set the prices in the CNF that a `drat` proof rebuilds.
+"""
+
+from __future__ import annotations
+
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.transport import is_quick_transport, transport
+
+
+def heights(puzzle: Puzzle) -> list[list[int]]:
+    """Heights for every colour; the puzzle need not be connected."""
+    places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
+    return [_colour_heights(puzzle, sources, sinks) for sources, sinks in places]
+
+
+def _colour_heights(puzzle: Puzzle, sources: list[int], sinks: list[int]) -> list[int]:
+    """The best heights, or the distance to the nearest sink where they would take too long."""
+    if len(sinks) == 1 or not is_quick_transport(puzzle, len(sinks)):
+        return puzzle.distances_from(sinks)
+    return transport(puzzle, sources, sinks)[0]
