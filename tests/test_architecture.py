@@ -51,8 +51,7 @@ def test_no_files_and_no_parts_import_each_other_in_a_circle():
 
 
 def test_no_kernel_takes_a_long_list_of_arguments():
-    kept = {"annealing_kernel", "beam_kernel", "descent_kernel", "routing_kernel"}
-    for file in (file for file in PACKAGE.rglob("*_kernel.py") if file.stem not in kept):
+    for file in PACKAGE.rglob("*_kernel.py"):
         for node in ast.walk(ast.parse(file.read_text())):
             assert not isinstance(node, ast.FunctionDef) or len(node.args.args) <= 8, node.name
 
@@ -108,3 +107,13 @@ def test_the_checker_has_no_float_and_no_guessed_dtype():
             if is_fault:
                 faults.append(f"{file.name}:{node.lineno}: {ast.unparse(node)}")
     assert faults == []
+
+
+def test_python_calls_no_helper_of_a_kernel():
+    """It has no entry for that, and the process would crash."""
+    kernels = set(PACKAGE.rglob("*_kernel.py"))
+    callers = "".join(file.read_text() for file in set(PACKAGE.rglob("*.py")) - kernels)
+    for file in kernels:
+        imported = re.findall(rf"{file.stem}(?:\.(\w+)| import (\([^)]*\)|.*))", callers)
+        helpers = re.findall(r"@helper\ndef (\w+)", file.read_text())
+        assert not set(helpers) & set(re.findall(r"\w+", " ".join(map("".join, imported)))), file

@@ -14,12 +14,11 @@ from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints import file as files
 from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.proofs.document import instance_digest
-from tokenswap.search.now_or_never import retraining
 from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.skeletons import route, settling
+from tokenswap.search.skeletons import route
 from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.training import Training
-from tokenswap.search.tuning import BRANCH
+from tokenswap.search.tuning import BRANCH, SKELETONS
 from tokenswap.studies import census
 
 STORED = ROOT / "tests" / "stored"
@@ -99,8 +98,8 @@ def test_a_skeleton_settled_from_the_target_is_kept_and_proved_so(monkeypatch, t
     instance = tokenswap.generate("spider", 8, seed=2, weights=[1, 1, 1, 1, 2, 60])
     options = {"method": "sat", "presolve": False, "model": "epochs", "proof": True, "workers": 1}
     options["checkpoint"] = path = tmp_path / "saved"
-    for name, value in {"_ROOT_TURNS": 1, "_FIRST_ITERATIONS": 1, "_SAMPLING_SHARE": 0.02}.items():
-        monkeypatch.setattr(settling, name, value)
+    for name, value in {"root_turns": 1, "first_iterations": 1, "sampling_share": 0.02}.items():
+        tune(monkeypatch, SKELETONS, **{name: value})
     with monkeypatch.context() as patch:
         cancel = cancel_after(patch, Case, "advance", 1)
         cost = tokenswap.solve(instance, **options, cancel=cancel).cost
@@ -227,7 +226,7 @@ def test_stored_training_goes_on_from_its_samples(monkeypatch, tmp_path, name):
     shutil.copy(STORED / f"checkpoint-{name}.bin", path := tmp_path / "saved")
     before = component(path, instance)["kept"]["training 0"]
     with monkeypatch.context() as patch:
-        patch.setattr(retraining, "_SEARCH_SHARE", 1e-9)
+        tune(patch, BRANCH, search_share=1e-9)
         cancel = cancel_after(patch, Training, "retrain", 1)
         tokenswap.solve(instance, "search", checkpoint=path, cancel=cancel, proof=True, workers=1)
     after = component(path, instance)["kept"]["training 0"]

@@ -24,17 +24,23 @@ def routed(features):
 
 
 HEAVY = replace(tree(30, colours=4), light_limit=1, heavy_steps=6)
+TRIES = "tries of the router (5% of the time left)"
 CASES = [
     (features_of(puzzle_of(tokenswap.generate("path", 50))), {}, "formula", []),
     (tree(20), {"method": "sat"}, "named", ["the method 'sat'"]),
     (tree(8), {}, "tiny", ["the method 'exhaustive'"]),
     (tree(20), {}, "search", ["the method 'search'"]),
     (tree(40, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),
-    (routed(tree(20)), {"seconds": 0.01}, "router", ["the router's tries"]),
-    (routed(tree(4000)), {}, "router", ["the router's tries (at most 5 s)"]),
-    (tree(36), {"seconds": 1}, "beams", ["beams"]),
-    (tree(100), {}, "beams", ["beams (at most 5 s)"]),
-    (tree(4000), {}, "first schedule", []),
+    (routed(tree(20)), {"seconds": 0.01}, "hurried", [TRIES, "annealing by trades"]),
+    (tree(36), {"seconds": 1}, "trading", [TRIES, "annealing by trades"]),
+    (
+        tree(50),
+        {"seconds": 60},
+        "trading",
+        [TRIES, "annealing by trades (60% of the time left)", "the method 'search'"],
+    ),
+    (tree(4000), {}, "trading", ["annealing by trades (at most 5 s)"]),
+    (replace(tree(4000), first_swaps=10**7), {}, "first schedule", []),
     (replace(HEAVY, heavy_steps=13), {}, "search", None),
     (HEAVY, {}, "skeletons", None),
     (tree(20), {"objective": "depth", "presolve": False}, "model", ["the depth model"]),

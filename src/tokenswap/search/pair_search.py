@@ -1,4 +1,4 @@
-"""The `search` method: the pair bound, a beam under it, then an exact search.
+"""The `search` method: the pair bound, annealing, and then an exact search.
 
 Its first steps are also the presolve of the SAT and integer models.
 """
@@ -10,37 +10,21 @@ from functools import partial
 
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.size import can_branch, lp_size
-from tokenswap.bounds.table import Table, evidence_of
+from tokenswap.bounds.table import Table
 from tokenswap.bounds.tuning import Effort
-from tokenswap.heuristics.improver import Improver
-from tokenswap.heuristics.trained_beam import train_and_beam
+from tokenswap.heuristics.trading import Trader
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import Run
+from tokenswap.search.first_table import first_table
 from tokenswap.search.now_or_never.retraining import branch_and_bound, probe
 from tokenswap.search.sweep.retraining import sweep_and_retrain
 from tokenswap.search.training import Training
 from tokenswap.search.tuning import TRAINING
 
 
-def _start_bound(run: Run, effort: Effort) -> tuple[PairLP, Table] | None:
-    def prove(table: Table) -> None:
-        run.prove(table.bound, evidence_of(table), "pair bound")
-
-    def adopt(lp: PairLP) -> None:
-        if state := run.recall("first lp"):
-            lp.restore(state)
-        if run.is_checkpointed:
-            run.keep("first lp", lp.state)  # any point will do, even one read in mid-step
-
-    root = train_and_beam(run, effort, prove, adopt)
-    if root is not None and run.is_checkpointed:
-        run.keep("first lp", root[0].state())
-    return root
-
-
 def presolve_model(run: Run) -> Table | None:
     """For a model: the bound, a schedule, and the table to prune it with. It searches no tree."""
-    root = _start_bound(run, TRAINING.presolve_effort)
+    root = first_table(run, TRAINING.presolve_effort, Trader(run))
     return None if root is None else root[1]
 
 
@@ -51,33 +35,34 @@ def _first_effort(puzzle: Puzzle) -> Effort:
     return TRAINING.plain_effort if puzzle.is_plain else TRAINING.sweep_effort
 
 
-def _start_bound_and_improve(run: Run) -> tuple[PairLP, Table] | None:
-    """The LP takes one worker. A short time limit could end before its first beam."""
+def _first_table(run: Run, trader: Trader) -> tuple[PairLP, Table] | None:
+    """The LP takes one worker. A short time limit could end before its first pause."""
+    effort, has_ended = _first_effort(run.puzzle), threading.Event()
     if lp_size(run.puzzle) <= TRAINING.slow_lp:
-        return _start_bound(run, _first_effort(run.puzzle))
-    improver, has_ended = Improver(run), threading.Event()
-    improver.improve(TRAINING.first_seconds)
+        return first_table(run, effort, trader)
+    trader.improve(min(TRAINING.first_seconds, run.limits.seconds_left()))
+    others = [partial(trader.until, has_ended.is_set)] * (run.limits.workers - 1)
 
     def start() -> tuple[PairLP, Table] | None:
         try:
-            return _start_bound(run, _first_effort(run.puzzle))
+            return first_table(run, effort, None if others else trader)
         finally:
             has_ended.set()
 
-    others = [partial(improver.until, has_ended.is_set)] * (run.limits.workers - 1)
     return run.limits.in_parallel(start, *others)[0]
 
 
 def search(run: Run) -> None:
+    trader = Trader(run)
     if trainings := Training.recalled(run):
-        (branch_and_bound if can_branch(run.puzzle) else sweep_and_retrain)(run, trainings)
+        (branch_and_bound if can_branch(run.puzzle) else sweep_and_retrain)(trader, trainings)
         return
-    root = _start_bound_and_improve(run)
+    root = _first_table(run, trader)
     if root is None or run.finished():
         return
     if not can_branch(run.puzzle):
-        sweep_and_retrain(run, Training.both_ways(run, root[0]), root[1])
+        sweep_and_retrain(trader, Training.both_ways(run, root[0]), root[1])
         return
     probe(Training(run, root[0], backwards=False))
     if not run.finished():
-        branch_and_bound(run, Training.both_ways(run, root[0]))
+        branch_and_bound(trader, Training.both_ways(run, root[0]))

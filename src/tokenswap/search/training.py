@@ -11,13 +11,9 @@ from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import Table, fits
 from tokenswap.bounds.tightening import tightened
 from tokenswap.bounds.tuning import Stage
-from tokenswap.heuristics.beam import improve_by_beam
-from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.kernels.arrays import Array
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.tuning import TRAINING
-from tokenswap.states.chain_moves import ChainMoves
-from tokenswap.states.course import Course
 
 
 class Training:
@@ -84,24 +80,6 @@ class Training:
             self.run.keep("first lp", {})
 
     def consistent_table(self) -> Table | None:
-        """For a sweep or a beam; None if its numbers are too large for them."""
+        """For a sweep; None if its numbers are too large for that."""
         puzzle, table = self.lp.puzzle, self.lp.table()
         return tightened(puzzle, table) if fits(table, puzzle, 8 * self.run.cost) else None
-
-    def beam(self, table: Table, work: float) -> None:
-        """Look for a better schedule, with about this much of `PairLP.work`."""
-        run, puzzle = self.run, self.run.puzzle
-        most = min(
-            TRAINING.widest_beam, run.limits.memory_left() // (TRAINING.beam_bytes * puzzle.size)
-        )
-        width = max(
-            1,
-            int(min(TRAINING.narrowest_beam + work / (TRAINING.beam_work * len(run.swaps)), most)),
-        )
-        if puzzle.is_tree and not run.finished():
-            course = Course.whole(puzzle, table, backwards=self.backwards)
-            improve_by_phase_beam(run, ChainMoves(course), width)
-        if table.cuts is None and not run.finished():
-            improve_by_beam(
-                run, table, max(1, width // TRAINING.swap_by_swap), backwards=self.backwards
-            )

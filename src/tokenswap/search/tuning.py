@@ -26,14 +26,10 @@ class TrainingTuning:
         Stage(1, 100),
         Stage(0.3, 150, revises_cuts=False),
     )
+    first_trading_share: float = 0.3  # of the first LP's time; a better schedule ends more solves
     samples: int = 2000  # from each survey or sweep; more aim better, and take longer
     kept_share: float = 0.85  # of the draws so far; the early ones are from poor tables
     most_kept: int = 30  # draws; more are steadier, and slower to follow the search
-    narrowest_beam: int = 200  # wider finds better schedules, and delays the bound
-    widest_beam: int = 50_000  # however much work is on offer
-    beam_work: int = 3000  # of a unit of width, at each swap
-    beam_bytes: int = 2000  # of a unit of width, for each vertex
-    swap_by_swap: int = 2  # how much slower that beam is than the one with the sweep's moves
 
 
 TRAINING = TrainingTuning()
@@ -56,9 +52,8 @@ class BranchTuning:
     search_share: float = 1.0  # of the training's work, that a search may cost
     turns_per_share: int = 20  # after which it may cost that again, since training levels off
     overrun: int = 3  # how much larger than affordable a tree may be before it is put aside
-    # Of the time so far, for schedules, whenever the turns have doubled.
-    polish_share: float = 0.015
-    beam_share: float = 0.35  # of the work so far, likewise
+    trading_share: float = 0.25  # of a turn's time; with the optimum in hand, no tree need find it
+    turns_to_halve: int = 3  # that share, since a better schedule grows unlikely
     behind: int = 30  # a direction whose tree is this much larger trains less
     catch_up_turns: int = 4  # it then trains once in so many
     turns_to_judge: int = 12  # before the user is told of a long wait; fewer give false alarms
@@ -91,10 +86,9 @@ class SweepTuning:
     first_work: float = 0.5  # of the first turn, as a share of the first LP's
     training_growth: float = 1.1  # of a turn's work, while the tables still improve
     final_growth: float = 2.5  # afterwards; more pauses less often for schedules
+    early_trading_share: float = 0.25  # of a turn's time, for schedules
+    late_trading_share: float = 0.08  # late turns are long, and seldom find a better one
     training_share: float = 0.5  # of a turn's work
-    early_polish_share: float = 0.1  # of a turn's time, for schedules
-    late_polish_share: float = 0.02  # late turns are long, and seldom find a better one
-    beam_share: float = 0.15  # of a turn's work
     # Times its quota, for a sweep so near its end that a retraining would waste it.
     last_push: int = 3
     turns_to_judge: int = 8  # before the user is told of a long wait
@@ -115,8 +109,8 @@ class SkeletonTuning:
 
     # LP sizes worth a beam before listing; smaller ones settle soon anyway.
     beamed_first: range = range(1_000_000, 25_000_000)
+    trading_moves: int = 10_000  # for each swap of a first schedule; cheaper leaves fewer skeletons
     filling_seconds: int = 15  # for first schedules; a cheaper one leaves fewer skeletons
-    patience_per_swap: float = 0.1  # pieces polished in vain before that is given up
     first_iterations: int = 1300  # of the LP; most skeletons are refuted by this table
     later_iterations: int = 2000  # in each further turn
     root_turns: int = 3  # that aim the LP at the start

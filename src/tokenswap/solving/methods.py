@@ -12,12 +12,13 @@ from functools import partial
 from tokenswap.algorithms.broom import broom_cost, broom_swaps, is_broom
 from tokenswap.algorithms.complete import complete_cost, complete_swaps, suits_complete
 from tokenswap.algorithms.cycle import cycle_swaps
+from tokenswap.algorithms.flow import heights_of
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.path import is_path, path_cost, path_swaps
 from tokenswap.algorithms.ring import is_ring, ring_cost, ring_swaps
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.algorithms.star import is_star, star_cost, star_swaps
-from tokenswap.algorithms.two_colour import is_two_coloured_tree, two_colour_cost, two_colour_swaps
+from tokenswap.algorithms.two_colour import two_colour_cost, two_colour_flow, two_colour_swaps
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
@@ -27,7 +28,7 @@ from tokenswap.models.formulations.table import LEAST_HEAVY_RATIO, chosen_formul
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.options import BACK_ENDS
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.evidence import Evidence
+from tokenswap.runtime.evidence import DistanceEvidence, Evidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive.in_python import dijkstra
 from tokenswap.solving.tuning import AUTO
@@ -72,10 +73,23 @@ def _polynomial(
 ) -> Method:
     def begin(run: Run) -> None:
         run.offer(swaps(run.puzzle))
-        kind = "distance" if name == "two-colour" else name
-        run.prove(cost(run.puzzle), Evidence(kind), f"{name} formula")
+        run.prove(cost(run.puzzle), Evidence(name), f"{name} formula")
 
     return Method(begin, refusal=refusal, cost=cost, swaps=swaps)
+
+
+def _two_colours(run: Run) -> None:
+    puzzle, rows = run.puzzle, None
+    run.offer(two_colour_swaps(puzzle, flow := two_colour_flow(puzzle)))
+    if puzzle.is_tree:
+        steps = flow.total()
+    else:  # the bound rests on the duals, and not on the solver's word
+        heights = heights_of(puzzle, flow)
+        steps = sum(
+            h * (a - b) for h, a, b in zip(heights, puzzle.start, puzzle.target, strict=True)
+        )
+        rows = [[0, *(-height for height in heights)], [1, *heights]]
+    run.prove(sum(puzzle.weights) * steps, DistanceEvidence(heights=rows), "two-colour formula")
 
 
 def _broom_refusal(puzzle: Puzzle) -> str | None:
@@ -89,7 +103,7 @@ def _broom_refusal(puzzle: Puzzle) -> str | None:
 def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
     def begin(run: Run) -> None:
         run.offer(swaps(run.puzzle))
-        run.prove(distance_bound(run.puzzle), Evidence("distance"), "distance bound")
+        run.prove(distance_bound(run.puzzle), DistanceEvidence(), "distance bound")
 
     return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"))
 
@@ -97,7 +111,7 @@ def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
 def _first_schedule(run: Run) -> None:
     swaps = happy_swaps(run.puzzle)
     run.offer(swaps)
-    run.prove(distance_bound(run.puzzle, _grace(run)), Evidence("distance"), "distance bound")
+    run.prove(distance_bound(run.puzzle, _grace(run)), DistanceEvidence(), "distance bound")
     if len(swaps) <= _MOST_SHORTENED and not run.is_optimal:
         run.offer(shorten(run.puzzle, swaps, _grace(run)))
 
@@ -211,11 +225,11 @@ METHODS: dict[str, Method] = {
         complete_swaps,
         complete_cost,
     ),
-    "two-colour": _polynomial(
-        "two-colour",
-        _shape(is_two_coloured_tree, "a tree with at most two colours"),
-        two_colour_swaps,
-        two_colour_cost,
+    "two-colour": Method(
+        _two_colours,
+        refusal=_shape(lambda puzzle: puzzle.colours <= 2, "at most two colours"),
+        cost=two_colour_cost,
+        swaps=two_colour_swaps,
     ),
     "happy-swap": _approximation(happy_swaps),
     "cycle": _approximation(cycle_swaps),
@@ -225,7 +239,7 @@ METHODS: dict[str, Method] = {
 
 def exact_formula(puzzle: Puzzle) -> str | None:
     """The polynomial algorithm that is exact here, if there is one."""
-    names = ("path", "star", "two-colour", "broom", "complete", "ring")
+    names = ("path", "star", "broom", "complete", "ring", "two-colour")
     return next((name for name in names if METHODS[name].refusal(puzzle) is None), None)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from tokenswap.solving import depth
 from tokenswap.solving.methods import TINY
 from tokenswap.solving.stage import Route
-from tokenswap.solving.stages import exact, improving, routing, skeletons
+from tokenswap.solving.stages import exact, routing, skeletons, trading
 from tokenswap.solving.tuning import AUTO, DEPTH
 
 _COST = (
@@ -23,11 +23,11 @@ _COST = (
         lambda features, _: features.formula is not None,
     ),
     Route(
-        "router",
-        f"over {AUTO.most_descent_vertices:,} vertices, or a few hundredths of a second",
-        "tries of the router",
-        routing.is_alone,
-        routing.alone,
+        "hurried",
+        "a limit of a few hundredths of a second",
+        "tries of the router, and annealing by trades",
+        routing.is_hurried,
+        trading.hurried,
     ),
     Route(
         "tiny",
@@ -52,11 +52,11 @@ _COST = (
         exact.searching,
     ),
     Route(
-        "beams",
-        f"up to {AUTO.most_descent_vertices:,} vertices",
-        "the router and beams, and the search if there is time",
-        lambda features, _: features.size <= AUTO.most_descent_vertices,
-        improving.stages,
+        "trading",
+        f"a first schedule of up to {AUTO.most_traded_swaps:,} swaps",
+        "tries of the router, annealing by trades, and the search if there is time for its LP",
+        lambda features, _: features.first_swaps <= AUTO.most_traded_swaps,
+        trading.stages,
     ),
     Route("first schedule", "all else", "nothing more", lambda *_: True),
 )

@@ -13,11 +13,10 @@ from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
 from tokenswap.bounds.tuning import Stage
-from tokenswap.heuristics.annealing import anneal
-from tokenswap.heuristics.beam import improve_by_beam
-from tokenswap.heuristics.descent import Descent
+from tokenswap.heuristics import routing_kernel, web_kernel
+from tokenswap.heuristics.chain import Chain, Cooling, Terms
 from tokenswap.heuristics.layering import Layering
-from tokenswap.heuristics.routing import Router, distance_matrix
+from tokenswap.heuristics.routing import Router, adjacency, distance_matrix
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.proofs.clausal import require_refutation
 from tokenswap.proofs.verifying import check_component
@@ -39,7 +38,19 @@ def _poor_run() -> Run:
 
 def _routing() -> None:
     Router(_STAR).route()
+    spare = np.empty((2, _STAR.size), np.int32)
+    routing_kernel.spread(*adjacency(_STAR)[:2], 0, *spare)
     distance_matrix(_STAR)
+
+
+def _trading() -> None:
+    """Two tokens go the long way round a ring, which calls for a turn."""
+    way = [(v, v + 1) for v in range(5)]
+    terms = Terms(Puzzle((*way, (0, 5)), (5, 1, 2, 3, 4, 0), tuple(range(6)), (1,) * 6))
+    swaps, colours = np.array(way + way[-2::-1], np.int32), np.arange(6, dtype=np.uint32)
+    chain = Chain(terms, colours, swaps, 0)
+    chain.advance(Cooling(terms, 1, 0, 1), 1)
+    web_kernel.play(colours, chain.schedule()[1])
 
 
 def _layering() -> None:
@@ -51,11 +62,8 @@ def _tables() -> None:
     lp.order.begin()
     lp.follow([Stage(1, 1)] * 2, lambda: False)
     tightened(_STAR, lp.table())
-    improve_by_beam(_poor_run(), distance_table(_STAR), 2)
     phases = Phases(replace(_STAR, weights=(9, 2, 1, 1)), 2, [(0, 3), (0, 3)])
     PhaseLP(phases).run(1, lambda: False)
-    Descent(_poor_run()).improve(0)
-    anneal(run := _poor_run(), run.swaps, np.random.default_rng(0))
 
 
 def _searches() -> None:
@@ -78,6 +86,7 @@ def _checker() -> None:
 
 CALLS: dict[str, Callable[[], None]] = {
     "routing": _routing,
+    "trading": _trading,
     "layering": _layering,
     "tables": _tables,
     "searches": _searches,

@@ -13,7 +13,8 @@ from tokenswap.runtime.limits import Limits
 
 Group = tuple[str, ...]  # keys of `calls.CALLS`, which compile side by side
 ROUTING: Group = ("routing",)
-SEARCH: Group = ("tables", "searches", *ROUTING)
+TRADING: Group = ("trading", *ROUTING)
+SEARCH: Group = ("tables", "searches", *TRADING)
 LAYERING: Group = ("layering", *ROUTING)
 SOLVERS: Group = (*SEARCH, "layering")
 EVERYTHING: Group = (*SOLVERS, "checker")

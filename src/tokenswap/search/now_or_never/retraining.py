@@ -17,10 +17,8 @@ import threading
 import time
 from functools import partial
 
-from tokenswap.bounds.table import Table
-from tokenswap.heuristics.improver import Improver
+from tokenswap.heuristics.trading import Trader
 from tokenswap.runtime.evidence import BranchEvidence
-from tokenswap.runtime.run import Run
 from tokenswap.search.now_or_never.attempt import Attempt
 from tokenswap.search.now_or_never.frontier import Frontier
 from tokenswap.search.now_or_never.tree import PairTree, Survey
@@ -31,7 +29,6 @@ from tokenswap.search.tuning import BRANCH, TRAINING
 class _Direction:
     def __init__(self, training: Training) -> None:
         self.run, self.training, self.lp = training.run, training, training.lp
-        self._beam_table: Table | None = None
         self._new_tree()
 
     def _new_tree(self) -> None:
@@ -62,17 +59,12 @@ class _Direction:
         training = self.training
         if not self.lp.order.has_begun:
             training.gather_cuts()
-            self._beam_table = training.consistent_table()  # later ones let a pair swap only once
         elif (survey := self.survey()).weights:
             training.add(*survey.draw(TRAINING.samples, training.random))
             training.retrain(BRANCH.retraining)
         if not self.run.finished():
             self._new_tree()
             self.survey()
-
-    def beam(self, work: float) -> None:
-        if table := self._beam_table or self.training.consistent_table():
-            self.training.beam(table, work)
 
     def attempt(self, expected: float) -> Attempt:
         return Attempt(self.run, self.tree, self.run.bound, expected, Frontier())
@@ -89,17 +81,16 @@ def probe(training: Training) -> None:
     training.run.keep("attempt", {})
 
 
-def branch_and_bound(run: Run, trainings: list[Training]) -> None:
+def branch_and_bound(trader: Trader, trainings: list[Training]) -> None:
     """Train and search by turns, until the run is finished."""
-    _Turns(run, trainings).take()
+    _Turns(trader, trainings).take()
 
 
 class _Turns:
-    def __init__(self, run: Run, trainings: list[Training]) -> None:
-        self.run, self.directions = run, [_Direction(training) for training in trainings]
-        self._improver, self._attempt = Improver(run), Attempt.recalled(run)
+    def __init__(self, trader: Trader, trainings: list[Training]) -> None:
+        self.run, self.directions = trader.run, [_Direction(training) for training in trainings]
+        self._trader, self._attempt = trader, Attempt.recalled(self.run)
         self._turn = max(training.turns for training in trainings)
-        self._began = time.monotonic()
 
     def take(self) -> None:
         run = self.run
@@ -108,11 +99,11 @@ class _Turns:
         for taken in itertools.count(1):
             if run.finished():
                 return
-            self._turn += 1
+            self._turn, began = self._turn + 1, time.monotonic()
             self._train()
             self._search()
-            if taken & (taken - 1) == 0 and not run.finished():
-                self._improve()
+            share = BRANCH.trading_share / (1 + self._turn / BRANCH.turns_to_halve)
+            self._trader.spend(share * (time.monotonic() - began))
             if taken == BRANCH.turns_to_judge and not run.finished():
                 nodes = self._best().survey_at(run.budget).nodes
                 run.expect_proof_in(self._seconds(nodes / BRANCH.gain_to_come))
@@ -140,15 +131,9 @@ class _Turns:
             finally:
                 end.set()
 
-        improve = partial(self._improver.until, lambda: all(end.is_set() for end in ended))
+        improve = partial(self._trader.until, lambda: all(end.is_set() for end in ended))
         tasks = [partial(train, *pair) for pair in zip(due, ended, strict=True)]
         self.run.limits.in_parallel(*tasks, *[improve] * (self.run.limits.workers - len(due)))
-
-    def _improve(self) -> None:
-        seconds = BRANCH.polish_share * (time.monotonic() - self._began)
-        work = BRANCH.beam_share * max(direction.lp.work for direction in self.directions)
-        self.run.limits.in_parallel(*(partial(d.beam, work) for d in self.directions))
-        self._improver.improve(seconds)
 
     def _search(self) -> None:
         """Settle each next bound whose tree is affordable by now."""

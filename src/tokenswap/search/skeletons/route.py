@@ -4,15 +4,11 @@ from __future__ import annotations
 
 import threading
 import time
-from functools import partial
-
-import numpy as np
 
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.bounds.phases import Phases
-from tokenswap.heuristics.annealing import anneal, is_spider
 from tokenswap.heuristics.filling import fill
-from tokenswap.heuristics.polish import polish
+from tokenswap.heuristics.trading import Trader
 from tokenswap.models.formulations.epochs import Skeleton
 from tokenswap.models.messages import Found, Proved
 from tokenswap.models.model import TooLarge
@@ -57,7 +53,7 @@ def _fill_cheapest(question: Question, send: Send[Proved | Listed | Found]) -> N
 class _Route:
     def __init__(self, run: Run, threshold: int, backend: str, child: Child) -> None:
         self.run, self.threshold, self.backend, self.child = run, threshold, backend, child
-        self._random = np.random.default_rng(0)
+        self._trader = Trader(run)
 
     def follow(self) -> str | None:
         run, skeletons = self.run, list[Skeleton]()
@@ -97,7 +93,7 @@ class _Route:
                 beamed.append(self._phases(message.skeleton))
             else:
                 run.offer(message.swaps)
-                self._polish(message.swaps, run.limits.workers - 1)  # the child has one
+                self._anneal(message.swaps, run.limits.workers - 1)  # the child has one
         waiting = iter(
             sorted((p for p in beamed if size_of(p) in SKELETONS.beamed_first), key=size_of)
         )
@@ -107,26 +103,12 @@ class _Route:
                 Case(run, phases, 0).look_for_schedule()
 
         run.limits.in_parallel(*[beam] * run.limits.workers)
-        self._polish(run.swaps, run.limits.workers)
+        self._anneal(run.swaps, run.limits.workers)
 
-    def _polish(self, swaps: Swaps, workers: int) -> None:
-        run, own = self.run, Run(self.run.puzzle, self.run.limits)
-        own.offer(swaps)
-
-        def work(random: np.random.Generator) -> None:
-            if is_spider(run.puzzle):
-                anneal(own, swaps, random)
-                run.offer(own.swaps)
-            failures = 0
-            while failures < SKELETONS.patience_per_swap * len(swaps) and not run.finished():
-                cost = own.cost
-                polish(own, random)
-                own.offer(shorten(own.puzzle, own.swaps))
-                failures = 0 if run.offer(own.swaps) < cost else failures + 1
-
+    def _anneal(self, swaps: Swaps, workers: int) -> None:
         if workers:
-            run.limits.in_parallel(
-                *(partial(work, random) for random in self._random.spawn(workers))
+            self._trader.cool(
+                self._trader.seconds_for(SKELETONS.trading_moves), lambda: workers, swaps=swaps
             )
 
     def _settle(self, cases: list[Case], budget: int, log: str | None) -> None:

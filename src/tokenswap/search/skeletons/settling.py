@@ -11,8 +11,8 @@ from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import fits
-from tokenswap.heuristics.annealing import anneal, is_spider
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
+from tokenswap.heuristics.trading import Trader
 from tokenswap.kernels.arrays import Ints
 from tokenswap.runtime.evidence import SkeletonEvidence, packed_tables
 from tokenswap.runtime.run import Run, State
@@ -113,8 +113,9 @@ class Case:
                 SKELETONS.widest_beam,
             )
             improve_by_phase_beam(run, sweep.moves, int(width) * max(1, self._turn))
-            if run.cost < cost and is_spider(run.puzzle):
-                anneal(run, run.swaps, self._random)
+            if run.cost < cost:
+                trader = Trader(run, cost % 1000)
+                trader.cool(trader.seconds_for(SKELETONS.trading_moves), lambda: 1)
 
     def _widen(self, sweep: Sweep, quota: float) -> None:
         sweep.widen(quota)

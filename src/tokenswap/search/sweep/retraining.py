@@ -9,7 +9,7 @@ from functools import partial
 
 from tokenswap.bounds.table import Table, distance_table, evidence_of, mirrored
 from tokenswap.bounds.tuning import Stage
-from tokenswap.heuristics.improver import Improver
+from tokenswap.heuristics.trading import Trader
 from tokenswap.runtime.run import Run
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.search.training import Training
@@ -39,7 +39,6 @@ class _Direction:
         """Start afresh under a better bound while there is one to be had, then just go on."""
         training = self.training
         if self.has_retired:
-            training.beam(self.table, work)
             return
         if self.sweep is not None and training.turns < SWEEP.retrainings:
             self.sweep = None
@@ -71,11 +70,12 @@ class _Direction:
             self.table = training.consistent_table() or self.table
 
 
-def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = None) -> None:
+def sweep_and_retrain(trader: Trader, trainings: list[Training], root: Table | None = None) -> None:
     """Until the run is finished. `root` is the first LP's best table, unless this is resumed."""
+    run = trader.run
     directions = [_Direction(own, _first_table(own, root)) for own in trainings]
     work = SWEEP.first_work * min(own.lp.work for own in trainings)
-    improver, first = Improver(run), max(own.turns for own in trainings)
+    first = max(own.turns for own in trainings)
     for turn in itertools.count(first):
         began = time.monotonic()
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
@@ -88,12 +88,8 @@ def sweep_and_retrain(run: Run, trainings: list[Training], root: Table | None = 
         run.forecast(seconds[0])
         if turn == max(first, SWEEP.turns_to_judge):
             run.expect_proof_in(seconds[1])
-        share = SWEEP.early_polish_share if turn <= SWEEP.retrainings else SWEEP.late_polish_share
-        pause = share * (time.monotonic() - began)
-        run.limits.in_parallel(
-            *(partial(d.training.beam, d.table, SWEEP.beam_share * work) for d in directions)
-        )
-        improver.improve(pause)
+        share = SWEEP.early_trading_share if turn <= SWEEP.retrainings else SWEEP.late_trading_share
+        trader.spend(share * (time.monotonic() - began))
         work *= SWEEP.training_growth if turn < SWEEP.retrainings else SWEEP.final_growth
         _share_memory(run, directions)
 

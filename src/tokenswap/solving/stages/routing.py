@@ -8,8 +8,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
-from tokenswap.bounds.distance import colours_bound, distance_bound
-from tokenswap.runtime.evidence import Evidence
+from tokenswap.algorithms.flow import cheapest_flow, heights_of
+from tokenswap.bounds.distance import distance_bound
+from tokenswap.runtime.evidence import DistanceEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.solving.features import Features
 from tokenswap.solving.methods import METHODS, exact_formula
@@ -31,7 +32,7 @@ def begin(run: Run) -> None:
 
         run.offer(as_swaps(router.first_route()))
         bound = distance_bound(run.puzzle) if run.puzzle.is_tree else router.least_cost()
-        run.prove(bound, Evidence("distance"), "distance bound")
+        run.prove(bound, DistanceEvidence(), "distance bound")
     else:
         METHODS[formula or "search"].begin(run)
 
@@ -57,41 +58,45 @@ def effort(request: Request) -> float:
     return AUTO.effort if math.isinf(request.seconds) else math.inf
 
 
-def _is_hurried(features: Features, request: Request) -> bool:
-    return request.seconds < AUTO.hurried_seconds + AUTO.hurried_per_swap * features.first_swaps
+def is_hurried(features: Features, request: Request) -> bool:
+    seconds = AUTO.hurried_seconds + AUTO.hurried_per_swap * features.first_swaps
+    return features.is_routed and request.seconds < min(seconds, AUTO.most_hurried_seconds)
 
 
-def is_alone(features: Features, request: Request) -> bool:
-    is_large = features.size > AUTO.most_descent_vertices
-    return features.is_routed and (is_large or _is_hurried(features, request))
-
-
-def alone(features: Features, request: Request) -> list[Stage]:
-    tries = Stage("the router's tries", partial(_try, sys.maxsize), most_seconds=effort(request))
-    return [tries] if _is_hurried(features, request) else [*_bound(features), tries]
-
-
-def opening(features: Features, request: Request) -> list[Stage]:
-    """Before any slower work."""
-    if not features.is_routed:
+def opening(features: Features, request: Request, *, is_needed: bool = False) -> list[Stage]:
+    """Before any slower work. Without the router so far, only if it `is_needed`."""
+    if not features.is_routed and not (is_needed and features.size <= AUTO.quick_in_python):
         return []
-    work, share = partial(_try, AUTO.tries), AUTO.tries_share
-    return [
-        *_bound(features),
-        Stage("a few tries of the router", work, share, share * effort(request)),
-    ]
+    is_known = features.is_tree or features.colours == features.size or not features.is_routed
+    bound = Stage("the distance bound of the commonest colour", _bound_commonest)
+    return [*[bound] * (not is_known), tries(features, request, is_needed=is_needed)]
 
 
-def _bound(features: Features) -> list[Stage]:
-    is_known = features.is_tree or features.colours == features.size
-    return [] if is_known else [Stage("the distance bound of repeated colours", _bound_colours)]
+def tries(features: Features, request: Request, *, is_needed: bool = True) -> Stage:
+    """Where there are cycles, a start decides which way round them most tokens go."""
+    count, share = AUTO.tries, AUTO.tries_share
+    if features.size > AUTO.most_converging_vertices:
+        share = AUTO.large_tries_share
+    elif is_needed and not features.is_tree:
+        count = sys.maxsize
+    return Stage(
+        "tries of the router", partial(_try, count), share, share * effort(request), ROUTING
+    )
 
 
-def _bound_colours(run: Run) -> None:
-    repeated = (colour for colour, count in enumerate(run.puzzle.counts) if count > 1)
-    bound = routers[run].least_cost() + colours_bound(run.puzzle, repeated, run.finished)
-    run.prove(bound, Evidence("distance"), "distance bound")
+def _bound_commonest(run: Run) -> None:
+    puzzle = run.puzzle
+    colour = puzzle.counts.index(max(puzzle.counts))
+    ends = (
+        [v for v, own in enumerate(end) if own == colour] for end in (puzzle.start, puzzle.target)
+    )
+    flow = cheapest_flow(puzzle, *ends)
+    rows = [[colour, *heights_of(puzzle, flow)]] if run.wants_proof else None
+    bound = routers[run].least_cost() + puzzle.weights[colour] * flow.total()
+    run.prove(bound, DistanceEvidence(heights=rows), "distance bound")
 
 
-def _try(tries: int, run: Run) -> None:
-    routers.pop(run).improve(run, tries, run.limits.deadline)
+def _try(count: int, run: Run) -> None:
+    from tokenswap.heuristics.routing import Router
+
+    (routers.pop(run, None) or Router(run.puzzle)).improve(run, count, run.limits.deadline)

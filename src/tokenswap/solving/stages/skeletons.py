@@ -9,7 +9,7 @@ from functools import partial
 from tokenswap.runtime.run import Run
 from tokenswap.solving.features import Features
 from tokenswap.solving.stage import Request, Stage
-from tokenswap.solving.stages import exact, improving, routing
+from tokenswap.solving.stages import exact, routing, trading
 from tokenswap.solving.tuning import AUTO
 from tokenswap.warm_up.compiling import SEARCH
 
@@ -20,23 +20,23 @@ def applies(features: Features, _: Request) -> bool:
 
 
 def stages(features: Features, request: Request) -> list[Stage]:
-    def otherwise(seconds: float) -> Stage:
+    def otherwise(seconds: float) -> list[Stage]:
         if exact.suits_search(features, own := replace(request, seconds=seconds)):
-            return exact.search(features)
-        return improving.beams(features, own)
+            return [exact.search(features)]
+        return trading.trading(features, own)
 
     first = AUTO.before_skeletons if features.is_coloured else AUTO.before_skeletons_with_cuts
     is_endless = features.size > AUTO.exact_vertices and math.isinf(request.seconds)
     return [
         *routing.opening(features, request),
-        replace(otherwise(min(first, request.seconds)), most_seconds=first, kernels=SEARCH),
+        replace(otherwise(min(first, request.seconds))[-1], most_seconds=first, kernels=SEARCH),
         Stage(
             "the skeletons of the epoch model",
             partial(_solve, features.light_limit or 0),
             most_seconds=AUTO.skeleton_effort if is_endless else math.inf,
             method="epochs",
         ),
-        otherwise(request.seconds),
+        *otherwise(request.seconds),
     ]
 
 
