@@ -168,6 +168,12 @@ class Puzzle:
             if leader in edges
         ]
 
+    def within(self, vertices: list[int]) -> Puzzle:
+        """On these vertices, in their order, which must hold the same colours at both ends."""
+        local = {vertex: at for at, vertex in enumerate(vertices)}
+        edges = [(local[u], local[v]) for u, v in self.edges if u in local and v in local]
+        return self._part(vertices, edges)
+
     def _part(self, members: list[int], edges: list[Edge]) -> Puzzle:
         present = sorted({self.start[vertex] for vertex in members})
         rank = {colour: index for index, colour in enumerate(present)}

@@ -1,0 +1,34 @@
+"""The *movers* of a puzzle in which few tokens are displaced, and the homes that they could have.
+
+Frozen by proof version 4: which tokens those are, and the order of their assignments.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Sequence
+
+from tokenswap.problem.puzzle import Edge, Puzzle
+
+MOST_MOVERS, MOST_ASSIGNMENTS = 64, 120
+Trips = Sequence[Edge]  # each mover's start and home
+
+
+def moving_colours(puzzle: Puzzle) -> list[int] | None:
+    """The displaced colours, but for the commonest if it repeats. None if they are too many."""
+    ends = zip(puzzle.start, puzzle.target, strict=True)
+    colours, counts = {held for held, wanted in ends if held != wanted}, puzzle.counts
+    colours -= {counts.index(max(counts))} if not puzzle.is_distinct else set()
+    if sum(counts[colour] for colour in colours) > MOST_MOVERS:
+        return None
+    ways = math.prod(math.factorial(counts[colour]) for colour in colours)
+    return sorted(colours) if colours and ways <= MOST_ASSIGNMENTS else None
+
+
+def assignments(puzzle: Puzzle, colours: list[int]) -> list[Trips]:
+    """Every way to give these colours' tokens their homes."""
+    sources, sinks = puzzle.places(puzzle.start), puzzle.places(puzzle.target)
+    starts = [vertex for colour in colours for vertex in sources[colour]]
+    orders = itertools.product(*(itertools.permutations(sinks[colour]) for colour in colours))
+    return [list(zip(starts, itertools.chain(*homes), strict=True)) for homes in orders]
