@@ -12,7 +12,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSIONS = (1, 2, 3)
+VERSIONS = (1, 2, 3, 4)
 _FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom")  # without cuts
 
 
@@ -29,6 +29,8 @@ def instance_digest(instance: Instance) -> str:
 
 def _oldest_version(entry: Mapping[str, Any]) -> int:
     """That serves, so that older releases can check the proof too."""
+    if entry["kind"] in ("walks", "steiner", "within"):
+        return 4
     if any("backwards" in skeleton for skeleton in entry.get("skeletons", [])):
         return 3
     return 1 if entry["kind"] in _FIRST_KINDS and "cuts" not in entry else 2

@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from tokenswap.models.backends.cnf import dimacs
+from tokenswap.models.clauses import Clauses
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.proofs import cores, depth, epochs
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.proofs import cores, depth, epochs, few
 from tokenswap.proofs.document import evidence_in
 from tokenswap.proofs.fields import unpacked_log
 from tokenswap.proofs.verifying import cost_step
@@ -17,16 +20,22 @@ def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]
     evidence = evidence_in(proof, instance)
     for vertices, puzzle in parts_of(instance).puzzle.components():
         entry = evidence.get(vertices[0], {}) if puzzle.start != puzzle.target else {}
-        if entry.get("kind") in ("cores", "epochs"):
-            rebuilt = cores.rebuilt if entry["kind"] == "cores" else epochs.rebuilt
-            clauses = rebuilt(puzzle, entry, entry["cost"] - cost_step(puzzle))
-            cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
-        elif entry.get("kind") == "depth-log":
-            clauses = depth.rebuilt(puzzle, entry["cost"] - 1)
-            cnf, log = dimacs(clauses.count, clauses.take()), unpacked_log(entry)
-        elif entry.get("kind") == "drat":
-            cnf, log = str(entry.get("cnf")), str(entry.get("drat"))
-        else:
-            continue
-        yield f"component-{vertices[0]}.cnf", cnf
-        yield f"component-{vertices[0]}.drat", log
+        for number, (cnf, log) in enumerate(_refutations(puzzle, entry)):
+            name = f"component-{vertices[0]}" + f"-{number}" * (number > 0)
+            yield from ((f"{name}.cnf", cnf), (f"{name}.drat", log))
+
+
+def _refutations(puzzle: Puzzle, entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    budget, found = entry.get("cost", 0) - cost_step(puzzle), list[tuple[Clauses, str]]()
+    if entry.get("kind") == "within":
+        puzzle, entry = few.part_within(puzzle, entry, budget)
+    if (kind := entry.get("kind")) in ("cores", "epochs"):
+        rebuilt = cores.rebuilt if kind == "cores" else epochs.rebuilt
+        found = [(rebuilt(puzzle, entry, budget), unpacked_log(entry))]
+    elif kind == "walks":
+        found = list(few.refutations(puzzle, entry, budget))
+    elif kind == "depth-log":
+        found = [(depth.rebuilt(puzzle, entry["cost"] - 1), unpacked_log(entry))]
+    elif kind == "drat":
+        yield str(entry.get("cnf")), str(entry.get("drat"))
+    yield from ((dimacs(clauses.count, clauses.take()), log) for clauses, log in found)

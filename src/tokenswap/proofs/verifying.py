@@ -167,6 +167,15 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Cr
         from tokenswap.proofs.epochs import check_epochs
 
         check_epochs(puzzle, entry, budget, crew)
+    elif kind in ("walks", "steiner", "within"):
+        from tokenswap.proofs import few
+
+        if kind == "walks":
+            few.check_walks(puzzle, entry, budget, crew)
+        elif kind == "steiner":
+            few.check_steiner(puzzle, budget)
+        else:
+            check_component(*few.part_within(puzzle, entry, budget), budget, crew)
     elif kind in ("table", "branch") and puzzle.size < 256:
         from tokenswap.proofs.branch import check_branch
         from tokenswap.proofs.table import check_table

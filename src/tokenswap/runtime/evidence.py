@@ -101,6 +101,23 @@ class SkeletonEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class WalksEvidence(Evidence):
+    """For each assignment of homes: groups of movers, each with its swaps and perhaps a log."""
+
+    kind: str = "walks"
+    cases: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WithinEvidence(Evidence):
+    """Another kind's entry, for the part of the graph that a cheaper schedule could use."""
+
+    kind: str = "within"
+    vertices: list[int]
+    inner: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DepthBoundEvidence(Evidence):
     """The vertex at which the depth's bound is found."""
 
