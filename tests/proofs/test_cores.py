@@ -35,6 +35,7 @@ def edits(steps, random):
     )
 
 
+@pytest.mark.no_cover
 @settings(max_examples=40)
 @given(puzzles(6, "tree", weights=(1, 2, 3, 9)), st.randoms(use_true_random=True))
 def test_whatever_steps_pass_leave_the_optimum_a_solution(puzzle, random):

@@ -13,7 +13,7 @@ from random import Random
 import numpy as np
 import pytest
 from pysat.solvers import Solver
-from support import ROOT, least_depth, optimum, puzzle_of
+from support import ROOT, least_depth, optimum, poor_run, puzzle_of
 
 import tokenswap
 from tokenswap.bounds.order_cuts import far_sides, with_cuts
@@ -25,6 +25,7 @@ from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import cores, depth, epochs
 from tokenswap.proofs.verifying import check_component, cost_step
 from tokenswap.runtime.evidence import KINDS, packed_log
+from tokenswap.search.few.route import solve_few
 
 FORMULAS = ["distance", "path", "star", "broom", "ring", "complete"]
 STORED = [
@@ -38,6 +39,8 @@ WEIGHT_BRINKS = [*BRINKS[:-1], BRINKS[-1] - 2000, *[5 * 10**18] * 3]
 RING = Puzzle(((0, 1), (1, 2), (2, 3), (3, 4), (0, 4)), (2, 4, 3, 1, 0), (0, 1, 2, 3, 4), (1,) * 5)
 TWO = Puzzle(RING.edges, (1, 0, 0, 0, 0), (0, 0, 1, 0, 0), (30, 1))
 TREE = Puzzle(((0, 3), (0, 1), (1, 4), (2, 4)), (4, 0, 2, 1, 3), (0, 1, 2, 3, 4), (30, 1, 30, 7, 1))
+BLANKS = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 1, 2, 0, 3), (0, 3, 1, 0, 2), (1,) * 4)
+RETURNING = Puzzle((*RING.edges[:4], (1, 3)), (2, 1, 0, 3, 4), (0, 1, 2, 3, 4), (1,) * 5)
 FORK = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (4, 2, 1, 0, 3), (0, 1, 2, 3, 4), (1,) * 5)
 
 
@@ -53,6 +56,12 @@ def with_order_cuts(kind):
     return FORK, entry | {"kind": kind, "beta": table.beta.tolist()}
 
 
+def by_walks(puzzle):
+    solve_few(run := poor_run(puzzle, wants_proof=True))
+    assert "log" in run.evidence.cases[0]["groups"][0]
+    return puzzle, run.evidence.entry()
+
+
 MADE = {
     "ring": lambda: (RING, {"kind": "ring"}),
     "heights": lambda: (
@@ -63,6 +72,12 @@ MADE = {
     "zero-heavy": lambda: (TREE, {"kind": "table", "heavy": [9, 200]}),
     "table-cuts": lambda: with_order_cuts("table"),
     "branch-cuts": lambda: with_order_cuts("branch"),
+    "walks": lambda: by_walks(BLANKS),
+    "steiner": lambda: (RETURNING, {"kind": "steiner"}),
+    "within": lambda: (
+        RETURNING,
+        {"kind": "within", "vertices": [0, 1, 2, 3], "inner": {"kind": "table"}},
+    ),
     "depth-log": lambda: (RING, refuted(RING, {"kind": "depth-log"}, least_depth(RING) - 1)),
 }
 
@@ -115,7 +130,7 @@ def mutated(value, random):
         brink = random.choice(BRINKS) * random.choice([1, -1])
         return random.choice([value + 1, value - 1, -value, 0, 2 * value, value + brink, brink - 1])
     if value in FORMULAS or str(value) in KINDS:
-        return random.choice([*FORMULAS, *KINDS])
+        return random.choice([*FORMULAS, *KINDS, "steiner"])
     with contextlib.suppress(TypeError, ValueError, zlib.error):
         data = zlib.decompress(base64.b64decode(value, validate=True))
         if len(data) % 8 == 0 and b"\0" in data:
@@ -176,7 +191,7 @@ def test_whatever_is_accepted_is_true(name):
 
 def test_every_kind_is_among_those_mutated():
     kinds = {true_proof(name)[1]["kind"] for name in [*STORED, *MADE]}
-    assert kinds == {*FORMULAS, *KINDS} - {"skeleton"}
+    assert kinds == {*FORMULAS, *KINDS, "steiner"} - {"skeleton"}
 
 
 def test_weights_past_float64_do_not_let_a_dearer_schedule_pass():

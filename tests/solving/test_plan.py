@@ -28,6 +28,8 @@ TRIES = "tries of the router (5% of the time left)"
 CASES = [
     (features_of(puzzle_of(tokenswap.generate("path", 50))), {}, "formula", []),
     (tree(20), {"method": "sat"}, "named", ["the method 'sat'"]),
+    (replace(tree(300), movers=5), {"seconds": 9}, "few tokens", None),
+    (replace(tree(300), movers=80), {}, "trading", None),
     (tree(8), {}, "tiny", ["the method 'exhaustive'"]),
     (tree(20), {}, "search", ["the method 'search'"]),
     (tree(40, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),

@@ -127,3 +127,24 @@ class SkeletonTuning:
 
 
 SKELETONS = SkeletonTuning()
+
+
+@dataclass(frozen=True)
+class FewTuning:
+    """Of the route for a few tokens."""
+
+    tries: int = 12  # along shortest ways; each may meet the counted bound, and spare the model
+    tried_vertices: int = 5000  # in all those tries, each of which searches the graph many times
+    first_moves: int = 2000  # a swap, of annealing before the model, whose slack they lower
+    most_growth: int = 64  # of those moves, in later coolings
+    excess: int = 2  # of the ways around which those look; more is slower, and finds more detours
+    stride: int = 2  # swaps that one model may add to the bound; more need fewer, and larger
+    last_stride: int = 5  # the same, where that reaches the best schedule
+    clauses_a_second: int = 300_000  # built; a model that would not be ready in time is not begun
+    slice: int = 2000  # conflicts between looks at the limits
+    most_circles: int = 2000  # excluded for one budget, before a lower one is tried
+    circle_starts: int = 30  # arcs of a knot that a circle is looked for through
+    circles_a_knot: int = 3  # the shortest of those; more need fewer calls, and lengthen the proof
+
+
+FEW = FewTuning()

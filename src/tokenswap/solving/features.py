@@ -8,6 +8,7 @@ from tokenswap.bounds.size import has_few_arrangements, light_limit, lp_size
 from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.formulations.local_clock_edges import cuts
+from tokenswap.problem.movers import moving_colours
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.solving.methods import METHODS, TINY, exact_formula
 from tokenswap.solving.tuning import AUTO
@@ -23,7 +24,7 @@ class Features:
     formula: str | None = None  # the polynomial algorithm that is exact here
     is_tree: bool = False
     is_uniform: bool = True
-    moved: int = 0  # vertices that do not start with their target's colour
+    movers: int | None = None  # the tokens of the displaced colours, if they are few
     is_tiny: bool = False  # in arrangements
     lp_size: int = 0
     search_refusal: str | None = None
@@ -47,13 +48,13 @@ def features_of(puzzle: Puzzle) -> Features:
     known = Features(puzzle.size, len(puzzle.edges), puzzle.colours, exact_formula(puzzle))
     if known.formula:
         return known
-    refusal = METHODS["search"].refusal(puzzle)
+    refusal, moving = METHODS["search"].refusal(puzzle), moving_colours(puzzle)
     threshold = None if refusal else light_limit(puzzle, AUTO.far_heavier)
     return replace(
         known,
         is_tree=puzzle.is_tree,
         is_uniform=puzzle.is_uniform,
-        moved=sum(map(int.__ne__, puzzle.start, puzzle.target)),
+        movers=None if moving is None else sum(puzzle.counts[colour] for colour in moving),
         is_tiny=has_few_arrangements(puzzle, TINY),
         lp_size=lp_size(puzzle),
         search_refusal=refusal,

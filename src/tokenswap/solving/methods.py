@@ -5,6 +5,7 @@ Solvers are imported only when they run.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -26,18 +27,20 @@ from tokenswap.models.engines import Engine, solve_alone
 from tokenswap.models.formulations.layered import require_size
 from tokenswap.models.formulations.table import LEAST_HEAVY_RATIO, chosen_formulation
 from tokenswap.problem.errors import NotApplicable
+from tokenswap.problem.movers import moving_colours
 from tokenswap.problem.options import BACK_ENDS
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.evidence import DistanceEvidence, Evidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive.in_python import dijkstra
 from tokenswap.solving.tuning import AUTO
-from tokenswap.warm_up.compiling import ensure_compiled, is_compiled
+from tokenswap.warm_up.compiling import TRADING, ensure_compiled, is_compiled
 
 TINY = 40_320  # arrangements that plain Python searches faster than kernels load
 MOST_SEARCH_VERTICES = 200
 MOST_LP = 40_000_000
 _MOST_SHORTENED = 2_000_000
+_LEAST_CUT_DOWN = 20  # vertices; a model takes a smaller graph whole
 _SMALL = 200  # vertices
 
 
@@ -170,6 +173,41 @@ def _exhaustive(run: Run, choices: Choices) -> None:
 
 
 def _model(backend: str, run: Run, choices: Choices) -> None:
+    """On the part of the graph that a cheaper schedule could use, where few tokens move."""
+    if has_few_movers(run.puzzle) and ensure_compiled(run.limits, run.announce, TRADING):
+        from tokenswap.search.few.route import first_schedules, solve_few
+        from tokenswap.search.few.within import on_needed_part
+
+        def work(part: Run) -> None:
+            _first_schedule(part)
+            if not part.finished():
+                _whole_model(backend, part, choices)
+
+        first_bound = run.bound
+        with run.limits.until(
+            time.monotonic() + min(run.limits.seconds_left() / 2, AUTO.walks_effort)
+        ):
+            (solve_few if choices.presolve else first_schedules)(run)
+        try:
+            if not run.finished() and not on_needed_part(run, work):
+                _whole_model(backend, run, choices)
+        except NotApplicable as refusal:
+            if run.bound == first_bound:
+                raise
+            run.limits.stop(str(refusal))
+    else:
+        _whole_model(backend, run, choices)
+
+
+def has_few_movers(puzzle: Puzzle) -> bool:
+    colours = (
+        moving_colours(puzzle) if puzzle.is_uniform and puzzle.size >= _LEAST_CUT_DOWN else None
+    )
+    movers = sum(puzzle.counts[colour] for colour in colours or ())
+    return 0 < AUTO.vertices_per_mover * movers <= puzzle.size
+
+
+def _whole_model(backend: str, run: Run, choices: Choices) -> None:
     puzzle, table = run.puzzle, None
     formulation = chosen_formulation(puzzle, backend, choices.model)
     if formulation == "layered":
@@ -249,6 +287,7 @@ def gives_proofs(name: str) -> bool:
 
 def require_applicable(name: str, puzzle: Puzzle, model: str | None = None) -> None:
     if name in BACK_ENDS:
-        chosen_formulation(puzzle, name, model)
+        if not has_few_movers(puzzle):  # or else that depends on the part
+            chosen_formulation(puzzle, name, model)
     elif name != "auto" and (reason := METHODS[name].refusal(puzzle)) is not None:
         raise NotApplicable(f"method '{name}' does not apply to this instance: {reason}")

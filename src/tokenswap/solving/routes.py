@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from tokenswap.problem.movers import MOST_MOVERS
 from tokenswap.solving import depth
 from tokenswap.solving.methods import TINY
 from tokenswap.solving.stage import Route
-from tokenswap.solving.stages import exact, routing, skeletons, trading
+from tokenswap.solving.stages import exact, few, routing, skeletons, trading
 from tokenswap.solving.tuning import AUTO, DEPTH
 
 _COST = (
@@ -21,6 +22,13 @@ _COST = (
         "a shape with an exact polynomial algorithm",
         "that algorithm, which gives the first schedule and its proof",
         lambda features, _: features.formula is not None,
+    ),
+    Route(
+        "few tokens",
+        f"up to {MOST_MOVERS} tokens to move, with {AUTO.vertices_per_mover} vertices for each",
+        "the walk model, and then the search or annealing if a gap is left",
+        few.applies,
+        few.stages,
     ),
     Route(
         "hurried",

@@ -25,6 +25,10 @@ class AutoTuning:
     hurried_seconds: float = 0.03  # in which no LP gets anywhere
     hurried_per_swap: float = 1e-4  # seconds more, for each swap of the first schedule
     most_hurried_seconds: float = 0.3  # however long that is
+    vertices_per_mover: int = 4  # with fewer, the movers' ways fill the graph
+    walks_share: float = 0.8  # of the time; the rest looks for a schedule that meets their bound
+    walks_share_before_search: float = 0.3  # where the search can close any gap
+    walks_effort: float = 30.0  # seconds, with no time limit
     head_start: float = 0.5  # seconds without the model, in which most small instances end
     before_skeletons: float = 1.2  # seconds of search; the skeletons take one to start
     before_skeletons_with_cuts: float = 3.0  # with many colours the search is stronger

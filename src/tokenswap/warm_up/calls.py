@@ -10,6 +10,7 @@ import numpy as np
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.steiner import compiled_spread, steiner_bound
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
 from tokenswap.bounds.tuning import Stage
@@ -41,6 +42,7 @@ def _routing() -> None:
     spare = np.empty((2, _STAR.size), np.int32)
     routing_kernel.spread(*adjacency(_STAR)[:2], 0, *spare)
     distance_matrix(_STAR)
+    steiner_bound(_STAR, [(1, 2), (2, 1)], compiled_spread())
 
 
 def _trading() -> None:

@@ -1,0 +1,1 @@
+"""A few tokens on a large graph."""
