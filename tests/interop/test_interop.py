@@ -5,6 +5,8 @@ import sys
 import networkx as nx
 import pytest
 import rustworkx as rx
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PermutationGate
 from qiskit.providers.fake_provider import GenericBackendV2
@@ -18,9 +20,11 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
+from support import optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap import graph_token_swapper
+from tokenswap.interop.shortcuts import shortcut
 
 
 def assert_routes(edges, mapping, swaps):
@@ -250,3 +254,27 @@ def test_a_misspelt_option_is_named():
         synthesised(permuting(0), COUPLINGS[1], ("tokenswap", {"timelimit": 1}))
     with pytest.warns(UserWarning, match="unknown option 'zzz'"):
         synthesised(permuting(0), COUPLINGS[1], ("tokenswap", {"zzz": 1}))
+
+
+@settings(max_examples=150)
+@given(st.one_of(puzzles(7, colours=False), puzzles(12, colours=False, least=8)), st.integers(1, 7))
+def test_a_shortcut_gives_the_fewest_swaps(puzzle, count):
+    homes = {start: puzzle.target.index(colour) for start, colour in enumerate(puzzle.start)}
+    mapping = dict(list(homes.items())[: count if puzzle.size <= 7 else 1 + count % 3])
+    given = tuple(range(puzzle.size)), puzzle.edges, mapping, None
+    if swaps := shortcut(*given) or shortcut(*given):
+        assert_routes(puzzle.edges, mapping, swaps)
+        instance = tokenswap.Instance.from_networkx(nx.Graph(puzzle.edges), mapping)
+        assert 2 * len(swaps) == optimum(puzzle_of(instance))
+    else:
+        assert swaps == [] or puzzle.size > 7
+
+
+@pytest.mark.parametrize("size", [6, 30])
+def test_a_graph_may_change_between_calls(size):
+    graph = rx.generators.path_graph(size)
+    for _ in range(3):
+        assert len(graph_token_swapper(graph, {0: size - 1})) == size - 1
+    graph.add_edge(0, size - 1, None)
+    for _ in range(3):
+        assert len(graph_token_swapper(graph, {0: size - 1})) == 1

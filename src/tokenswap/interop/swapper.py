@@ -11,6 +11,7 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.bounds.size import has_few_arrangements
+from tokenswap.interop.shortcuts import shortcut
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import checked_objective, checked_seconds
@@ -53,9 +54,16 @@ def route(
     objective: str = "cost",
 ) -> list[tuple[Any, Any]]:
     began, seconds = time.monotonic(), checked_seconds(time_limit)
+    is_depth = checked_objective(objective) == "depth"
+    is_plain_call = not is_depth and isinstance(mapping, Mapping)
+    if (
+        is_plain_call
+        and (swaps := shortcut(*_nodes_and_edges(graph), mapping, seconds)) is not None
+    ):
+        return swaps
     instance = _instance(undirected(graph), mapping)
     parts = (part for _, part in parts_of(instance).puzzle.components())
-    spent, is_depth = time.monotonic() - began, checked_objective(objective) == "depth"
+    spent = time.monotonic() - began
     is_hurried = seconds is not None and seconds < _TINY_SECONDS
     if is_depth or not all(
         exact_formula(part) or (has_few_arrangements(part, TINY) and not is_hurried)
@@ -69,7 +77,7 @@ def route(
     return list(result.swaps or ())
 
 
-def undirected(graph: Any) -> nx.Graph:
+def _nodes_and_edges(graph: Any) -> tuple[tuple[Any, ...], tuple[tuple[Any, Any], ...]]:
     if hasattr(graph, "physical_qubits"):  # a CouplingMap
         graph = graph.graph
     if hasattr(graph, "node_indices"):
@@ -81,6 +89,11 @@ def undirected(graph: Any) -> nx.Graph:
             "graph: expected a rustworkx or NetworkX graph or a CouplingMap, "
             f"not {type(graph).__name__}"
         )
+    return tuple(nodes), tuple(edges)
+
+
+def undirected(graph: Any) -> nx.Graph:
+    nodes, edges = _nodes_and_edges(graph)
     plain = nx.empty_graph(list(nodes))
     plain.add_edges_from((u, v) for u, v in edges if u != v)
     return plain
