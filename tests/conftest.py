@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 from tokenswap.warm_up.compiling import load_kernels
 
@@ -18,3 +18,11 @@ settings.load_profile("seeded")
 def kernels():
     """Without them `search` would hand tiny instances to Dijkstra, and go untested."""
     load_kernels()
+
+
+def pytest_collection_modifyitems(items):
+    """Traced for coverage, the solvers' property tests would double the time of a run."""
+    for item in items:
+        is_property = is_hypothesis_test(getattr(item, "obj", None))
+        if is_property and item.path.parent.name in ("models", "bounds", "search", "heuristics"):
+            item.add_marker(pytest.mark.no_cover)

@@ -18,7 +18,7 @@ from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons import route
 from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.training import Training
-from tokenswap.search.tuning import BRANCH, SKELETONS
+from tokenswap.search.tuning import BRANCH, SKELETONS, SWEEP
 from tokenswap.studies import census
 
 STORED = ROOT / "tests" / "stored"
@@ -67,10 +67,11 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
     assert_proved(instance, result)
 
 
-@pytest.mark.parametrize(("size", "weights"), [(24, None), (26, 9)])
+@pytest.mark.parametrize(("size", "weights"), [(24, None), (22, 9)])
 def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
     instance = tokenswap.generate("tree", size, seed=2, weights=weights)
     tune(monkeypatch, BRANCH, search_share=1e-6)
+    tune(monkeypatch, SWEEP, node_work=10**9)  # so that neither search ends it early
     path, iterations, results = tmp_path / "saved", [], []
     for _ in range(2):
         with monkeypatch.context() as patch:
