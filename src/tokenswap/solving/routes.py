@@ -24,18 +24,18 @@ _COST = (
         lambda features, _: features.formula is not None,
     ),
     Route(
-        "few tokens",
-        f"up to {MOST_MOVERS} tokens to move, with {AUTO.vertices_per_mover} vertices for each",
-        "the walk model, and then the search or annealing if a gap is left",
-        few.applies,
-        few.stages,
-    ),
-    Route(
         "hurried",
         "a limit of a few hundredths of a second",
         "tries of the router, and annealing by trades",
         routing.is_hurried,
         trading.hurried,
+    ),
+    Route(
+        "few tokens",
+        f"up to {MOST_MOVERS} tokens to move, with {AUTO.vertices_per_mover} vertices for each",
+        "the walk model, and then the search or annealing if a gap is left",
+        few.applies,
+        few.stages,
     ),
     Route(
         "tiny",

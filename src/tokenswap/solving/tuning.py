@@ -26,6 +26,7 @@ class AutoTuning:
     hurried_per_swap: float = 1e-4  # seconds more, for each swap of the first schedule
     most_hurried_seconds: float = 0.3  # however long that is
     vertices_per_mover: int = 4  # with fewer, the movers' ways fill the graph
+    most_settled_movers: int = 8  # more seldom get a proof, so the router and the flow go first
     walks_share: float = 0.8  # of the time; the rest looks for a schedule that meets their bound
     walks_share_before_search: float = 0.3  # where the search can close any gap
     walks_effort: float = 30.0  # seconds, with no time limit

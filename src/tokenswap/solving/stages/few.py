@@ -25,10 +25,11 @@ def stages(features: Features, request: Request) -> list[Stage]:
     share = AUTO.walks_share_before_search if can_search else AUTO.walks_share
     seconds = AUTO.walks_effort if math.isinf(request.seconds) else math.inf
     walks = Stage("the movers' bounds and the walk model", _solve, share, seconds, TRADING, "walks")
+    first = routing.opening(features, request) * ((features.movers or 0) > AUTO.most_settled_movers)
     if can_search:
-        return [walks, exact.search(features)]
+        return [*first, walks, exact.search(features)]
     rest = Stage("annealing near the movers' ways", _anneal, 1, routing.effort(request))
-    return [walks, replace(rest, guest=exact.clock_model(features))]
+    return [*first, walks, replace(rest, guest=exact.clock_model(features))]
 
 
 def _solve(run: Run) -> None:
