@@ -18,6 +18,7 @@ from support import (
 import tokenswap
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import distance_table, mirrored
+from tokenswap.heuristics.trading import Trader
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.verifying import check_component
@@ -134,7 +135,7 @@ def test_parts_cover_their_tree_once(puzzle, quota, hands):
 def test_retraining_from_a_raw_lp_is_exact(seed):
     instance = tokenswap.generate("spider", 10, seed=seed)
     run = poor_run(puzzle_of(instance), workers=2)
-    branch_and_bound(run, Training.both_ways(run, PairLP(run.puzzle)))
+    branch_and_bound(Trader(run), Training.both_ways(run, PairLP(run.puzzle)))
     assert run.bound == run.cost == 2 * tokenswap.solve(instance, "exhaustive").cost
 
 

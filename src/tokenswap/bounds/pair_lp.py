@@ -32,6 +32,7 @@ from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import Table, least_beta, other_tokens
 from tokenswap.bounds.tuning import LP, Stage
 from tokenswap.kernels.arrays import Array, Floats, Ints
+from tokenswap.kernels.direct import checked_once
 from tokenswap.problem.puzzle import Puzzle
 
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
@@ -109,8 +110,9 @@ class PairLP:
 
     def improve(self, should_stop: Callable[[], bool]) -> None:
         """Run from one restart to the next, or until told to stop."""
+        step = self.stepper()
         for blend in self.blends(should_stop):
-            self.step(blend)
+            step(blend)
         self.restart(*self.travel())
 
     def blends(self, should_stop: Callable[[], bool]) -> Iterator[Blend]:
@@ -122,23 +124,32 @@ class PairLP:
                 return
             yield (turn + 1) / (turn + 2), 1.0
 
-    def step(self, blend: Blend) -> None:
-        """One iteration: the flows, and then the table under their extrapolation."""
-        # Where the anchor counts for nothing, it would only crowd the cache.
-        flows = self._unanchored_flows if blend[0] == 1 else self._anchored_flows
+    def stepper(self) -> Callable[[Blend], None]:
+        """Takes one iteration a call, until the LP is restarted or changed.
+
+        The flows step, and then the table under their extrapolation.
+        """
         primal, closed, order = 1 / self.balance, self.closed, self.order
-        pace = Pace(
-            primal * self._passing_rate, primal * self._moving_rate, primal * self._swapping_rate,
-            *blend,
-        )  # fmt: skip
-        lp_kernel.step(
-            self._shape, self._tiles,
-            ClosedTiles(closed.slot_of, closed.homes, closed.table, closed.passing), flows,
-            self._all_tolls, self._flat_tolls,
-            CutShares(order.row_of, order.exchange, order.damping), pace,
-        )  # fmt: skip
-        order.step(self.balance, blend)
-        self.iterations += 1
+        rates = (
+            primal * self._passing_rate,
+            primal * self._moving_rate,
+            primal * self._swapping_rate,
+        )
+        closed_tiles = ClosedTiles(closed.slot_of, closed.homes, closed.table, closed.passing)
+        shares = CutShares(order.row_of, order.exchange, order.damping)
+        anchored, unanchored = (
+            (self._shape, self._tiles, closed_tiles, own, self._all_tolls, self._flat_tolls, shares)
+            for own in (self._anchored_flows, self._unanchored_flows)
+        )
+        kernel = checked_once(lp_kernel.step)
+
+        def step(blend: Blend) -> None:
+            # Where the anchor counts for nothing, it would only crowd the cache.
+            kernel(*(unanchored if blend[0] == 1 else anchored), Pace(*rates, *blend))
+            order.step(self.balance, blend)
+            self.iterations += 1
+
+        return step
 
     def travel(self) -> tuple[float, float]:
         """The squared distances of the flows and of the table from their anchors."""
@@ -161,8 +172,9 @@ class PairLP:
             if stage.revises_cuts:
                 self.order.revise()
             self._set_balance(stage.balance)
+            step = self.stepper()
             for left in range(stage.iterations, 0, -1):
-                self.step((1.0, LP.over_relaxation * (left > LP.plain_steps)))
+                step((1.0, LP.over_relaxation * (left > LP.plain_steps)))
                 if should_stop():
                     break
         self._anchor()

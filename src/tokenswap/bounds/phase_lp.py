@@ -52,11 +52,12 @@ class PhaseLP:
             )
         ]
         while first.iterations < goal and not should_stop():
+            steps = [part.stepper() for part in self.parts]
             for blend in first.blends(should_stop):
                 for tie in ties:
                     lp_kernel.step_link(tie, LP.link / 2 / first.balance, *blend)
-                for part, objective in zip(self.parts, self._objectives, strict=True):
-                    part.step(blend)
+                for step, part, objective in zip(steps, self.parts, self._objectives, strict=True):
+                    step(blend)
                     part.objective[:] = objective
             flows, table = np.sum([part.travel() for part in self.parts], axis=0).tolist()
             flows += float(np.square(self._links - self._anchors).sum())
