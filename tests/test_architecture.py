@@ -5,23 +5,7 @@ import re
 
 import networkx as nx
 from support import ROOT
-
-PACKAGE = ROOT / "src" / "tokenswap"
-
-
-def imports(file):
-    """The files of ours that it imports, at once or late."""
-    names = []
-    for node in ast.walk(ast.parse(file.read_text())):
-        if isinstance(node, ast.ImportFrom):
-            names += [node.module, *(f"{node.module}.{alias.name}" for alias in node.names)]
-        elif isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-    files = (PACKAGE.parent / f"{name.replace('.', '/')}.py" for name in names)
-    found = {file for file in files if file.exists()}
-    return found | (
-        {PACKAGE / "solving/__init__.py"} if "tokenswap.solving.solve" in names else set()
-    )
+from trusted_base import PACKAGE, imports, trusted_base
 
 
 def part_of(file):
@@ -65,14 +49,6 @@ def test_formulations_and_back_ends_do_not_know_each_other():
 def test_the_path_says_whether_code_may_claim_a_bound():
     claimants = {part_of(file) for file in PACKAGE.rglob("*.py") if ".prove(" in file.read_text()}
     assert claimants == {"search", "models", "solving", "studies", "checkpoints"}
-
-
-def trusted_base():
-    found, waiting = set(), [PACKAGE / "cli" / "verify.py"]
-    while waiting:
-        found.add(file := waiting.pop())
-        waiting += imports(file) - found
-    return found
 
 
 def test_the_trusted_base_is_all_that_verify_can_import():

@@ -1,5 +1,6 @@
 """The checker's loops without Numba, where an index is checked and coverage can see a branch."""
 
+import contextlib
 import json
 
 import pytest
@@ -8,6 +9,8 @@ from support import ROOT, puzzle_of
 import tokenswap
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import branch, branch_kernel, clausal_kernel
+from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.verifying import check_component, cost_step
 
 
@@ -28,3 +31,25 @@ def test_a_proof_holds_below_the_optimum_and_not_at_it(name):
     check_component(puzzle, entry, entry["cost"] - cost_step(puzzle))
     with pytest.raises(CheckFailed):
         check_component(puzzle, entry, entry["cost"])
+
+
+@pytest.mark.parametrize(
+    ("clauses", "log", "holds"),
+    [
+        ([[1, 2], [1, -2], [-1, 2], [-1, -2]], "1 1 0 0", True),
+        ([[1], [-1]], "0", True),
+        ([[1], [2, 3]], "-1 2 0 0", False),
+        ([[1, 2]], "", False),
+    ],
+)
+def test_each_end_of_a_log(clauses, log, holds):
+    with contextlib.nullcontext() if holds else pytest.raises(CheckFailed):
+        require_refutation(3, clauses, log)
+
+
+def test_a_worker_may_be_dealt_no_node():
+    stored = json.loads((ROOT / "tests" / "stored" / "proof-v1-branch.json").read_text())
+    puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))
+    (entry,) = stored["proof"]["components"]
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(puzzle, entry, entry["cost"], Crew(2))

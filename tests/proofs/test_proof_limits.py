@@ -46,8 +46,7 @@ def test_a_packed_log_is_stopped_while_it_unpacks(tmp_path, name):
 
 def test_so_is_a_packed_table(tmp_path):
     def change(entry, _):
-        for skeleton in entry["skeletons"]:
-            skeleton.update(scale=1, phi=bomb(b"\0", 200))
+        entry["skeletons"][0].update(scale=1, phi=bomb(b"\0", 200))
 
     assert "unpacks to over 300 times" in verdict_on(tmp_path, *stored_with("v2-epochs", change))
 

@@ -63,6 +63,7 @@ def plant(monkeypatch, shape, faulty):
     monkeypatch.setitem(METHODS, shape, dataclasses.replace(METHODS[shape], swaps=faulty))
 
 
+@pytest.mark.no_cover
 def test_a_star_without_strategy_3_is_caught(monkeypatch):
     plant(monkeypatch, "star", partial(star_swaps, allowed=(1, 2)))
     certificate = tokenswap.certify("star", max_vertices=6, colours=False, samples=1)

@@ -89,7 +89,7 @@ def parse_json(text: str, place: str) -> Any:
 
 def _line_of_repeat(text: str, key: str) -> int:
     seen = [False]  # whether each object still open has had the key
-    for match in re.finditer(r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]', text):
+    for match in re.finditer(r'("[^"\\]*(?:\\.[^"\\]*)*")(\s*:)?|[{}]', text):  # pragma: no branch
         if match[0] == "{":
             seen.append(False)
         elif match[0] == "}":
@@ -98,7 +98,7 @@ def _line_of_repeat(text: str, key: str) -> int:
             if seen[-1]:
                 return text.count("\n", 0, match.start()) + 1
             seen[-1] = True
-    return 1
+    return 1  # pragma: no cover (the parser has met the key twice)
 
 
 def dump_json(data: Any) -> str:

@@ -20,6 +20,7 @@ from tokenswap.proofs.crew import ALONE, Crew
 
 _DELETION = 1 << 40  # stands for "d" while the text is read as numbers
 _SLICE = 20_000  # steps between chances for Ctrl-C
+_MOST_NUMBERS = 1 << 31  # the kernel's places are int32
 _MOST_READERS = 4  # each holds all the clauses
 
 
@@ -73,7 +74,7 @@ def _numbers(log: object, variables: int) -> tuple[Array, Array]:
         if not isinstance(log, str) or log.encode().translate(None, b"0123456789-d \t\r\n"):
             raise ValueError
         numbers = np.fromstring(f"0 {log} d".replace("d", str(_DELETION)), np.int64, sep=" ")
-        if numbers[-1] != _DELETION:  # older NumPy stops at a fault, and only warns
+        if numbers[-1] != _DELETION:  # pragma: no cover (before 2.3, NumPy only warns of a fault)
             raise ValueError
         numbers = numbers[:-1]
     except ValueError:
@@ -88,7 +89,7 @@ def _numbers(log: object, variables: int) -> tuple[Array, Array]:
 
 def _laid_out(numbers: Array) -> tuple[Array, Array]:
     """The kernel's arena, and each clause's place in it."""
-    if len(numbers) >= 1 << 31:
+    if len(numbers) >= _MOST_NUMBERS:
         raise CheckFailed("the log is too long to check")
     ends = np.flatnonzero(numbers == 0)
     lengths = np.diff(ends, prepend=-1) - 1
