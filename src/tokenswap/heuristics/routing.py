@@ -29,6 +29,8 @@ _SLICE = 200_000  # swaps between looks at the limits
 _SEARCHES = 200  # breadth first, between chances for Ctrl-C
 _POWERS = (1.05, 2.2)  # the range that later tries draw from
 _FIRST_POWERS = (1.5, 1.15, 2.0)
+# On a deep tree a high power lets the furthest tokens push the others off their ways.
+_DEEP_TREE, _DEEP_POWERS, _FIRST_DEEP_POWERS = 1500, (1.25, 1.42), (1.35, 1.3, 1.4)
 _FIRST_NOISE, _MOST_NOISE = 0.02, 1.0  # on a swap's gain, and on a token's pull
 _NO_SWAPS = np.zeros((0, 2), np.int32)
 _AFRESH = 12  # tries, before the best one is redone in part
@@ -146,7 +148,9 @@ class Router:
         """The next try, as an array of swaps that starts with `begun`; None if it was stopped."""
         (first, ends, _, edges), state, size = self._graph, self._state, self.puzzle.size
         is_first, random = self._tries < len(_FIRST_POWERS), self._random
-        power = _FIRST_POWERS[self._tries] if is_first else random.uniform(*_POWERS)
+        is_deep = size > _DEEP_TREE and self.puzzle.is_tree
+        firsts, later = (_FIRST_DEEP_POWERS, _DEEP_POWERS) if is_deep else (_FIRST_POWERS, _POWERS)
+        power = firsts[self._tries] if is_first else random.uniform(*later)
         noise = _FIRST_NOISE if is_first else _MOST_NOISE * random.random() ** 2
         self._tries += 1
         state[HELD], state[HOME], state[FAR], state[PLACE] = (
