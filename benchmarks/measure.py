@@ -159,24 +159,6 @@ def reach() -> None:
         bench("reach", suite, "--only", f"{family}-*")
 
 
-def schedules() -> None:
-    """Which comes first on hard trees: an optimal schedule, or the bound that meets it?"""
-    from tokenswap.bench.suites import load_suite
-
-    suite = fresh_trees("schedules", {"plain": (28, 30)}, first_seed=600)
-    for case in load_suite(str(suite)):
-        reports: list[tokenswap.Progress] = []
-        result = tokenswap.solve(
-            case.instance, time_limit=60, workers=2, on_progress=reports.append
-        )
-        found = next(report for report in reports if report.cost == result.cost)
-        print(
-            f"{case.name}: [{result.lower_bound}, {result.cost}] in {result.seconds:.1f} s; "
-            f"the schedule came at {found.seconds:.1f} s, under the bound {found.lower_bound}",
-            flush=True,
-        )
-
-
 def picture() -> None:
     """Writes docs/images/scaling.png, from the plain trees that `exact` and `reach` have run."""
     from tokenswap.bench.plots import write_plots
@@ -272,30 +254,6 @@ def spiders() -> None:
         )  # fmt: skip
 
 
-def beyond() -> None:
-    against_rustworkx("large", "coupling")
-
-
-def thousand() -> None:
-    against_rustworkx("thousand")
-
-
-def against_rustworkx(*suites: str) -> None:
-    """Both solvers are called here, so that rustworkx can take as long as it needs."""
-    from tokenswap.bench.baselines import rustworkx_swapper
-    from tokenswap.bench.suites import load_suite
-
-    for case in (case for suite in suites for case in load_suite(suite)):
-        ours = tokenswap.solve(case.instance, time_limit=10, workers=2)
-        began = time.perf_counter()
-        theirs = len(rustworkx_swapper(case.instance)["swaps"])
-        print(
-            f"{case.name:<18} bound {ours.lower_bound}, auto {ours.cost} in {ours.seconds:.1f} s, "
-            f"rustworkx {theirs} in {time.perf_counter() - began:.1f} s: "
-            f"{1 - ours.cost / theirs:.1%} fewer"
-        )
-
-
 def scaling() -> None:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "instance.json")
@@ -341,8 +299,8 @@ def studies() -> None:
 SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
-        startup, scaling, reference, baselines, models, beyond, thousand, studies, exact,
-        colours, reach, schedules, picture, proofs, certify, budgets, spiders,
+        startup, scaling, reference, baselines, models, studies, exact,
+        colours, reach, picture, proofs, certify, budgets, spiders,
     )
 }  # fmt: skip
 

@@ -2,14 +2,13 @@
 
     python benchmarks/routing.py [SECTION ...]
 
-The sections are depth, deep, race, curve, falcon and large. All take about half an hour.
+The sections are depth, deep, race and curve.
 """
 
 from __future__ import annotations
 
 import os
 import random
-import resource
 import statistics
 import sys
 import time
@@ -135,28 +134,8 @@ def curve() -> None:
     figure.savefig(Path(__file__).parent.parent / "docs" / "images" / "routing.png", dpi=100)
 
 
-def falcon() -> None:
-    """Two seconds against ten minutes, or a proof if that comes first."""
-    for seed in SEEDS:
-        instance = tokenswap.Instance.from_networkx(*case("falcon", seed))
-        quick = tokenswap.solve(instance, time_limit=2)
-        slow = tokenswap.solve(instance, time_limit=float(os.environ.get("SECONDS_EACH", "600")))
-        print(
-            f"{quick.cost} in 2 s; [{slow.lower_bound}, {slow.cost}] in {slow.seconds:.0f} s",
-            flush=True,
-        )
-
-
-def large() -> None:
-    for name in ("grid:32x32", "tree:3000", "heavy-hex:30", "grid:100x100", "tree:10000"):
-        instance = tokenswap.Instance.from_networkx(*case(name, SEEDS[0]))
-        result = tokenswap.solve(instance, time_limit=5)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 10
-        print(f"{name}: [{result.lower_bound}, {result.cost}] in {result.seconds:.1f} s, {peak} MB")
-
-
 if __name__ == "__main__":
-    sections = {f.__name__: f for f in (depth, deep, race, curve, falcon, large)}
+    sections = {f.__name__: f for f in (depth, deep, race, curve)}
     load_kernels()
     tokenswap.graph_token_swapper(*case("falcon", 0), time_limit=0.5)  # imports are not timed
     for section in sys.argv[1:] or sections:
