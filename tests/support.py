@@ -16,14 +16,20 @@ from hypothesis import strategies as st
 
 from tokenswap import Instance
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.models.budgets import solve_by_budgets
+from tokenswap.models.cores import solve_by_cores
+from tokenswap.models.engines import _grounds
+from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.messages import Found, Standing
+from tokenswap.models.skeletons import Question, find_cheapest
+from tokenswap.models.tuning import CORES
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.run import Run
+from tokenswap.runtime.run import Claim, Run
 from tokenswap.search.now_or_never.attempt import Attempt
 from tokenswap.search.now_or_never.frontier import Frontier
 
@@ -149,6 +155,22 @@ def standing_of(puzzle, *, wants_proof=False):
             run.prove(message.bound, message.evidence, "model")
 
     return run, Standing(puzzle, run.cost, 0, send, wants_proof=wants_proof)
+
+
+def partial_proofs(puzzle, model):
+    """Each bound that the model proves on its way, rounded up, and its entry."""
+    run, sent, bodies = poor_run(puzzle), [], []
+    standing = Standing(puzzle, run.cost, 0, sent.append, wants_proof=True, proves_bound=True)
+    if model == "cores":
+        with pytest.MonkeyPatch.context() as patch:
+            tune(patch, CORES, report_seconds=-1)
+            solve_by_cores(standing, "glucose4")
+    elif model == "layered":
+        solve_by_budgets(standing, FORMULATIONS[model], "sat", 1, None)
+    else:
+        find_cheapest(Question(puzzle, 3, optimum(puzzle), "sat", True), sent.append)
+    claims = [Claim(m.bound, _grounds(m, bodies)) for m in sent if getattr(m, "evidence", None)]
+    return [(run.round_up(claim.bound), claim.evidence.entry()) for claim in claims]
 
 
 def instance_of(puzzle):

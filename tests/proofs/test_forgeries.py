@@ -13,16 +13,18 @@ from random import Random
 import numpy as np
 import pytest
 from pysat.solvers import Solver
-from support import ROOT, least_depth, optimum, poor_run, puzzle_of
+from support import ROOT, instance_of, least_depth, optimum, partial_proofs, poor_run, puzzle_of
 
 import tokenswap
 from tokenswap.bounds.order_cuts import far_sides, with_cuts
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import evidence_of
+from tokenswap.problem.instance import parts_of
 from tokenswap.problem.numbers import MOST_DIGITS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import cores, depth, epochs
+from tokenswap.proofs.document import _digest, make_proof
 from tokenswap.proofs.verifying import check_component, cost_step
 from tokenswap.runtime.evidence import KINDS, packed_log
 from tokenswap.search.few.route import solve_few
@@ -41,6 +43,7 @@ TWO = Puzzle(RING.edges, (1, 0, 0, 0, 0), (0, 0, 1, 0, 0), (30, 1))
 TREE = Puzzle(((0, 3), (0, 1), (1, 4), (2, 4)), (4, 0, 2, 1, 3), (0, 1, 2, 3, 4), (30, 1, 30, 7, 1))
 BLANKS = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 1, 2, 0, 3), (0, 3, 1, 0, 2), (1,) * 4)
 RETURNING = Puzzle((*RING.edges[:4], (1, 3)), (2, 1, 0, 3, 4), (0, 1, 2, 3, 4), (1,) * 5)
+HEAVY = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 2, 1, 4, 3), (0, 1, 2, 3, 4), (30, 1, 1, 2, 1))
 FORK = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (4, 2, 1, 0, 3), (0, 1, 2, 3, 4), (1,) * 5)
 
 
@@ -187,6 +190,34 @@ def test_whatever_is_accepted_is_true(name):
             with contextlib.suppress(CheckFailed):
                 entry = refuted(puzzle, entry, budget)
         assert not accepts(puzzle, entry, budget, is_depth), (puzzle, entry, budget)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("model", ["cores", "layered", "levels", "depth"])
+def test_no_mutated_proof_of_a_bound_passes_the_optimum(model):
+    """Through `verify`, with a poor schedule, so that only the proof can stop a high bound."""
+    puzzle, random = HEAVY if model in ("cores", "levels") else FORK, Random(model)
+    instance, result = instance_of(puzzle), {"swaps": poor_run(puzzle).swaps}
+    if model == "depth":
+        least, result["objective"] = least_depth(puzzle), "depth"
+        proofs = [(n + 1, refuted(puzzle, {"kind": "depth-log"}, n)) for n in range(1, least)]
+    else:
+        least, proofs = optimum(puzzle) * parts_of(instance).unit, partial_proofs(puzzle, model)
+    passed = set()
+    for turn in range(80):
+        bound, entry = random.choice(proofs)
+        entry = entry | {"bound": bound + random.choice([0, 0, 1, 2, 4, 8, 60]) * (turn > 0)}
+        if "heavy" in entry and random.random() < 0.5:
+            entry = entry | {"heavy": [entry["heavy"][0], max(entry["bound"], entry["heavy"][1])]}
+        if "log" in entry and random.random() < 0.5:
+            with contextlib.suppress(CheckFailed):
+                entry = refuted(puzzle, entry, entry["bound"] - 1)
+        for _ in range(random.choice([0, 0, 1, 3])):
+            entry = mutated(entry, random)
+        proof = make_proof(instance, {}) | {"components": [{"vertex": 0} | entry]}
+        proof["checksum"] = _digest(proof["components"])
+        passed.add(tokenswap.verify(instance, result, proof, workers=1).proven_lower_bound)
+    assert None in passed and 0 < max(passed - {None}) <= least
 
 
 def test_every_kind_is_among_those_mutated():

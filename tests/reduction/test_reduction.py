@@ -211,3 +211,21 @@ def test_the_solver_finds_the_schedule_that_light_gray_tokens_allow():
     without_a_cover = json.loads(done.stdout)["budgets"][0]
     assert (done.returncode, without_a_cover["decided_by"]) == (1, "solver")
     assert without_a_cover["schedule_cost"] <= without_a_cover["budget"]
+
+
+def test_verify_alone_checks_every_row_of_the_table(tmp_path, capsys):
+    folder = tmp_path / "proofs"
+    assert (
+        main(["reduction", "verify", "edge", "--by-solver", "--proofs", str(folder), "--json"]) == 0
+    )
+    rows = json.loads(capsys.readouterr().out)["budgets"]
+    for row in rows:
+        instance, result, proof = (
+            folder / f"q{row['q']}.{part}.json" for part in ("instance", "result", "proof")
+        )
+        claims = json.loads(result.read_text())
+        assert (claims["budget"], claims["within_budget"]) == (row["budget"], row["solvable"])
+        assert proof.exists() == (not row["solvable"])
+        line = ["verify", instance, result, *["--proof", proof] * proof.exists()]
+        assert main(list(map(str, line))) == 0
+    assert [row["solvable"] for row in rows] == [False, True, True]

@@ -65,7 +65,7 @@ def test_the_list_holds_an_optimal_skeleton_and_only_real_ones(puzzle):
 @given(heavy_trees(5).filter(is_modest))
 def test_the_cheapest_skeleton_is_filled_after_true_bounds(backend, puzzle):
     skeletons, sent = answers(find_cheapest, puzzle, optimum(puzzle), backend)
-    assert max(message.bound for message in sent[: -len(skeletons)]) <= optimum(puzzle)
+    assert all(message.bound <= optimum(puzzle) for message in sent[: -len(skeletons)])
     swaps = fill(Phases(puzzle, LIGHT, skeletons[0]))
     assert cost_of(puzzle, swaps) >= least_cost_with(puzzle, skeletons[0])
 

@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import zipfile
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -204,6 +205,16 @@ def test_a_failed_submission_leaves_no_old_result(page):
     expect(page.locator("#player")).to_be_hidden()
 
 
+def test_a_bound_short_of_the_optimum_has_a_proof_to_download(page):
+    page.fill("#instance", json.dumps(tokenswap.generate("tree", 40, seed=1).to_dict()))
+    page.select_option("#method", "happy-swap")
+    page.check("#prove-bound")
+    solved(page, "feasible")
+    with page.expect_download() as download:
+        page.click("#get-proof")
+    assert json.loads(download.value.path().read_text())["version"] == 5
+
+
 def test_the_reduction_shows_budgets_cover_and_schedule(page):
     page.click("#tab-reduction-verify")
     page.fill("#cover-graph", "0-1")
@@ -212,6 +223,13 @@ def test_the_reduction_shows_budgets_cover_and_schedule(page):
     expect(page.locator("#report tbody tr")).to_have_count(3)
     expect(page.locator("#report circle.cover")).to_have_count(1)
     expect(page.locator(".token")).to_have_count(23)
+    with page.expect_download() as download:
+        page.click("#get-proof")
+    assert download.value.suggested_filename == "proofs.zip"
+    with zipfile.ZipFile(download.value.path()) as archive:
+        parts = ("instance", "result", "proof")
+        instance, *claims = (json.loads(archive.read(f"q0.{part}.json")) for part in parts)
+    assert tokenswap.verify(tokenswap.Instance.from_dict(instance), *claims).proven_lower_bound
     page.reload()
     expect(page.locator("#report")).to_contain_text("read off the solver's schedule")
     expect(page.locator("#position")).to_contain_text("0 of")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -41,6 +42,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     verify.add_argument(
         "--time-limit", type=float, metavar="S", help="for each of those (default: 600)"
+    )
+    verify.add_argument(
+        "--proofs", metavar="DIR", help="write each budget's instance, result and proof there"
     )
     add_batch(verify)
     cover = actions.add_parser("cover", help="read the cover off a schedule for the spider")
@@ -120,23 +124,35 @@ def _build(options: argparse.Namespace) -> int:
 
 def _verify(options: argparse.Namespace) -> int:
     from tokenswap.batch.processes import Batch
+    from tokenswap.formats.documents import dump_json
+    from tokenswap.formats.text import make_folder, write_file
     from tokenswap.reduction.verification import sweep_reduction, verify_reduction
 
     if (options.graph is None) == (options.sweep is None):
         raise InputError("give either a GRAPH or --sweep N")
     verify = _verifier(options) if options.by_solver else verify_reduction
-    if options.time_limit is not None and not options.by_solver:
-        raise InputError("time_limit: it is for --by-solver")
+    for key in ("time_limit", "proofs"):
+        if vars(options)[key] is not None and not options.by_solver:
+            raise InputError(f"{key}: it is for --by-solver")
+    if options.proofs is not None:
+        make_folder(options.proofs)
     if options.graph is not None:
         with LiveLine() as line:
             line.text = "verifying"
             report = verify(_spider(options).graph, **_choices(options))
-        show(options, report, lambda: _table(report))
+        files, text = report.pop("files", {}), _table
     else:
         with LiveLine(also_in_logs=True) as line:
             batch = Batch(options.workers, options.scheduler, line.count)
             report = sweep_reduction(options.sweep, batch, verify, **_choices(options))
-        show(options, report, lambda: _sweep_summary(report))
+        files, text = {}, _sweep_summary
+        for number, row in enumerate(report["graphs"], 1):
+            files |= {f"graph{number}-{name}": own for name, own in row.pop("files", {}).items()}
+    try:  # neither output is lost to a failure of the other
+        for name, document in files.items():
+            write_file(os.path.join(options.proofs, name), dump_json(document) + "\n")
+    finally:
+        show(options, report, lambda: text(report))
     return 0 if report["holds"] else 1
 
 
@@ -145,10 +161,11 @@ def _verifier(options: argparse.Namespace) -> Callable[..., dict[str, Any]]:
     from tokenswap.reduction.by_solver import DEFAULT_SECONDS, MOST_VERTICES, verify_by_solver
 
     seconds = DEFAULT_SECONDS if options.time_limit is None else options.time_limit
+    verify = partial(verify_by_solver, time_limit=seconds, proofs=options.proofs is not None)
     if options.sweep is None:
-        return partial(verify_by_solver, time_limit=seconds, workers=options.workers)
+        return partial(verify, workers=options.workers, scheduler=options.scheduler)
     checked_count("sweep", options.sweep, 2, MOST_VERTICES)
-    return partial(verify_by_solver, time_limit=seconds, workers=1)
+    return partial(verify, workers=1)
 
 
 def _table(report: dict[str, Any]) -> str:

@@ -44,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
     add("--no-presolve", action="store_true", help="sat, cpsat and milp prove it alone")
     add("--proof", metavar="FILE", help="write a proof of optimality, for `verify`")
+    add("--prove-bound", action="store_true", help="make it a proof of the bound, optimal or not")
     add("--initial", metavar="RESULT", help="start from the swaps in this result")
     add("--cost-only", action="store_true", help="print no schedule; quick on huge paths and stars")
     add("--fix-happy-leaves", action="store_true", help="never move a leaf that starts right")
@@ -77,6 +78,8 @@ def run(options: argparse.Namespace) -> int:
         "cost_only": options.cost_only,
         "explain": options.explain and note,
     }
+    if options.prove_bound and not options.proof:
+        raise InputError("--prove-bound needs --proof FILE")
     instances = _instances(options)
     from tokenswap.solving.components import can_spread
 
@@ -140,6 +143,7 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
             instance,
             **settings,
             proof=bool(options.proof),
+            prove_bound=options.prove_bound,
             checkpoint=options.checkpoint,
             scheduler=options.scheduler,
             initial=read_swaps(options.initial, options.encoding) if options.initial else None,
@@ -153,7 +157,15 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
         if result.proof is not None:
             write_file(options.proof, dump_json(result.proof) + "\n")
         elif options.proof:
-            note("tokenswap: note: no proof was written, because the search did not finish")
+            note(
+                "tokenswap: note: no proof was written, because the search did not finish; "
+                "--prove-bound gives one of the lower bound"
+            )
+        if (higher := result.unchecked_lower_bound) is not None:
+            note(
+                f"tokenswap: note: the bound {higher} has no evidence that `verify` can check, "
+                f"so {result.lower_bound} is reported"
+            )
     finally:
         show(options, data, lambda: _text(data))
     return 0

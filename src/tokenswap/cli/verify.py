@@ -47,13 +47,13 @@ def run(options: argparse.Namespace) -> int:
         tell = partial(setattr, line, "text")
         verdict = verify(instance, result, proof, workers=options.workers, on_progress=tell)
     aim = result.get("objective", "cost" if "swaps" in result else "depth")
-    claim = (
-        "proved optimal" if verdict.proven_optimal else verdict.reason or "optimality not checked"
-    )
+    claim = verdict.reason or "optimality not checked"
+    if (bound := verdict.proven_lower_bound) is not None:
+        claim = "proved optimal" if verdict.proven_optimal else f"lower bound {bound} proved"
     text = f"valid: {aim} {verdict.cost}, {claim}" if verdict else f"invalid: {verdict.reason}"
     show(options, verdict.to_dict(), lambda: text)
     if options.extract and verdict:
-        is_restricted = not verdict.proven_optimal
+        is_restricted = verdict.proven_lower_bound is None
         _extract(
             instance.with_happy_leaves_fixed() if is_restricted else instance,
             proof,
@@ -63,7 +63,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _extract(instance: Instance, proof: object, folder: str) -> None:
-    from tokenswap.formats.text import write_file
+    from tokenswap.formats.text import make_folder, write_file
     from tokenswap.proofs.extraction import clausal_files
 
     try:
@@ -72,10 +72,7 @@ def _extract(instance: Instance, proof: object, folder: str) -> None:
         raise InputError(f"extract: {failure}") from None
     if not files:
         raise InputError("extract: no SAT solver had a part in this proof, so it has no CNF")
-    try:
-        os.makedirs(folder, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"{folder}: {error.strerror}") from None
+    make_folder(folder)
     for name, text in files.items():
         write_file(os.path.join(folder, name), text)
     note(f"tokenswap: wrote {', '.join(files)} in {folder}")

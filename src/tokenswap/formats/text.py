@@ -121,6 +121,13 @@ def require_writable(path: PathLike, inputs: Iterable[str | None] = ()) -> None:
         raise InputError(f"{label(path)}: cannot write a file there")
 
 
+def make_folder(path: str) -> None:
+    try:
+        os.makedirs(path, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
 def write_file(path: PathLike, content: str | bytes) -> None:
     """An existing file is replaced whole, or not at all."""
     data = content.encode(errors="backslashreplace") if isinstance(content, str) else content

@@ -32,8 +32,11 @@ def solve_by_budgets(
         model = build(budget)
         least = _least_cost(model, standing, minimise, workers)
         bound = min(standing.cost, budget + standing.step if least is None else least)
-        is_last = standing.wants_proof and bound > standing.budget
-        standing.prove(bound, _refutation(build(standing.budget), table) if is_last else None)
+        if standing.proves_bound or (standing.wants_proof and bound > standing.budget):
+            bound = standing.round_up(bound)
+            standing.prove(bound, _refutation(build(bound - standing.step), table))
+        else:
+            standing.prove(bound)
 
 
 def _least_cost(

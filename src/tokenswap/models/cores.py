@@ -5,15 +5,18 @@ A *core* is a set of penalties that no solution avoids all at once. Each one rai
 
 from __future__ import annotations
 
+import time
 from collections.abc import Sequence
+from dataclasses import replace
 from random import Random
 
 from pysat.solvers import Solver
 
-from tokenswap.models.backends.logged import sat_solver
+from tokenswap.models.backends.logged import new_lines, sat_solver
 from tokenswap.models.clauses import FALSE, TRUE
 from tokenswap.models.formulations.local_clock_slots import clock_for, first_slots, more_slots
-from tokenswap.models.ledger import Ledger
+from tokenswap.models.ledger import Ledger, Step
+from tokenswap.models.log_pieces import LogPacker
 from tokenswap.models.messages import Standing
 from tokenswap.models.model import IsTrue
 from tokenswap.models.tuning import CORES
@@ -32,7 +35,7 @@ def solve_by_cores(standing: Standing, solver_name: str) -> None:
             while True:
                 search.advance()
         except _Settled:
-            standing.prove(standing.cost, search.evidence() if standing.wants_proof else None)
+            search.report(standing.cost)
 
 
 class _Search:
@@ -49,6 +52,7 @@ class _Search:
         self._edge_of = [penalty.edge for penalty in self.model.penalties]
         self._overflowing: list[int] = []
         self._next_look = CORES.first_look
+        self._packer, self._reported, self._next_report = LogPacker(), standing.bound, 0.0
 
     def advance(self) -> None:
         """Find a core, or else bring in the waiting accounts, or else more slots."""
@@ -119,6 +123,9 @@ class _Search:
         """Whether a solution avoids these accounts' lowest rungs; None if that took too long."""
         if self.ledger.paid > self.standing.budget:
             raise _Settled
+        is_due = self.ledger.paid > self._reported and time.monotonic() > self._next_report
+        if is_due and self.standing.proves_bound:
+            self.report(self.ledger.paid)
         self.solver.append_formula(self.model.cnf.take())
         self.solver.conf_budget(conflicts)
         answer: bool | None = self.solver.solve_limited(
@@ -175,12 +182,19 @@ class _Search:
                 return
             is_solved = self._solve([account], CORES.exhausting)
 
-    def evidence(self) -> CoresEvidence:
-        if self.ledger.paid > self.standing.budget:
-            self.ledger.close(self.standing.budget)
-        return CoresEvidence(
-            heavy=self.model.heavy, steps=self.ledger.steps, log=packed_log(self.solver.get_proof())
-        )
+    def report(self, bound: int) -> None:
+        """What is paid, or the standing cost once the search is over."""
+        standing, ledger = self.standing, self.ledger
+        if not standing.wants_proof:
+            standing.prove(bound)
+            return
+        closing: list[Step] = [["close"]] * (ledger.paid > bound - standing.step)
+        evidence = CoresEvidence(heavy=self.model.heavy, steps=[*ledger.steps, *closing], log="")
+        if standing.proves_bound:
+            standing.prove(bound, evidence, self._packer.piece(new_lines(self.solver)))
+        else:
+            standing.prove(bound, replace(evidence, log=packed_log(self.solver.get_proof())))
+        self._reported, self._next_report = bound, time.monotonic() + CORES.report_seconds
 
 
 def _reader(values: list[int]) -> IsTrue:

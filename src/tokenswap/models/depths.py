@@ -30,7 +30,10 @@ class _Task:
 def solve_depths(run: Run, backend: str, solver: str, limits: Limits, child: Child) -> str | None:
     """From the bound up, until the run is finished. Returns the reason if it is too large."""
     while not run.finished() and not limits.expired():
-        task = _Task(run.puzzle, run.bound, backend, solver, run.wants_proof)
+        depth = run.bound if backend == "sat" else run.unchecked_bound  # the others have no log
+        if depth >= run.cost:
+            break
+        task = _Task(run.puzzle, depth, backend, solver, run.wants_proof)
         for message in child.call(_decide, task, limits, until=run.finished):
             if isinstance(message, Found):
                 run.offer(message.swaps)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.models.log_pieces import joined_log
 from tokenswap.models.messages import Found, GaveUp, Message, Proved, Standing
 from tokenswap.models.model import TooLarge
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.processes.child import Child, Send
+from tokenswap.runtime.evidence import CoresEvidence
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.run import Run
+from tokenswap.runtime.run import Grounds, Run
 
 if TYPE_CHECKING:
     from tokenswap.bounds.table import Table
@@ -45,20 +47,31 @@ class Engine:
         Returns the reason if the model became too large to go on.
         """
         with run.watched(lambda: child.tell(run.cost)):
-            task = _Task(self, run.puzzle, run.cost, run.bound, run.wants_proof)
+            is_logged = run.wants_proof and self.backend == "sat"
+            proofs = is_logged, is_logged and run.proves_bound
+            task, bodies = _Task(self, run.puzzle, run.cost, run.bound, *proofs), list[bytes]()
             for message in child.call(_work, task, limits, until=lambda: run.is_settled):
                 if isinstance(message, Found):
                     run.offer(message.swaps)
                 elif isinstance(message, Proved):
-                    run.prove(message.bound, message.evidence, self.name)
+                    run.prove(message.bound, _grounds(message, bodies), self.name)
                 else:
                     return message.reason
         return None
 
 
+def _grounds(message: Proved, bodies: list[bytes]) -> Grounds:
+    evidence, piece = message.evidence, message.log
+    if piece is None or not isinstance(evidence, CoresEvidence):
+        return evidence
+    bodies.append(piece.body)
+    count = len(bodies)
+    return cache(lambda: replace(evidence, log=joined_log(bodies[:count], piece)))
+
+
 def solve_alone(run: Run, engine: Engine) -> None:
     """With all the run's workers. Raises `TooLarge` if the model gets nowhere."""
-    engines, first_bound = [engine], run.bound
+    engines, first_bound = [engine], run.unchecked_bound
     if engine.is_core_guided:
         engines = [replace(engine, core_solver=name) for name in CORE_SOLVERS[: engine.workers]]
 
@@ -68,7 +81,7 @@ def solve_alone(run: Run, engine: Engine) -> None:
 
     reasons = run.limits.in_parallel(*(partial(solve, each) for each in engines))
     if not run.is_optimal and (reason := next(filter(None, reasons), None)):
-        if run.bound == first_bound:
+        if run.unchecked_bound == first_bound:
             raise TooLarge(reason)
         run.limits.stop(reason)
 
@@ -80,11 +93,13 @@ class _Task:
     cost: int
     bound: int
     wants_proof: bool
+    proves_bound: bool
 
 
 def _work(task: _Task, send: Send[Message]) -> None:
     engine = task.engine
-    standing = Standing(task.puzzle, task.cost, task.bound, send, wants_proof=task.wants_proof)
+    proofs = {"wants_proof": task.wants_proof, "proves_bound": task.proves_bound}
+    standing = Standing(task.puzzle, task.cost, task.bound, send, **proofs)
     try:
         if engine.is_core_guided:
             from tokenswap.models.cores import solve_by_cores

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from tokenswap.models.log_pieces import LogPiece
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.processes import child
 from tokenswap.runtime.evidence import Evidence
@@ -20,6 +21,7 @@ class Found:
 class Proved:
     bound: int
     evidence: Evidence | None = None
+    log: LogPiece | None = None  # with those before it, the log that the evidence lacks
 
 
 @dataclass(frozen=True)
@@ -41,8 +43,10 @@ class Standing:
         send: Callable[[Message], None],
         *,
         wants_proof: bool,
+        proves_bound: bool = False,
     ) -> None:
         self.puzzle, self.step, self.wants_proof = puzzle, cost_step(puzzle), wants_proof
+        self.proves_bound = proves_bound
         self._cost, self._bound, self._send = cost, bound, send
 
     @property
@@ -56,7 +60,10 @@ class Standing:
 
     @property
     def bound(self) -> int:
-        return self._bound + (self.cost - self._bound) % self.step
+        return self.round_up(self._bound)
+
+    def round_up(self, bound: int) -> int:
+        return bound + (self.cost - bound) % self.step
 
     def offer(self, swaps: Swaps) -> int:
         if (cost := self.puzzle.play(swaps).cost) < self.cost:
@@ -69,6 +76,8 @@ class Standing:
         if self._bound < bound <= self.budget:
             self.prove(bound)
 
-    def prove(self, bound: int, evidence: Evidence | None = None) -> None:
+    def prove(
+        self, bound: int, evidence: Evidence | None = None, log: LogPiece | None = None
+    ) -> None:
         self._bound = max(self._bound, bound)
-        self._send(Proved(bound, evidence))
+        self._send(Proved(bound, evidence, log))

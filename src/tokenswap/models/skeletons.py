@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import heapq
 import importlib
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -20,7 +21,7 @@ from tokenswap.models.model import IsTrue, Model, Reports
 from tokenswap.models.unary import at_least
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.processes.child import Send
-from tokenswap.runtime.evidence import packed_log
+from tokenswap.runtime.evidence import EpochsEvidence, packed_log
 
 Profile = tuple[int, ...]
 Ceilings = dict[int, int]  # for some of the heavy colours, by their rank
@@ -50,12 +51,12 @@ class Complete:
 def find_cheapest(question: Question, send: Send[Proved | Listed]) -> None:
     """A skeleton for each profile of the least price that has one, and rising bounds on the way."""
     puzzle, zone = question.puzzle, Zone(question.puzzle, question.threshold, question.budget)
-    hints: list[Ceilings] = []
-    for price, profiles in _levels(puzzle, zone):
-        send(Proved(zone.base + price))
-        oracle = _Oracle(question, zone.base + price)
+    hints, cheaper = list[Ceilings](), list[Profile]()
+    past_the_slack = (zone.slack + 1, list[Profile]())
+    levels = itertools.pairwise(itertools.chain(_levels(puzzle, zone), [past_the_slack]))
+    for (_, profiles), (next_price, _) in levels:
+        oracle, is_found = _Oracle(question, budget := zone.base + next_price - 1), False
         # What refuted a cheaper profile proves nothing in this larger model, but is a good guess.
-        is_found = False
         for profile in sorted(profiles, key=lambda p: (_count_above(p, hints), max(p))):
             if (skeleton := oracle.skeleton_within(profile)) is not None:
                 send(Listed(skeleton))
@@ -63,6 +64,14 @@ def find_cheapest(question: Question, send: Send[Proved | Listed]) -> None:
         if is_found:
             return
         hints += oracle.refuted
+        evidence = None
+        if question.wants_proof:
+            for profile in reversed(cheaper):
+                oracle.skeleton_within(profile)
+            heavy, log = [question.threshold, budget], oracle.refutation()
+            evidence = EpochsEvidence(heavy=heavy, skeletons=[], log=log)
+        send(Proved(budget + 1, evidence))
+        cheaper += profiles
 
 
 def list_all(question: Question, send: Send[Listed | Complete]) -> None:

@@ -21,6 +21,7 @@ class CoreTuning:
     spare: int = 3  # slots beyond the forced ones; more slow each call, and fewer need more growth
     spare_at_a_leaf: int = 2  # where swaps are seldom wasted
     growth: int = 2  # slots for an edge that overflows
+    report_seconds: float = 0.05  # between proofs of the bound so far; each stops the solver
     heavy_ratio: int = 10  # for the epoch model; below it, light tokens soon pay for their overflow
 
 

@@ -23,6 +23,7 @@ class Result:
     seconds: float = field(default=0.0, compare=False)
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
     closed_by: str | None = field(default=None, compare=False)  # what proved it optimal
+    unchecked_lower_bound: Number | None = None  # with `prove_bound`, a higher one without proof
     budget: Number | None = None  # the one that was asked about
     objective: str = "cost"  # with "depth", `cost` and `lower_bound` count layers
     proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
@@ -74,6 +75,8 @@ class Result:
             data["objective"] = self.objective
         if self.budget is not None:
             data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
+        if self.unchecked_lower_bound is not None:
+            data["unchecked_lower_bound"] = for_json(self.unchecked_lower_bound)
         notes = {"stopped": self.stopped, "closed_by": self.closed_by}
         return data | {key: note for key, note in notes.items() if note}
 

@@ -12,7 +12,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSIONS = (1, 2, 3, 4)
+VERSIONS = (1, 2, 3, 4, 5)
 _FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom")  # without cuts
 
 
@@ -29,6 +29,8 @@ def instance_digest(instance: Instance) -> str:
 
 def _oldest_version(entry: Mapping[str, Any]) -> int:
     """That serves, so that older releases can check the proof too."""
+    if "bound" in entry:
+        return 5
     if entry["kind"] in ("walks", "steiner", "within"):
         return 4
     if any("backwards" in skeleton for skeleton in entry.get("skeletons", [])):
@@ -63,7 +65,12 @@ def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:
     if not isinstance(components, list) or proof.get("checksum") != _digest(components):
         raise CheckFailed("the proof has been altered: its checksum does not match")
     for entry in components:
-        for key in ("vertex", "cost"):
+        for key in ("vertex", "bound" if isinstance(entry, dict) and "bound" in entry else "cost"):
             if not isinstance(entry, dict) or type(entry.get(key)) is not int:
                 raise CheckFailed(f"a component of the proof has no whole number as its '{key}'")
     return {entry["vertex"]: entry for entry in components}
+
+
+def claimed(entry: Mapping[str, Any]) -> int:
+    """No schedule costs less. With `cost`, the entry is for a schedule that costs just that."""
+    return int(entry.get("bound", entry.get("cost", 0)))

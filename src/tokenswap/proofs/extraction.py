@@ -10,7 +10,7 @@ from tokenswap.models.clauses import Clauses
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.proofs import cores, depth, epochs, few
-from tokenswap.proofs.document import evidence_in
+from tokenswap.proofs.document import claimed, evidence_in
 from tokenswap.proofs.fields import unpacked_log
 from tokenswap.proofs.verifying import cost_step
 
@@ -26,7 +26,7 @@ def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]
 
 
 def _refutations(puzzle: Puzzle, entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    budget, found = entry.get("cost", 0) - cost_step(puzzle), list[tuple[Clauses, str]]()
+    budget, found = claimed(entry) - cost_step(puzzle), list[tuple[Clauses, str]]()
     if entry.get("kind") == "within":
         puzzle, entry = few.part_within(puzzle, entry, budget)
     if (kind := entry.get("kind")) in ("cores", "epochs"):
@@ -35,7 +35,7 @@ def _refutations(puzzle: Puzzle, entry: dict[str, Any]) -> Iterator[tuple[str, s
     elif kind == "walks":
         found = list(few.refutations(puzzle, entry, budget))
     elif kind == "depth-log":
-        found = [(depth.rebuilt(puzzle, entry["cost"] - 1), unpacked_log(entry))]
+        found = [(depth.rebuilt(puzzle, claimed(entry) - 1), unpacked_log(entry))]
     elif kind == "drat":
         yield str(entry.get("cnf")), str(entry.get("drat"))
     yield from ((dimacs(clauses.count, clauses.take()), log) for clauses, log in found)

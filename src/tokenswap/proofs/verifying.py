@@ -17,7 +17,7 @@ from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, depth_of, replay_by_vertex, require_layers
 from tokenswap.problem.result import Result
 from tokenswap.proofs.crew import ALONE, Crew
-from tokenswap.proofs.document import evidence_in
+from tokenswap.proofs.document import claimed, evidence_in
 
 HAPPY_LEAVES_FIXED = "happy leaves fixed"
 _COST_DIGITS = 60
@@ -31,6 +31,7 @@ class Verdict:
     cost: Number | None  # of the schedule if it reaches the target; its depth, if that was the aim
     proven_optimal: bool = False
     reason: str | None = None
+    proven_lower_bound: Number | None = None  # what the proof shows, if one was given and holds
 
     def __bool__(self) -> bool:
         return self.valid
@@ -38,6 +39,8 @@ class Verdict:
     def to_dict(self) -> dict[str, Any]:
         cost = None if self.cost is None else for_json(self.cost)
         facts = {"valid": self.valid, "cost": cost, "proven_optimal": self.proven_optimal}
+        if self.proven_lower_bound is not None:
+            facts["proven_lower_bound"] = for_json(self.proven_lower_bound)
         return facts | ({"reason": self.reason} if self.reason else {})
 
 
@@ -54,7 +57,8 @@ def verify(
     If its `objective` is "depth", the cost is the number of its `layers`, which are checked too.
 
     Without a proof the lower bound is not checked, beyond agreeing with the cost and status.
-    A proof is checked on `workers` cores, by default all, and `on_progress` hears how far it is.
+    With one, a result that claims more than `proven_lower_bound` is not valid. A proof is checked
+    on `workers` cores, by default all, and `on_progress` hears how far it is.
     """
     crew = Crew(checked_workers(workers) or available_cores(), on_progress or ALONE.report)
     claims = result.to_dict() if isinstance(result, Result) else result
@@ -66,20 +70,27 @@ def verify(
         raise InputError("result: expected an object with a list of 'swaps'")
     if claims.get("restriction") == HAPPY_LEAVES_FIXED:
         instance = instance.with_happy_leaves_fixed()
-    is_depth, cost = checked_objective(claims.get("objective", "cost")) == "depth", None
+    is_depth = checked_objective(claims.get("objective", "cost")) == "depth"
+    cost = bound = None
     try:
         costs = replay_by_vertex(instance, claims["swaps"])
         cost = as_number(total := _checked_depth(instance, claims) if is_depth else sum(costs))
         _check_claims(claims, total)
-        if proof is not None and is_depth:
-            _check_depth_proof(instance, int(total), proof, crew)
-        elif proof is not None:
-            _check_proof(instance, costs, proof, crew)
+        if proof is None:
+            return Verdict(valid=True, cost=cost)
+        if is_depth:
+            proven: int | Fraction = _proven_depth(instance, int(total), proof, crew)
+        else:
+            proven = _proven_cost(instance, costs, proof, crew)
+        if claims.get("restriction") != HAPPY_LEAVES_FIXED:
+            bound = as_number(proven)
+        _require_proven(claims, proven, total)
     except CheckFailed as failure:
-        return Verdict(valid=False, cost=cost, reason=str(failure))
-    if proof is not None and claims.get("restriction") == HAPPY_LEAVES_FIXED:
-        return Verdict(valid=True, cost=cost, reason=f"optimal only with {HAPPY_LEAVES_FIXED}")
-    return Verdict(valid=True, cost=cost, proven_optimal=proof is not None)
+        return Verdict(valid=False, cost=cost, reason=str(failure), proven_lower_bound=bound)
+    if bound is None:
+        what = "optimal" if proven == total else f"the bound {as_number(proven)} holds"
+        return Verdict(valid=True, cost=cost, reason=f"{what} only with {HAPPY_LEAVES_FIXED}")
+    return Verdict(valid=True, cost=cost, proven_optimal=proven == total, proven_lower_bound=bound)
 
 
 def _checked_depth(instance: Instance, claims: Mapping[str, Any]) -> int:
@@ -94,47 +105,81 @@ def _checked_depth(instance: Instance, claims: Mapping[str, Any]) -> int:
     return depth
 
 
-def _check_depth_proof(instance: Instance, depth: int, proof: object, crew: Crew) -> None:
-    """Components swap at once, so it is enough that one of them needs this depth."""
+def _proven_depth(instance: Instance, depth: int, proof: object, crew: Crew) -> int:
+    """Components swap at once, so it is enough that one of them needs so many layers."""
     from tokenswap.proofs.depth import check_depth
 
     evidence = evidence_in(proof, instance)
+    wanted = max(map(claimed, evidence.values())) if _is_of_a_bound(evidence) else depth
     for vertices, puzzle in parts_of(instance).puzzle.components():
-        if depth and (entry := evidence.get(vertices[0], {})).get("cost") == depth:
-            check_depth(puzzle, entry, depth - 1, crew)
-            return
-    if depth:
+        if 0 < wanted <= depth and claimed(entry := evidence.get(vertices[0], {})) == wanted:
+            check_depth(puzzle, entry, wanted - 1, crew)
+            return wanted
+    if wanted:
         raise CheckFailed("the proof is for a schedule of another depth")
+    return 0
+
+
+def _is_of_a_bound(evidence: Mapping[int, Mapping[str, Any]]) -> bool:
+    """Or else it is a proof of optimality, and fails with any dearer schedule."""
+    return any("bound" in entry for entry in evidence.values())
 
 
 def _check_claims(claims: Mapping[str, Any], cost: int | Fraction) -> None:
     if "cost" in claims and exact(claims["cost"], "result: cost", _COST_DIGITS) != cost:
         raise CheckFailed(f"the swaps cost {as_number(cost)}, not {quoted(claims['cost'])}")
-    if claims.get("lower_bound") is None:
+    budget = _figure(claims, "budget") if claims.get("within_budget") is True else None
+    if budget is not None and cost > budget:
+        raise CheckFailed(f"the swaps are not within the budget of {as_number(budget)}")
+    if (bound := _figure(claims, "lower_bound")) is None:
         return
-    bound = exact(claims["lower_bound"], "result: lower_bound", _COST_DIGITS)
     if bound > cost:
         raise CheckFailed(f"the lower bound {as_number(bound)} is above the cost")
     if claims.get("status") == "optimal" and bound != cost:
         raise CheckFailed("the status is 'optimal', but the lower bound is below the cost")
 
 
-def _check_proof(
-    instance: Instance, costs: list[int | Fraction], proof: object, crew: Crew
+def _require_proven(
+    claims: Mapping[str, Any], proven: int | Fraction, cost: int | Fraction
 ) -> None:
-    """Components share no swaps, so the schedule is optimal if it is on each."""
-    parts, evidence = parts_of(instance), evidence_in(proof, instance)
+    shown = f"the proof shows only a lower bound of {as_number(proven)}"
+    if claims.get("status") == "optimal" and proven < cost:
+        raise CheckFailed(f"the status is 'optimal', but {shown}")
+    if (bound := _figure(claims, "lower_bound")) is not None and proven < bound:
+        raise CheckFailed(f"the lower bound is given as {as_number(bound)}, but {shown}")
+    budget = _figure(claims, "budget") if claims.get("within_budget") is False else None
+    if budget is not None and proven <= budget:
+        raise CheckFailed(f"no schedule is said to be within {as_number(budget)}, but {shown}")
+
+
+def _figure(claims: Mapping[str, Any], key: str) -> int | Fraction | None:
+    return None if claims.get(key) is None else exact(claims[key], f"result: {key}", _COST_DIGITS)
+
+
+def _proven_cost(
+    instance: Instance, costs: list[int | Fraction], proof: object, crew: Crew
+) -> int | Fraction:
+    """Components share no swaps, so their bounds add up."""
+    parts, evidence, proven = parts_of(instance), evidence_in(proof, instance), 0
+    is_of_a_bound = _is_of_a_bound(evidence)
     for vertices, puzzle in parts.puzzle.components():
         cost = sum(costs[vertex] for vertex in vertices) // parts.unit
-        if cost == 0:
+        entry = evidence.get(vertices[0], {}) if puzzle.start != puzzle.target else {}
+        if cost == 0 or (is_of_a_bound and claimed(entry) <= 0):
             continue
-        if puzzle.start == puzzle.target or vertices[0] not in evidence:
+        if not entry:
             raise CheckFailed(
                 f"nothing proves the swaps near {quoted(parts.vertices[vertices[0]])}"
             )
-        if evidence[vertices[0]].get("cost") != cost:
+        bound, step = claimed(entry), cost_step(puzzle)
+        if not is_of_a_bound and bound != cost:
             raise CheckFailed("the proof is for a schedule of another cost")
-        check_component(puzzle, evidence[vertices[0]], cost - cost_step(puzzle), crew)
+        if bound > cost or (cost - bound) % step:
+            raise CheckFailed("the proof's bound is above the cost, or between two possible costs")
+        if bound >= step:  # or else nothing cheaper is a possible cost
+            check_component(puzzle, entry, bound - step, crew)
+        proven += bound
+    return proven * parts.unit
 
 
 def cost_step(puzzle: Puzzle) -> int:

@@ -106,7 +106,7 @@ def sweep_reduction(
     reports = batch.map(partial(verify, **choices), graphs)
     rows = [
         {"vertices": len(graph.names), "edges": [list(edge) for edge in graph.edges]}
-        | {key: report[key] for key in ("minimum_cover", "holds", "note")}
+        | {key: report[key] for key in ("minimum_cover", "holds", "note", "files") if key in report}
         for graph, report in zip(graphs, reports, strict=True)
     ]
     return {"holds": all(row["holds"] for row in rows), "checked": len(rows), "graphs": rows}

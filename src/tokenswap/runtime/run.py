@@ -6,7 +6,7 @@ import contextlib
 import math
 import threading
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.puzzle import Played, Puzzle, Swaps
@@ -14,7 +14,21 @@ from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.limits import Limits
 
 State = dict[str, Any]  # of JSON's kinds of value, and arrays
+# A function puts off making evidence that is long, and that a higher bound may soon replace.
+Grounds = Evidence | Callable[[], Evidence] | None
 _HOUR = 3600
+
+
+class Claim(NamedTuple):
+    """No schedule costs less than `bound`."""
+
+    bound: int = 0
+    grounds: Grounds = None
+    by: str = ""  # what gave it, in words
+
+    @property
+    def evidence(self) -> Evidence | None:
+        return self.grounds() if callable(self.grounds) else self.grounds
 
 
 def cost_step(puzzle: Puzzle) -> int:
@@ -30,7 +44,10 @@ def cost_step(puzzle: Puzzle) -> int:
 
 
 class Run:
-    """Methods `offer` schedules and `prove` bounds, from any thread, until `finished`."""
+    """Methods `offer` schedules and `prove` bounds, from any thread, until `finished`.
+
+    If it `proves_bound`, a bound counts only once it has evidence.
+    """
 
     def __init__(
         self,
@@ -38,24 +55,23 @@ class Run:
         limits: Limits | None = None,
         *,
         wants_proof: bool = False,
+        proves_bound: bool = False,
         changed: Callable[[], None] = lambda: None,
         announce: Callable[[str], None] = lambda _: None,
     ) -> None:
         self.puzzle = puzzle
         self.limits = limits or Limits()
-        self.wants_proof = wants_proof
+        self.wants_proof, self.proves_bound = wants_proof or proves_bound, proves_bound
         self.announce = announce
         self.step = cost_step(puzzle)
         self.method = ""
-        self.evidence: Evidence | None = None
-        self.proved_by = ""  # what gave the bound, in words
         self.cluster: Cluster | None = None
         self.is_checkpointed = False
         self.kept: dict[str, State | Callable[[], State]] = {}
         self.next_bound_seconds: float | None = None
         self._watchers = [changed]
         self._best: tuple[tuple[int, int], Swaps] | None = None
-        self._bound = 0
+        self._highest = self._checkable = self._counted = Claim()
         self._lock = threading.Lock()
 
     @property
@@ -74,7 +90,20 @@ class Run:
 
     @property
     def bound(self) -> int:
-        return self.round_up(self._bound)
+        return self.round_up(self._counted.bound)
+
+    @property
+    def unchecked_bound(self) -> int:
+        """With evidence or without."""
+        return self.round_up(self._highest.bound)
+
+    @property
+    def evidence(self) -> Evidence | None:
+        return self._counted.evidence
+
+    @property
+    def proved_by(self) -> str:
+        return self._counted.by
 
     @property
     def budget(self) -> int:
@@ -83,12 +112,12 @@ class Run:
 
     @property
     def is_optimal(self) -> bool:
-        return self._bound > self.budget
+        return self._counted.bound > self.budget
 
     @property
     def is_settled(self) -> bool:
         """Optimal, and with the evidence for that if a proof is wanted."""
-        return self.is_optimal and (self.evidence is not None or not self.wants_proof)
+        return self.is_optimal and (self._counted.grounds is not None or not self.wants_proof)
 
     @contextlib.contextmanager
     def watched(self, changed: Callable[[], None]) -> Iterator[None]:
@@ -125,10 +154,10 @@ class Run:
         """The least cost that a schedule could have, at or above `bound`."""
         return bound + (self.cost - bound) % self.step
 
-    def standing(self) -> tuple[Swaps, int, Evidence | None, str]:
-        """The schedule, the bound and its grounds, all of one moment."""
+    def standing(self) -> tuple[Swaps, Claim, Claim]:
+        """The schedule, the highest bound, and the highest with evidence, all of one moment."""
         with self._lock:
-            return self.swaps, self._bound, self.evidence, self.proved_by
+            return self.swaps, self._highest, self._checkable
 
     def finished(self) -> bool:
         return self.is_optimal or self.limits.expired()
@@ -140,8 +169,8 @@ class Run:
             raise AssertionError("a method offered a schedule that does not reach the target")
         cost, _ = rank = self.rank(played)
         with self._lock:
-            if cost < self._bound:
-                raise AssertionError(f"a schedule of cost {cost} beats the bound {self._bound}")
+            if cost < (bound := self._highest.bound):
+                raise AssertionError(f"a schedule of cost {cost} beats the bound {bound}")
             if self._best is not None and rank >= self._best[0]:
                 return cost
             self._best = rank, played.useful
@@ -152,16 +181,21 @@ class Run:
         """The cost, and what decides between schedules of one cost."""
         return played.cost, 0
 
-    def prove(self, bound: int, evidence: Evidence | None, by: str) -> None:
+    def prove(self, bound: int, grounds: Grounds, by: str) -> None:
         """Record that no schedule costs less than `bound`."""
         with self._lock:
             if self._best is not None and bound > self.cost:
                 raise AssertionError(f"the bound {bound} passes a schedule of cost {self.cost}")
-            if bound < self._bound or (bound == self._bound and self.evidence is not None):
-                return
             if self.has_schedule and self.is_settled:
                 return  # by whoever came first
-            self.evidence, self._bound, self.proved_by = evidence, bound, by
+            claim, highest, checkable = Claim(bound, grounds, by), self._highest, self._checkable
+            if bound > highest.bound or (bound == highest.bound and highest.grounds is None):
+                self._highest = claim
+            if grounds is not None and (bound > checkable.bound or checkable.grounds is None):
+                self._checkable = claim
+            if claim is not (self._checkable if self.proves_bound else self._highest):
+                return
+            self._counted = claim
             self.next_bound_seconds = None
         if self.has_schedule:
             self._changed()

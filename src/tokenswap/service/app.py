@@ -1,6 +1,7 @@
 """The routes."""
 
 import asyncio
+import io
 import math
 import re
 import sqlite3
@@ -9,6 +10,7 @@ from collections.abc import AsyncIterator
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from fastapi import APIRouter, Depends, FastAPI, HTTPException, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
@@ -190,7 +192,13 @@ def download_result(service: Using, id: str) -> Response:
 
 @router.get("/jobs/{id}/proof")
 def download_proof(service: Using, id: str) -> Response:
-    """For `tokenswap verify --proof`, with the instance and the result."""
+    """For `tokenswap verify --proof`. A reduction's is a ZIP archive of all its budgets' files."""
+    if service.find(id)["kind"] == "reduction-verify":
+        with ZipFile(packed := io.BytesIO(), "w", ZIP_DEFLATED) as archive:
+            for name, document in parse_json(_stored(service, id, "proof"), "proof").items():
+                archive.writestr(name, dump_json(document))
+        headers = {"Content-Disposition": 'attachment; filename="proofs.zip"'}
+        return Response(packed.getvalue(), 200, headers, "application/zip")
     return _download("proof", _stored(service, id, "proof"))
 
 

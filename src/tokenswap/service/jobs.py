@@ -100,7 +100,8 @@ def _solving(request: Request) -> Work:
             require_applicable(method, puzzle, model)
     presolve, budget = flag_in(request, "presolve", True), checked_budget(request.get("budget"))
     proof = flag_in(request, "proof", gives_proofs(method) and method != "sat")
-    if proof and not gives_proofs(method):
+    prove_bound = flag_in(request, "prove_bound", False)
+    if proof and not prove_bound and not gives_proofs(method):
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:
@@ -122,7 +123,7 @@ def _solving(request: Request) -> Work:
         run = partial(
             solve, instance, method, request["time_limit"], presolve, memory_limit=memory,
             workers=1, model=model, budget=budget, proof=proof, on_progress=progress,
-            cancel=child.cancelled, objective=objective,
+            cancel=child.cancelled, objective=objective, prove_bound=prove_bound,
         )  # fmt: skip
         is_quick = has_few_arrangements(parts_of(instance).puzzle, _QUICK)
         try:
@@ -165,14 +166,18 @@ def _certifying(request: Request) -> Work:
 def _reducing(request: Request) -> Work:
     """The graph is a name or a list of edges, and never a file on the server."""
     graph, choices = spider_in(request).graph, _choices(request)
-    by_solver = flag_in(request, "by_solver", False)
+    by_solver, proofs = (flag_in(request, key, False) for key in ("by_solver", "proofs"))
+    if proofs and not by_solver:
+        raise InputError("proofs: they are for by_solver")
 
     def work(*_: object) -> tuple[Any, Any]:
         from tokenswap.reduction.by_solver import verify_by_solver
         from tokenswap.reduction.verification import verify_reduction
 
         if by_solver:  # two budgets, and time to spare for the rest
-            return verify_by_solver(graph, 0.45 * float(request["time_limit"]), 1, **choices), None
+            seconds = 0.45 * float(request["time_limit"])
+            report = verify_by_solver(graph, seconds, 1, proofs=proofs, **choices)
+            return report, report.pop("files", None)
         return verify_reduction(graph, **choices), None
 
     return work
@@ -244,11 +249,12 @@ class Kind:
 
 KINDS = {
     "solve": Kind(
-        _solving, ("instance", "method", "objective", "model", "budget", "presolve", "proof")
+        _solving,
+        ("instance", "method", "objective", "model", "budget", "presolve", "proof", "prove_bound"),
     ),
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
-    "reduction-verify": Kind(_reducing, ("graph", "by_solver", *_CONSTANTS)),
+    "reduction-verify": Kind(_reducing, ("graph", "by_solver", "proofs", *_CONSTANTS)),
     "bench": Kind(_benchmarking, ("suite", "only", "methods", "seconds_each", "objective")),
 }
 

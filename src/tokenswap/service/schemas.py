@@ -53,7 +53,7 @@ _FIELDS: dict[str, Any] = {
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
-    **dict.fromkeys(("presolve", "valve", "least", "by_solver"), _FLAG),
+    **dict.fromkeys(("presolve", "valve", "least", "by_solver", "proofs", "prove_bound"), _FLAG),
     **dict.fromkeys(
         ("max_vertices", "samples", "path_length", "gray_weight", "valve_weight"), _COUNT
     ),

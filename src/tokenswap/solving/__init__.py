@@ -44,6 +44,7 @@ def solve(
     memory_limit: int | str | None = None,
     workers: int | None = None,
     proof: bool = False,
+    prove_bound: bool = False,
     cost_only: bool = False,
     initial: Iterable[Any] | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -61,6 +62,9 @@ def solve(
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
     formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered" or "epochs". With a
     `budget`, it stops as soon as the cost is within it or the bound is past it.
+
+    With `prove_bound`, every result carries a proof of its `lower_bound`. A higher bound that has
+    no evidence for `verify` is then given as `unchecked_lower_bound`.
 
     With the `objective` "depth", the cost is the number of layers of swaps on disjoint edges.
 
@@ -82,20 +86,21 @@ def solve(
     limits = Limits(
         checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
     )
-    if proof and not gives_proofs(method):
+    if proof and not prove_bound and not gives_proofs(method):
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
-    if proof and cost_only:
+    if (proof or prove_bound) and cost_only:
         raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
     request = Request(method, checked_objective(objective), presolve, model, workers=limits.workers)
     kind = DepthSolve if objective == "depth" else Solve
     job = kind(instance, request, checked_budget(budget), limits, on_progress)
+    job.wants_proof, job.proves_bound = proof, prove_bound
     if explain:
         job.explain = explain if callable(explain) else partial(print, file=sys.stderr)
     file = None
     if checkpoint is not None:
         file = CheckpointFile(checkpoint, {"instance": instance_digest(instance), **job.subject})
     with paused_gc():
-        job.begin(wants_proof=proof, cost_only=cost_only)
+        job.begin(cost_only=cost_only)
         if initial is not None:
             job.adopt(list(initial))
     try:
@@ -109,6 +114,6 @@ def solve(
         limits.stop(str(error))
     with paused_gc():
         try:
-            return job.result(wants_proof=proof, cost_only=cost_only)
+            return job.result(cost_only=cost_only)
         except KeyboardInterrupt:  # there is nothing left to cut short; a second one aborts
-            return job.result(wants_proof=proof, cost_only=cost_only)
+            return job.result(cost_only=cost_only)

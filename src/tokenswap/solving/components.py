@@ -6,7 +6,7 @@ import contextlib
 import threading
 import time
 import warnings
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, TypeVar
@@ -58,6 +58,7 @@ class Solve:
         self.instance, self.parts = instance, parts_of(instance)
         self.method, self.limits, self.on_progress = request.method, limits, on_progress
         self.request, self.budget = request, budget
+        self.wants_proof = self.proves_bound = False
         self.explain: Callable[[str], None] | None = None
         self.runs: list[tuple[Sequence[int], Run]] = []
         self.priced = 0  # the optima of components that needed no schedule
@@ -70,7 +71,7 @@ class Solve:
         self._reported = 0.0
         self._callers_error: Exception | None = None
 
-    def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
+    def begin(self, *, cost_only: bool) -> None:
         components = self.parts.puzzle.components()
         for _, puzzle in components if self.method != "auto" else ():
             if puzzle.start != puzzle.target or METHODS[self.method].cost:
@@ -86,17 +87,16 @@ class Solve:
                 self._explain(puzzle)
                 continue
             _require_writable(puzzle, formula)
-            self._begin_run(Run, vertices, puzzle, wants_proof=wants_proof)
+            self._begin_run(Run, vertices, puzzle)
         self._has_begun = True
         self._report()
 
-    def _begin_run(
-        self, kind: type[AnyRun], vertices: Sequence[int], puzzle: Puzzle, *, wants_proof: bool
-    ) -> AnyRun:
+    def _begin_run(self, kind: type[AnyRun], vertices: Sequence[int], puzzle: Puzzle) -> AnyRun:
         changed = partial(self._changed, len(self.runs))
         run = kind(
-            puzzle, self.limits, wants_proof=wants_proof, changed=changed, announce=self._report
-        )
+            puzzle, self.limits, wants_proof=self.wants_proof, proves_bound=self.proves_bound,
+            changed=changed, announce=self._report,
+        )  # fmt: skip
         run.method = self.method
         self.runs.append((vertices, run))
         try:
@@ -250,8 +250,8 @@ class Solve:
                     self._callers_error = error
                     raise
 
-    def _totals(self) -> tuple[int, int]:
-        return sum(run.cost for _, run in self.runs), sum(run.bound for _, run in self.runs)
+    def _total(self, figures: Iterable[int]) -> int:
+        return sum(figures)
 
     def _named(self) -> Named:
         names = self.parts.vertices
@@ -271,18 +271,22 @@ class Solve:
         """The runs whose evidence makes up a proof, if it is all there."""
         return self.runs if all(run.evidence for _, run in self.runs) else None
 
-    def result(self, *, wants_proof: bool, cost_only: bool) -> Result:
+    def result(self, *, cost_only: bool) -> Result:
         runs = [run for _, run in self.runs]
-        cost, bound = map(self._number, self._totals())
+        cost = self._number(self._total(run.cost for run in runs))
+        bound = self._number(self._total(run.bound for run in runs))
         swaps, proof = self._replayed(cost), None
+        is_wanted = self.proves_bound or (self.wants_proof and bound == cost)
         # A limit can fall between the last refutation and its proof.
-        if wants_proof and bound == cost and (witnesses := self._witnesses()) is not None:
+        if is_wanted and (witnesses := self._witnesses()) is not None:
             evidence = {
-                vertices[0]: {"cost": run.cost, **run.evidence.entry()}
+                vertices[0]: {"cost" if bound == cost else "bound": run.bound}
+                | run.evidence.entry()
                 for vertices, run in witnesses
                 if run.evidence
             }
             proof = make_proof(self.instance, evidence)
+        unchecked = self._number(self._total(run.unchecked_bound for run in runs))
         used = dict.fromkeys([*self.routes, *(run.method for run in runs)])
         closers = [*(f"{route} formula" for route in self.routes), *(run.proved_by for run in runs)]
         return Result(
@@ -291,7 +295,8 @@ class Solve:
             swaps=None if cost_only else swaps,
             method="+".join(used) or self.method,
             seconds=time.monotonic() - self.limits.started,
-            stopped=None if bound == cost and (proof or not wants_proof) else self.limits.stopped,
+            unchecked_lower_bound=unchecked if unchecked > bound else None,
+            stopped=None if bound == cost and (proof or not is_wanted) else self.limits.stopped,
             closed_by=("+".join(dict.fromkeys(closers)) or "distance bound")
             if bound == cost
             else None,
@@ -307,13 +312,13 @@ class DepthSolve(Solve):
 
     subject: ClassVar[dict[str, str]] = {"objective": "depth"}
 
-    def begin(self, *, wants_proof: bool, cost_only: bool) -> None:
+    def begin(self, *, cost_only: bool) -> None:
         depth.require_depth_method(self.method, self.request.model)
         self._is_thrifty = not cost_only
         for vertices, puzzle in self.parts.puzzle.components():
             if puzzle.start != puzzle.target:
                 _require_writable(puzzle, None)
-                run = self._begin_run(DepthRun, vertices, puzzle, wants_proof=wants_proof)
+                run = self._begin_run(DepthRun, vertices, puzzle)
                 run.floor = lambda: self._bound
         self._has_begun = True
         self._report()
@@ -335,9 +340,8 @@ class DepthSolve(Solve):
         if before[0] == self._cost or now[0] > self._cost:
             self._cost = max(cost for cost, _ in self._figures.values())
 
-    def _totals(self) -> tuple[int, int]:
-        runs = [run for _, run in self.runs]
-        return max((r.cost for r in runs), default=0), max((r.bound for r in runs), default=0)
+    def _total(self, figures: Iterable[int]) -> int:
+        return max(figures, default=0)
 
     def _replayed(self, cost: Number) -> Named:
         swaps = tuple(swap for layer in layers_of(self._named()) for swap in layer)

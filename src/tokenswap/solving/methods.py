@@ -161,6 +161,8 @@ def _search(run: Run, choices: Choices) -> None:
 
 def _begin_exhaustive(run: Run) -> None:
     run.offer(happy_swaps(run.puzzle))
+    if run.proves_bound:  # its own bounds have no evidence
+        run.prove(distance_bound(run.puzzle), DistanceEvidence(), "distance bound")
 
 
 def _exhaustive(run: Run, choices: Choices) -> None:

@@ -88,7 +88,8 @@ def _groups(run: Run, ways: Ways) -> list[Group]:
 def _prove(run: Run, cases: list[Ways], groups: list[list[Group]]) -> None:
     swaps = min(sum(group.bound for group in own) for own in groups)
     listed = [{"groups": [group.entry() for group in own]} for own in groups]
-    run.prove(cost_bound(run.puzzle, cases, swaps), WalksEvidence(cases=listed), "walk model")
+    evidence = WalksEvidence(cases=listed) if run.wants_proof else None  # or it has no logs
+    run.prove(cost_bound(run.puzzle, cases, swaps), evidence, "walk model")
 
 
 def _settle(run: Run, cases: list[Ways]) -> None:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from functools import cache, partial
 
 from tokenswap.bounds.few_tokens import Ways, movers_of, needed_vertices
 from tokenswap.runtime.evidence import WithinEvidence
-from tokenswap.runtime.run import Run, cost_step
+from tokenswap.runtime.run import Claim, Run, cost_step
 
 
 def connected(ways: Ways, vertices: Iterable[int]) -> list[int]:
@@ -30,21 +31,21 @@ def run_within(run: Run, vertices: list[int], *, is_exact: bool = False) -> Run:
     """Its schedules are the run's too, and so are its bounds if the part `is_exact`."""
 
     def pass_on() -> None:
-        swaps, bound, evidence, proved_by = part.standing()
+        swaps, *claims = part.standing()
         if part.cost < run.cost:
             run.offer([(vertices[u], vertices[v]) for u, v in swaps])
-        if is_exact:
-            is_wanted = evidence is not None and run.wants_proof and part.is_optimal
-            grounds = (
-                WithinEvidence(vertices=vertices, inner=evidence.entry())
-                if evidence and is_wanted
-                else None
-            )
-            run.prove(min(bound, run.cost), grounds, proved_by)
+        for claim in claims[::-1] if is_exact else ():
+            is_wanted = run.proves_bound or (run.wants_proof and claim.bound > part.budget)
+            grounds = cache(partial(within, claim)) if claim.grounds and is_wanted else None
+            run.prove(min(claim.bound, run.cost), grounds, claim.by)
+
+    def within(claim: Claim) -> WithinEvidence:
+        assert claim.evidence is not None
+        return WithinEvidence(vertices=vertices, inner=claim.evidence.entry())
 
     part = Run(
-        run.puzzle.within(vertices), run.limits, wants_proof=run.wants_proof, changed=pass_on,
-        announce=run.announce,
+        run.puzzle.within(vertices), run.limits, wants_proof=run.wants_proof,
+        proves_bound=run.proves_bound, changed=pass_on, announce=run.announce,
     )  # fmt: skip
     return part
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 import time
+from functools import cache
 
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.bounds.phases import Phases
@@ -68,7 +69,7 @@ class _Route:
         question = self._question(wants_proof=run.wants_proof)
         for message in self.child.call(list_all, question, run.limits):
             if isinstance(message, Complete):
-                cases = [Case(run, self._phases(skeleton), run.bound) for skeleton in skeletons]
+                cases = [Case(run, self._phases(skeleton), 0) for skeleton in skeletons]
                 self._settle(cases, question.budget, message.log)
             elif len(skeletons) == MOST_SKELETONS:
                 return f"over {MOST_SKELETONS} skeletons are within the budget"
@@ -79,16 +80,18 @@ class _Route:
         return None
 
     def _question(self, *, wants_proof: bool = False) -> Question:
-        return Question(self.run.puzzle, self.threshold, self.run.budget, self.backend, wants_proof)
+        run, is_logged = self.run, wants_proof and self.backend == "sat"
+        return Question(run.puzzle, self.threshold, run.budget, self.backend, is_logged)
 
     def _phases(self, skeleton: Skeleton) -> Phases:
         return Phases(self.run.puzzle, self.threshold, skeleton)
 
     def _first_schedules(self) -> None:
         run, beamed = self.run, list[Phases]()
-        for message in self.child.call(_fill_cheapest, self._question(), run.limits):
+        question = self._question(wants_proof=run.proves_bound)
+        for message in self.child.call(_fill_cheapest, question, run.limits):
             if isinstance(message, Proved):
-                run.prove(message.bound, None, "epoch model")
+                run.prove(message.bound, message.evidence, "epoch model")
             elif isinstance(message, Listed):
                 beamed.append(self._phases(message.skeleton))
             else:
@@ -120,6 +123,10 @@ class _Route:
         def least() -> int:
             return min([run.cost, *(case.bound for case in cases)])
 
+        def evidence() -> EpochsEvidence:
+            listed = [case.entry() for case in cases]
+            return EpochsEvidence(heavy=[self.threshold, budget], skeletons=listed, log=log or "")
+
         def work() -> None:
             while least() <= run.budget and not run.finished():
                 with turn:
@@ -131,12 +138,10 @@ class _Route:
                 with turn:
                     idle.append(case)
                 if (bound := least()) <= run.budget:
-                    run.prove(bound, None, "phase tables")
+                    is_wanted = run.proves_bound and log is not None
+                    run.prove(bound, cache(evidence) if is_wanted else None, "phase tables")
 
         run.limits.in_parallel(*[work] * run.limits.workers)
         if least() > run.budget:
-            evidence = None
-            if log is not None:
-                listed = [case.entry() for case in cases]
-                evidence = EpochsEvidence(heavy=[self.threshold, budget], skeletons=listed, log=log)
-            run.prove(run.cost, evidence, "phase tables" if cases else "epoch model")
+            by = "phase tables" if cases else "epoch model"
+            run.prove(run.cost, None if log is None else evidence(), by)

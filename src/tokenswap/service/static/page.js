@@ -117,6 +117,7 @@ const follow = reporting(async () => {
   if (kind === "solve" || !result) {
     const words = job.state === "done" ? [result.status] : [job.state, result?.status].filter(Boolean);
     showFigures(words.join(", "), result, result?.objective);
+    if (result?.unchecked_lower_bound) byId("status").append(`; the bound ${result.unchecked_lower_bound} has no proof`);
   } else {
     const [headline, ...elements] = await REPORTS[kind](result, signal);
     showFigures(headline);
@@ -134,8 +135,11 @@ const value = (id) => (byId(id).type === "number" ? byId(id).valueAsNumber : byI
 const REQUESTS = {
   // The text goes in untouched, so that its decimals stay exact.
   solve: async () => `{"instance": ${await editor.current()}, ${JSON.stringify(
-    { method: value("method"), objective: value("objective"), time_limit: value("seconds") }).slice(1)}`,
-  "reduction-verify": () => ({ kind: "reduction-verify", graph: coverGraph(), valve: true, by_solver: byId("by-solver").checked }),
+    { method: value("method"), objective: value("objective"), time_limit: value("seconds"), prove_bound: byId("prove-bound").checked }).slice(1)}`,
+  "reduction-verify": () => ({
+    kind: "reduction-verify", graph: coverGraph(), valve: true, by_solver: byId("by-solver").checked,
+    proofs: byId("by-solver").checked && byId("reduction-proofs").checked,
+  }),
   certify: () => ({ kind: "certify", shape: value("shape"), max_vertices: value("most-vertices") }),
   bench: () => ({
     kind: "bench", suite: value("suite"), only: value("only"), seconds_each: value("seconds-each"),
@@ -160,12 +164,14 @@ for (const kind of KINDS) {
 
 for (const part of ["result", "proof"]) {
   byId(`get-${part}`).onclick = reporting(async () => {
-    const href = URL.createObjectURL(await (await call(jobPath(`/${part}`))).blob());
-    Object.assign(document.createElement("a"), { href, download: `${part}.json` }).click();
+    const file = await (await call(jobPath(`/${part}`))).blob(), href = URL.createObjectURL(file);
+    const download = file.type === "application/zip" ? "proofs.zip" : `${part}.json`;
+    Object.assign(document.createElement("a"), { href, download }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
 }
 
+byId("by-solver").onchange = () => { byId("reduction-proofs").disabled = !byId("by-solver").checked; };
 editor.listeners.onEdit = leaveJob;
 jobs.listeners.onRemoved = () => { leaveJob(); follow(); };
 byId("cancel").onclick = reporting(() => call(jobPath(), { method: "DELETE" }));

@@ -73,7 +73,9 @@ function bench({ summary, runs, contradictions }) {
   ];
 }
 
-const verify = ({ valid, cost, proven_optimal: isProved, reason }) =>
-  [valid ? `valid: cost ${cost}, ${isProved ? "proved optimal" : reason ?? "optimality not checked"}` : `invalid: ${reason}`];
+function verify({ valid, cost, proven_optimal: isProved, proven_lower_bound: bound, reason }) {
+  const claim = isProved ? "proved optimal" : bound === undefined ? reason ?? "optimality not checked" : `lower bound ${bound} proved`;
+  return [valid ? `valid: cost ${cost}, ${claim}` : `invalid: ${reason}`];
+}
 
 export const REPORTS = { "reduction-verify": reduction, certify, bench, verify };

@@ -1,0 +1,37 @@
+"""A solver's log, packed and sent as it grows, so that stopping the solver loses none of it."""
+
+from __future__ import annotations
+
+import base64
+import zlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tokenswap.runtime.evidence import LOG_GROWTH
+
+
+@dataclass(frozen=True)
+class LogPiece:
+    body: bytes  # of one zlib stream
+    ending: bytes  # of that stream, if no piece follows
+    size: int  # of all the text so far
+
+
+class LogPacker:
+    def __init__(self) -> None:
+        self._packing, self._size = zlib.compressobj(1), len(b"0\n")
+
+    def piece(self, lines: Sequence[str]) -> LogPiece:
+        """As in `packed_log`, only the last line is the empty clause."""
+        text = "".join(f"{line}\n" for line in lines if line != "0").encode()
+        body, self._size = self._packing.compress(text), self._size + len(text)
+        last = self._packing.copy()
+        return LogPiece(body, last.compress(b"0\n") + last.flush(), self._size)
+
+
+def joined_log(bodies: Sequence[bytes], last: LogPiece) -> str:
+    """`bodies` end with that of `last`."""
+    packed = b"".join([*bodies, last.ending])
+    if last.size > LOG_GROWTH.most(packed):
+        packed = zlib.compress(zlib.decompress(packed), level=0)
+    return base64.b64encode(packed).decode()
