@@ -14,8 +14,9 @@ import pytest
 from hypothesis import assume
 from hypothesis import strategies as st
 
-from tokenswap import Instance
+from tokenswap import Instance, generate
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.formats.graphs.named import named_graph
 from tokenswap.models.budgets import solve_by_budgets
 from tokenswap.models.cores import solve_by_cores
 from tokenswap.models.engines import _grounds
@@ -28,6 +29,7 @@ from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.verifying import check_component
+from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Claim, Run
 from tokenswap.search.now_or_never.attempt import Attempt
@@ -177,6 +179,17 @@ def instance_of(puzzle):
     weights = None if set(puzzle.weights) == {1} else dict(enumerate(puzzle.weights))
     ends = {"start": puzzle.start, "target": puzzle.target}
     return Instance.from_dict({"edges": puzzle.edges, **ends, "weights": weights})
+
+
+def valve_spider(name):
+    graph = CoverGraph.of(named_graph(name))
+    return Spider(graph, chosen_constants(graph, valve=True)).instance()
+
+
+def two_heavy_tokens(seed):
+    """On 9 vertices. With seed 8, nine skeletons have to be refuted."""
+    weights = {str(colour): 60 if colour < 2 else 1 for colour in range(9)}
+    return Instance.from_dict(generate("tree", 9, seed=seed).to_dict() | {"weights": weights})
 
 
 def puzzle_of(instance):

@@ -14,7 +14,12 @@ def test_solve_then_verify(tmp_path):
     result = json.loads(solved.stdout)
     assert (result["status"], result["cost"], len(result["swaps"])) == ("optimal", 34, 34)
     checked = command("verify", HAPPY_LEAF, "-", "--json", "--proof", proof, stdin=solved.stdout)
-    assert json.loads(checked.stdout) == {"valid": True, "cost": 34, "proven_optimal": True}
+    assert json.loads(checked.stdout) == {
+        "valid": True,
+        "cost": 34,
+        "proven_optimal": True,
+        "proven_lower_bound": 34,
+    }
     broken = command("verify", HAPPY_LEAF, "-", stdin=json.dumps({"swaps": result["swaps"][1:]}))
     assert broken.returncode == 1
 

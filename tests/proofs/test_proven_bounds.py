@@ -8,7 +8,7 @@ from functools import cache
 import networkx as nx
 import pytest
 from hypothesis import given, settings
-from support import command, heavy_trees, optimum, partial_proofs, puzzles
+from support import command, heavy_trees, optimum, partial_proofs, puzzles, valve_spider
 
 import tokenswap
 from tokenswap.problem.replay import CheckFailed
@@ -52,11 +52,6 @@ def few():
     )
 
 
-def spider():
-    built = command("reduction", "build", "edge", "--valve", "-o", "-")
-    return tokenswap.Instance.from_dict(json.loads(built.stdout))
-
-
 def tree(size, **options):
     return lambda: tokenswap.generate("tree", size, seed=3, **options)
 
@@ -68,7 +63,7 @@ ROUTES = {
     "table": (tree(18, weights=9), {"method": "search"}, "table"),
     "cores": (tree(15, weights=9), ALONE, "cores"),
     "layered": (tree(12), ALONE | {"model": "layered"}, "drat"),
-    "levels": (spider, ALONE | {"model": "epochs"}, "epochs"),
+    "levels": (lambda: valve_spider("edge"), ALONE | {"model": "epochs"}, "epochs"),
     "walks": (few, {}, "walks"),
     "within": (lambda: cycled(nx.path_graph(40), [3, 8, 12, 5]), ALONE, "within"),
     "depth": (tree(80), {"objective": "depth"}, "depth-bound"),
@@ -211,7 +206,7 @@ def test_a_bound_with_happy_leaves_fixed_is_no_bound_without():
 def test_a_bound_without_evidence_is_set_apart(method, objective):
     instance = tokenswap.generate("spider", 9, seed=1)
     if objective == "depth":
-        instance = tokenswap.read("ring:5", start="2,4,3,1,0")
+        instance = tokenswap.read("grid:3x3", start="2,1,8,0,3,4,7,6,5")
     result = tokenswap.solve(
         instance, method, presolve=False, objective=objective, prove_bound=True
     )
