@@ -14,7 +14,6 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -22,8 +21,6 @@ import numpy as np
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.bounds.pair_lp import PairLP, Stage
-from tokenswap.bounds.phase_lp import PhaseLP
-from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
 from tokenswap.heuristics.layering import Layering
@@ -70,7 +67,6 @@ def cases() -> dict[str, Callable[[], object]]:
     budget, small = begun(plain).budget, tree(11)
     simple = distance_table(tree(15))
     shares = shares_of(simple, simple.scale).entry()
-    phases = Phases(replace(tree(12), weights=(99,) + (1,) * 11), 1, [])
     layering = Layering(begun(tree(100)))
     layering.run.prove(20, None, "")
 
@@ -82,7 +78,6 @@ def cases() -> dict[str, Callable[[], object]]:
         "pair LP, 8 tokens": lambda: PairLP(tree(8)).run(5000, never),
         "pair LP, 26 tokens": lambda: PairLP(plain).run(300, never),
         "pair LP with cuts": lambda: lp.follow([Stage(1, 200, revises_cuts=False)], never),
-        "phase LP": lambda: PhaseLP(phases).run(2000, never),
         "tightening": lambda: [tightened(weighted, table) for _ in range(10)],
         "now or never": lambda: branching.explore(budget - 20, WHOLE_TREE, 1_000_000),
         "survey": lambda: branching.survey(budget - 20, 700, np.random.default_rng(0), never),

@@ -116,14 +116,23 @@ class Half(NamedTuple):
 
 
 class Link(NamedTuple):
-    """Between two phases' tables. All are flat."""
+    """Between two phases' tables, which are flat. A *fact* is a colour on a place that both have.
+
+    Each row of `pairs` is two facts, and their entry in each table. Each row of `singles` is a
+    fact, 0 or 1 for the table, and its entry and mirror image with a place that only that one has.
+    """
 
     earlier: Floats
     later: Floats
-    flows: Floats
-    anchor: Floats
     earlier_gradient: Floats
     later_gradient: Floats
+    flows: Floats
+    anchor: Floats
+    pairs: Array
+    singles: Array
+    sums: Floats  # for each fact: its entries in `singles`, and then its flows
+    share: float  # of those, for each pair
+    alike: int  # the first pairs, of one colour, which are listed both ways round
 
 
 @kernel
@@ -346,15 +355,25 @@ def step_tolls(flat: FlatTolls, keep: float, reflect: float) -> None:
 
 @kernel
 def step_link(link: Link, rate: float, keep: float, reflect: float) -> None:
-    """Step the flows on "no entry falls from one phase's table to the next"."""
-    earlier, later, flows, anchor, earlier_gradient, later_gradient = link
-    rates = splat(rate)
-    of_new, of_old, of_anchor = splat(keep * (1 + reflect)), splat(keep * reflect), splat(1 - keep)
-    for at in range(0, len(flows), LANES):
-        old = load(flows, at)
-        new = positive_part(add(old, mul(rates, sub(load(earlier, at), load(later, at)))))
-        pull = sub(mul(of_anchor, load(anchor, at)), mul(of_old, old))
-        store(flows, at, add(mul(of_new, new), pull))
-        flow = sub(add(new, new), old)
-        store(earlier_gradient, at, sub(load(earlier_gradient, at), flow))
-        store(later_gradient, at, add(load(later_gradient, at), flow))
+    """Step the flows on "no pair's part of the potential falls from one phase to the next"."""
+    earlier, later, earlier_gradient, later_gradient, flows, anchor, pairs, singles = link[:8]
+    falls, totals, share = link.sums[0], link.sums[1], f32(link.share)
+    for fact in range(len(falls)):
+        falls[fact] = totals[fact] = 0
+    for row in range(len(singles)):
+        fact, side, at = singles[row, 0], singles[row, 1], singles[row, 2]
+        falls[fact] += share * (-later[at] if side else earlier[at])
+    of_new, of_old, of_anchor = f32(keep * (1 + reflect)), f32(keep * reflect), f32(1 - keep)
+    for row in range(len(pairs)):
+        a, b, before, after = pairs[row, 0], pairs[row, 1], pairs[row, 2], pairs[row, 3]
+        old, fall = flows[row], earlier[before] - later[after] + falls[a] + falls[b]
+        new = max(f32(0), old + f32(rate) * fall)
+        flows[row], flow = of_new * new + of_anchor * anchor[row] - of_old * old, new + new - old
+        earlier_gradient[before] -= flow
+        later_gradient[after] += flow
+        totals[a] += flow * f32(row >= link.alike)
+        totals[b] += flow
+    for row in range(len(singles)):
+        fact, side, at, mirror = singles[row, 0], singles[row, 1], singles[row, 2], singles[row, 3]
+        gradient = later_gradient if side else earlier_gradient
+        gradient[at] = gradient[mirror] = gradient[at] + share * (2 * side - 1.0) * totals[fact]

@@ -45,8 +45,8 @@ Blend = tuple[float, float]  # `keep` and `reflect` of the Halpern step
 class PairLP:
     """Call `improve` until `table` is good enough."""
 
-    def __init__(self, puzzle: Puzzle, links: float = 0.0) -> None:
-        """`links` is the usual size of further flows on each entry of the table."""
+    def __init__(self, puzzle: Puzzle, links: Array | float = 0.0) -> None:
+        """`links` is the usual size of further flows on the table, by pair of vertices."""
         self.puzzle, self._links = puzzle, links
         self.iterations = 0
         self._epoch: float = LP.first_epoch
@@ -202,17 +202,29 @@ class PairLP:
         self.order.aim(sources)
 
     def aim_at_sum(self, terms: Sequence[tuple[float, Array]]) -> None:
-        """Maximise the potentials of these arrangements, each times its term's factor."""
+        """Maximise the potentials of these arrangements, each times its term's factor.
+
+        A vertex with the colour -1 is left out.
+        """
         colours, width = self.puzzle.colours, self.phi.shape[1]
         a, b = np.triu_indices(self.puzzle.size, 1)
         objective = np.zeros((colours * width) ** 2)
         for factor, rows in terms:
             facts = rows.astype(np.int64) * width + np.arange(self.puzzle.size)
             pairs = facts[:, a] * (colours * width) + facts[:, b]
+            if rows.min(initial=0) < 0:
+                pairs = pairs[(rows[:, a] >= 0) & (rows[:, b] >= 0)]
             objective += np.bincount(pairs.ravel(), minlength=objective.size) * factor
         whole, (c, k) = objective.reshape(colours, width, colours, width), self._pairs.T
         self.objective[:] = whole[c, :, k] + whole[k, :, c].transpose(0, 2, 1)
         self._epoch = LP.first_epoch
+
+    def entries(self, c: Ints, a: Ints, k: Ints, b: Ints) -> Ints:
+        """Where in the flat table a c on a and a k on b are."""
+        tile_of = np.zeros((self.puzzle.colours,) * 2, np.int64)
+        tile_of[*self._pairs.T] = range(len(self._pairs))
+        width, tile = self.phi.shape[1], tile_of[np.maximum(c, k), np.minimum(c, k)]
+        return np.array((tile * width + np.where(c >= k, a, b)) * width + np.where(c >= k, b, a))
 
     def aim_at_samples(
         self, samples: Sequence[Array], random: np.random.Generator, closed: Sequence[Array] = ()

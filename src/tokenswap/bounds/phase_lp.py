@@ -1,88 +1,183 @@
-"""One pair LP for each phase of a skeleton, tied so that no entry falls from one to the next."""
+"""One pair LP for each phase of a skeleton, tied so that the potential never falls between two."""
 
 from __future__ import annotations
 
-import copy
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tokenswap.bounds import lp_kernel
+from tokenswap.bounds.live_phases import Border, LivePhases, Part, rises
 from tokenswap.bounds.lp_kernel import Link
 from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.size import lp_size
 from tokenswap.bounds.table import Table, make_table
 from tokenswap.bounds.tuning import LP
-from tokenswap.kernels.arrays import Array
+from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.kernels.direct import checked_once
+
+Point = dict[Hashable, Any]  # for each part its LP's state, and for each link its flows
+
+
+class Aim(NamedTuple):
+    """Arrangements of all places, whose mean potential counts `weight` times."""
+
+    weight: float
+    rows: Ints
+    phases: Ints
 
 
 class PhaseLP:
     """Maximises the first phase's potential at the start, less the last one's at the target."""
 
-    def __init__(self, phases: Phases) -> None:
-        self.phases, last = phases, len(phases.phases) - 1
-        self.parts = [
-            PairLP(phases.puzzle(phase), links=LP.link * max(1, (at > 0) + (at < last)))
-            for at, phase in enumerate(phases.phases)
+    def __init__(self, phases: LivePhases) -> None:
+        self.phases, self.parts, self.borders = phases, phases.parts(), phases.borders()
+        self.lps = [
+            PairLP(part.puzzle, _link_sizes(part, self.borders[max(0, at - 1) : at + 1]))
+            for at, part in enumerate(self.parts)
         ]
-        self._links, self._anchors = np.zeros((2, last, self.parts[0].phi.size), np.float32)
+        sides = itertools.pairwise(zip(self.parts, self.lps, strict=True))
+        self._links = [_link(border, own) for border, own in zip(self.borders, sides, strict=True)]
         self.aim([])
 
-    def aim(self, samples: Sequence[Array]) -> None:
-        """At the start, or mostly at these arrangements, which are listed by phase."""
-        count = sum(map(len, samples))
-        terms = [[((1 - LP.start_share) / count, rows)] for rows in samples if count]
-        terms = terms or [[] for _ in self.parts]
-        terms[0].append((LP.start_share if count else 1, np.array([self.phases.start])))
-        terms[-1].append((-1, np.array([self.phases.target])))
-        for part, own in zip(self.parts, terms, strict=True):
-            part.aim_at_sum(own)
-        self._objectives = [part.objective.copy() for part in self.parts]  # the links add to theirs
+    def aim(self, aims: Sequence[Aim]) -> None:
+        """The start and the target make up the weights of either sign to 1."""
+        high, low = (sum(max(0, sign * aim.weight) for aim in aims) for sign in (1, -1))
+        ends = (1 - high, self.phases.start, 0), (low - 1, self.phases.target, len(self.parts) - 1)
+        aims = [*aims, *(Aim(weight, np.array([row]), np.array([at])) for weight, row, at in ends)]
+        terms = [
+            [(weight / len(rows), rows[phases == at]) for weight, rows, phases in aims]
+            for at in range(len(self.parts))
+        ]
+        weights = itertools.accumulate([sum(w * len(rows) for w, rows in own) for own in terms])
+        for at, (border, weight) in enumerate(zip(self.borders, weights, strict=False)):
+            known = np.array([[border.known.get(p, -1) for p in range(self.phases.union.size)]])
+            terms[at].append((-weight, known))
+            terms[at + 1].append((weight, known))
+        for part, lp, own in zip(self.parts, self.lps, terms, strict=True):
+            number = _numbers(part.colours, self.phases.union.colours + 1)
+            lp.aim_at_sum([(weight, number[rows[:, part.places]]) for weight, rows in own])
+        self._objectives = [lp.objective.copy() for lp in self.lps]  # the links add to theirs
+
+    def point(self) -> Point:
+        """A copy of the present one."""
+        keys = self.keys()
+        states = {key: lp.state() for key, lp in zip(keys, self.lps, strict=True)}
+        flows = (link.flows.copy() for link in self._links)
+        return states | dict(zip(itertools.pairwise(keys), flows, strict=True))
+
+    def keys(self) -> list[Hashable]:
+        return [(part.vertices, *part.colours, part.puzzle) for part in self.parts]
+
+    def borrow(self, points: Sequence[Point]) -> None:
+        """Begin at the one that has most of these parts. Tables of several would not fit."""
+        keys = self.keys()
+        sizes = {key: lp_size(part.puzzle) for key, part in zip(keys, self.parts, strict=True)}
+        point = max(points, key=lambda own: sum(sizes[k] for k in keys if k in own), default={})
+        if 2 * sum(sizes[key] for key in keys if key in point) <= sum(sizes.values()):
+            return
+        for key, lp in zip(keys, self.lps, strict=True):
+            lp.restore(
+                (point.get(key) or lp.state()) | {"iterations": 0, "balance": LP.warm_balance}
+            )
+        for key, link in zip(itertools.pairwise(keys), self._links, strict=True):
+            if key in point and len(point[key]) == len(link.flows):
+                link.flows[:] = link.anchor[:] = point[key]
 
     def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
-        first = self.parts[0]
+        first, step_link = self.lps[0], checked_once(lp_kernel.step_link)
         goal = first.iterations + iterations
-        ties = [
-            Link(
-                a.phi.ravel(), b.phi.ravel(), link, anchor, a.objective.ravel(), b.objective.ravel()
-            )
-            for (a, b), link, anchor in zip(
-                itertools.pairwise(self.parts), self._links, self._anchors, strict=True
-            )
-        ]
         while first.iterations < goal and not should_stop():
-            steps = [part.stepper() for part in self.parts]
+            steps = [lp.stepper() for lp in self.lps]
+            rates = [
+                LP.link
+                / (2 + 2 * link.share * len(link.singles) / link.sums.shape[1])
+                / first.balance
+                for link in self._links
+            ]
             for blend in first.blends(should_stop):
-                for tie in ties:
-                    lp_kernel.step_link(tie, LP.link / 2 / first.balance, *blend)
-                for step, part, objective in zip(steps, self.parts, self._objectives, strict=True):
+                for link, rate in zip(self._links, rates, strict=True):
+                    step_link(link, rate, *blend)
+                for step, lp, objective in zip(steps, self.lps, self._objectives, strict=True):
                     step(blend)
-                    part.objective[:] = objective
-            flows, table = np.sum([part.travel() for part in self.parts], axis=0).tolist()
-            flows += float(np.square(self._links - self._anchors).sum())
-            self._anchors[:] = self._links
-            for part in self.parts:
-                part.restart(flows, table)
+                    lp.objective[:] = objective
+            flows, table = np.sum([lp.travel() for lp in self.lps], axis=0).tolist()
+            for link in self._links:
+                flows += float(np.square(link.flows - link.anchor).sum())
+                link.anchor[:] = link.flows
+            bias = LP.phase_bias if first.iterations > LP.unbiased_iterations else 1
+            for lp in self.lps:
+                lp.restart(flows, table * bias**2)
 
-    def reversed(self) -> PhaseLP:
-        """The LP of the reversed phases, from the mirror image of the present point."""
-        mirror = copy.copy(self)
-        mirror.phases = self.phases.reversed()
-        mirror.parts = [part.reversed() for part in self.parts[::-1]]
-        mirror._links, mirror._anchors = (self._links[::-1].copy() for _ in range(2))
-        mirror.aim([])
-        return mirror
+    @property
+    def iterations(self) -> int:
+        return self.lps[0].iterations
 
     @property
     def work(self) -> int:
-        return sum(part.work for part in self.parts)
+        return sum(lp.work for lp in self.lps)
 
     def tables(self) -> list[Table]:
-        """Each holds at its own scale, and so all do at the largest."""
+        """Of the parts. Each holds at its own scale, and so all do at the largest."""
         tables: list[Table] = []
-        for part in self.parts:
-            phi, alpha = part.rounded()
-            phi = np.maximum(phi, tables[-1].phi) if tables else phi
+        for at, (part, lp) in enumerate(zip(self.parts, self.lps, strict=True)):
+            phi, alpha = lp.rounded()
+            if at and (places := self.borders[at - 1].places):
+                earlier = self.phases.spread(self.parts[at - 1], tables[-1].phi)
+                later = self.phases.spread(part, phi)
+                gains, _ = rises(self.borders[at - 1], earlier, later)
+                colours = range(len(later))
+                later[np.ix_(colours, places, colours, places)] -= np.minimum(gains, 0) // (
+                    len(places) - 1
+                )
+                phi = later[np.ix_(part.colours, part.places, part.colours, part.places)]
             tables.append(make_table(part.puzzle, phi, alpha))
         return tables
+
+
+def _numbers(chosen: Sequence[int], count: int) -> Ints:
+    """Each one's place among the chosen, or -1."""
+    numbers = np.full(count, -1)
+    numbers[list(chosen)] = range(len(chosen))
+    return numbers
+
+
+def _link_sizes(part: Part, borders: Sequence[Border]) -> Array:
+    sizes = np.zeros((len(part.places),) * 2)
+    for border in borders:
+        is_free = np.isin(part.places, border.places)
+        sizes += (is_free[:, None] & is_free) + (is_free[:, None] ^ is_free) * len(border.counts)
+    return np.array(LP.link * np.maximum(sizes, 1))
+
+
+def _link(border: Border, sides: tuple[tuple[Part, PairLP], ...]) -> Link:
+    places = [place for place in sides[0][0].places if place in border.places]
+    facts = np.array([(c, p) for c in sorted(border.counts) for p in places], np.int64)
+    (colour, place), count = facts.reshape(-1, 2).T, np.array([border.counts[c] for c, _ in facts])
+    is_apart = place[:, None] != place
+    alike = np.argwhere(is_apart & (colour[:, None] == colour) & (count > 1))
+    a, b = np.concatenate([alike, np.argwhere(is_apart & (colour[:, None] > colour))]).T
+    pairs, singles = [a, b], []
+    for side, (part, lp) in enumerate(sides):
+        own = np.searchsorted(part.colours, colour)
+        at = _numbers(part.places, max(part.places) + 1)[place]
+        pairs.append(lp.entries(own[a], at[a], own[b], at[b]))
+        for x, other in enumerate(part.places):
+            if other in border.known:
+                k, there = np.full(
+                    (2, len(facts)), [[part.colours.index(border.known[other])], [x]]
+                )
+                entries = lp.entries(own, at, k, there), lp.entries(k, there, own, at)
+                singles.append(
+                    np.stack([np.arange(len(facts)), np.full(len(facts), side), *entries], 1)
+                )
+    (_, earlier), (_, later) = sides
+    return Link(
+        earlier.phi.ravel(), later.phi.ravel(), earlier.objective.ravel(), later.objective.ravel(),
+        np.zeros(len(a), np.float32), np.zeros(len(a), np.float32),
+        np.stack(pairs, 1).astype(np.uint32),
+        np.concatenate([np.zeros((0, 4)), *singles]).astype(np.uint32),
+        np.zeros((2, len(facts) + 1), np.float32), 1 / max(1, len(border.places) - 1), len(alike),
+    )  # fmt: skip

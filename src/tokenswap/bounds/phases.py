@@ -9,6 +9,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Self
 
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 
@@ -55,11 +56,11 @@ class Phases:
         self.is_complete = all(puzzle.target[vertex] == colour for vertex, colour in heavy.items())
         final = sorted(place, key=place.__getitem__)
         self.target = tuple(rank.get(puzzle.target[vertex], 0) for vertex in final)
-        self.phases = _needed(phases) if len(set(self.weights)) == 1 else phases
+        self.phases = needed(phases) if len(set(self.weights)) == 1 else phases
         every_edge = dict.fromkeys(edge for phase in self.phases for edge in phase.edges)
         self.union = Puzzle(tuple(every_edge), self.start, self.target, self.weights)
 
-    def reversed(self) -> Phases:
+    def reversed(self) -> Self:
         """The same places, from the target to the start."""
         mirror, last = copy.copy(self), len(self.skeleton)
         mirror.skeleton, mirror.backwards = self.skeleton[::-1], not self.backwards
@@ -97,7 +98,7 @@ class Phases:
         return [*whole, *self.skeleton[time:]][:: -1 if self.backwards else 1]
 
 
-def _needed(phases: list[Phase]) -> list[Phase]:
+def needed(phases: list[Phase]) -> list[Phase]:
     """Among equal weights, a phase's swaps can as well be made in a neighbour with its edges."""
     kept: list[Phase] = []
     for phase in phases:

@@ -52,6 +52,9 @@ class LpTuning:
     most_weight: float = 100.0  # of a cut in a table; more risks the scale
     new_cuts_per_crossing: int = 20  # in one revision; more converge in fewer, slower stages
     least_closed: float = 0.03  # of the samples, for a second tile, which doubles a pair's work
+    phase_bias: float = 1.7  # times the balance's bias, for tables that are linked
+    unbiased_iterations: int = 1000  # before that, so that the first table can be used
+    warm_balance: float = 0.5  # of tables taken from another skeleton, which need little moving
     link: float = 2.0  # the usual size of a flow between phases
 
 

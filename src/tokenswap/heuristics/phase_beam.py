@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.kernels.arrays import Ints
 from tokenswap.runtime.run import Run
 from tokenswap.states import chain_kernel
 from tokenswap.states.chain_kernel import BEST_COST, BEST_NODE, MOVES_PER_WAY, NEXT_PHASE
@@ -26,7 +25,7 @@ def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
 
     States compete with those that have made as many swaps.
     """
-    course, packed, exits = moves.course, moves.packed, _Exits(moves)
+    course, packed = moves.course, moves.packed
     nodes, slots = packed.new_store((width + 1) * (2 * len(packed.puzzle.edges) + 2))
     slack, scratch = run.budget * course.scale - course.height(), packed.scratch()
     waiting: dict[int, list[Ints]] = defaultdict(list, {0: [nodes[:1].copy()]})
@@ -49,7 +48,7 @@ def improve_by_phase_beam(run: Run, moves: ChainMoves, width: int) -> None:
         )
         if best[BEST_COST] < cost:
             last, slack = held + best[BEST_NODE], min(slack, best[BEST_COST] - 1)
-        children = exits.open_ones(nodes[count:end])
+        children = nodes[count:end].copy()
         children[:, PARENT] += held
         history.append(rows[:, [PARENT, EDGE]])
         held += count
@@ -78,24 +77,3 @@ def _best_rows(rows: Ints, moves: ChainMoves, width: int) -> Ints:
     )
     kept = np.concatenate([np.flatnonzero(phases == p)[:share] for p in np.unique(phases)])
     return rows[np.sort(kept)[:width]]
-
-
-class _Exits:
-    """A region that no later phase opens must be left with its target's colours."""
-
-    def __init__(self, moves: ChainMoves) -> None:
-        puzzle, edges = moves.course.puzzle, moves.course.edges
-        later = (tuple({e for own in edges[at:] for e in own}) for at in range(len(edges)))
-        self._regions = np.array([replace(puzzle, edges=own).component_of for own in later])
-        self._salt = np.random.default_rng(0).integers(1 << 48, size=(puzzle.size, puzzle.colours))
-        self._moves, self._wanted = moves, self._digest(slice(None), np.array(puzzle.target))
-
-    def _digest(self, phases: Ints | slice, colours: Ints) -> Array:
-        return np.array(self._salt[self._regions[phases], colours].sum(axis=1))
-
-    def open_ones(self, children: Ints) -> Ints:
-        entering = np.flatnonzero(children[:, EDGE] == NEXT_PHASE)
-        words = children[entering, WORDS:]
-        phases, colours = self._moves.phases(words), self._moves.packed.arrangements(words)
-        is_dead = self._digest(phases, colours) != self._wanted[phases]
-        return np.delete(children, entering[is_dead], axis=0)

@@ -29,11 +29,12 @@ def instance_digest(instance: Instance) -> str:
 
 def _oldest_version(entry: Mapping[str, Any]) -> int:
     """That serves, so that older releases can check the proof too."""
-    if "bound" in entry:
+    skeletons = entry.get("skeletons", [])
+    if "bound" in entry or any("tables" in skeleton for skeleton in skeletons):
         return 5
     if entry["kind"] in ("walks", "steiner", "within"):
         return 4
-    if any("backwards" in skeleton for skeleton in entry.get("skeletons", [])):
+    if any("backwards" in skeleton for skeleton in skeletons):
         return 3
     return 1 if entry["kind"] in _FIRST_KINDS and "cuts" not in entry else 2
 

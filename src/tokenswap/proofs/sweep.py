@@ -6,12 +6,12 @@ from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tokenswap.kernels.arrays import Array
-from tokenswap.problem.chains import pieces, ways
+from tokenswap.problem.chains import ways
 from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Edge, Puzzle
 from tokenswap.problem.replay import CheckFailed
@@ -24,9 +24,13 @@ from tokenswap.runtime.memory import machine_memory
 _BATCH, _BATCH_BYTES, _BATCHES_PER_WORKER = 4000, 1 << 25, 4
 _WORTH_COMPILING = 100_000  # states so far, times moves, times vertices
 
-# A state is a row of colours, its focus and its phase. A phase has its edges, and the places whose
-# tokens pay their weight above the lightest on the way into it.
-Stage = tuple[Collection[Edge], Sequence[int]]
+
+class Stage(NamedTuple):
+    """One phase. A state is a row of colours, its focus and its phase."""
+
+    edges: Collection[Edge]
+    displaced: Sequence[int]  # their tokens pay their weight above the lightest on the way in
+    retiring: Sequence[list[int]]  # hubs and chains, which are sorted on the way out
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ def require_no_schedule(
 
     def children_of(expand: Any, batch: Array) -> tuple[Array, Array]:
         states, paid = seen.states[batch], seen.paid[batch]
-        finishing = _finishing_costs(puzzle, hubs, weights, states, budget + 1)
+        finishing = _finishing_costs(puzzle, stages[-1].retiring, weights, states, budget + 1)
         if ((paid + finishing <= budget) & (states[:, -1] == len(stages) - 1)).any():
             raise CheckFailed("the sweep finds a cheaper schedule")
         scratch = np.zeros(size, np.uint32), np.zeros(len(potential.cuts.tokens) + size, np.int64)
@@ -104,8 +108,8 @@ def _rules(puzzle: Puzzle, hubs: list[int], stages: Sequence[Stage]) -> Rules:
     is_open = np.zeros((len(routes), len(stages)), bool)
     for move, route in enumerate(routes):
         moves[move, : len(route) + 1], (u, v) = (len(route), *route), route[-2:]
-        is_open[move] = [(u, v) in edges or (v, u) in edges for edges, _ in stages]
-    displaced = np.array([[own.count(v) for v in range(size)] for _, own in stages], np.int64)
+        is_open[move] = [(u, v) in edges or (v, u) in edges for edges, *_ in stages]
+    displaced = np.array([[own.count(v) for v in range(size)] for _, own, _ in stages], np.int64)
     arc_of = np.zeros((size, size), np.uint32)
     for arc, ends in enumerate(puzzle.arcs):
         arc_of[ends] = arc
@@ -114,7 +118,11 @@ def _rules(puzzle: Puzzle, hubs: list[int], stages: Sequence[Stage]) -> Rules:
     settled = np.full((len(focus.line), size), -1, np.int64)
     for row, line in zip(settled, focus.line, strict=True):
         row[line] = target[line]
-    return Rules(moves, is_open, after, settled, displaced, arc_of)
+    rows = [[at, len(own), *own] for at, stage in enumerate(stages[:-1]) for own in stage.retiring]
+    retiring = np.zeros((len(rows), size + 2), np.int64)
+    for row, numbers in zip(retiring, rows, strict=True):
+        row[: len(numbers)] = numbers
+    return Rules(moves, is_open, after, settled, displaced, retiring, target, arc_of)
 
 
 def _prices(puzzle: Puzzle, weights: Array, potential: Potential, budget: int) -> Prices:
@@ -156,12 +164,12 @@ class _Seen:
 
 
 def _finishing_costs(
-    puzzle: Puzzle, hubs: list[int], weights: Array, states: Array, impossible: int
+    puzzle: Puzzle, pieces: Sequence[list[int]], weights: Array, states: Array, impossible: int
 ) -> Array:
     """The cost of sorting each chain within itself, where that reaches the target."""
     target, costs = np.array(puzzle.target, np.int64), np.zeros(len(states), weights.dtype)
     possible = np.arange(len(states), dtype=np.int64)
-    for piece in pieces(puzzle, hubs):
+    for piece in pieces:
         wanted = target[piece]
         possible = possible[(np.sort(states[possible][:, piece]) == np.sort(wanted)).all(axis=1)]
         held = states[possible][:, piece]

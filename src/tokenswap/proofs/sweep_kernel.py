@@ -26,6 +26,8 @@ class Rules(NamedTuple):
     after: Array  # [focus, move]: the next focus, or -1 if the move is barred
     settled: Array  # [focus]: the colours that end it, and -1 where any will do
     displaced: Array  # [phase, place]: how often its token is stepped past on the way in
+    retiring: Array  # rows of a phase, a length, and a hub or chain that is sorted on leaving it
+    target: Array
     arc_of: Array
 
 
@@ -53,7 +55,7 @@ def expand(
     done: Array,
 ) -> int:
     """List the hopeful children."""
-    moves, is_open, after, settled, displaced, arc_of = rules
+    moves, is_open, after, settled, displaced, retiring, target, arc_of = rules
     weights, lightest, phi, floor, scale, budget = prices
     tokens, beyond, crossing, first, terms = cuts
     (states, paid), (children, figures) = parents, out
@@ -68,6 +70,18 @@ def expand(
             for v in range(size):
                 colour[v] = states[row, v]
             cost, then, length = paid[row], phase + (move == -1), 0
+            for piece in range(len(retiring) if move == -1 else 0):
+                end = retiring[piece, 1] + 2 if retiring[piece, 0] == phase else 0
+                for at in range(2, end):  # each colour in turn moves up, and the others back
+                    wanted, held = target[retiring[piece, at]], colour[retiring[piece, at]]
+                    colour[retiring[piece, at]] = wanted
+                    while held != wanted and at + 1 < end:
+                        cost, at = cost + weights[held] + weights[wanted], at + 1
+                        held, colour[retiring[piece, at]] = colour[retiring[piece, at]], held
+                    if held != wanted:
+                        cost = budget + 1
+            if cost > budget:
+                continue
             if move < 0:
                 slack = floor
                 for a in range(size if len(phi) else 0):

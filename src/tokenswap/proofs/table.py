@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from tokenswap.kernels.arrays import Array
-from tokenswap.problem.chains import hubs_of
+from tokenswap.problem.chains import hubs_of, pieces
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.cuts import Cuts
 from tokenswap.proofs.fields import SAFE, integers, scale_of
 from tokenswap.proofs.heavy import HeavyBound, lightened
-from tokenswap.proofs.sweep import Potential, require_no_schedule
+from tokenswap.proofs.sweep import Potential, Stage, require_no_schedule
 
 
 def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
@@ -47,8 +47,9 @@ def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) 
     potential = Potential(
         None if phi is None else phi[None], scale, cuts, heavy.value if heavy else None
     )
-    weights, stages = np.array(puzzle.weights, exact), [(puzzle.edges, ())]
-    require_no_schedule(puzzle, hubs_of(puzzle), stages, weights, potential, budget, crew)
+    weights, hubs = np.array(puzzle.weights, exact), hubs_of(puzzle)
+    stages = [Stage(puzzle.edges, (), pieces(puzzle, hubs))]
+    require_no_schedule(puzzle, hubs, stages, weights, potential, budget, crew)
 
 
 def require_consistent(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import base64
 import zlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -90,14 +89,13 @@ class EpochsEvidence(Evidence):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class SkeletonEvidence(Evidence):
-    """The heavy steps, and packed tables for their phases, or none for zero."""
+    """The heavy steps, and packed tables for their live phases, or none for zero."""
 
     kind: str = "skeleton"
     steps: list[list[int]]
     backwards: bool | None = None
     scale: int | None = None
-    phi: str | None = None
-    alpha: str | None = None
+    tables: list[dict[str, str]] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -157,15 +155,13 @@ def packed_log(lines: list[str]) -> str:
     return _packed(text.encode(), LOG_GROWTH)
 
 
-def packed_tables(tables: Sequence[tuple[Ints, Ints]]) -> tuple[str, str]:
-    """Each phase's phi, without its symmetric half, and alpha."""
+def packed_table(phi: Ints, alpha: Ints) -> dict[str, str]:
+    """phi goes without its symmetric half."""
     import numpy as np
 
-    phi = np.stack([phi for phi, _ in tables])
-    phi *= np.triu(np.ones((phi.shape[2],) * 2, np.int64), 1)[:, None, :]
-    alpha = np.concatenate([alpha for _, alpha in tables], axis=1)
-    phi_text, alpha_text = (_packed(t.astype("<i8").tobytes(), TABLE_GROWTH) for t in (phi, alpha))
-    return phi_text, alpha_text
+    half = phi * np.triu(np.ones((phi.shape[1],) * 2, np.int64), 1)[:, None, :]
+    arrays = {"phi": half, "alpha": alpha}
+    return {key: _packed(own.astype("<i8").tobytes(), TABLE_GROWTH) for key, own in arrays.items()}
 
 
 def _packed(data: bytes, growth: Growth) -> str:

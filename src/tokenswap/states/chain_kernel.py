@@ -38,7 +38,8 @@ class Moves(NamedTuple):
     floors: Ints  # [phase, e, c, d]: the least reduced cost of that swap
     rises: Ints  # into each next phase
     ways: Ints  # the last row lists all vertices
-    pieces: Ints
+    pieces: Ints  # those that are sorted at the end of each phase, one phase after another
+    first_piece: Ints  # by phase, and one more; a last phase without pieces leads nowhere
     edge_of: Ints  # [phase, u, v], or -1
     target: Ints
     after: Ints
@@ -173,7 +174,7 @@ def grow(
     `quota` expansions, at the last node, or when the store is full. Returns the new count, the next
     node to scan, and the earliest scanned node that became cheaper.
     """
-    layout, phase_prices, phase_floors, rises, ways, pieces, phase_edges = moves[:7]
+    layout, phase_prices, phase_floors, rises, ways, all_pieces, first_piece = moves[:7]
     target, after, lines, order = moves.target, moves.after, moves.lines, moves.order
     (nodes, slots, count), (work, words) = held, scratch
     size, everything, reopened, node = layout[4, 0], ways[len(ways) - 1], NEVER, first
@@ -188,24 +189,26 @@ def grow(
         last = len(words) - 1
         phase = words[last] if len(rises) else 0
         focus = words[last] if len(after) > 1 else 0
-        prices, floors, edge_of = phase_prices[phase], phase_floors[phase], phase_edges[phase]
-        if phase < len(rises):
-            cost = nodes[parent, COST] + rise(rises[phase], size, work)
-            if cost > radius:
-                pending = cost
-            elif cost >= done:
-                words[len(words) - 1] += 1
-                child = keep(nodes, slots, count, words, cost, parent, NEXT_PHASE)
-                words[len(words) - 1] -= 1
-                count += child == count
-                if 0 <= child < node:
-                    reopened = min(reopened, child)
-        elif done < 0 and can_finish(pieces, target, work):
+        prices, floors, edge_of = phase_prices[phase], phase_floors[phase], moves.edge_of[phase]
+        pieces, is_last = (
+            all_pieces[first_piece[phase] : first_piece[phase + 1]],
+            phase == len(rises),
+        )
+        if (not is_last or (done < 0 and len(pieces))) and can_finish(pieces, target, work):
             cost = nodes[parent, COST] + finish(
                 layout, prices, order, pieces, edge_of, target, work, words
             )
-            if cost < best[BEST_COST]:
-                best[BEST_COST], best[BEST_NODE] = cost, parent
+            if is_last:
+                if cost < best[BEST_COST]:
+                    best[BEST_COST], best[BEST_NODE] = cost, parent
+            elif (cost := cost + rise(rises[phase], size, work)) > radius:
+                pending = cost
+            elif cost >= done:
+                words[last] += 1
+                child = keep(nodes, slots, count, words, cost, parent, NEXT_PHASE)
+                count += child == count
+                if 0 <= child < node:
+                    reopened = min(reopened, child)
             unpack(layout, order, nodes, parent, everything, work, words)
 
         for way in range(len(ways) - 1):

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tokenswap.kernels.arrays import Ints
-from tokenswap.problem.chains import pieces, ways
+from tokenswap.problem.chains import ways
 from tokenswap.problem.focus import Focus
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.states.chain_kernel import MOVES_PER_WAY, NEXT_PHASE, Moves
@@ -26,7 +26,7 @@ class ChainMoves:
         focus = Focus(puzzle, course.hubs, phases)
         spare_words = int(phases > 1 or len(focus.after) > 1)
         self.course, self.packed = course, Packed(puzzle, spare_words=spare_words)
-        self._ways, self._pieces = ways(puzzle, course.hubs), pieces(puzzle, course.hubs)
+        self._ways, pieces = ways(puzzle, course.hubs), [*itertools.chain(*course.retiring)]
         edge_of = np.full((phases, puzzle.size, puzzle.size), -1, np.int64)
         number = {edge: at for at, edge in enumerate(puzzle.edges)}
         for phase, edges in enumerate(course.edges):
@@ -35,7 +35,8 @@ class ChainMoves:
         prices = [self.packed.prices(replace(t, scale=course.scale)) for t in course.tables]
         self.arrays = Moves(
             self.packed.layout, np.stack(prices), _floors(course), _rises(course),
-            _rows([*self._ways, range(puzzle.size)]), _rows(self._pieces), edge_of,
+            _rows([*self._ways, range(puzzle.size)]), _rows(pieces),
+            np.cumsum([0, *map(len, course.retiring)]), edge_of,
             np.array(puzzle.target), np.array([_rows(own)[:, 1:] for own in focus.after]),
             _rows(focus.line), CutIndex(puzzle, course.tables[0].cuts).order(),
         )  # fmt: skip
@@ -45,7 +46,10 @@ class ChainMoves:
         return words[:, -1] * (len(self.course.tables) > 1)
 
     def schedule(self, moves: Sequence[int]) -> Swaps:
-        """These moves, and then every chain sorted within itself."""
+        return self.course.schedule(self.swaps(moves))
+
+    def swaps(self, moves: Sequence[int]) -> list[Swaps]:
+        """For each phase: its moves, and then the chains that retire, each sorted within itself."""
         puzzle, swaps = self.packed.puzzle, [Swaps()]
         colours = list(puzzle.start)
 
@@ -55,19 +59,19 @@ class ChainMoves:
                 colours[u], colours[v] = colours[v], colours[u]
                 swaps[-1].append((u, v))
 
-        for move in moves:
-            if move == NEXT_PHASE:
-                swaps.append([])
-            else:
+        for move in [*moves, NEXT_PHASE]:
+            if move != NEXT_PHASE:
                 pull(self._ways[move // MOVES_PER_WAY], move % MOVES_PER_WAY)
-        for piece in self._pieces:
-            for at, vertex in enumerate(piece):
-                pull(piece[at:], [colours[v] for v in piece[at:]].index(puzzle.target[vertex]))
-        return self.course.schedule(swaps)
+                continue
+            for piece in self.course.retiring[len(swaps) - 1]:
+                for at, vertex in enumerate(piece):
+                    pull(piece[at:], [colours[v] for v in piece[at:]].index(puzzle.target[vertex]))
+            swaps.append([])
+        return swaps[:-1]
 
 
 def _rows(lists: Sequence[Sequence[int]]) -> Ints:
-    rows = np.zeros((len(lists), 1 + max(map(len, lists))), np.int64)
+    rows = np.zeros((len(lists), 1 + max(map(len, lists), default=0)), np.int64)
     for row, vertices in zip(rows, lists, strict=True):
         row[: 1 + len(vertices)] = len(vertices), *vertices
     return rows
@@ -80,7 +84,7 @@ def _floors(course: Course) -> Ints:
     for own, edges, table in zip(floors, course.edges, course.tables, strict=True):
         drops = table.swap_drop.transpose(1, 0, 2)
         least = np.maximum(0, course.scale * (weights[:, None] + weights) - drops)
-        own[[puzzle.edges.index(edge) for edge in edges]] = least
+        own[[puzzle.edges.index(edge) for edge in edges]] = least[: len(edges)]
     return floors
 
 

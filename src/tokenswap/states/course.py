@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from tokenswap.bounds.live_phases import LivePhases, raise_level, rises
 from tokenswap.bounds.order_cuts import rebate
-from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.table import Table, potential
-from tokenswap.problem.chains import hubs_of
+from tokenswap.problem.chains import hubs_of, pieces
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 
 
@@ -19,6 +21,7 @@ class Course:
     # For each phase:
     edges: Sequence[Sequence[Edge]]
     displaced: Sequence[Sequence[int]]
+    retiring: Sequence[Sequence[list[int]]]  # hubs and chains, which must then be sorted
     tables: Sequence[Table]
     fixed: int  # what a schedule costs besides
     schedule: Callable[[list[Swaps]], Swaps]  # for the run, from each phase's swaps
@@ -33,6 +36,7 @@ class Course:
             hubs_of(puzzle),
             [puzzle.edges],
             [[]],
+            [pieces(puzzle, hubs_of(puzzle))],
             [table],
             0,
             lambda swaps: swaps[0][::order],
@@ -40,14 +44,32 @@ class Course:
         )
 
     @classmethod
-    def by_phases(cls, phases: Phases, tables: Sequence[Table]) -> Course:
-        edges, displaced = (
-            [list(p.edges) for p in phases.phases],
-            [p.displaced for p in phases.phases],
-        )
+    def by_phases(
+        cls, phases: LivePhases, tables: Sequence[Table], *, backwards: bool = False
+    ) -> Course:
+        """`tables` are those of the parts, and face forwards."""
+        whole, colours, level = list[Table](), phases.union.colours, 0
+        for part, table in zip(phases.parts(), tables, strict=True):
+            turned = [part.places[u] > part.places[v] for u, v in part.puzzle.edges]
+            drops = np.zeros((colours, len(part.puzzle.edges), colours), np.int64)
+            drops[np.ix_(part.colours, range(drops.shape[1]), part.colours)] = table.swap_drop
+            drops[:, turned] = drops[:, turned].transpose(2, 1, 0)
+            whole.append(replace(table, phi=phases.spread(part, table.phi), swap_drop=drops))
+        pairs = zip(phases.borders(), whole, whole[1:], strict=False)
+        for table, fixed in zip(
+            whole[1:], [rises(b, x.phi, y.phi)[1] for b, x, y in pairs], strict=True
+        ):
+            raise_level(table.phi, level := level - fixed)
+        if backwards:
+            phases = phases.reversed()
+            whole = [
+                replace(t, phi=-t.phi, swap_drop=t.swap_drop.transpose(2, 1, 0))
+                for t in whole[::-1]
+            ]
         return cls(
-            phases.union, phases.hubs(), edges, displaced, tables, phases.fixed, phases.schedule,
-            phases.backwards,
+            phases.union, phases.hubs(), [list(phase.edges) for phase in phases.phases],
+            [phase.displaced for phase in phases.phases], phases.retiring(), whole, phases.fixed,
+            phases.schedule, backwards,
         )  # fmt: skip
 
     @property

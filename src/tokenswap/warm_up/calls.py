@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from tokenswap.bounds.live_phases import LivePhases
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.phase_lp import PhaseLP
-from tokenswap.bounds.phases import Phases
 from tokenswap.bounds.steiner import compiled_spread, steiner_bound
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
@@ -64,7 +64,7 @@ def _tables() -> None:
     lp.order.begin()
     lp.follow([Stage(1, 1)] * 2, lambda: False)
     tightened(_STAR, lp.table())
-    phases = Phases(replace(_STAR, weights=(9, 2, 1, 1)), 2, [(0, 3), (0, 3)])
+    phases = LivePhases(replace(_STAR, weights=(9, 2, 1, 1)), 2, [(0, 3), (0, 3)])
     PhaseLP(phases).run(1, lambda: False)
 
 
