@@ -6,14 +6,17 @@ from types import SimpleNamespace
 
 import pytest
 from distributed import Client, LocalCluster
-from support import command, tune, until
+from support import command, poor_run, puzzle_of, tune, two_heavy_tokens, until
 
 import tokenswap
 from tokenswap.batch import cluster as on_dask
 from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
 from tokenswap.cluster.connection import Cluster, ClusterLost
+from tokenswap.proofs.verifying import check_component
 from tokenswap.search.now_or_never.frontier import Frontier
+from tokenswap.search.skeletons.route import solve_by_skeletons
+from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.tuning import BRANCH
 
 
@@ -97,6 +100,27 @@ def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
         result = tokenswap.solve(instance, proof=True, **options)
     assert any("without the cluster" in (progress.message or "") for progress in heard)
     assert result.cost == 65 and tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+def test_skeletons_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):
+    puzzle, take_over, taken, heard = puzzle_of(two_heavy_tokens(2)), Case.take_over, [], []
+    with two_workers() as cluster, Cluster(cluster.scheduler_address) as connection:
+
+        def losing(case, state):
+            taken.append(state)
+            if len(taken) == 2:
+                os.kill(cluster.workers[0].pid, signal.SIGKILL)
+            if len(taken) == 10:
+                cluster.close()
+            take_over(case, state)
+
+        monkeypatch.setattr(Case, "take_over", losing)
+        run = poor_run(puzzle, wants_proof=True, announce=heard.append)
+        run.cluster = connection
+        solve_by_skeletons(run, 1)
+    assert len(taken) >= 10 and any("without the cluster" in message for message in heard)
+    assert run.bound == run.cost == 634
+    check_component(puzzle, run.evidence.entry(), run.budget)
 
 
 @pytest.mark.parametrize("weights", [None, 5])

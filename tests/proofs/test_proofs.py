@@ -164,7 +164,12 @@ def test_each_component_needs_its_own_proof():
 def test_proofs_of_released_formats_still_verify(file):
     stored = json.loads(file.read_text())
     instance = tokenswap.Instance.from_dict(stored["instance"])
-    assert tokenswap.verify(instance, stored["result"], stored["proof"]).proven_optimal
+    verdict, result = (
+        tokenswap.verify(instance, stored["result"], stored["proof"]),
+        stored["result"],
+    )
+    assert verdict.valid and verdict.proven_optimal == (result.get("status") != "feasible")
+    assert verdict.proven_lower_bound == result.get("lower_bound", verdict.cost)
 
 
 def test_the_checker_imports_no_solver(tmp_path):

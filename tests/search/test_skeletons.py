@@ -1,16 +1,31 @@
 """Skeletons and their phases, against exhaustive search with one to three heavy tokens."""
 
 import heapq
+import threading
+from dataclasses import replace
+from functools import cache, reduce
 
 import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import cost_of, heavy_trees, instance_of, optimum, poor_run, swapped
+from support import (
+    cost_of,
+    heavy_trees,
+    instance_of,
+    optimum,
+    poor_run,
+    puzzle_of,
+    swapped,
+    two_heavy_tokens,
+    valve_spider,
+)
 
 import tokenswap
+from tokenswap.bounds.live_phases import LivePhases
 from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.table import make_table
 from tokenswap.heuristics.filling import fill
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.models.formulations.epoch_zone import Zone
@@ -18,8 +33,9 @@ from tokenswap.models.skeletons import Listed, Question, find_cheapest, list_all
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.epochs import check_skeleton
 from tokenswap.proofs.verifying import check_component
-from tokenswap.runtime.evidence import packed_tables
+from tokenswap.runtime.evidence import packed_table
 from tokenswap.search.skeletons.route import solve_by_skeletons
+from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course
@@ -70,35 +86,68 @@ def test_the_cheapest_skeleton_is_filled_after_true_bounds(backend, puzzle):
     assert cost_of(puzzle, swaps) >= least_cost_with(puzzle, skeletons[0])
 
 
-@pytest.mark.parametrize("backwards", [False, True])
+def packed(tables):
+    return {
+        "scale": max(table.scale for table in tables),
+        "tables": [packed_table(table.phi, table.alpha) for table in tables],
+    }
+
+
+@st.composite
+def skeletons(draw, most):
+    """Mostly of equal light weights, and with room for detours, so that places wake and retire."""
+    puzzle = draw(heavy_trees(most, light=draw(st.sampled_from([(1,), (1,), (1, 2, 3)]))))
+    assume(is_modest(puzzle))
+    listed, _ = answers(find_cheapest, puzzle, optimum(puzzle))
+    skeleton = list(draw(st.sampled_from(listed)))
+    at = draw(st.integers(0, len(skeleton)))
+    state = reduce(lambda own, edge: swapped(own, *edge), skeleton[:at], puzzle.start)
+    detours = [e for e in puzzle.edges if sum(puzzle.weights[state[v]] > LIGHT for v in e) == 1]
+    skeleton[at:at] = [draw(st.sampled_from(detours))] * 2 * draw(st.booleans())
+    phases = LivePhases(puzzle, LIGHT, skeleton)
+    assume(phases.spans() and phases.union.edges)
+    return puzzle, phases
+
+
 @settings(max_examples=120)
-@given(heavy_trees(7).filter(is_modest), st.sampled_from([1, 1000]), st.integers(0, 99))
-def test_sweep_and_checker_are_exact_under_weak_and_strong_phase_tables(
-    backwards, puzzle, iterations, pick
-):
-    skeletons, _ = answers(list_all, puzzle, optimum(puzzle))
-    phases = Phases(puzzle, LIGHT, skeletons[pick % len(skeletons)])
-    assume(phases.union.edges)
+@given(skeletons(7), st.sampled_from([1, 500]), st.booleans())
+def test_sweep_and_checker_are_exact_under_weak_and_strong_tables(case, iterations, backwards):
+    puzzle, phases = case
     best, run, lp = least_cost_with(puzzle, phases.skeleton), poor_run(puzzle), PhaseLP(phases)
     lp.run(iterations, lambda: False)
-    lp = lp.reversed() if backwards else lp
-    expected, course = min(best, run.cost), Course.by_phases(lp.phases, lp.tables())
-    (sweep := Sweep(run, course)).widen(np.inf)
-    assert run.cost == expected and run.budget < sweep.bound <= best
-    phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
-    for tables in ({"scale": course.scale, "phi": phi, "alpha": alpha}, {}):
-        check_skeleton(phases, listed := tables | {"backwards": backwards}, best - 1)
+    expected, tables = min(best, run.cost), lp.tables()
+    (sweep := Sweep(run, Course.by_phases(phases, tables, backwards=backwards))).widen(np.inf)
+    assert cost_of(puzzle, run.swaps) == expected and run.budget < sweep.bound <= best
+    for own, listed in ((phases, packed(tables)), (Phases(puzzle, LIGHT, phases.skeleton), {})):
+        check_skeleton(own, listed | {"backwards": backwards}, best - 1)
         with pytest.raises(CheckFailed, match="cheaper schedule"):
-            check_skeleton(phases, listed, best)
+            check_skeleton(own, listed | {"backwards": backwards}, best)
 
 
-@settings(max_examples=60)
-@given(heavy_trees(6).filter(is_modest), st.integers(0, 99))
-def test_a_wide_phase_beam_loses_no_schedule(puzzle, pick):
-    skeletons, _ = answers(list_all, puzzle, optimum(puzzle))
-    phases, run = Phases(puzzle, LIGHT, skeletons[pick % len(skeletons)]), poor_run(puzzle)
-    assume(phases.union.edges)
-    expected = min(least_cost_with(puzzle, phases.skeleton), run.cost)
+@settings(max_examples=40)
+@given(skeletons(7), st.randoms(use_true_random=True))
+def test_no_change_to_a_table_vouches_for_a_dearer_schedule(case, random):
+    """With a scale so large that each table holds on its phase, only the borders can object."""
+    puzzle, phases = case
+    (lp := PhaseLP(phases)).run(200, lambda: False)
+    tables, best = lp.tables(), least_cost_with(puzzle, phases.skeleton)
+    for _ in range(5):
+        at = random.randrange(len(tables))
+        phi, size = tables[at].phi.copy(), random.choice([-9, -1, 1, 9]) * tables[at].scale
+        c, a, k, b = (random.choice([slice(None), random.randrange(n)]) for n in phi.shape)
+        phi[c, a, k, b] += size
+        changed = make_table(
+            lp.parts[at].puzzle, phi + phi.transpose(2, 3, 0, 1) - tables[at].phi, tables[at].alpha
+        )
+        with pytest.raises(CheckFailed):
+            check_skeleton(phases, packed([*tables[:at], changed, *tables[at + 1 :]]), best)
+
+
+@settings(max_examples=40)
+@given(skeletons(6))
+def test_a_wide_phase_beam_loses_no_schedule(case):
+    puzzle, phases = case
+    expected = min(least_cost_with(puzzle, phases.skeleton), (run := poor_run(puzzle)).cost)
     (lp := PhaseLP(phases)).run(200, lambda: False)
     improve_by_phase_beam(run, ChainMoves(Course.by_phases(phases, lp.tables())), 1000)
     assert cost_of(puzzle, run.swaps) == expected
@@ -118,20 +167,59 @@ def test_the_route_is_exact_and_its_proof_needs_every_skeleton(puzzle):
             check_component(puzzle, entry | {"skeletons": entry["skeletons"][1:]}, run.budget)
 
 
+@cache
+def spider():
+    """The one-edge spider, and its skeletons in the two legs."""
+    puzzle = puzzle_of(valve_spider("edge"))
+    return puzzle, [LivePhases(puzzle, 1, own) for own in answers(list_all, puzzle, 1400)[0]]
+
+
+def test_the_two_ends_of_a_spider_are_never_live_together():
+    _, (phases, *_) = spider()
+    assert max(len(part.places) for part in phases.parts()) == 12 < phases.union.size
+
+
 def test_tables_that_fall_or_overstate_are_refused():
-    puzzle = tokenswap.generate("spider", 7, seed=2, weights=[1, 2, 40])._parts.puzzle
-    phases = Phases(puzzle, LIGHT, answers(find_cheapest, puzzle, optimum(puzzle))[0][0])
-    (lp := PhaseLP(phases)).run(1000, lambda: False)
-    course = Course.by_phases(phases, lp.tables())
-    tables = [(table.phi, table.alpha) for table in course.tables]
-    raised = [(tables[0][0] + course.scale, tables[0][1]), *tables[1:]]
-    for scale, given_tables, words in (
-        (course.scale, raised, "falls"),
-        (9, tables, "than it costs"),
+    _, (phases, *_) = spider()
+    (lp := PhaseLP(phases)).run(300, lambda: False)
+    true = packed(tables := lp.tables())
+    raised = packed([replace(tables[0], phi=tables[0].phi + 9 * true["scale"]), *tables[1:]])
+    for change, words in (
+        (raised, "falls"),
+        ({"scale": 9}, "than it costs"),
+        ({"tables": true["tables"][1:]}, "a table for each phase"),
+        ({"tables": true["tables"][::-1]}, "shape|than it costs|falls"),
     ):
-        phi, alpha = packed_tables(given_tables)
         with pytest.raises(CheckFailed, match=words):
-            check_skeleton(phases, {"scale": scale, "phi": phi, "alpha": alpha}, phases.fixed)
+            check_skeleton(phases, true | change, phases.fixed)
+
+
+def test_an_lp_begins_where_one_with_the_same_parts_is():
+    _, (phases, other, *_) = spider()
+    (first := PhaseLP(phases)).run(100, lambda: False)
+    for own, borrows in ((phases, True), (other, False)):
+        (lp := PhaseLP(own)).borrow([first.point()])
+        assert lp.lps[1].phi.any() == borrows
+
+
+def test_a_checkpoint_keeps_each_settled_skeleton(tmp_path, monkeypatch):
+    instance, cancel, advanced, advance = two_heavy_tokens(8), threading.Event(), [], Case.advance
+
+    def counted(case):
+        advance(case)
+        advanced.append((case.phases.skeleton, case.is_open))
+        if len(advanced) == 4:
+            cancel.set()
+
+    monkeypatch.setattr(Case, "advance", counted)
+    options = {"checkpoint": tmp_path / "work", "workers": 1, "prove_bound": True}
+    options |= {"method": "sat", "model": "epochs", "presolve": False}
+    first = tokenswap.solve(instance, cancel=cancel, **options)
+    assert tokenswap.verify(instance, first, first.proof).proven_lower_bound == first.lower_bound
+    settled, advanced[:] = {skeleton for skeleton, is_open in advanced if not is_open}, []
+    result = tokenswap.solve(instance, **options)
+    assert settled and advanced and settled.isdisjoint(skeleton for skeleton, _ in advanced)
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
 
 
 @pytest.mark.parametrize("method", ["sat", "cpsat", "milp"])

@@ -107,23 +107,25 @@ SWEEP = SweepTuning()
 class SkeletonTuning:
     """Of the search by skeletons."""
 
-    # LP sizes worth a beam before listing; smaller ones settle soon anyway.
-    beamed_first: range = range(1_000_000, 25_000_000)
     trading_moves: int = 10_000  # for each swap of a first schedule; cheaper leaves fewer skeletons
     filling_seconds: int = 15  # for first schedules; a cheaper one leaves fewer skeletons
-    first_iterations: int = 1300  # of the LP; most skeletons are refuted by this table
-    later_iterations: int = 2000  # in each further turn
-    root_turns: int = 3  # that aim the LP at the start
-    retraining_turns: int = 10  # that aim it at where the sweeps got stuck
-    node_work: int = 5000  # of a stored node; a higher figure favours training over sweeping
-    sampling_share: float = 0.3  # of a turn's LP work, for a sweep that will be thrown away
+    first_iterations: int = 900  # of the LP; most skeletons are refuted by this table
+    look_iterations: int = 250  # of those, between looks at whether one is
+    later_iterations: int = 1000  # in each further turn
+    training_turns: int = 7  # from the third, they aim the LP at where the sweeps got stuck
+    beamed_turns: int = 3  # later beams seldom find what these did not
+    node_work: int = 4000  # of a stored node; a higher figure favours training over sweeping
+    sampling_share: float = 0.4  # of a turn's LP work, for a sweep that will be thrown away
     last_push: int = 2  # times all the LP's work, if that should end the sweep
     sweep_growth: float = 2.0  # of the nodes in a turn, once training is over
+    leap_nodes: int = 4_000_000  # so near its end, a sweep stops for no further bound
     work_per_width: float = 1e7  # of the LP, for a unit of a beam's width
-    narrowest_beam: int = 16  # wider finds better schedules, and delays the bound
-    widest_beam: int = 400  # in the first turn
+    beam_widths: tuple[int, int] = (16, 400)  # wider finds better schedules, and delays the bound
+    kept_points: int = 8  # of LPs, for others to begin at; more find a closer one, and take memory
     samples: int = 2000  # drawn from each sweep
     dropped_share: float = 0.25  # of the draws; the first are from poor tables
+    # Of a cluster's tasks, which start afresh; more steps raise the bound sooner, and repeat more.
+    task_turns: tuple[int, ...] = (1, 4, 11, 13)
 
 
 SKELETONS = SkeletonTuning()

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from tokenswap.bounds.distance import distance_bound
-from tokenswap.bounds.size import can_branch
+from tokenswap.bounds.size import can_branch, light_limit
 from tokenswap.checkpoints.file import MISFITS, CheckpointFile
 from tokenswap.checkpoints.runs import resume, state_of
 from tokenswap.cluster.connection import Cluster
@@ -34,6 +34,7 @@ from tokenswap.solving.plan import plan
 from tokenswap.solving.running import follow
 from tokenswap.solving.stage import Request
 from tokenswap.solving.stages import routing
+from tokenswap.solving.tuning import AUTO
 
 Named = tuple[tuple[Hashable, Hashable], ...]
 AnyRun = TypeVar("AnyRun", bound=Run)
@@ -179,8 +180,8 @@ class Solve:
                 run.cluster = cluster
             if cluster is not None and (self.subject or not can_spread(self.instance, self.method)):
                 self._report(
-                    "only the search for distinct tokens of equal weight is spread over a "
-                    "cluster, so this runs here"
+                    "only skeletons, and the search for distinct tokens of equal weight, are "
+                    "spread over a cluster, so this runs here"
                 )
             elif cluster is not None:
                 cluster.has_workers(self._warn)
@@ -357,7 +358,9 @@ class DepthSolve(Solve):
 
 def can_spread(instance: Instance, method: str) -> bool:
     parts = (puzzle for _, puzzle in parts_of(instance).puzzle.components())
-    return method in ("auto", "search") and any(map(can_branch, parts))
+    if method == "auto":
+        return any(can_branch(own) or light_limit(own, AUTO.far_heavier) for own in parts)
+    return method == "search" and any(map(can_branch, parts))
 
 
 def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-import threading
+from collections import deque
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from tokenswap.bounds.phase_lp import PhaseLP
-from tokenswap.bounds.phases import Phases
+from tokenswap.bounds.live_phases import LivePhases
+from tokenswap.bounds.phase_lp import Aim, PhaseLP, Point
 from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import fits
+from tokenswap.bounds.table import Table, fits
+from tokenswap.bounds.tuning import LP
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.heuristics.trading import Trader
 from tokenswap.kernels.arrays import Ints
-from tokenswap.runtime.evidence import SkeletonEvidence, packed_tables
+from tokenswap.runtime.evidence import SkeletonEvidence, packed_table
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.search.tuning import SKELETONS
@@ -23,127 +26,136 @@ from tokenswap.states.course import Course
 _BYTES_PER_FLOW = 100  # the LP's arrays, the integer tables and the sweep's prices
 
 
-def size_of(phases: Phases) -> int:
+def size_of(phases: LivePhases) -> int:
     """Of the LP, over all phases."""
-    return sum(lp_size(phases.puzzle(phase)) for phase in phases.phases)
+    return sum(lp_size(part.puzzle) for part in phases.parts())
 
 
 class Case:
-    """One skeleton. It is closed once its `bound` is past the run's budget."""
+    """One skeleton. It is closed once its `bound` is past the run's budget.
 
-    def __init__(self, run: Run, phases: Phases, bound: int) -> None:
-        self.run, self.phases, self.bound = run, phases, max(bound, phases.fixed)
-        self._turn, self._bytes = 0, _BYTES_PER_FLOW * size_of(phases)
+    Cases share `points`: where the latest ones' LPs were before they were aimed.
+    """
+
+    def __init__(self, run: Run, phases: LivePhases, points: deque[Point] | None = None) -> None:
+        self.run, self.phases, self.turns = run, phases, 0
+        self._points = deque[Point](maxlen=0) if points is None else points
+        self._bytes, self._backwards = _BYTES_PER_FLOW * size_of(phases), False
         self._lp: PhaseLP | None = None
         self._sweep: Sweep | None = None
+        self._tables: list[Table] = []  # the latest
         self._samples: list[tuple[Ints, Ints]] = []
         self._random = np.random.default_rng(0)
-        self._grounds: Course | dict[str, Any] = {}  # of `bound`: the tables, packed once asked for
-        self._proving = threading.Lock()
-        if not phases.union.edges:  # the skeleton is the whole schedule
-            self.bound = run.offer(list(phases.skeleton))
+        # The bound, and what makes its entry for the proof: one value, since other threads read it.
+        self._proved: tuple[int, Callable[[], dict[str, Any]]] = phases.fixed, self._entry
+        if not any(phase.edges for phase in phases.phases):  # the skeleton is the whole schedule
+            self._proved = run.offer(list(phases.skeleton)), self._entry
 
-    def look_for_schedule(self) -> None:
-        """The first tables and a beam under them, if they fit the memory."""
-        if self._bytes < self.run.limits.memory_left() // self.run.limits.workers:
-            self._train(lp := PhaseLP(self.phases))
-            if sweep := self._sweep_under(lp):
-                self._beam(sweep, lp.work)
+    @property
+    def bound(self) -> int:
+        return self._proved[0]
+
+    @property
+    def is_open(self) -> bool:
+        return self.bound <= self.run.budget
 
     def advance(self) -> None:
-        self._turn += 1
+        """The first turns train the tables, and each later one doubles the last sweep."""
+        self.turns += 1
         if self._sweep is not None:
+            if self._sweep.nodes_for(self.run.budget) < SKELETONS.leap_nodes:
+                self._sweep.leap()
             self._widen(self._sweep, SKELETONS.sweep_growth * self._sweep.count)
         elif self._lp is not None or self.run.limits.affords(self._bytes):
-            self._lp = self._lp or PhaseLP(self.phases)
-            self._take_training_turn(self._lp)
-        if self.bound > self.run.budget:
-            self._lp = self._sweep = None
+            lp = self._lp = self._lp or PhaseLP(self.phases)
+            (self._take_first_turn if self.turns == 1 else self._take_training_turn)(lp)
+            if self.turns <= 2 and self._points.maxlen:
+                self._points.appendleft(lp.point())
+        if not self.is_open:
+            self.release()
+
+    def release(self) -> None:
+        self._lp, self._sweep, self._tables, self._samples = None, None, [], []
+
+    def _take_first_turn(self, lp: PhaseLP) -> None:
+        """Most skeletons are refuted by a table that has not converged."""
+        lp.borrow(list(self._points))
+        while self.is_open and lp.iterations < SKELETONS.first_iterations:
+            if self.run.finished() or not self._train(lp, SKELETONS.look_iterations):
+                return
+        for backwards in (True, False):
+            if self.is_open:
+                self._beam(self._sweep_from(backwards), lp.work)
 
     def _take_training_turn(self, lp: PhaseLP) -> None:
-        run, quota = self.run, SKELETONS.sampling_share * self._train(lp) / SKELETONS.node_work
-        if (sweep := self._sweep_under(lp)) is None:
+        if recent := self._samples[int(SKELETONS.dropped_share * len(self._samples)) :]:
+            weight = (1 - LP.start_share) * (-1 if self._backwards else 1)
+            lp.aim([Aim(weight, *map(np.concatenate, zip(*recent, strict=True)))])
+        work, budget = lp.work, self.run.budget
+        if not self._train(lp, SKELETONS.later_iterations) or not self.is_open:
             return
-        if self._turn <= SKELETONS.root_turns:
-            self._beam(sweep, lp.work)
-        self._widen(sweep, quota)
-        if self._turn == SKELETONS.root_turns and self.bound <= run.budget:
-            sweep = self._from_better_end(lp, sweep, quota)
-        if sweep.nodes_for(run.budget) < lp.work / SKELETONS.node_work:
+        quota = SKELETONS.sampling_share * (lp.work - work) / SKELETONS.node_work
+        sweeps = [self._sweep_from(b) for b in ([self._backwards] if recent else [True, False])]
+        for sweep in sweeps:
+            if self.is_open and self.turns <= SKELETONS.beamed_turns:
+                self._beam(sweep, lp.work)
+            self._widen(sweep, quota)
+        # The sweep from one end can be smaller by orders of magnitude.
+        sweep = min(sweeps, key=lambda own: (-own.reach, own.nodes_for(budget)))
+        self._backwards = sweep.moves.course.backwards
+        if sweep.nodes_for(budget) < lp.work / SKELETONS.node_work:
             self._widen(sweep, SKELETONS.last_push * lp.work / SKELETONS.node_work)
-        if self._turn >= SKELETONS.root_turns:
-            self._samples.append(sweep.draw(SKELETONS.samples, self._random))
-        if self._turn == SKELETONS.root_turns + SKELETONS.retraining_turns:
+        rows, phases = sweep.draw(SKELETONS.samples, self._random)
+        self._samples.append((rows, len(lp.parts) - 1 - phases if self._backwards else phases))
+        if self.turns >= SKELETONS.training_turns:
             self._lp, self._sweep = None, sweep
 
-    def _from_better_end(self, lp: PhaseLP, forwards: Sweep, quota: float) -> Sweep:
-        """The sweep from the target can be smaller by orders of magnitude."""
-        if (backwards := self._sweep_under(mirror := lp.reversed())) is None:
-            return forwards
-        self._beam(backwards, lp.work)
-        self._widen(backwards, quota)
-        if forwards.nodes_for(self.run.budget) <= backwards.nodes_for(self.run.budget):
-            return forwards
-        self._lp = mirror
-        return backwards
+    def _train(self, lp: PhaseLP, iterations: int) -> bool:
+        """Returns whether the new tables can be used."""
+        run = self.run
+        lp.run(iterations, run.finished)
+        self._tables = lp.tables()
+        if not all(fits(table, run.puzzle, run.cost) for table in self._tables):
+            run.limits.stop("the weights are too large for a schedule this long")
+            return False
+        course = Course.by_phases(self.phases, self._tables)
+        self._rise_to(-(-course.height() // course.scale), backwards=False)
+        return True
 
-    def _train(self, lp: PhaseLP) -> int:
-        """Returns the work done."""
-        before = lp.work
-        if recent := self._samples[int(SKELETONS.dropped_share * len(self._samples)) :]:
-            rows, phase = map(np.concatenate, zip(*recent, strict=True))
-            lp.aim([rows[phase == at] for at in range(len(lp.parts))])
-        lp.run(
-            SKELETONS.later_iterations if before else SKELETONS.first_iterations, self.run.finished
-        )
-        return lp.work - before
-
-    def _sweep_under(self, lp: PhaseLP) -> Sweep | None:
-        run, course = self.run, Course.by_phases(lp.phases, lp.tables())
-        if all(fits(table, run.puzzle, run.cost) for table in course.tables):
-            return Sweep(run, course)
-        run.limits.stop("the weights are too large for a schedule this long")
-        return None
+    def _sweep_from(self, backwards: bool) -> Sweep:
+        return Sweep(self.run, Course.by_phases(self.phases, self._tables, backwards=backwards))
 
     def _beam(self, sweep: Sweep, work: int) -> None:
         run, cost = self.run, self.run.cost
-        if sweep.bound <= run.budget:
-            width = min(
-                max(work / SKELETONS.work_per_width, SKELETONS.narrowest_beam),
-                SKELETONS.widest_beam,
-            )
-            improve_by_phase_beam(run, sweep.moves, int(width) * max(1, self._turn))
-            if run.cost < cost:
-                trader = Trader(run, cost % 1000)
-                trader.cool(trader.seconds_for(SKELETONS.trading_moves), lambda: 1)
+        width = np.clip(work / SKELETONS.work_per_width, *SKELETONS.beam_widths)
+        improve_by_phase_beam(run, sweep.moves, int(width))
+        if run.cost < cost:
+            trader = Trader(run, cost % 1000)
+            trader.cool(trader.seconds_for(SKELETONS.trading_moves), lambda: 1)
 
     def _widen(self, sweep: Sweep, quota: float) -> None:
-        sweep.widen(quota)
-        if sweep.bound > self.bound:
-            with self._proving:
-                self._grounds, self.bound = sweep.moves.course, sweep.bound
+        if self.is_open:
+            sweep.widen(quota)
+            self._rise_to(sweep.bound, backwards=sweep.moves.course.backwards)
 
-    def entry(self) -> dict[str, Any]:
-        """For the proof."""
-        if isinstance(course := self._grounds, Course):
-            phi, alpha = packed_tables([(table.phi, table.alpha) for table in course.tables])
-            tables: dict[str, Any] = {"scale": course.scale, "phi": phi, "alpha": alpha}
-            tables["backwards"] = course.backwards or None
-            with self._proving:
-                self._grounds = tables if self._grounds is course else self._grounds
-        else:
-            tables = course
-        steps = [list(edge) for edge in self.phases.skeleton]
-        return SkeletonEvidence(steps=steps, **tables).entry()
+    def _rise_to(self, bound: int, *, backwards: bool) -> None:
+        if bound > self.bound:
+            self._proved = bound, cache(partial(self._entry, self._tables, backwards))
+
+    def _entry(self, tables: list[Table] | None = None, backwards: bool = False) -> dict[str, Any]:
+        return SkeletonEvidence(
+            steps=[list(edge) for edge in self.phases.skeleton],
+            backwards=backwards or None,
+            scale=max(table.scale for table in tables) if tables else None,
+            tables=[packed_table(table.phi, table.alpha) for table in tables] if tables else None,
+        ).entry()
 
     def state(self) -> State:
-        """For the checkpoint. The tables are read last, so they hold for the bound."""
-        return {"bound": self.bound, "entry": self.entry()}
+        """For the proof, the checkpoint, or the client of a cluster."""
+        bound, entry = self._proved
+        return {"bound": bound, "entry": entry()}
 
-    @classmethod
-    def recalled(cls, run: Run, threshold: int, state: State) -> Case:
-        entry = state["entry"]
-        phases = Phases(run.puzzle, threshold, tuple(map(tuple, entry["steps"])))
-        case = cls(run, phases, state["bound"])
-        case._grounds = {key: entry.get(key) for key in ("scale", "phi", "alpha", "backwards")}
-        return case
+    def take_over(self, state: State) -> None:
+        """Without a scale there are no tables, and earlier releases kept such a bound too."""
+        if state["bound"] > self.bound and "scale" in state["entry"]:
+            self._proved = state["bound"], lambda: state["entry"]

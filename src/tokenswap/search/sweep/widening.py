@@ -65,6 +65,15 @@ class Sweep(Store):
                 stride = max(1, stride // 2)
             self._covered, self._count_covered, self._stride = radius, self.count, stride
 
+    def leap(self) -> None:
+        """Go for the budget in one stride. It repeats less work, and proves nothing on the way."""
+        self._stride = max(self._stride, self.run.budget * self._scale - self._height)
+
+    @property
+    def reach(self) -> float:
+        """The cost that it has covered: `bound`, before rounding."""
+        return (self._height + self._covered) / self._scale
+
     def nodes_for(self, cost: int) -> float:
         """About how many more it takes to refute this cost, if they grow as in the last stride."""
         ahead = max(0, cost * self._scale - self._height - self._covered)
