@@ -21,12 +21,15 @@ import tempfile
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import tokenswap
 from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.problem.options import BACK_ENDS
+from tokenswap.reduction.spider import CoverGraph
+from tokenswap.reduction.verification import subcubic_graphs
 
 ROOT = Path(__file__).resolve().parent.parent
 HARD = ROOT / "benchmarks" / "suites" / "hard.jsonl"
@@ -201,8 +204,6 @@ def certify() -> None:
 SPIDERS = {
     "edge": "0 1", "path": "0 1,1 2", "triangle": "0 1,1 2,0 2", "long-path": "0 1,1 2,2 3",
     "claw": "0 1,0 2,0 3", "paw": "0 1,1 2,0 2,2 3", "square": "0 1,1 2,2 3,0 3",
-    "diamond": "0 1,1 2,2 3,0 3,0 2", "k4": "0 1,1 2,2 3,0 3,0 2,1 3",
-    "ring5": "0 1,1 2,2 3,3 4,0 4",
 }  # fmt: skip
 
 
@@ -215,12 +216,26 @@ def spider_files() -> Iterator[tuple[str, Path]]:
 
 
 def budgets() -> None:
-    for name, graph in spider_files():
-        report = json.loads(timed("reduction", "verify", graph, "--by-solver", "--json")[0])
-        rows = (row for row in report["budgets"] if row["decided_by"] == "solver")
-        print(
-            name, *(f"{r['budget']}: {r['solvable']} in {r['seconds']} s" for r in rows), flush=True
-        )
+    """Every graph that the reduction takes, up to 5 vertices, two at a time."""
+
+    def row(graph: CoverGraph) -> str:
+        edges = " ".join(f"{u}-{v}" for u, v in graph.edges)
+        with tempfile.TemporaryDirectory() as folder:
+            (file := Path(folder, "graph")).write_text(edges.replace(" ", "\n").replace("-", " "))
+            line = "reduction", "verify", file, "--by-solver", "--proofs", folder, "--json"
+            report = json.loads(timed(*line)[0])
+            refuted, met = (own for own in report["budgets"] if own["decided_by"] == "solver")
+            instance, result, proof = (
+                Path(folder, f"q{refuted['q']}.{part}.json")
+                for part in ("instance", "result", "proof")
+            )
+            checked = timed("verify", instance, result, "--proof", proof, "--workers", 1)[1]
+        cells = edges, report["spider_vertices"], refuted["seconds"], checked, met["seconds"]
+        return " | ".join(map(str, cells))
+
+    with ThreadPoolExecutor(2) as pool:
+        for line in pool.map(row, map(CoverGraph.of, subcubic_graphs(5))):
+            print(line, flush=True)
 
 
 def spiders() -> None:
