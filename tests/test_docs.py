@@ -68,6 +68,7 @@ def test_links():
             assert (page.parent / link).exists(), f"{page.name}: {link}"
 
 
+@pytest.mark.no_cover
 def test_the_claims_page_agrees_with_a_quick_rerun():
     quick = command("claims", "--quick").stdout.splitlines()
     stored = (ROOT / "docs" / "paper.md").read_text().splitlines()

@@ -7,7 +7,7 @@ import threading
 import time
 
 import pytest
-from support import ROOT, command, optimum, puzzle_of, tune
+from support import ROOT, command, optimum, puzzle_of, tune, two_heavy_tokens
 
 import tokenswap
 from tokenswap.batch.processes import Batch
@@ -18,7 +18,7 @@ from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons import route
 from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.training import Training
-from tokenswap.search.tuning import BRANCH, SKELETONS, SWEEP
+from tokenswap.search.tuning import BRANCH, SWEEP
 from tokenswap.studies import census
 
 STORED = ROOT / "tests" / "stored"
@@ -83,31 +83,23 @@ def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
 
 
 def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
-    instance = tokenswap.generate("spider", 7, seed=2, weights=[1, 1, 40])
-    options = {"method": "sat", "presolve": False, "model": "epochs", "proof": True, "workers": 1}
-    options["checkpoint"] = tmp_path / "saved"
+    instance, advanced, advance = two_heavy_tokens(8), [], Case.advance
+    options = {"method": "sat", "presolve": False, "model": "epochs", "workers": 1}
+    options |= {"checkpoint": tmp_path / "saved", "prove_bound": True}
+
+    def counted(case):
+        advance(case)
+        advanced.append((case.phases.skeleton, case.is_open))
+
+    monkeypatch.setattr(Case, "advance", counted)
     with monkeypatch.context() as patch:
-        cancel = cancel_after(patch, Case, "__init__", 1)
-        assert tokenswap.solve(instance, **options, cancel=cancel).stopped == "cancelled"
+        first = tokenswap.solve(instance, **options, cancel=cancel_after(patch, Case, "advance", 4))
+    assert tokenswap.verify(instance, first, first.proof).proven_lower_bound == first.lower_bound
+    settled, advanced[:] = {skeleton for skeleton, is_open in advanced if not is_open}, []
     monkeypatch.setattr(route, "list_all", None)
     result = tokenswap.solve(instance, **options)
+    assert settled and advanced and settled.isdisjoint(skeleton for skeleton, _ in advanced)
     assert result.cost == optimum(puzzle_of(instance))
-    assert_proved(instance, result)
-
-
-def test_a_skeleton_settled_from_the_target_is_kept_and_proved_so(monkeypatch, tmp_path):
-    instance = tokenswap.generate("spider", 8, seed=2, weights=[1, 1, 1, 1, 2, 60])
-    options = {"method": "sat", "presolve": False, "model": "epochs", "proof": True, "workers": 1}
-    options["checkpoint"] = path = tmp_path / "saved"
-    for name, value in {"root_turns": 1, "first_iterations": 1, "sampling_share": 0.02}.items():
-        tune(monkeypatch, SKELETONS, **{name: value})
-    with monkeypatch.context() as patch:
-        cancel = cancel_after(patch, Case, "advance", 1)
-        cost = tokenswap.solve(instance, **options, cancel=cancel).cost
-    cases = component(path, instance)["kept"]["skeletons"]["cases"]
-    assert any(case["entry"].get("backwards") for case in cases if case["bound"] >= cost - 1)
-    result = tokenswap.solve(instance, **options)
-    assert (result.cost, result.proof["version"]) == (optimum(puzzle_of(instance)), 3)
     assert_proved(instance, result)
 
 

@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from support import tune
+from support import tune, two_heavy_tokens
 
 import tokenswap
 from tokenswap.batch.processes import Batch
@@ -14,7 +14,7 @@ from tokenswap.checkpoints import file as files
 from tokenswap.checkpoints.file import BadCheckpoint, CheckpointFile
 from tokenswap.proofs.document import instance_digest
 from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.skeletons.settling import Case
+from tokenswap.search.skeletons.cases import Cases
 from tokenswap.search.tuning import BRANCH
 from tokenswap.studies import census
 
@@ -67,9 +67,9 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
         tune(monkeypatch, BRANCH, probe_share=0)
         stopped_state(monkeypatch, path, instance, PairTree, "explore", **options)
     else:
-        instance = tokenswap.generate("spider", 7, seed=2, weights=[1, 1, 40])
+        instance = two_heavy_tokens(10)
         options = {"proof": True, "method": "sat", "model": "epochs", "presolve": False}
-        stopped_state(monkeypatch, path, instance, Case, "_train", **options)
+        stopped_state(monkeypatch, path, instance, Cases, "_give_back", **options)
     subject = {"instance": instance_digest(instance)}
     state, refused = CheckpointFile(path, subject).load(), 0
     assert state["components"]["0"]["kept"][work]

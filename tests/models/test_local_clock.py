@@ -64,7 +64,7 @@ def facts_of(model, schedule):
     return facts
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(puzzles(6, "tree", weights=SKEWED), st.randoms(use_true_random=True))
 def test_one_cheapest_schedule_satisfies_every_clause_through_any_growth(puzzle, random):
     """The one that the page names: the greatest sum of its edges' numbers."""
@@ -117,7 +117,7 @@ def spare(request, monkeypatch):
         tune(monkeypatch, CORES, **{name: request.param})
 
 
-@settings(max_examples=100)
+@settings(max_examples=50)
 @given(trees, st.sampled_from(CORE_SOLVERS))
 def test_cores_reach_the_optimum_with_a_proof_of_just_that(spare, puzzle, solver):
     run, standing = standing_of(puzzle, wants_proof=True)

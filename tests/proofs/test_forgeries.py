@@ -28,6 +28,7 @@ from tokenswap.proofs.document import _digest, make_proof
 from tokenswap.proofs.verifying import check_component, cost_step
 from tokenswap.runtime.evidence import KINDS, packed_log
 from tokenswap.search.few.route import solve_few
+from tokenswap.search.skeletons.route import solve_by_skeletons
 
 FORMULAS = ["distance", "path", "star", "broom", "ring", "complete"]
 STORED = [
@@ -65,7 +66,15 @@ def by_walks(puzzle):
     return puzzle, run.evidence.entry()
 
 
+def by_skeletons():
+    puzzle = dataclasses.replace(HEAVY, start=(0, 4, 3, 1, 2), weights=(30, 1, 1, 1, 1))
+    solve_by_skeletons(run := poor_run(puzzle, wants_proof=True), 1)
+    assert "tables" in run.evidence.skeletons[0]
+    return puzzle, run.evidence.entry()
+
+
 MADE = {
+    "live-tables": by_skeletons,
     "ring": lambda: (RING, {"kind": "ring"}),
     "heights": lambda: (
         TWO,

@@ -13,7 +13,7 @@ from support import HAPPY_LEAF, ROOT, command, instance_of, puzzle_of, puzzles
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.document import _digest
+from tokenswap.proofs.document import _digest, make_proof
 from tokenswap.proofs.verifying import check_component
 from tokenswap.solving.methods import METHODS, gives_proofs
 
@@ -41,7 +41,7 @@ def proved(request):
     (entry,) = result.proof["components"]
     kind = {"sweep": "table", "zero": "table", "pruned": "drat"}.get(request.param, request.param)
     is_new = kind in ("cores", "epochs") or "cuts" in entry
-    assert (entry["kind"], result.proof["version"]) == (kind, 1 + is_new)
+    assert (entry["kind"], result.proof["version"]) == (kind, 5 if kind == "epochs" else 1 + is_new)
     assert ("backwards" in entry) == (request.param in ("sweep", "branch"))
     return instance, result, json.loads(json.dumps(result.proof))
 
@@ -170,6 +170,16 @@ def test_proofs_of_released_formats_still_verify(file):
     )
     assert verdict.valid and verdict.proven_optimal == (result.get("status") != "feasible")
     assert verdict.proven_lower_bound == result.get("lower_bound", verdict.cost)
+
+
+@pytest.mark.parametrize("name", ["v2-epochs", "v3-epochs-backwards", "v5-epochs"])
+def test_a_proof_is_written_in_the_oldest_version_that_serves(name):
+    stored = json.loads((STORED[0].parent / f"proof-{name}.json").read_text())
+    instance, (entry,) = (
+        tokenswap.Instance.from_dict(stored["instance"]),
+        stored["proof"]["components"],
+    )
+    assert make_proof(instance, {0: entry})["version"] == int(name[1])
 
 
 def test_the_checker_imports_no_solver(tmp_path):

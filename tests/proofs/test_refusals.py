@@ -5,11 +5,13 @@ import copy
 import json
 import zlib
 
+import numpy as np
 import pytest
 from support import ROOT, optimum, puzzle_of
 
 import tokenswap
 from tokenswap.bounds import few_tokens
+from tokenswap.bounds.live_phases import LivePhases
 from tokenswap.bounds.phases import Phases
 from tokenswap.models.backends import cnf
 from tokenswap.models.formulations import depth as depth_model
@@ -63,6 +65,7 @@ def split_group(entry):
         ("v2-cores", lambda e: e.update(steps=[e["steps"][0][:3]]), "every edge its slots"),
         ("v2-depth-log", lambda e: e.update(cost=999), "always enough"),
         ("v2-epochs", lambda e: e["skeletons"][0].update(steps=[[0, 0]]), "is no edge"),
+        ("v2-epochs", lambda e: e["skeletons"].append({}), "no list of 'steps'"),
         ("v4-walks", lambda e: group(e).update(swaps=999), "more swaps than are needed"),
         ("v4-walks", split_group, "not far enough"),
         ("v4-walks", lambda e: group(e).update(circles=[{"steps": [[0, 0]]}]), "a circle is"),
@@ -135,6 +138,22 @@ def test_a_skeleton_is_checked_whole():
     ]:
         with pytest.raises(CheckFailed, match=words):
             check_skeleton(own, listed | change, budget)
+
+
+def test_tables_for_all_places_may_not_fall():
+    puzzle, entry = case("v2-epochs")
+    phases = Phases(puzzle, 1, tuple(map(tuple, (listed := entry["skeletons"][0])["steps"])))
+    phi = np.frombuffer(zlib.decompress(base64.b64decode(listed["phi"])), "<i8").copy()
+    phi[: len(phi) // len(phases.phases)] += 1 << 30
+    with pytest.raises(CheckFailed, match="entry falls"):
+        check_skeleton(phases, listed | {"phi": packed(phi.tobytes())}, entry["heavy"][1])
+
+
+def test_a_skeleton_without_live_places_has_no_tables():
+    puzzle = Puzzle(((0, 1), (1, 2)), (0, 1, 2), (1, 0, 2), (9, 1, 1))
+    phases = LivePhases(puzzle, 1, [(0, 1)])
+    with pytest.raises(CheckFailed, match="there are none"):
+        check_skeleton(phases, {"scale": 1, "tables": [{}] * len(phases.phases)}, 20)
 
 
 def test_a_skeleton_that_the_model_cannot_have_excludes_nothing():

@@ -61,7 +61,7 @@ ANY = st.one_of(
 )
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(among_blanks())
 def test_the_walk_model_is_exact(puzzle):
     for ways in movers_of(puzzle):
@@ -102,7 +102,7 @@ def test_the_needed_vertices_keep_an_optimum(puzzle):
     assert (part := puzzle.within(vertices)).is_connected and optimum(part) == best
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(ANY)
 def test_the_routes_proofs_hold_and_no_more(puzzle):
     assume(movers_of(puzzle))

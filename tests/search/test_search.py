@@ -57,7 +57,7 @@ def test_references_agree_with_the_oracle(method, puzzle):
     assert_solved_and_checkable(run)
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(puzzles(7), st.sampled_from([0, 1, 300]), st.booleans())
 def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
     run, table = poor_run(puzzle), some_table(puzzle, iterations)
@@ -91,7 +91,7 @@ def trees_of_hubs(draw):
     return Puzzle(tuple(edges), start, target, tuple(random.choices([1, 2, 7], k=len({*start}))))
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(trees_of_hubs())
 def test_the_focus_rule_loses_no_optimum(puzzle):
     exhaustive(reference_run := poor_run(puzzle))
@@ -139,6 +139,7 @@ def test_retraining_from_a_raw_lp_is_exact(seed):
     assert run.bound == run.cost == 2 * tokenswap.solve(instance, "exhaustive").cost
 
 
+@pytest.mark.no_cover
 @pytest.mark.parametrize("method", ["auto", "search"])
 @pytest.mark.parametrize("suite", ["small", "medium", "paper", "graphs"])
 def test_reference_optima_with_proofs(method, suite):

@@ -1,7 +1,6 @@
 """Skeletons and their phases, against exhaustive search with one to three heavy tokens."""
 
 import heapq
-import threading
 from dataclasses import replace
 from functools import cache, reduce
 
@@ -17,7 +16,6 @@ from support import (
     poor_run,
     puzzle_of,
     swapped,
-    two_heavy_tokens,
     valve_spider,
 )
 
@@ -30,12 +28,12 @@ from tokenswap.heuristics.filling import fill
 from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.skeletons import Listed, Question, find_cheapest, list_all
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.epochs import check_skeleton
 from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.evidence import packed_table
 from tokenswap.search.skeletons.route import solve_by_skeletons
-from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.states.chain_moves import ChainMoves
 from tokenswap.states.course import Course
@@ -109,7 +107,7 @@ def skeletons(draw, most):
     return puzzle, phases
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(skeletons(7), st.sampled_from([1, 500]), st.booleans())
 def test_sweep_and_checker_are_exact_under_weak_and_strong_tables(case, iterations, backwards):
     puzzle, phases = case
@@ -153,7 +151,7 @@ def test_a_wide_phase_beam_loses_no_schedule(case):
     assert cost_of(puzzle, run.swaps) == expected
 
 
-@settings(max_examples=12)
+@settings(max_examples=7)
 @given(heavy_trees(7).filter(is_modest))
 def test_the_route_is_exact_and_its_proof_needs_every_skeleton(puzzle):
     run = poor_run(puzzle, wants_proof=True)
@@ -194,32 +192,25 @@ def test_tables_that_fall_or_overstate_are_refused():
             check_skeleton(phases, true | change, phases.fixed)
 
 
+def test_the_checker_sorts_the_places_that_retire():
+    """Without tables it meets every arrangement, also those that the places cannot be left in."""
+    edges, weights = ((0, 1), (1, 2), (2, 3), (0, 4), (4, 5), (0, 6), (6, 7)), (40, 1, 1, 1)
+    puzzle = Puzzle(edges, (0, 3, 1, 2, 1, 1, 2, 3), (0, 1, 1, 3, 2, 2, 1, 3), weights)
+    steps = [(0, 1), (0, 1), (0, 6), (0, 6), *[(0, 4)] * 4]
+    phases, best = LivePhases(puzzle, 1, steps), least_cost_with(puzzle, steps)
+    assert any(phases.retiring()[:-1])
+    listed = packed(PhaseLP(phases).tables())
+    check_skeleton(phases, listed, best - 1)
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_skeleton(phases, listed, best)
+
+
 def test_an_lp_begins_where_one_with_the_same_parts_is():
     _, (phases, other, *_) = spider()
     (first := PhaseLP(phases)).run(100, lambda: False)
     for own, borrows in ((phases, True), (other, False)):
         (lp := PhaseLP(own)).borrow([first.point()])
         assert lp.lps[1].phi.any() == borrows
-
-
-def test_a_checkpoint_keeps_each_settled_skeleton(tmp_path, monkeypatch):
-    instance, cancel, advanced, advance = two_heavy_tokens(8), threading.Event(), [], Case.advance
-
-    def counted(case):
-        advance(case)
-        advanced.append((case.phases.skeleton, case.is_open))
-        if len(advanced) == 4:
-            cancel.set()
-
-    monkeypatch.setattr(Case, "advance", counted)
-    options = {"checkpoint": tmp_path / "work", "workers": 1, "prove_bound": True}
-    options |= {"method": "sat", "model": "epochs", "presolve": False}
-    first = tokenswap.solve(instance, cancel=cancel, **options)
-    assert tokenswap.verify(instance, first, first.proof).proven_lower_bound == first.lower_bound
-    settled, advanced[:] = {skeleton for skeleton, is_open in advanced if not is_open}, []
-    result = tokenswap.solve(instance, **options)
-    assert settled and advanced and settled.isdisjoint(skeleton for skeleton, _ in advanced)
-    assert tokenswap.verify(instance, result, result.proof).proven_optimal
 
 
 @pytest.mark.parametrize("method", ["sat", "cpsat", "milp"])

@@ -38,6 +38,8 @@ export const post = async (path, body) =>
   (await call(path, { method: "POST", body: typeof body === "string" ? body : JSON.stringify(body) })).json();
 
 export const reporting = (action) => async (...given) => {
+  // A page that shrank would move its buttons between a press and its release.
+  byId("error").style.minHeight = `${byId("error").offsetHeight}px`;
   byId("error").textContent = "";
   try {
     await action(...given);
