@@ -52,7 +52,8 @@ class Account:
 class Ledger:
     def __init__(self, model: LocalClock) -> None:
         self.model, self.cnf, self.paid = model, model.cnf, model.base
-        self.accounts = [Account(partial(model.pays, each), each.price) for each in model.penalties]
+        self.penalties = model.penalties  # the first accounts
+        self.accounts = [Account(partial(model.pays, each), each.price) for each in self.penalties]
         self.steps: list[Step] = []
         self.all_due = TRUE  # true if every literal that was paid for is
 
@@ -64,10 +65,13 @@ class Ledger:
                 model.slots[edge], model.forced[edge]
             ):
                 raise BadStep(f"edge {edge} cannot grow to {count} slots")
-        if not self.steps and len(slots) < len(model.slots):
-            raise BadStep("the first step must give every edge its slots")
+        self._require_edges(set(slots))
         model.grow(slots)
         self.steps.append(["grow", *numbers])
+
+    def _require_edges(self, edges: set[int]) -> None:
+        if not self.steps and len(edges) < len(self.model.slots):
+            raise BadStep("the first step must give every edge its slots")
 
     def merge(self, *accounts: int) -> None:
         """Move what these accounts' lowest rungs all have left to a new one that counts them."""
@@ -77,7 +81,7 @@ class Ledger:
         price = min(self.accounts[account].left for account in accounts)
         for account in accounts:
             self.accounts[account].spend(price)
-        self.accounts.append(Account(_Totalizer(self.cnf, literals).at_least, price))
+        self.accounts.append(Account(Totalizer(self.cnf, literals).at_least, price))
         self.accounts[-1].rung(1)
         self.steps.append(["merge", *accounts])
 
@@ -117,7 +121,7 @@ class Ledger:
         raise BadStep(f"account {account} has no such rung")
 
 
-class _Totalizer:
+class Totalizer:
     """Counts literals in a binary tree, and builds only the outputs that are asked for."""
 
     def __init__(self, cnf: Clauses, literals: Sequence[int]) -> None:

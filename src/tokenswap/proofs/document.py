@@ -12,7 +12,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSIONS = (1, 2, 3, 4, 5)
+VERSIONS = (1, 2, 3, 4, 5, 6)
 _FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom")  # without cuts
 
 
@@ -30,6 +30,8 @@ def instance_digest(instance: Instance) -> str:
 def _oldest_version(entry: Mapping[str, Any]) -> int:
     """That serves, so that older releases can check the proof too."""
     skeletons = entry.get("skeletons", [])
+    if "windows" in (entry["kind"], entry.get("inner", {}).get("kind")):
+        return 6
     if "bound" in entry or any("tables" in skeleton for skeleton in skeletons):
         return 5
     if entry["kind"] in ("walks", "steiner", "within"):

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from tokenswap.models.backends.cnf import dimacs
 from tokenswap.models.clauses import Clauses
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.proofs import cores, depth, epochs, few
+from tokenswap.proofs import cores, depth, epochs, few, windows
 from tokenswap.proofs.document import claimed, evidence_in
 from tokenswap.proofs.fields import unpacked_log
 from tokenswap.proofs.verifying import cost_step
@@ -26,12 +26,15 @@ def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]
 
 
 def _refutations(puzzle: Puzzle, entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    budget, found = claimed(entry) - cost_step(puzzle), list[tuple[Clauses, str]]()
+    budget = claimed(entry) - cost_step(puzzle)
+    found: Iterable[tuple[Clauses, str]] = []
     if entry.get("kind") == "within":
         puzzle, entry = few.part_within(puzzle, entry, budget)
     if (kind := entry.get("kind")) in ("cores", "epochs"):
         rebuilt = cores.rebuilt if kind == "cores" else epochs.rebuilt
         found = [(rebuilt(puzzle, entry, budget), unpacked_log(entry))]
+    elif kind == "windows":
+        found = windows.refutations(puzzle, entry, budget)
     elif kind == "walks":
         found = list(few.refutations(puzzle, entry, budget))
     elif kind == "depth-log":

@@ -208,6 +208,10 @@ def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Cr
         from tokenswap.proofs.cores import check_cores
 
         check_cores(puzzle, entry, budget, crew)
+    elif kind == "windows":
+        from tokenswap.proofs.windows import check_windows
+
+        check_windows(puzzle, entry, budget, crew)
     elif kind == "epochs":
         from tokenswap.proofs.epochs import check_epochs
 

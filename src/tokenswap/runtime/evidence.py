@@ -78,6 +78,14 @@ class CoresEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class WindowsEvidence(Evidence):
+    """Parts of the tree, each with its vertices, and with steps and a log as for `cores`."""
+
+    kind: str = "windows"
+    windows: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class EpochsEvidence(Evidence):
     """Every skeleton that the epoch model allows, and the packed log that there is no other."""
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tokenswap.problem.puzzle import Puzzle
 
@@ -42,6 +43,7 @@ def is_forest(puzzle: Puzzle) -> bool:
     return len(puzzle.edges) == puzzle.size - len(set(puzzle.component_of))
 
 
+@lru_cache(2)  # every window asks again
 def cuts(puzzle: Puzzle) -> list[Cut]:
     """In breadth-first order from each tree's root."""
     order, parent = _roots(puzzle), dict[int, int]()

@@ -1,0 +1,42 @@
+"""The local-clock model of a *window*: some vertices, with their edges.
+
+Frozen by proof version 6: a `windows` proof rebuilds these clauses.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from tokenswap.models.formulations.local_clock import LocalClock, Penalty, Slot
+from tokenswap.problem.puzzle import Puzzle
+
+
+class WindowClock(LocalClock):
+    """An edge that leaves the window has its slots and its flows, and its far end is free."""
+
+    def __init__(self, puzzle: Puzzle, vertices: Iterable[int]) -> None:
+        super().__init__(puzzle)
+        self.vertices = frozenset(vertices)
+        self.edges = sorted({edge for vertex in self.vertices for edge in self.edges_at[vertex]})
+        self.border = {e for e in self.edges if not self.vertices.issuperset(self.cuts[e].ends)}
+
+    def rung(self, penalty: Penalty, times: int) -> int:
+        """As `pays`, but also past what the slots can show, where nothing constrains it yet."""
+        if penalty.colour is None:
+            return self.used(penalty.edge, self.forced[penalty.edge] + times - 1)
+        return self.wastes(penalty.edge, penalty.colour, times)
+
+    def grow(self, slots: Mapping[int, int]) -> None:
+        old = list(self.slots)
+        super().grow(slots)
+        for edge in slots:
+            if self.puzzle.is_uniform and edge in self.border:  # with weights, all have it
+                self._waste(edge, old[edge])
+
+    def _link(self, vertex: int, a: Slot, b: Slot) -> None:
+        if vertex in self.vertices:
+            super()._link(vertex, a, b)
+
+    def _unbroken(self, vertex: int, old: list[int]) -> None:
+        if vertex in self.vertices:
+            super()._unbroken(vertex, old)

@@ -1,0 +1,1 @@
+"""The local-clock model in parts, so that cores are found where they lie."""
