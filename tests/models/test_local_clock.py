@@ -14,12 +14,11 @@ import tokenswap
 from tokenswap.models.backends import sat
 from tokenswap.models.budgets import solve_by_budgets
 from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.engines import CORE_SOLVERS
 from tokenswap.models.formulations.local_clock import LocalClock
 from tokenswap.models.formulations.local_clock_heavy import HeavyClock
 from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.model import Reports
-from tokenswap.models.tuning import CORES
+from tokenswap.models.tuning import CORE_SOLVERS, CORES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.verifying import check_component

@@ -6,6 +6,8 @@ import json
 import math
 from typing import Any
 
+from tokenswap.models.windows.books import Books
+from tokenswap.models.windows.tally import Tally, Window
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.run import State
 
@@ -111,7 +113,17 @@ def _skeletons(puzzle: Puzzle, state: State) -> None:
         require(json.dumps(case["entry"], allow_nan=False))
 
 
+def _windows(puzzle: Puzzle, state: State) -> None:
+    _whole(state["passes"])
+    require(type(state["windows"]) is list and json.dumps(state, allow_nan=False))
+    tally = Tally(puzzle, Books.first(puzzle))
+    for window in state["windows"]:
+        _whole(*window["vertices"], *(number for step in window["steps"] for number in step[1:]))
+        require(isinstance(window["log"], str | None))
+        tally = tally.after(Window.of(window))
+
+
 _CHECKS = {
     "first lp": _lp, "training 0": _training, "training 1": _training, "attempt": _attempt,
-    "skeletons": _skeletons,
+    "skeletons": _skeletons, "windows": _windows,
 }  # fmt: skip

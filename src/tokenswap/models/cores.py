@@ -23,51 +23,50 @@ from tokenswap.models.tuning import CORES
 from tokenswap.runtime.evidence import CoresEvidence, packed_log
 
 
-class _Settled(Exception):
+class Settled(Exception):
     """No schedule is within the budget."""
 
 
 def solve_by_cores(standing: Standing, solver_name: str) -> None:
     """Until the standing schedule is proved optimal."""
     with sat_solver(solver_name, is_logged=standing.wants_proof) as solver:
-        search = _Search(standing, solver)
+        search = _WholeSearch(standing, solver)
         try:
-            while True:
-                search.advance()
-        except _Settled:
+            while search.advance():
+                pass
+        except Settled:
             search.report(standing.cost)
+        else:
+            raise AssertionError("a solution without penalties costs more than was paid")
 
 
-class _Search:
-    def __init__(self, standing: Standing, solver: Solver) -> None:
+class CoreSearch:
+    def __init__(
+        self, standing: Standing, solver: Solver, ledger: Ledger, slots: dict[int, int]
+    ) -> None:
         self.standing, self.solver = standing, solver
-        self.model = clock_for(standing.puzzle, standing.budget)
-        self.ledger = Ledger(self.model)
-        self._grow(first_slots(self.model))
+        self.model, self.ledger, self.edges = ledger.model, ledger, list(slots)
+        self._grow(slots)
         # New accounts wait until the others have no core left, which keeps cores small.
-        self._in_play = len(self.ledger.accounts)
+        self._in_play = len(ledger.accounts)
         # So do those of light tokens, since a core raises the bound by its least price.
         self._light_price = 2 * self.model.heavy[0] if self.model.heavy else 0
         self._caps: dict[int, int] = {}
-        self._edge_of = [penalty.edge for penalty in self.model.penalties]
+        self._edge_of = [penalty.edge for penalty in ledger.penalties]
         self._overflowing: list[int] = []
-        self._next_look = CORES.first_look
-        self._packer, self._reported, self._next_report = LogPacker(), standing.bound, 0.0
+        self._next_look: float = CORES.first_look
 
-    def advance(self) -> None:
-        """Find a core, or else bring in the waiting accounts, or else more slots."""
+    def advance(self) -> bool:
+        """Find a core, or else bring in the waiting accounts, or else more slots.
+
+        Returns False if there is none of these.
+        """
         self._cap()
         accounts = self.ledger.accounts
         playing = [at for at in range(self._in_play) if self._is_open(at)]
         playing = [at for at in playing if accounts[at].left > self._light_price]
         playing.sort(key=lambda at: -accounts[at].left)  # so that cores come out dear
-        is_solved = None
-        while is_solved is None:
-            is_far = self.standing.cost > CORES.wide_gap * self.ledger.paid
-            if is_far and self._conflicts() >= self._next_look:
-                self._look_for_schedule()
-            is_solved = self._solve(playing, CORES.slice)
-        if not is_solved:
+        if not self._decide(playing):
             self._take(self._shrunk(self._core_among(playing)))
         elif self._in_play < len(accounts):
             self._in_play = len(accounts)
@@ -75,18 +74,31 @@ class _Search:
             self._light_price = 0
         elif self._overflowing:
             self._grow(more_slots(self.model, self._overflowing))
-        elif self.ledger.paid <= self.standing.budget:
-            raise AssertionError("a solution without penalties costs more than was paid")
+        elif self.ledger.paid > self.standing.budget:
+            raise Settled
+        else:
+            return False
+        return True
 
-    def _conflicts(self) -> int:
+    def _decide(self, accounts: list[int], facts: Sequence[int] = ()) -> bool:
+        """As `_solve`, however long that takes."""
+        is_solved = None
+        while is_solved is None:
+            is_far = self.standing.cost > CORES.wide_gap * self.ledger.paid
+            if is_far and self.conflicts() >= self._next_look:
+                self._look_for_schedule()
+            is_solved = self._solve(accounts, CORES.slice, facts)
+        return is_solved
+
+    def conflicts(self) -> int:
         return int(self.solver.accum_stats()["conflicts"])
 
     def _look_for_schedule(self) -> None:
         """With overflow forbidden, allow one more penalty at a time until a schedule appears."""
-        model, random = self.model, Random(spent := self._conflicts())
-        capped = [-model.overflows(edge) for edge in range(len(model.cuts))]
+        model, random = self.model, Random(spent := self.conflicts())
+        capped = [-model.overflows(edge) for edge in self.edges]
         allowed = dict.fromkeys(sorted(model.penalties, key=lambda penalty: -penalty.price), 0)
-        while self._conflicts() < spent + max(CORES.first_look, CORES.looking_share * spent):
+        while self.conflicts() < spent + max(CORES.first_look, CORES.looking_share * spent):
             rungs = {
                 -(model.pays(each, times + 1) or FALSE): each for each, times in allowed.items()
             }
@@ -100,7 +112,7 @@ class _Search:
                 break
             dearness = {each: each.price * (1 + allowed[each] + random.random()) for each in blamed}
             allowed[min(blamed, key=dearness.__getitem__)] += 1
-        self._next_look = 3 * self._conflicts()
+        self._next_look = 3 * self.conflicts()
 
     def _grow(self, slots: dict[int, int]) -> None:
         self.ledger.grow(*(number for pair in slots.items() for number in pair))
@@ -114,18 +126,18 @@ class _Search:
         ledger, budget = self.ledger, self.standing.budget
         for at, account in enumerate(ledger.accounts):
             height = ledger.lowest_too_dear(budget, at)
-            is_built = height == account.height or at < len(self.model.penalties)
-            if height < self._caps.get(at, height + 1) and is_built and account.rung(height):
+            if height >= self._caps.get(at, height + 1):
+                continue
+            is_shown = at < len(ledger.penalties) and self.model.pays(ledger.penalties[at], height)
+            if is_shown or (height == account.height and account.literal):
                 ledger.cap(budget, at, height)
                 self._caps[at] = height
 
     def _solve(self, accounts: list[int], conflicts: int, facts: Sequence[int] = ()) -> bool | None:
         """Whether a solution avoids these accounts' lowest rungs; None if that took too long."""
         if self.ledger.paid > self.standing.budget:
-            raise _Settled
-        is_due = self.ledger.paid > self._reported and time.monotonic() > self._next_report
-        if is_due and self.standing.proves_bound:
-            self.report(self.ledger.paid)
+            raise Settled
+        self._pause()
         self.solver.append_formula(self.model.cnf.take())
         self.solver.conf_budget(conflicts)
         answer: bool | None = self.solver.solve_limited(
@@ -133,10 +145,17 @@ class _Search:
         )
         if answer:
             is_true = _reader(self.solver.get_model())
-            self._overflowing = self.model.overflowing(is_true)
-            if (swaps := self.model.schedule(is_true)) is not None:
-                self.standing.offer(swaps)
+            self._overflowing = [e for e in self.edges if is_true(self.model.overflows(e))]
+            if not self._overflowing:
+                self._use(is_true)
         return answer
+
+    def _pause(self) -> None:
+        """Between calls of the solver, whose log then shows all that is paid."""
+
+    def _use(self, is_true: IsTrue) -> None:
+        """A solution without overflow."""
+        self.standing.offer(self.model.schedule(is_true) or [])
 
     def _literal(self, account: int) -> int:
         literal = self.ledger.accounts[account].literal
@@ -145,7 +164,7 @@ class _Search:
 
     def _core_among(self, accounts: list[int]) -> list[int]:
         if not (core := set(self.solver.get_core() or ())):
-            raise _Settled  # the caps alone are too much
+            raise Settled  # the caps alone are too much
         return [at for at in accounts if -self._literal(at) in core]
 
     def _shrunk(self, core: list[int]) -> list[int]:
@@ -177,10 +196,22 @@ class _Search:
         while is_solved is False:
             self._core_among([account])
             self.ledger.pay(account)
-            self.standing.raise_bound(self.ledger.paid)
             if len(core) == 1 or not self._is_open(account):
                 return
             is_solved = self._solve([account], CORES.exhausting)
+
+
+class _WholeSearch(CoreSearch):
+    def __init__(self, standing: Standing, solver: Solver) -> None:
+        model = clock_for(standing.puzzle, standing.budget)
+        super().__init__(standing, solver, Ledger(model), first_slots(model))
+        self._packer, self._reported, self._next_report = LogPacker(), standing.bound, 0.0
+
+    def _pause(self) -> None:
+        self.standing.raise_bound(self.ledger.paid)
+        is_due = self.ledger.paid > self._reported and time.monotonic() > self._next_report
+        if is_due and self.standing.proves_bound:
+            self.report(self.ledger.paid)
 
     def report(self, bound: int) -> None:
         """What is paid, or the standing cost once the search is over."""

@@ -6,10 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
+from tokenswap.models.formulations.local_clock_slots import suits_windows
 from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.log_pieces import joined_log
 from tokenswap.models.messages import Found, GaveUp, Message, Proved, Standing
 from tokenswap.models.model import TooLarge
+from tokenswap.models.tuning import CORE_SOLVERS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.evidence import CoresEvidence
@@ -18,9 +20,6 @@ from tokenswap.runtime.run import Grounds, Run
 
 if TYPE_CHECKING:
     from tokenswap.bounds.table import Table
-
-# Neither is quicker on the whole, and their times on one instance differ enough to race them.
-CORE_SOLVERS = ("glucose4", "glucose42")
 
 
 @dataclass(frozen=True)
@@ -46,6 +45,10 @@ class Engine:
 
         Returns the reason if the model became too large to go on.
         """
+        if self.is_core_guided and suits_windows(run.puzzle):
+            from tokenswap.models.windows.hands import solve_by_windows
+
+            return solve_by_windows(run, limits, child)
         with run.watched(lambda: child.tell(run.cost)):
             is_logged = run.wants_proof and self.backend == "sat"
             proofs = is_logged, is_logged and run.proves_bound
@@ -72,7 +75,7 @@ def _grounds(message: Proved, bodies: list[bytes]) -> Grounds:
 def solve_alone(run: Run, engine: Engine) -> None:
     """With all the run's workers. Raises `TooLarge` if the model gets nowhere."""
     engines, first_bound = [engine], run.unchecked_bound
-    if engine.is_core_guided:
+    if engine.is_core_guided and not suits_windows(run.puzzle):
         engines = [replace(engine, core_solver=name) for name in CORE_SOLVERS[: engine.workers]]
 
     def solve(each: Engine) -> str | None:

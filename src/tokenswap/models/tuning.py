@@ -21,8 +21,28 @@ class CoreTuning:
     spare: int = 3  # slots beyond the forced ones; more slow each call, and fewer need more growth
     spare_at_a_leaf: int = 2  # where swaps are seldom wasted
     growth: int = 2  # slots for an edge that overflows
+    before_selector: int = 500  # conflicts under many assumptions, before one stands for them all
     report_seconds: float = 0.05  # between proofs of the bound so far; each stops the solver
     heavy_ratio: int = 10  # for the epoch model; below it, light tokens soon pay for their overflow
 
 
-CORES = CoreTuning()
+@dataclass(frozen=True)
+class WindowTuning:
+    """Of the local-clock model in parts."""
+
+    least_vertices: int = 30  # a smaller tree is taken whole at once
+    sizes: tuple[int, ...] = (7, 18, 40, 80)  # of the passes; each builds the whole formula once
+    least_tiles: float = 1.7  # of a pass; with fewer, the whole tree is as quick
+    sure_passes: int = 2  # more are made only where cores are hard, or the whole is too large
+    many_colours: int = 6  # from which they are taken to be hard
+    conflicts: int = 600  # for each vertex of a window; more find harder cores, and delay the rest
+    repair_sizes: tuple[int, ...] = (16, 28, 45)  # larger ones find more, and take far longer
+    repair_conflicts: int = 300  # for each vertex
+    patience: int = 3  # repairs in vain, before the next size
+    vertices_per_try: int = 80  # for each further one
+    most_colours: int = 16  # of a tree that is too large as a whole
+
+
+CORES, WINDOWS = CoreTuning(), WindowTuning()
+# Neither is quicker on the whole, and their times on one instance differ enough to race them.
+CORE_SOLVERS = ("glucose4", "glucose42")

@@ -22,11 +22,12 @@ def side_by_side(
 ) -> None:
     """`own` runs here. After `head_start` seconds, `guest` gets a child process and one worker.
 
-    If one of them stops short, as at the memory limit, the other goes on.
+    If one of them stops short, as at the memory limit, the other goes on. Once `own` has ended,
+    the guest may have all the workers.
     """
     whole = run.limits
     ours, theirs = copy.copy(whole), copy.copy(whole)
-    has_ended = threading.Event()
+    has_ended, theirs.workers = threading.Event(), 1
 
     def host() -> None:
         has_ended.wait(head_start)
@@ -48,6 +49,7 @@ def side_by_side(
         hosting, run.limits = pool.submit(host), ours
         try:
             own()
+            theirs.workers = whole.workers
             has_ended.set()
             wait_for([hosting])
         finally:

@@ -16,6 +16,7 @@ from tokenswap.bounds.size import can_branch, light_limit
 from tokenswap.checkpoints.file import MISFITS, CheckpointFile
 from tokenswap.checkpoints.runs import resume, state_of
 from tokenswap.cluster.connection import Cluster
+from tokenswap.models.formulations.local_clock_slots import suits_windows
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
 from tokenswap.problem.layers import layers_of
@@ -180,8 +181,8 @@ class Solve:
                 run.cluster = cluster
             if cluster is not None and (self.subject or not can_spread(self.instance, self.method)):
                 self._report(
-                    "only skeletons, and the search for distinct tokens of equal weight, are "
-                    "spread over a cluster, so this runs here"
+                    "only skeletons, windows, and the search for distinct tokens of equal weight "
+                    "are spread over a cluster, so this runs here"
                 )
             elif cluster is not None:
                 cluster.has_workers(self._warn)
@@ -359,8 +360,17 @@ class DepthSolve(Solve):
 def can_spread(instance: Instance, method: str) -> bool:
     parts = (puzzle for _, puzzle in parts_of(instance).puzzle.components())
     if method == "auto":
-        return any(can_branch(own) or light_limit(own, AUTO.far_heavier) for own in parts)
+        return any(
+            can_branch(own) or light_limit(own, AUTO.far_heavier) or _has_windows(own)
+            for own in parts
+        )
+    if method == "sat":
+        return any(map(_has_windows, parts))
     return method == "search" and any(map(can_branch, parts))
+
+
+def _has_windows(puzzle: Puzzle) -> bool:
+    return AUTO.tokens_per_colour * puzzle.colours <= puzzle.size and suits_windows(puzzle)
 
 
 def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:

@@ -8,6 +8,7 @@ from tokenswap.bounds.size import has_few_arrangements, light_limit, lp_size
 from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.formulations.local_clock_edges import cuts
+from tokenswap.models.formulations.local_clock_slots import suits_windows
 from tokenswap.problem.movers import moving_colours
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.solving.methods import METHODS, TINY, exact_formula
@@ -31,6 +32,7 @@ class Features:
     light_limit: int | None = None  # the heaviest light weight, if a few tokens are far heavier
     heavy_steps: int = 0  # that those cannot avoid
     suits_clock: bool = False  # the local-clock model is likely to beat the search
+    suits_windows: bool = False  # and can be taken in parts
     first_swaps: int = 0  # the length of the first schedule
     is_routed: bool = False  # the router made that
 
@@ -63,6 +65,7 @@ def features_of(puzzle: Puzzle) -> Features:
         suits_clock=puzzle.is_tree
         and is_in_reach(puzzle)
         and (known.is_coloured or _is_calm(puzzle)),
+        suits_windows=known.is_coloured and suits_windows(puzzle),
     )
 
 

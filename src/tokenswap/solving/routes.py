@@ -6,7 +6,7 @@ from tokenswap.problem.movers import MOST_MOVERS
 from tokenswap.solving import depth
 from tokenswap.solving.methods import TINY
 from tokenswap.solving.stage import Route
-from tokenswap.solving.stages import exact, few, routing, skeletons, trading
+from tokenswap.solving.stages import exact, few, routing, skeletons, trading, windows
 from tokenswap.solving.tuning import AUTO, DEPTH
 
 _COST = (
@@ -51,6 +51,14 @@ _COST = (
         "the next routes for a second or three, the epoch model, and then those again",
         skeletons.applies,
         skeletons.stages,
+    ),
+    Route(
+        "windows",
+        f"a tree of {AUTO.window_vertices} to 2,000 vertices, with {AUTO.window_tokens} for each "
+        "colour",
+        "annealing by trades, beside the local-clock model in windows, which then has all workers",
+        windows.applies,
+        windows.stages,
     ),
     Route(
         "search",

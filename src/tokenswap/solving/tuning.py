@@ -36,6 +36,11 @@ class AutoTuning:
     far_heavier: int = 20  # the ratio of weights from which skeletons are few
     most_heavy_steps: int = 12  # that no schedule avoids; more have too many orders to list
     tokens_per_colour: int = 2  # from which the local-clock model is worth a worker
+    window_vertices: int = 36  # from which it gets all workers; below, the search often wins
+    window_tokens: int = 4  # for each colour, likewise
+    trades_per_vertex: float = 0.025  # seconds beside the windows, which then take that worker too
+    most_trades: float = 10.0  # seconds, likewise; repairs by the model then gain more
+    windows_effort: float = 30.0  # seconds, on a large tree and with no time limit
     effort: float = 5.0  # seconds, beyond exact reach and with no time limit
     skeleton_effort: float = 120.0  # the same, before that, with a few heavy tokens
 

@@ -12,7 +12,7 @@ from tokenswap.models.formulations.local_clock import MOST_CLAUSES, LocalClock, 
 from tokenswap.models.formulations.local_clock_edges import is_forest
 from tokenswap.models.formulations.local_clock_heavy import HeavyClock
 from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
-from tokenswap.models.tuning import CORES
+from tokenswap.models.tuning import CORES, WINDOWS
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
 
@@ -22,6 +22,14 @@ def clock_for(puzzle: Puzzle, budget: int) -> LocalClock:
         with contextlib.suppress(TooLarge):
             return HeavyClock(puzzle, threshold, budget)
     return LocalClock(puzzle)
+
+
+def suits_windows(puzzle: Puzzle) -> bool:
+    """Far heavier tokens need the epoch model, which has no parts."""
+    is_large = puzzle.size >= WINDOWS.least_vertices and puzzle.is_tree and is_in_reach(puzzle)
+    if not is_large or light_limit(puzzle, CORES.heavy_ratio) is not None:
+        return False
+    return puzzle.colours <= WINDOWS.most_colours or refusal(puzzle) is None
 
 
 def first_slots(model: LocalClock) -> dict[int, int]:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from tokenswap.bounds.size import MOST_HEAVY_TOKENS, light_limit
 from tokenswap.models.formulations import layered, local_clock_slots
-from tokenswap.models.formulations.local_clock_slots import GrowingModel
+from tokenswap.models.formulations.local_clock_slots import GrowingModel, suits_windows
 from tokenswap.models.model import Model, TooLarge
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Puzzle
@@ -78,6 +78,8 @@ def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
         return name
     usual = [each for each, row in FORMULATIONS.items() if backend in row.default_for]
     for candidate in usual if name is None else [name]:
+        if (candidate, backend) == ("local-clock", "sat") and suits_windows(puzzle):
+            return candidate
         if (reason := FORMULATIONS[candidate].refusal(puzzle)) is None:
             return candidate
     raise NotApplicable(reason)
