@@ -7,7 +7,7 @@ import resource
 import subprocess
 import sys
 import time
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from pathlib import Path
 
 import pytest
@@ -23,7 +23,8 @@ from tokenswap.models.engines import _grounds
 from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.models.messages import Found, Standing
 from tokenswap.models.skeletons import Question, find_cheapest
-from tokenswap.models.tuning import CORES
+from tokenswap.models.tuning import CORES, WINDOWS
+from tokenswap.models.windows.survey import Survey
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
@@ -173,6 +174,24 @@ def partial_proofs(puzzle, model):
         find_cheapest(Question(puzzle, 3, optimum(puzzle), "sat", True), sent.append)
     claims = [Claim(m.bound, _grounds(m, bodies)) for m in sent if getattr(m, "evidence", None)]
     return [(run.round_up(claim.bound), claim.evidence.entry()) for claim in claims]
+
+
+def surveyed(puzzle, sizes=(1, 2, 3), **options):
+    """A poor run after all its windows, in this process, and the entry for each bound."""
+    run, proofs = poor_run(puzzle, proves_bound=True, **options), {}
+    with pytest.MonkeyPatch.context() as patch:
+        tune(patch, WINDOWS, sizes=sizes, least_tiles=1, sure_passes=9, repair_sizes=(2, 4))
+        tune(patch, CORES, report_seconds=-1)
+        survey = Survey(run)
+
+        def hear(errand, news):
+            survey.hear(errand, news)
+            proofs[run.bound] = run.evidence.entry()
+
+        while not survey.is_over:
+            if errand := survey.take(is_alone=True):
+                errand.function(errand.argument, partial(hear, errand))
+    return run, proofs
 
 
 def instance_of(puzzle):

@@ -13,6 +13,7 @@ from tokenswap.batch import cluster as on_dask
 from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
 from tokenswap.cluster.connection import Cluster, ClusterLost
+from tokenswap.models.windows.survey import Survey
 from tokenswap.proofs.verifying import check_component
 from tokenswap.search.now_or_never.frontier import Frontier
 from tokenswap.search.skeletons.route import solve_by_skeletons
@@ -121,6 +122,29 @@ def test_skeletons_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):
     assert len(taken) >= 10 and any("without the cluster" in message for message in heard)
     assert run.bound == run.cost == 634
     check_component(puzzle, run.evidence.entry(), run.budget)
+
+
+def test_windows_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):
+    instance = tokenswap.generate("tree", 60, seed=1, colours=3, weights=9)
+    take, taken, heard = Survey.take, [], []
+    with two_workers() as cluster:
+
+        def losing(survey, *, is_remote=False, **options):
+            if not is_remote and len(taken) < 8:
+                return None
+            if (errand := take(survey, is_remote=is_remote, **options)) and is_remote:
+                taken.append(errand)
+                if len(taken) == 4:
+                    os.kill(cluster.workers[0].pid, signal.SIGKILL)
+                if len(taken) == 8:
+                    cluster.close()
+            return errand
+
+        monkeypatch.setattr(Survey, "take", losing)
+        options = {"scheduler": cluster.scheduler_address, "on_progress": heard.append}
+        result = tokenswap.solve(instance, "sat", presolve=False, proof=True, **options)
+    assert any("without the cluster" in (progress.message or "") for progress in heard)
+    assert tokenswap.verify(instance, result, result.proof).proven_optimal
 
 
 @pytest.mark.parametrize("weights", [None, 5])

@@ -13,6 +13,7 @@ import tokenswap
 from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints import file as files
 from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.models.windows.tally import Tally
 from tokenswap.proofs.document import instance_digest
 from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons import route
@@ -100,6 +101,19 @@ def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
     result = tokenswap.solve(instance, **options)
     assert settled and advanced and settled.isdisjoint(skeleton for skeleton, _ in advanced)
     assert result.cost == optimum(puzzle_of(instance))
+    assert_proved(instance, result)
+
+
+def test_windows_keep_their_cores(monkeypatch, tmp_path):
+    instance = tokenswap.generate("tree", 45, seed=1, colours=3, weights=9)
+    options = {"method": "sat", "presolve": False, "prove_bound": True, "workers": 1}
+    options["checkpoint"] = path = tmp_path / "saved"
+    with monkeypatch.context() as patch:
+        first = tokenswap.solve(instance, **options, cancel=cancel_after(patch, Tally, "after", 2))
+    assert tokenswap.verify(instance, first, first.proof).proven_lower_bound == first.lower_bound
+    kept = component(path, instance)["kept"]["windows"]["windows"]
+    result = tokenswap.solve(instance, **options)
+    assert len(kept) == 2 and result.proof["components"][0]["windows"][:2] == kept
     assert_proved(instance, result)
 
 

@@ -12,6 +12,7 @@ import tokenswap
 from tokenswap.batch.processes import Batch
 from tokenswap.checkpoints import file as files
 from tokenswap.checkpoints.file import BadCheckpoint, CheckpointFile
+from tokenswap.models.windows.tally import Tally
 from tokenswap.proofs.document import instance_digest
 from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons.cases import Cases
@@ -58,7 +59,7 @@ def stopped_state(monkeypatch, file, instance, owner, name, **options):
         tokenswap.solve(instance, checkpoint=file, cancel=cancel, workers=1, **options)
 
 
-@pytest.mark.parametrize("work", ["attempt", "skeletons"])
+@pytest.mark.parametrize("work", ["attempt", "skeletons", "windows"])
 def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     path, random = tmp_path / "saved", Random(0)
     if work == "attempt":
@@ -66,6 +67,10 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
         tune(monkeypatch, BRANCH, slice=5)
         tune(monkeypatch, BRANCH, probe_share=0)
         stopped_state(monkeypatch, path, instance, PairTree, "explore", **options)
+    elif work == "windows":
+        instance = tokenswap.generate("tree", 45, seed=1, colours=3, weights=9)
+        options = {"method": "sat", "presolve": False}
+        stopped_state(monkeypatch, path, instance, Tally, "after", **options)
     else:
         instance = two_heavy_tokens(10)
         options = {"proof": True, "method": "sat", "model": "epochs", "presolve": False}
@@ -73,7 +78,8 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     subject = {"instance": instance_digest(instance)}
     state, refused = CheckpointFile(path, subject).load(), 0
     assert state["components"]["0"]["kept"][work]
-    for place in list(places(state))[1:] * 2:
+    chosen = list(places(state))[1:] * 2
+    for place in random.sample(chosen, 70) if work == "windows" else chosen:
         CheckpointFile(path, subject).save(edited(state, place, random))
         try:
             result = tokenswap.solve(

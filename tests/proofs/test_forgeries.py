@@ -13,7 +13,16 @@ from random import Random
 import numpy as np
 import pytest
 from pysat.solvers import Solver
-from support import ROOT, instance_of, least_depth, optimum, partial_proofs, poor_run, puzzle_of
+from support import (
+    ROOT,
+    instance_of,
+    least_depth,
+    optimum,
+    partial_proofs,
+    poor_run,
+    puzzle_of,
+    surveyed,
+)
 
 import tokenswap
 from tokenswap.bounds.order_cuts import far_sides, with_cuts
@@ -23,7 +32,7 @@ from tokenswap.problem.instance import parts_of
 from tokenswap.problem.numbers import MOST_DIGITS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import cores, depth, epochs
+from tokenswap.proofs import cores, depth, epochs, windows
 from tokenswap.proofs.document import _digest, make_proof
 from tokenswap.proofs.verifying import check_component, cost_step
 from tokenswap.runtime.evidence import KINDS, packed_log
@@ -73,7 +82,15 @@ def by_skeletons():
     return puzzle, run.evidence.entry()
 
 
+def by_windows():
+    puzzle = dataclasses.replace(FORK, start=(0, 4, 1, 3, 2), weights=(3, 1, 2, 7, 1))
+    entry = surveyed(puzzle)[0].evidence.entry()
+    assert len(entry["windows"]) > 1
+    return puzzle, entry
+
+
 MADE = {
+    "windows": by_windows,
     "live-tables": by_skeletons,
     "ring": lambda: (RING, {"kind": "ring"}),
     "heights": lambda: (
@@ -105,12 +122,21 @@ def true_proof(name):
 
 def refuted(puzzle, entry, budget):
     """With a fresh log, as a forger would bring one if the checker's clauses had no solution."""
+    if entry["kind"] == "windows":
+        return entry | {"windows": list(_with_fresh_logs(puzzle, entry, budget))}
     if entry["kind"] == "depth-log":
         cnf = depth.rebuilt(puzzle, budget)
     else:
         cnf = {"cores": cores, "epochs": epochs}[entry["kind"]].rebuilt(puzzle, entry, budget)
     with Solver(name="glucose4", bootstrap_with=cnf.take(), with_proof=True) as solver:
         return entry if solver.solve() else entry | {"log": packed_log(solver.get_proof())}
+
+
+def _with_fresh_logs(puzzle, entry, budget):
+    for at, (cnf, _) in enumerate(windows.refutations(puzzle, entry, budget)):
+        with Solver(name="glucose4", bootstrap_with=cnf.take(), with_proof=True) as solver:
+            log = {} if solver.solve() else {"log": packed_log(solver.get_proof())}
+        yield entry["windows"][at] | log
 
 
 def reweighted(puzzle, random):
@@ -195,10 +221,26 @@ def test_whatever_is_accepted_is_true(name):
             entry = entry | {"heavy": [entry["heavy"][0], budget]}
         for _ in range(random.choice([0, 1, 1, 3])):
             entry = mutated(entry, random)
-        if entry.get("kind") == proof["kind"] and "log" in proof and random.random() < 0.5:
+        if (
+            entry.get("kind") == proof["kind"]
+            and {"log", "windows"} & set(proof)
+            and random.random() < 0.5
+        ):
             with contextlib.suppress(CheckFailed):
                 entry = refuted(puzzle, entry, budget)
         assert not accepts(puzzle, entry, budget, is_depth), (puzzle, entry, budget)
+
+
+def test_no_window_can_be_dropped_repeated_moved_or_made_the_last():
+    puzzle, entry = true_proof("windows")
+    own, best = entry["windows"], optimum(puzzle)
+    for count in range(4):
+        for chosen in itertools.product(own, repeat=count):
+            for last in ({}, {"is_last": True}):
+                forged = entry | {"windows": [*chosen[:-1], *(w | last for w in chosen[-1:])]}
+                with contextlib.suppress(CheckFailed):
+                    forged = refuted(puzzle, forged, best)
+                assert not accepts(puzzle, forged, best, is_depth=False)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

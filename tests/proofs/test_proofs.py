@@ -172,7 +172,7 @@ def test_proofs_of_released_formats_still_verify(file):
     assert verdict.proven_lower_bound == result.get("lower_bound", verdict.cost)
 
 
-@pytest.mark.parametrize("name", ["v2-epochs", "v3-epochs-backwards", "v5-epochs"])
+@pytest.mark.parametrize("name", ["v2-epochs", "v3-epochs-backwards", "v5-epochs", "v6-windows"])
 def test_a_proof_is_written_in_the_oldest_version_that_serves(name):
     stored = json.loads((STORED[0].parent / f"proof-{name}.json").read_text())
     instance, (entry,) = (

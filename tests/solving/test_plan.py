@@ -23,7 +23,7 @@ def routed(features):
     return replace(features, is_routed=True, first_swaps=5 * features.size)
 
 
-HEAVY = replace(tree(30, colours=4), light_limit=1, heavy_steps=6)
+HEAVY = replace(tree(30, colours=4), light_limit=1, heavy_steps=6, suits_windows=False)
 TRIES = "tries of the router (5% of the time left)"
 CASES = [
     (features_of(puzzle_of(tokenswap.generate("path", 50))), {}, "formula", []),
@@ -32,7 +32,13 @@ CASES = [
     (replace(tree(300), movers=80), {}, "trading", None),
     (tree(8), {}, "tiny", ["the method 'exhaustive'"]),
     (tree(20), {}, "search", ["the method 'search'"]),
-    (tree(40, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),
+    (tree(32, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),
+    (
+        tree(200, colours=4),
+        {},
+        "windows",
+        ["annealing by trades for up to 5 s, beside the local-clock model (at most 30 s)"],
+    ),
     (routed(tree(20)), {"seconds": 0.01}, "hurried", [TRIES, "annealing by trades"]),
     (tree(36), {"seconds": 1}, "trading", [TRIES, "annealing by trades"]),
     (

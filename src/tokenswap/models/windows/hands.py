@@ -81,6 +81,7 @@ class _Hands:
                             survey.hear(errand, news)
         except ClusterLost as error:
             survey.run.announce(f"going on without the cluster: {error}")
+            survey.run.cluster = None
             for errand in flying.values():
                 survey.give_back(errand)
 

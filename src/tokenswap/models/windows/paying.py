@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 import time
 from collections.abc import Sequence
@@ -54,31 +53,20 @@ class OutOfConflicts(Exception):
     pass
 
 
-def pay(job: Job, send: Send[News]) -> None:
+def standing_of(job: Job, send: Send[News]) -> Standing:
     def pass_on(message: Message) -> None:
         assert isinstance(message, Found)
         send(message)
 
-    standing = Standing(job.puzzle, job.cost, 0, pass_on, wants_proof=job.is_logged)
-    ending = Ended(is_late=False)
+    return Standing(job.puzzle, job.cost, 0, pass_on, wants_proof=job.is_logged)
+
+
+def pay(job: Job, send: Send[News]) -> None:
     with sat_solver(job.solver, is_logged=job.is_logged) as solver:
-        search = None
         try:
-            search = _Paying(standing, solver, job, send)
-            with contextlib.suppress(Settled):
-                while search.advance():
-                    pass
-                search.is_exhausted = True
-        except OutOfConflicts:
-            ending = Ended(is_late=True)
+            ending = _Paying(standing_of(job, send), solver, job, send).finish()
         except TooLarge as error:
             ending = Ended(is_late=False, refusal=str(error))
-        else:
-            if not search.is_exhausted and search.ledger.paid <= standing.budget:
-                search.report(standing.budget)
-                search = None
-        if search is not None:
-            search.report()
     send(ending)
 
 
@@ -115,8 +103,26 @@ class WindowSearch(CoreSearch):
 class _Paying(WindowSearch):
     def __init__(self, standing: Standing, solver: Solver, job: Job, send: Send[News]) -> None:
         super().__init__(standing, solver, job, WindowClock(job.puzzle, job.vertices))
-        self._send, self._packer, self.is_exhausted = send, LogPacker(), False
+        self._send, self._packer = send, LogPacker()
         self._reported, self._next_report = job.page.paid, 0.0
+
+    def finish(self) -> Ended:
+        ending, refuted = Ended(is_late=False), None
+        try:
+            while self.advance():
+                pass
+        except Settled:
+            budget = self.standing.budget
+            refuted = budget if self.ledger.paid <= budget else None
+        except OutOfConflicts:
+            ending = Ended(is_late=True)
+        except TooLarge as error:
+            ending = Ended(is_late=False, refusal=str(error))
+        else:
+            if self._is_whole:
+                raise AssertionError("a solution without penalties costs more than was paid")
+        self.report(refuted)
+        return ending
 
     def _use(self, is_true: IsTrue) -> None:
         if self._is_whole:

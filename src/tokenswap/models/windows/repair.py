@@ -14,10 +14,16 @@ from tokenswap.models.cores import Settled
 from tokenswap.models.formulations.local_clock import Penalty, Slot
 from tokenswap.models.formulations.local_clock_edges import cuts
 from tokenswap.models.formulations.local_clock_window import WindowClock
-from tokenswap.models.messages import Found, Message, Standing
 from tokenswap.models.model import IsTrue, TooLarge
 from tokenswap.models.windows.books import Books, Entry, as_bits
-from tokenswap.models.windows.paying import Ended, Job, News, OutOfConflicts, WindowSearch
+from tokenswap.models.windows.paying import (
+    Ended,
+    Job,
+    News,
+    OutOfConflicts,
+    WindowSearch,
+    standing_of,
+)
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.processes.child import Send
 
@@ -87,14 +93,10 @@ def repair(task: Repair, send: Send[News]) -> None:
         for edge, count in job.slots.items()
     }
 
-    def pass_on(message: Message) -> None:
-        assert isinstance(message, Found)
-        send(message)
-
-    standing = Standing(job.puzzle, job.cost, 0, pass_on, wants_proof=False)
+    standing = standing_of(job._replace(is_logged=False), send)
     with Solver(name=job.solver) as solver, contextlib.suppress(Settled, TooLarge):
         try:
-            search = _Repairing(standing, solver, job._replace(page=page, slots=slots), model)
+            search = WindowSearch(standing, solver, job._replace(page=page, slots=slots), model)
             model.fix_border()
             while search.advance():
                 pass
@@ -141,8 +143,3 @@ class _Bordered(WindowClock):
             earlier = Counter(b for a in slots for b in slots if is_true(self.before(a, b)))
             orders[vertex] = [edge for edge, _ in sorted(slots, key=earlier.__getitem__)]
         return self.clocks.merged(orders)
-
-
-class _Repairing(WindowSearch):
-    def _look_for_schedule(self) -> None:
-        """Its own cores lead to one."""
