@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import itertools
 import json
+import math
 import os
 import random
 import re
@@ -26,7 +27,6 @@ from pathlib import Path
 from typing import Any
 
 import tokenswap
-from tokenswap.models.formulations.table import FORMULATIONS
 from tokenswap.problem.options import BACK_ENDS
 from tokenswap.reduction.spider import CoverGraph
 from tokenswap.reduction.verification import subcubic_graphs
@@ -97,12 +97,10 @@ def reference() -> None:
     cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
     trees = [case for case in cases if not re.match("graph|happy|T-", case["name"])]
     tiny = [case for case in trees if len(case["instance"]["start"]) == 7][::2]
-    small = [case for case in trees if len(case["instance"]["start"]) <= 9]
     for method, model, chosen in (
         ("auto", None, cases),
         ("sat", None, [*trees, *(case for case in cases if re.match("happy|T-", case["name"]))]),
-        ("cpsat", None, small),
-        *((backend, model, tiny) for backend in BACK_ENDS for model in FORMULATIONS),
+        *((backend, model, tiny) for backend in BACK_ENDS for model in ("local-clock", "layered")),
     ):
         times, proved = [], 0
         for case in chosen:
@@ -116,6 +114,34 @@ def reference() -> None:
             f"{method}, {model or 'default'}: {proved}/{len(chosen)}, "
             f"total {sum(times):.1f} s, most {max(times):.2f} s"
         )
+
+
+def back_ends() -> None:
+    """Each with its default model, and without presolve."""
+    cases = [json.loads(line) for line in (REFERENCE / "medium.jsonl").read_text().splitlines()]
+    for backend in os.environ.get("BACK_ENDS", " ".join(BACK_ENDS)).split():
+        times = defaultdict(list)
+        for case in cases:
+            instance = tokenswap.Instance.from_dict(case["instance"])
+            result = tokenswap.solve(instance, backend, 60, presolve=False, workers=2)
+            if not result.lower_bound <= case["optimum"] <= result.cost:
+                raise SystemExit(f"{backend} is wrong on {case['name']}")
+            seconds = round(result.seconds, 1) if result.status == "optimal" else math.inf
+            times[case["name"].rsplit("-", 2)[0]].append(seconds)
+        for family, own in times.items():
+            print(backend, family, sorted(own), flush=True)
+
+
+def windows() -> None:
+    """WINDOWS in the environment may name other families, as vertices and colours."""
+    for family in os.environ.get("WINDOWS", "40-8 50-8 60-8 100-8 400-4 1000-4").split():
+        (size, colours), cells = map(int, family.split("-")), []
+        for seed in range(7000, 7010):
+            instance = tokenswap.generate("tree", size, seed=seed, colours=colours, weights=9)
+            result = tokenswap.solve(instance, time_limit=60, workers=2)
+            gap = float(result.cost / result.lower_bound) - 1
+            cells.append(f"{gap:.2%}" if gap else f"{result.seconds:.1f} s")
+        print(family, *cells, sep=" | ", flush=True)
 
 
 def fresh_trees(folder: str, families: dict[str, tuple[int, ...]], first_seed: int = 500) -> Path:
@@ -315,7 +341,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, studies, exact,
-        colours, reach, picture, proofs, certify, budgets, spiders,
+        colours, windows, back_ends, reach, picture, proofs, certify, budgets, spiders,
     )
 }  # fmt: skip
 

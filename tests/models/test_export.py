@@ -28,7 +28,7 @@ def needs(program):
 
 
 @needs("cadical")
-@pytest.mark.parametrize("model", FORMULATIONS)
+@pytest.mark.parametrize("model", ["local-clock", "layered"])
 @pytest.mark.parametrize("data", EXPORTED)
 def test_cadical_decides_the_exported_cnf(data, model):
     instance = Instance.from_dict(data)
@@ -70,7 +70,12 @@ def test_long_numbers_fit_the_fields_of_mps_unrounded(weight, flag, tmp_path):
     assert sum(Fraction(k) for name, row, k in cards if row == "cost" and name in chosen) == best
 
 
-@pytest.mark.parametrize("model", FORMULATIONS)
+def test_the_counted_model_has_no_cnf():
+    with pytest.raises(tokenswap.InputError, match="only the formats lp and mps"):
+        export(Instance.from_dict(EXPORTED[0]), "cnf", 10, "counted")
+
+
+@pytest.mark.parametrize("model", ["local-clock", "layered"])
 @pytest.mark.parametrize("data", EXPORTED)
 def test_maxsat_solves_the_exported_wcnf(data, model):
     instance = Instance.from_dict(data)

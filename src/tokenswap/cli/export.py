@@ -38,7 +38,7 @@ def run(options: argparse.Namespace) -> int:
     model = checked_model(options.model, "sat") or "layered"
     if model == "epochs":
         raise InputError("model: the epoch model only bounds the cost, so it has no exact file")
-    chosen_formulation(parts_of(instance).puzzle, "sat", model)
+    chosen_formulation(parts_of(instance).puzzle, "milp", model)
     budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget
     text = export(instance, options.format, exact(budget, "budget", 60), model)
     if options.output != "-" or not options.json:

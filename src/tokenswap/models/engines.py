@@ -72,11 +72,19 @@ def _grounds(message: Proved, bodies: list[bytes]) -> Grounds:
     return cache(lambda: replace(evidence, log=joined_log(bodies[:count], piece)))
 
 
-def solve_alone(run: Run, engine: Engine) -> None:
-    """With all the run's workers. Raises `TooLarge` if the model gets nowhere."""
-    engines, first_bound = [engine], run.unchecked_bound
-    if engine.is_core_guided and not suits_windows(run.puzzle):
-        engines = [replace(engine, core_solver=name) for name in CORE_SOLVERS[: engine.workers]]
+def rivals(engine: Engine, puzzle: Puzzle, *, is_named: bool) -> list[Engine]:
+    """Those that are worth a worker each, the likeliest to win first."""
+    if engine.is_core_guided and not suits_windows(puzzle):
+        return [replace(engine, core_solver=name) for name in CORE_SOLVERS]
+    if engine.formulation == "counted" and not is_named:
+        bare = replace(engine, formulation="local-clock")
+        return [engine, bare] if puzzle.is_plain else [bare, engine]
+    return [engine]
+
+
+def solve_alone(run: Run, engines: list[Engine]) -> None:
+    """As many as the run has workers. Raises `TooLarge` if the models get nowhere."""
+    engines, first_bound = engines[: run.limits.workers], run.unchecked_bound
 
     def solve(each: Engine) -> str | None:
         with Child() as child:

@@ -11,9 +11,10 @@ from fractions import Fraction
 
 from tokenswap.formats.documents import dump_json
 from tokenswap.models.backends.cnf import Cnf, budget_cnf
-from tokenswap.models.backends.linear import Row, budget_row, logic_rows
+from tokenswap.models.backends.linear import budget_row, logic_rows
 from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.model import Model, TooLarge
+from tokenswap.models.model import Model, Row, TooLarge
+from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.numbers import as_number
 
@@ -33,8 +34,8 @@ class _Export:
         return [(variable, price * self.unit) for variable, price in terms]
 
     def rows(self) -> Iterator[Row]:
-        one = self.model.count + 1
-        for terms, sense, bound in (*logic_rows(self.model), budget_row(self.model)):
+        model, one = self.model, self.model.count + 1
+        for terms, sense, bound in (*logic_rows(model), *model.rows, budget_row(model)):
             yield Row(terms, sense, bound) if terms else Row([(one, 1)], sense, bound + 1)
         yield Row([(one, 1)], "=", 1)
 
@@ -43,6 +44,8 @@ def export(
     instance: Instance, file_format: str, budget: int | Fraction, formulation: str = "layered"
 ) -> str:
     """A file that has a solution exactly when some schedule costs at most `budget`."""
+    if formulation == "counted" and file_format not in ("lp", "mps"):
+        raise InputError("the counted model has rows that only the formats lp and mps can hold")
     parts = parts_of(instance)
     model = FORMULATIONS[formulation].exact(parts.puzzle)(math.floor(budget / parts.unit))
     notes = [*model.legend(lambda ends: dump_json([json_name(parts.vertices[v]) for v in ends]))]
@@ -81,7 +84,7 @@ def _lp(source: _Export) -> Iterator[str]:
     for number, (terms, sense, bound) in enumerate(source.rows()):
         yield f" r{number}: {lines(terms)} {sense} {bound}"
     yield "Binary"
-    yield from (f" x{variable}" for variable in range(1, source.model.count + 2))
+    yield from (f" x{v}" for v in range(1, source.model.count + 2) if v not in source.model.reals)
     yield "End"
 
 
@@ -99,12 +102,14 @@ def _mps(source: _Export) -> Iterator[str]:
         card({"<=": "L", "=": "E", ">=": "G"}[r.sense], f"r{n}") for n, r in enumerate(rows)
     )
     yield "COLUMNS\n    MARKER    'MARKER'                 'INTORG'"
-    for variable in sorted(columns):
-        yield from (card("", f"x{variable}", *entry) for entry in columns[variable])
-    yield "    MARKER    'MARKER'                 'INTEND'\nRHS"
+    binary, reals = sorted(columns.keys() - source.model.reals), sorted(source.model.reals)
+    yield from (card("", f"x{v}", *entry) for v in binary for entry in columns[v])
+    yield "    MARKER    'MARKER'                 'INTEND'"
+    yield from (card("", f"x{v}", *entry) for v in reals for entry in columns[v])
+    yield "RHS"
     yield from (card("", "rhs", f"r{n}", row.bound) for n, row in enumerate(rows) if row.bound)
     yield "BOUNDS"
-    yield from (card("UP", "bound", f"x{variable}", 1) for variable in sorted(columns))
+    yield from (card("UP", "bound", f"x{variable}", 1) for variable in binary)
     yield "ENDATA"
 
 

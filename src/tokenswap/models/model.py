@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Swaps
@@ -17,6 +18,12 @@ IsTrue = Callable[[int], bool]  # a solution, which tells that of a literal
 Spelling = Callable[[Sequence[int]], str]  # vertices under the user's names
 
 
+class Row(NamedTuple):
+    terms: list[tuple[int, int]]  # variable, coefficient
+    sense: str  # "<=", "=" or ">="
+    bound: int
+
+
 @dataclass
 class Model:
     """Boolean variables 1..count; a negative literal is a negation.
@@ -24,6 +31,8 @@ class Model:
     A solution costs `base` plus the prices of its true `detours`, and those add up to at most
     `slack`. `schedule` gives its swaps, which cost no more, or None if it only stands for a
     bound. `legend` says in words how to read them.
+
+    Only a MILP solver reads `rows`. The variables in `reals` are any numbers from 0 up.
     """
 
     base: int
@@ -35,6 +44,12 @@ class Model:
     at_most_one: list[list[int]] = field(default_factory=list)
     exactly_one: list[list[int]] = field(default_factory=list)
     detours: list[tuple[int, int]] = field(default_factory=list)  # variable, price
+    rows: list[Row] = field(default_factory=list)
+    reals: set[int] = field(default_factory=set)
+
+    def new_real(self) -> int:
+        self.reals.add(variable := self.new())
+        return variable
 
     def new(self) -> int:
         self.count += 1

@@ -20,7 +20,7 @@ METHOD_NAMES = (
 CERTIFIED = ("path", "star", "broom", "ring", "complete")
 OBJECTIVES = ("cost", "depth")
 BACK_ENDS = ("sat", "cpsat", "milp")
-MODEL_NAMES = ("local-clock", "layered", "epochs")
+MODEL_NAMES = ("local-clock", "layered", "epochs", "counted")
 FAMILIES = {
     name: name
     for name in (

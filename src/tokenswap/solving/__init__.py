@@ -60,8 +60,8 @@ def solve(
     optimal result carries a proof for `verify`. With `cost_only` it carries no schedule, and
     the shapes that have a formula are priced without building one.
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
-    formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered" or "epochs". With a
-    `budget`, it stops as soon as the cost is within it or the bound is past it.
+    formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered", "epochs" or "counted".
+    With a `budget`, it stops as soon as the cost is within it or the bound is past it.
 
     With `prove_bound`, every result carries a proof of its `lower_bound`. A higher bound that has
     no evidence for `verify` is then given as `unchecked_lower_bound`.

@@ -23,7 +23,7 @@ from tokenswap.algorithms.two_colour import two_colour_cost, two_colour_flow, tw
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import MOST_WEIGHT, has_few_arrangements, light_limit, lp_size
-from tokenswap.models.engines import Engine, solve_alone
+from tokenswap.models.engines import Engine, rivals, solve_alone
 from tokenswap.models.formulations.layered import require_size
 from tokenswap.models.formulations.table import LEAST_HEAVY_RATIO, chosen_formulation
 from tokenswap.problem.errors import NotApplicable
@@ -224,7 +224,8 @@ def _whole_model(backend: str, run: Run, choices: Choices) -> None:
         _epochs(backend, run)
     elif not run.finished():
         table = table if formulation == "layered" else None  # the only one that it prunes
-        solve_alone(run, Engine(formulation, backend, run.limits.workers, table))
+        engine = Engine(formulation, backend, run.limits.workers, table)
+        solve_alone(run, rivals(engine, puzzle, is_named=choices.model is not None))
 
 
 def _epochs(backend: str, run: Run) -> None:

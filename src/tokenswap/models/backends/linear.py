@@ -4,15 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
 
-from tokenswap.models.model import Model, TooLarge
-
-
-class Row(NamedTuple):
-    terms: list[tuple[int, int]]  # variable, coefficient
-    sense: Literal["<=", "=", ">="]
-    bound: int
+from tokenswap.models.model import Model, Row, TooLarge
 
 
 def price_unit(model: Model) -> int:
@@ -34,7 +27,7 @@ def logic_rows(model: Model) -> Iterator[Row]:
         yield _row(literals, ">=")
 
 
-def _row(literals: list[int], sense: Literal["<=", "=", ">="]) -> Row:
+def _row(literals: list[int], sense: str) -> Row:
     terms = [(abs(literal), 1 if literal > 0 else -1) for literal in literals]
     return Row(terms, sense, 1 - sum(literal < 0 for literal in literals))
 

@@ -1,32 +1,53 @@
-"""The `milp` back end: SCIP through OR-Tools."""
+"""The `milp` back end: SCIP through OR-Tools, which beat its CBC and HiGHS on these models."""
 
 from __future__ import annotations
 
 from ortools.linear_solver import pywraplp
 
 from tokenswap.models.backends.linear import budget_row, logic_rows, price_unit, require_modest
-from tokenswap.models.model import Model, Reports
+from tokenswap.models.model import Model, Reports, Row
 
 # SCIP's feasibility tolerance is 1e-6, relative: one unit must stay far above it.
 _LARGEST_BUDGET = 100_000
-# Cuts do not lift this relaxation, and cost time.
-_NO_CUTS = "separating/maxrounds = 0\nseparating/maxroundsroot = 0"
+# Its own cuts do not lift these relaxations, and cost time.
+_NO_CUTS = "separating/maxrounds = 0", "separating/maxroundsroot = 0"
+# Most of the local-clock model is clauses, on which propagation does more than presolving.
+_PROPAGATING = (
+    "presolving/maxrounds = 1",
+    "presolving/maxrestarts = 0",
+    "propagating/probing/maxprerounds = 0",
+    "branching/inference/priority = 100000",
+)
+_NO_LP = "lp/solvefreq = -1"  # that of clauses alone is too weak to repay
 
 
 def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
     """Report the model's optimum, if it has a solution."""
     budget = budget_row(model)
     require_modest(budget.bound if budget.terms else 0, _LARGEST_BUDGET, "a MILP solver")
-    solver = pywraplp.Solver.CreateSolver("SCIP")
-    solver.SetSolverSpecificParametersAsString(_NO_CUTS)
-    variables = [solver.BoolVar("") for _ in range(model.count + 1)]
-    for terms, sense, bound in [*logic_rows(model), budget]:
-        row = solver.Constraint(
-            -solver.infinity() if sense == "<=" else bound,
-            solver.infinity() if sense == ">=" else bound,
+    solver, settings = pywraplp.Solver.CreateSolver("SCIP"), list(_NO_CUTS)
+    if not model.exactly_one:
+        settings += _PROPAGATING if model.rows else (*_PROPAGATING, _NO_LP)
+    if not solver.SetSolverSpecificParametersAsString("\n".join(settings)):
+        raise RuntimeError("the MILP solver refused its settings")
+    variables = [
+        solver.NumVar(0, solver.infinity(), "") if index in model.reals else solver.BoolVar("")
+        for index in range(model.count + 1)
+    ]
+
+    def add(row: Row, *, is_lazy: bool = False) -> None:
+        constraint = solver.Constraint(
+            -solver.infinity() if row.sense == "<=" else row.bound,
+            solver.infinity() if row.sense == ">=" else row.bound,
         )
-        for index, coefficient in terms:
-            row.SetCoefficient(variables[index], coefficient)
+        for index, coefficient in row.terms:
+            constraint.SetCoefficient(variables[index], coefficient)
+        constraint.set_is_lazy(is_lazy)  # it joins the LP only once it is violated
+
+    for row in logic_rows(model):
+        add(row, is_lazy=bool(model.rows))
+    for row in (*model.rows, budget):
+        add(row)
     for index, price in budget.terms:
         solver.Objective().SetCoefficient(variables[index], price)
     parameters = pywraplp.MPSolverParameters()

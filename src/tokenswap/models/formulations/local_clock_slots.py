@@ -82,12 +82,16 @@ class GrowingModel:
         self._overflowing: list[int] = []
 
     def relaxed(self, budget: int) -> Model:
-        """With more slots where the last solution overflowed. Budgets may only fall."""
+        """With more slots where the last solution overflowed."""
         if not self._clauses:
-            self._clock = clock_for(self._clock.puzzle, budget)
-        clock = self._clock
-        clock.grow(more_slots(clock, self._overflowing) if self._clauses else first_slots(clock))
+            self._clock = self._first_clock(budget)
+        clock, overflowing, self._overflowing = self._clock, self._overflowing, []
+        clock.grow(more_slots(clock, overflowing) if self._clauses else first_slots(clock))
         return self._model(budget)
+
+    def _first_clock(self, budget: int) -> LocalClock:
+        """With the epoch model inside, later budgets may only fall."""
+        return clock_for(self._clock.puzzle, budget)
 
     def exact(self, budget: int) -> Model:
         clock = self._clock

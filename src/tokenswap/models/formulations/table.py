@@ -8,7 +8,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tokenswap.bounds.size import MOST_HEAVY_TOKENS, light_limit
-from tokenswap.models.formulations import layered, local_clock_slots
+from tokenswap.models.formulations import counted, layered, local_clock_slots
+from tokenswap.models.formulations.counted import CountedModel
 from tokenswap.models.formulations.local_clock_slots import GrowingModel, suits_windows
 from tokenswap.models.model import Model, TooLarge
 from tokenswap.problem.errors import NotApplicable
@@ -50,11 +51,18 @@ def _pruned_layers(puzzle: Puzzle, table: Table | None) -> Builder:
 
 # In order of preference.
 FORMULATIONS = {
+    "counted": Formulation(
+        counted.refusal,
+        exact=lambda puzzle: CountedModel(puzzle).exact,
+        relaxed=lambda puzzle, _table: CountedModel(puzzle).relaxed,
+        default_for=("milp",),
+        grows_with_budget=True,
+    ),
     "local-clock": Formulation(
         local_clock_slots.refusal,
         exact=lambda puzzle: GrowingModel(puzzle).exact,
         relaxed=lambda puzzle, _table: GrowingModel(puzzle).relaxed,
-        default_for=("sat", "cpsat"),
+        default_for=("sat", "cpsat", "milp"),
         grows_with_budget=False,
     ),
     "layered": Formulation(
@@ -76,6 +84,10 @@ def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
                 f"up to {MOST_HEAVY_TOKENS} tokens weigh {LEAST_HEAVY_RATIO} times all the others"
             )
         return name
+    if name == "counted" and backend != "milp":
+        raise NotApplicable(
+            "the counted model is for the method 'milp', which alone reads its rows"
+        )
     usual = [each for each, row in FORMULATIONS.items() if backend in row.default_for]
     for candidate in usual if name is None else [name]:
         if (candidate, backend) == ("local-clock", "sat") and suits_windows(puzzle):

@@ -1,0 +1,47 @@
+"""The rows for a MILP solver, against exhaustive search."""
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import cost_of, optimum, poor_run, puzzles, standing_of, tune
+
+import tokenswap
+from tokenswap.models.budgets import solve_by_budgets
+from tokenswap.models.formulations.deadlocks import Move, deadlocks
+from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.models.tuning import CORES
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.search.exhaustive.in_python import dijkstra
+
+
+@settings(max_examples=25)
+@given(puzzles(6, "tree", weights=(1, 2, 3, 9)), st.sampled_from([1, 3]))
+def test_the_counted_model_reaches_the_optimum(puzzle, spare):
+    run, standing = standing_of(puzzle)
+    with pytest.MonkeyPatch.context() as patch:
+        tune(patch, CORES, spare=spare, spare_at_a_leaf=1)
+        solve_by_budgets(standing, FORMULATIONS["counted"], "milp", 1, None)
+    assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
+
+
+@settings(max_examples=150)
+@given(puzzles(7, "tree"))
+def test_a_schedule_makes_one_move_of_each_deadlock(puzzle):
+    dijkstra(run := poor_run(puzzle))
+    for group, moves in deadlocks(puzzle):
+        colour, made = list(puzzle.start), set()
+        for swap in run.swaps:
+            for u, v in (swap, swap[::-1]):
+                made.add(Move(colour[u], u, v, colour[v] if colour[v] in group else None))
+            colour[u], colour[v] = colour[v], colour[u]
+        assert made & set(moves)
+
+
+def test_three_tokens_that_turn_round_a_hub_block_one_another():
+    claw = Puzzle(((0, 1), (0, 2), (0, 3), (0, 4)), (0, 2, 3, 1, 0), (0, 1, 2, 3, 0), (1,) * 4)
+    assert [group for group, _ in deadlocks(claw)] == [(1, 2, 3)]
+
+
+def test_other_back_ends_refuse_it():
+    with pytest.raises(tokenswap.InputError, match="for the method 'milp'"):
+        tokenswap.solve(tokenswap.generate("spider", 7), "sat", model="counted")
