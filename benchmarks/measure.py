@@ -96,23 +96,20 @@ def reference() -> None:
     files = [REFERENCE / f"{name}.jsonl" for name in ("small", "medium", "paper", "graphs")]
     cases = [json.loads(line) for file in files for line in file.read_text().splitlines()]
     trees = [case for case in cases if not re.match("graph|happy|T-", case["name"])]
-    tiny = [case for case in trees if len(case["instance"]["start"]) == 7][::2]
-    for method, model, chosen in (
-        ("auto", None, cases),
-        ("sat", None, [*trees, *(case for case in cases if re.match("happy|T-", case["name"]))]),
-        *((backend, model, tiny) for backend in BACK_ENDS for model in ("local-clock", "layered")),
+    for method, chosen in (
+        ("auto", cases),
+        ("sat", [*trees, *(case for case in cases if re.match("happy|T-", case["name"]))]),
     ):
         times, proved = [], 0
         for case in chosen:
             instance = tokenswap.Instance.from_dict(case["instance"])
-            result = tokenswap.solve(instance, method, 60, method == "auto", model=model)
+            result = tokenswap.solve(instance, method, 60, method == "auto")
             if not result.lower_bound <= case["optimum"] <= result.cost:
                 raise SystemExit(f"{method} is wrong on {case['name']}")
             times.append(result.seconds)
             proved += result.status == "optimal"
         print(
-            f"{method}, {model or 'default'}: {proved}/{len(chosen)}, "
-            f"total {sum(times):.1f} s, most {max(times):.2f} s"
+            f"{method}: {proved}/{len(chosen)}, total {sum(times):.1f} s, most {max(times):.2f} s"
         )
 
 
