@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cost_of, optimum, poor_run, puzzles, standing_of, tune
+from support import cost_of, optimum, poor_run, puzzle_of, puzzles, standing_of, tune
 
 import tokenswap
 from tokenswap.models.budgets import solve_by_budgets
@@ -40,6 +40,11 @@ def test_a_schedule_makes_one_move_of_each_deadlock(puzzle):
 def test_three_tokens_that_turn_round_a_hub_block_one_another():
     claw = Puzzle(((0, 1), (0, 2), (0, 3), (0, 4)), (0, 2, 3, 1, 0), (0, 1, 2, 3, 0), (1,) * 4)
     assert [group for group, _ in deadlocks(claw)] == [(1, 2, 3)]
+
+
+def test_a_solution_with_overflow_is_no_schedule():
+    model = FORMULATIONS["counted"].relaxed(puzzle_of(tokenswap.generate("spider", 7)), None)(99)
+    assert model.schedule(lambda literal: True) is None
 
 
 def test_other_back_ends_refuse_it():

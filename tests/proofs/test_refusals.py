@@ -22,6 +22,7 @@ from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import branch, clausal, cores, fields, heavy
 from tokenswap.proofs.depth import check_depth
 from tokenswap.proofs.epochs import check_skeleton
+from tokenswap.proofs.extraction import clausal_files
 from tokenswap.proofs.verifying import check_component, cost_step
 
 
@@ -145,6 +146,14 @@ def test_a_skeleton_is_checked_whole():
     ]:
         with pytest.raises(CheckFailed, match=words):
             check_skeleton(own, listed | change, budget)
+
+
+def test_each_window_can_be_extracted():
+    documents = stored("v6-windows")
+    files = dict(
+        clausal_files(tokenswap.Instance.from_dict(documents["instance"]), documents["proof"])
+    )
+    assert len(files) == 2 * len(documents["proof"]["components"][0]["windows"])
 
 
 def test_tables_for_all_places_may_not_fall():

@@ -205,6 +205,12 @@ def test_the_checker_sorts_the_places_that_retire():
         check_skeleton(phases, listed, best)
 
 
+def test_a_place_that_is_never_live_does_not_retire():
+    puzzle = Puzzle(((0, 1), (1, 2), (0, 3)), (0, 1, 2, 3), (0, 2, 1, 3), (40, 1, 1, 1))
+    phases = LivePhases(puzzle, 1, [])
+    assert sum(len(piece) for own in phases.retiring() for piece in own) == 2 < phases.union.size
+
+
 def test_an_lp_begins_where_one_with_the_same_parts_is():
     _, (phases, other, *_) = spider()
     (first := PhaseLP(phases)).run(100, lambda: False)

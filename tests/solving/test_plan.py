@@ -39,6 +39,8 @@ CASES = [
         "windows",
         ["annealing by trades for up to 5 s, beside the local-clock model (at most 30 s)"],
     ),
+    (tree(50, colours=8), {}, "windows", None),
+    (replace(tree(50, colours=8), leaves=5), {}, "search", None),
     (routed(tree(20)), {"seconds": 0.01}, "hurried", [TRIES, "annealing by trades"]),
     (tree(36), {"seconds": 1}, "trading", [TRIES, "annealing by trades"]),
     (

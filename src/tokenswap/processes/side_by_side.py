@@ -52,6 +52,7 @@ def side_by_side(
             theirs.workers = whole.workers
             has_ended.set()
             wait_for([hosting])
+            ours.stopped = ours.stopped or theirs.stopped
         finally:
             run.limits = whole
             theirs.stop("interrupted")

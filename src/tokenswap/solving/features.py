@@ -24,6 +24,7 @@ class Features:
     colours: int
     formula: str | None = None  # the polynomial algorithm that is exact here
     is_tree: bool = False
+    leaves: int = 0
     is_uniform: bool = True
     movers: int | None = None  # the tokens of the displaced colours, if they are few
     is_tiny: bool = False  # in arrangements
@@ -55,6 +56,7 @@ def features_of(puzzle: Puzzle) -> Features:
     return replace(
         known,
         is_tree=puzzle.is_tree,
+        leaves=puzzle.degrees.count(1),
         is_uniform=puzzle.is_uniform,
         movers=None if moving is None else sum(puzzle.counts[colour] for colour in moving),
         is_tiny=has_few_arrangements(puzzle, TINY),

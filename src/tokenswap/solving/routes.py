@@ -55,8 +55,9 @@ _COST = (
     Route(
         "windows",
         f"a tree of {AUTO.window_vertices} to 2,000 vertices, with {AUTO.window_tokens} for each "
-        "colour",
-        "annealing by trades, beside the local-clock model in windows, which then has all workers",
+        f"colour; up to {AUTO.exact_vertices}, not one of long chains",
+        "annealing by trades, beside the local-clock model in windows, which then has all workers; "
+        "after a minute, the search if that applies",
         windows.applies,
         windows.stages,
     ),

@@ -38,6 +38,8 @@ class AutoTuning:
     tokens_per_colour: int = 2  # from which the local-clock model is worth a worker
     window_vertices: int = 36  # from which it gets all workers; below, the search often wins
     window_tokens: int = 4  # for each colour, likewise
+    vertices_per_leaf: int = 4  # with more, the chains are long, and the sweep is at its best
+    before_search: float = 60.0  # seconds of windows, where the search may yet do better
     trades_per_vertex: float = 0.025  # seconds beside the windows, which then take that worker too
     most_trades: float = 10.0  # seconds, likewise; repairs by the model then gain more
     windows_effort: float = 30.0  # seconds, on a large tree and with no time limit
