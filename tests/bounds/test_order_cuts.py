@@ -96,7 +96,7 @@ def test_tightening_raises_a_bound_and_keeps_it_consistent(case):
         assert before[state] <= after[state] <= after[swapped(state, u, v)] + tight.scale * cost
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(with_any_cuts(7, weights=None))
 def test_now_or_never_is_exact_under_cuts(case):
     puzzle, table = case

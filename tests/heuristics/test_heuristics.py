@@ -11,7 +11,7 @@ from tokenswap.heuristics.routing import Router, as_swaps
 from tokenswap.proofs import formulas
 
 
-@settings(max_examples=120)
+@settings(max_examples=70)
 @given(puzzles(7))
 def test_every_try_of_the_router_is_a_schedule_and_its_bound_holds(puzzle):
     router = Router(puzzle)

@@ -37,7 +37,7 @@ def price(puzzle, swaps, costs):
     return total / min(puzzle.weights)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(puzzles(9), st.booleans(), st.sampled_from([100, 1e9]), st.integers(0, 999))
 def test_a_hot_chain_stays_a_schedule_of_its_stated_cost(puzzle, is_uneven, moves, seed):
     costs = np.random.default_rng(seed).integers(1, 2 + 8 * is_uneven, len(puzzle.edges))

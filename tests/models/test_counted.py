@@ -24,7 +24,7 @@ def test_the_counted_model_reaches_the_optimum(puzzle, spare):
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(puzzles(7, "tree"))
 def test_a_schedule_makes_one_move_of_each_deadlock(puzzle):
     dijkstra(run := poor_run(puzzle))

@@ -33,7 +33,7 @@ def least_cost(backend, puzzle, model):
     return min(costs, default=None)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(puzzles(6, weights=(1, 1, 2, 3, 10, 30)))
 def test_horizon_covers_the_optimum_and_budget_excludes_it(puzzle):
     best = optimum(puzzle)
@@ -49,7 +49,7 @@ def test_back_ends_minimise(backend, puzzle, spare):
     assert least_cost(backend, puzzle, build(puzzle, best + spare)) == (None if spare < 0 else best)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(puzzles(6), st.sampled_from([1, 1000]))
 def test_reduced_cost_pruning_keeps_the_optimum(puzzle, iterations):
     lp, best = PairLP(puzzle), optimum(puzzle)

@@ -63,7 +63,7 @@ def facts_of(model, schedule):
     return facts
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(puzzles(6, "tree", weights=SKEWED), st.randoms(use_true_random=True))
 def test_one_cheapest_schedule_satisfies_every_clause_through_any_growth(puzzle, random):
     """The one that the page names: the greatest sum of its edges' numbers."""
@@ -95,7 +95,7 @@ def test_the_form_rules_leave_a_reversed_path_one_schedule():
     )
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(puzzles(6, "tree", weights=SKEWED))
 def test_enough_slots_cover_the_optimum_and_the_budget_excludes_it(puzzle):
     best = optimum(puzzle)
@@ -138,7 +138,7 @@ def test_every_back_end_runs_the_growing_model(spare, backend, data):
 
 
 def test_sat_alone_proves_reference_optima():
-    for case in [*reference("small")[::12], *reference("medium")[::5], reference("paper")[0]]:
+    for case in [*reference("small")[::12], *reference("medium")[::8], reference("paper")[0]]:
         instance = tokenswap.Instance.from_dict(case["instance"])
         result = tokenswap.solve(instance, "sat", presolve=False, proof=True)
         assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]

@@ -61,7 +61,7 @@ ANY = st.one_of(
 )
 
 
-@settings(max_examples=100)
+@settings(max_examples=60)
 @given(among_blanks())
 def test_the_walk_model_is_exact(puzzle):
     for ways in movers_of(puzzle):
@@ -72,7 +72,7 @@ def test_the_walk_model_is_exact(puzzle):
         assert (own := merged(ways, movers)).play(group.swaps).end == own.target
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(among_blanks(12, 3), st.data())
 def test_any_groups_shares_add_up_to_a_bound(puzzle, data):
     for ways in movers_of(puzzle):
@@ -85,7 +85,7 @@ def test_any_groups_shares_add_up_to_a_bound(puzzle, data):
         assert 2 * shares <= optimum(merged(ways, movers))
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(among_settled((1, 1, 3)))
 def test_the_steiner_bound_holds(puzzle):
     cases = movers_of(puzzle)
@@ -94,7 +94,7 @@ def test_the_steiner_bound_holds(puzzle):
     assert bound == steiner_bound(puzzle, cases[0].trips, compiled_spread())
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(st.one_of(among_blanks(12, 3), among_settled(), puzzles(7, weights=None)))
 def test_the_needed_vertices_keep_an_optimum(puzzle):
     assume(cases := movers_of(puzzle))

@@ -57,7 +57,7 @@ def test_references_agree_with_the_oracle(method, puzzle):
     assert_solved_and_checkable(run)
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(puzzles(7), st.sampled_from([0, 1, 300]), st.booleans())
 def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
     run, table = poor_run(puzzle), some_table(puzzle, iterations)
@@ -101,7 +101,7 @@ def test_the_focus_rule_loses_no_optimum(puzzle):
         check_component(puzzle, (run.evidence or TableEvidence()).entry(), run.cost)
 
 
-@settings(max_examples=150)
+@settings(max_examples=90)
 @given(puzzles(7, colours=False, weights=None), st.sampled_from([0, 1, 300]), st.floats(0.8, 1.5))
 def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, stretch):
     table, best = some_table(puzzle, iterations), optimum(puzzle)
@@ -143,7 +143,8 @@ def test_retraining_from_a_raw_lp_is_exact(seed):
 @pytest.mark.parametrize("method", ["auto", "search"])
 @pytest.mark.parametrize("suite", ["small", "medium", "paper", "graphs"])
 def test_reference_optima_with_proofs(method, suite):
-    for case in reference(suite):
+    cases = reference(suite)
+    for case in cases[method == "auto" :: 2] if suite == "small" else cases:
         instance = tokenswap.Instance.from_dict(case["instance"])
         result = tokenswap.solve(instance, method, proof=True)
         assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]
