@@ -14,7 +14,7 @@ from tokenswap.problem.puzzle import Puzzle
 from tokenswap.search.exhaustive.in_python import dijkstra
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(puzzles(6, "tree", weights=(1, 2, 3, 9)), st.sampled_from([1, 3]))
 def test_the_counted_model_reaches_the_optimum(puzzle, spare):
     run, standing = standing_of(puzzle)

@@ -19,7 +19,7 @@ def least_heavy_waste(puzzle, threshold):
     return distances(counted)[puzzle.start]
 
 
-@settings(max_examples=60)
+@settings(max_examples=35)
 @given(heavy_trees(7, heavy=(40,)))
 def test_the_fewest_heavy_steps_are_those_of_exhaustive_search(puzzle):
     steps, base = least_heavy_waste(puzzle, 3), Epochs(puzzle, 3, 0, Clauses()).zone

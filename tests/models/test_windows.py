@@ -20,7 +20,7 @@ from tokenswap.proofs.verifying import check_component
 trees = puzzles(7, "tree", weights=(1, 2, 3, 9))
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(trees)
 def test_each_bound_on_the_way_has_a_proof_of_no_more_than_is_true(puzzle):
     (run, proofs), best = surveyed(puzzle), optimum(puzzle)

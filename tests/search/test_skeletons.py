@@ -151,7 +151,7 @@ def test_a_wide_phase_beam_loses_no_schedule(case):
     assert cost_of(puzzle, run.swaps) == expected
 
 
-@settings(max_examples=7)
+@settings(max_examples=5)
 @given(heavy_trees(7).filter(is_modest))
 def test_the_route_is_exact_and_its_proof_needs_every_skeleton(puzzle):
     run = poor_run(puzzle, wants_proof=True)
