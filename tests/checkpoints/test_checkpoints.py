@@ -7,7 +7,7 @@ import threading
 import time
 
 import pytest
-from support import ROOT, command, tune, two_heavy_tokens
+from support import ROOT, command, optimum, puzzle_of, tune, two_heavy_tokens
 
 import tokenswap
 from tokenswap.batch.processes import Batch
@@ -100,6 +100,7 @@ def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
     monkeypatch.setattr(route, "list_all", None)
     result = tokenswap.solve(instance, **options)
     assert settled and advanced and settled.isdisjoint(skeleton for skeleton, _ in advanced)
+    assert result.cost == optimum(puzzle_of(instance))
     assert_proved(instance, result)
 
 

@@ -79,7 +79,7 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     state, refused = CheckpointFile(path, subject).load(), 0
     assert state["components"]["0"]["kept"][work]
     chosen = list(places(state))[1:] * 2
-    for place in random.sample(chosen, min(70, len(chosen))):
+    for place in random.sample(chosen, 70) if work == "windows" else chosen:
         CheckpointFile(path, subject).save(edited(state, place, random))
         try:
             result = tokenswap.solve(
