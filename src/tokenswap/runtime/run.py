@@ -8,7 +8,7 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from tokenswap.cluster.connection import Cluster
+from tokenswap.cluster.connection import Cluster, ClusterLost
 from tokenswap.problem.puzzle import Played, Puzzle, Swaps
 from tokenswap.runtime.evidence import Evidence
 from tokenswap.runtime.limits import Limits
@@ -71,7 +71,7 @@ class Run:
         self.next_bound_seconds: float | None = None
         self._watchers = [changed]
         self._best: tuple[tuple[int, int], Swaps] | None = None
-        self._highest = self._checkable = self._counted = Claim()
+        self._highest = self._checkable = Claim()
         self._lock = threading.Lock()
 
     @property
@@ -87,6 +87,10 @@ class Run:
     def swaps(self) -> Swaps:
         assert self._best is not None
         return self._best[1]
+
+    @property
+    def _counted(self) -> Claim:
+        return self._checkable if self.proves_bound else self._highest
 
     @property
     def bound(self) -> int:
@@ -126,6 +130,15 @@ class Run:
             yield
         finally:
             self._watchers.remove(changed)
+
+    @contextlib.contextmanager
+    def outliving_cluster(self) -> Iterator[None]:
+        """If the cluster is lost inside, say so and go on without it."""
+        try:
+            yield
+        except ClusterLost as error:
+            self.announce(f"going on without the cluster: {error}")
+            self.cluster = None
 
     def _changed(self) -> None:
         for watcher in list(self._watchers):
@@ -193,9 +206,8 @@ class Run:
                 self._highest = claim
             if grounds is not None and (bound > checkable.bound or checkable.grounds is None):
                 self._checkable = claim
-            if claim is not (self._checkable if self.proves_bound else self._highest):
+            if claim is not self._counted:
                 return
-            self._counted = claim
             self.next_bound_seconds = None
         if self.has_schedule:
             self._changed()

@@ -6,7 +6,7 @@ import contextlib
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from tokenswap.cluster.connection import Cluster, ClusterLost
+from tokenswap.cluster.connection import Cluster
 from tokenswap.models.windows.paying import Job, News, pay
 from tokenswap.models.windows.survey import Errand, Survey
 from tokenswap.processes.child import Child
@@ -67,23 +67,17 @@ class _Hands:
     def on_cluster(self, cluster: Cluster) -> None:
         """A task holds no state, so Dask can run that of a lost worker again."""
         survey, flying, ticket = self.survey, dict[int, Errand](), 0
-        try:
-            with cluster.sharing(bool, None) as tasks:
-                while not self.must_stop():
-                    while len(tasks) < cluster.threads() and (
-                        errand := survey.take(is_remote=True)
-                    ):
-                        flying[ticket := ticket + 1] = errand
-                        tasks.submit(ticket, _all_news, errand.job)
-                    for landed, heard in tasks.ended():
-                        errand = flying.pop(landed)
-                        for news in heard:
-                            survey.hear(errand, news)
-        except ClusterLost as error:
-            survey.run.announce(f"going on without the cluster: {error}")
-            survey.run.cluster = None
-            for errand in flying.values():
-                survey.give_back(errand)
+        with survey.run.outliving_cluster(), cluster.sharing(bool, None) as tasks:
+            while not self.must_stop():
+                while len(tasks) < cluster.threads() and (errand := survey.take(is_remote=True)):
+                    flying[ticket := ticket + 1] = errand
+                    tasks.submit(ticket, _all_news, errand.job)
+                for landed, heard in tasks.ended():
+                    errand = flying.pop(landed)
+                    for news in heard:
+                        survey.hear(errand, news)
+        for errand in flying.values():
+            survey.give_back(errand)
 
 
 def _all_news(_shared: object, job: Job) -> list[News]:

@@ -6,7 +6,7 @@ import math
 import time
 from dataclasses import replace
 
-from tokenswap.cluster.connection import Cluster, ClusterLost
+from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.evidence import BranchEvidence
 from tokenswap.runtime.run import Run, State
@@ -69,10 +69,8 @@ class Attempt:
                 run.limits.in_parallel(*[lambda: self._on_thread(hands)] * hands)
                 continue
             try:
-                self._on_cluster(run.cluster)
-            except ClusterLost as error:
-                run.announce(f"going on without the cluster: {error}")
-                run.cluster = None
+                with run.outliving_cluster():
+                    self._on_cluster(run.cluster)
             finally:
                 frontier.reclaim()
         if frontier.found is not None:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from tokenswap.bounds.live_phases import LivePhases
 from tokenswap.bounds.phase_lp import Point
-from tokenswap.cluster.connection import Cluster, ClusterLost
+from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.runtime.evidence import EpochsEvidence
 from tokenswap.runtime.limits import Limits
@@ -53,11 +53,8 @@ class Cases:
             if run.cluster is None or not run.cluster.has_workers(run.announce):
                 run.limits.in_parallel(*[self._on_thread] * run.limits.workers)
                 continue
-            try:
+            with run.outliving_cluster():
                 self._on_cluster(run.cluster)
-            except ClusterLost as error:
-                run.announce(f"going on without the cluster: {error}")
-                run.cluster = None
             self._idle = list(self.cases)
         self._report()
 
