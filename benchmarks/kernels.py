@@ -20,7 +20,9 @@ import numpy as np
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.bounds.live_phases import LivePhases
 from tokenswap.bounds.pair_lp import PairLP, Stage
+from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
 from tokenswap.heuristics.layering import Layering
@@ -60,6 +62,13 @@ def trained(puzzle: Puzzle, *, has_cuts: bool) -> PairLP:
     return lp
 
 
+def linked_phases() -> LivePhases:
+    """A heavy token crosses the centre of a spider, whose other tokens are reversed."""
+    edges = tuple((max(0, v - 3), v) for v in range(1, 13))
+    start, target = (2, 0, 1, *range(3, 13)), (12, 11, 0, *range(10, 0, -1))
+    return LivePhases(Puzzle(edges, start, target, (99,) + (1,) * 12), 1, [(1, 0), (0, 2)])
+
+
 def cases() -> dict[str, Callable[[], object]]:
     plain, weighted = tree(26), tree(20, weights=9)
     lp, table = trained(plain, has_cuts=True), trained(weighted, has_cuts=True).table()
@@ -67,6 +76,7 @@ def cases() -> dict[str, Callable[[], object]]:
     budget, small = begun(plain).budget, tree(11)
     simple = distance_table(tree(15))
     shares = shares_of(simple, simple.scale).entry()
+    phases = linked_phases()
     layering = Layering(begun(tree(100)))
     layering.run.prove(20, None, "")
 
@@ -78,6 +88,7 @@ def cases() -> dict[str, Callable[[], object]]:
         "pair LP, 8 tokens": lambda: PairLP(tree(8)).run(5000, never),
         "pair LP, 26 tokens": lambda: PairLP(plain).run(300, never),
         "pair LP with cuts": lambda: lp.follow([Stage(1, 200, revises_cuts=False)], never),
+        "phase LP": lambda: PhaseLP(phases).run(2000, never),
         "tightening": lambda: [tightened(weighted, table) for _ in range(10)],
         "now or never": lambda: branching.explore(budget - 20, WHOLE_TREE, 1_000_000),
         "survey": lambda: branching.survey(budget - 20, 700, np.random.default_rng(0), never),

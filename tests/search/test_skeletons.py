@@ -36,7 +36,7 @@ from tokenswap.runtime.evidence import packed_table
 from tokenswap.search.skeletons.route import solve_by_skeletons
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.states.chain_moves import ChainMoves
-from tokenswap.states.course import Course
+from tokenswap.states.course import Course, least_cost
 
 LIGHT = 3
 
@@ -103,7 +103,7 @@ def skeletons(draw, most):
     detours = [e for e in puzzle.edges if sum(puzzle.weights[state[v]] > LIGHT for v in e) == 1]
     skeleton[at:at] = [draw(st.sampled_from(detours))] * 2 * draw(st.booleans())
     phases = LivePhases(puzzle, LIGHT, skeleton)
-    assume(phases.spans() and phases.union.edges)
+    assume(phases.spans and phases.union.edges)
     return puzzle, phases
 
 
@@ -114,7 +114,9 @@ def test_sweep_and_checker_are_exact_under_weak_and_strong_tables(case, iteratio
     best, run, lp = least_cost_with(puzzle, phases.skeleton), poor_run(puzzle), PhaseLP(phases)
     lp.run(iterations, lambda: False)
     expected, tables = min(best, run.cost), lp.tables()
-    (sweep := Sweep(run, Course.by_phases(phases, tables, backwards=backwards))).widen(np.inf)
+    course = Course.by_phases(phases, tables, backwards=backwards)
+    assert least_cost(phases, lp.parts, tables) == -(-course.height() // course.scale) <= best
+    (sweep := Sweep(run, course)).widen(np.inf)
     assert cost_of(puzzle, run.swaps) == expected and run.budget < sweep.bound <= best
     for own, listed in ((phases, packed(tables)), (Phases(puzzle, LIGHT, phases.skeleton), {})):
         check_skeleton(own, listed | {"backwards": backwards}, best - 1)

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -61,11 +61,17 @@ class LivePhases(Phases):
                 replace(phase, edges={e: on_tree for e, on_tree in phase.edges.items() if e in own})
                 for phase, own in zip(self.phases, edges, strict=True)
             ])  # fmt: skip
+        self.spans = self._spans()
+
+    def reversed(self) -> Self:
+        mirror = super().reversed()
+        mirror.spans = mirror._spans()
+        return mirror
 
     def hubs(self) -> list[int]:
         return self._hubs
 
-    def spans(self) -> dict[int, range]:
+    def _spans(self) -> dict[int, range]:
         """The phases in which each place is live, if there are any."""
         if not self.union.is_uniform:
             return dict.fromkeys(range(self.union.size), range(len(self.phases)))
@@ -77,14 +83,14 @@ class LivePhases(Phases):
 
     def retiring(self) -> list[list[list[int]]]:
         """For each phase, the hubs and chains that are live in no later one."""
-        spans, found = self.spans(), [list[list[int]]() for _ in self.phases]
+        spans, found = self.spans, [list[list[int]]() for _ in self.phases]
         for piece in pieces(self.union, self._hubs):
             if piece[0] in spans:
                 found[spans[piece[0]][-1]].append(piece)
         return found
 
     def _tokens(self, woken_by: int, retired_by: int) -> Counter[int]:
-        spans = self.spans().items()
+        spans = self.spans.items()
         counts = Counter(self.start[place] for place, span in spans if span[0] <= woken_by)
         counts.subtract(self.target[place] for place, span in spans if span[-1] <= retired_by)
         return counts
@@ -102,7 +108,7 @@ class LivePhases(Phases):
         vertex = self._first_vertices
         for u, v in self.skeleton[: phase.time]:
             vertex = [{u: v, v: u}.get(own, own) for own in vertex]
-        live = (place for place, span in self.spans().items() if time in span)
+        live = (place for place, span in self.spans.items() if time in span)
         places = sorted(live, key=vertex.__getitem__)
         vertices = tuple(vertex[place] for place in places)
         colours = sorted(counts := +self._tokens(time, time - 1))
@@ -115,7 +121,7 @@ class LivePhases(Phases):
         return [self._border(time) for time in range(len(self.phases) - 1)]
 
     def _border(self, time: int) -> Border:
-        spans, counts = self.spans(), +self._tokens(time, time)
+        spans, counts = self.spans, +self._tokens(time, time)
         known = {p: self.target[p] for p, span in spans.items() if span[-1] <= time}
         known |= {p: self.start[p] for p, span in spans.items() if span[0] > time}
         places = [place for place in spans if place not in known]

@@ -40,13 +40,13 @@ class PhaseLP:
         ]
         sides = itertools.pairwise(zip(self.parts, self.lps, strict=True))
         self._links = [_link(border, own) for border, own in zip(self.borders, sides, strict=True)]
-        self.aim([])
+        self.aim(Aim(1, np.array([phases.start]), np.array([0])))
 
-    def aim(self, aims: Sequence[Aim]) -> None:
+    def aim(self, aim: Aim) -> None:
         """The start and the target make up the weights of either sign to 1."""
-        high, low = (sum(max(0, sign * aim.weight) for aim in aims) for sign in (1, -1))
+        high, low = max(0, aim.weight), max(0, -aim.weight)
         ends = (1 - high, self.phases.start, 0), (low - 1, self.phases.target, len(self.parts) - 1)
-        aims = [*aims, *(Aim(weight, np.array([row]), np.array([at])) for weight, row, at in ends)]
+        aims = [aim, *(Aim(weight, np.array([row]), np.array([at])) for weight, row, at in ends)]
         terms = [
             [(weight / len(rows), rows[phases == at]) for weight, rows, phases in aims]
             for at in range(len(self.parts))

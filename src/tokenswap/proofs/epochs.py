@@ -11,7 +11,6 @@ from tokenswap.bounds.phases import Phases
 from tokenswap.kernels.arrays import Array
 from tokenswap.models.clauses import Clauses
 from tokenswap.models.formulations.epochs import Epochs, Skeleton
-from tokenswap.models.formulations.local_clock import is_in_reach
 from tokenswap.models.model import TooLarge
 from tokenswap.problem.chains import pieces
 from tokenswap.problem.puzzle import Puzzle
@@ -30,6 +29,8 @@ from tokenswap.proofs.fields import (
 from tokenswap.proofs.sweep import Potential, Stage, require_no_schedule
 from tokenswap.proofs.table import require_consistent
 
+_MOST_VERTICES = 255
+
 
 def check_epochs(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     cnf = rebuilt(puzzle, entry, budget)
@@ -45,7 +46,7 @@ def check_epochs(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew)
 
 def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:
     """Clauses that have a solution if a schedule within the budget has an unlisted skeleton."""
-    if not puzzle.is_tree or not is_in_reach(puzzle) or puzzle.size > 255:
+    if not puzzle.is_tree or puzzle.size > _MOST_VERTICES:
         raise CheckFailed("the epoch model needs a tree, and one of moderate size")
     if not isinstance(entry.get("skeletons"), list):
         raise CheckFailed("the proof's 'skeletons' is not a list")
@@ -98,7 +99,7 @@ def _live_tables(phases: LivePhases, tables: Any, scale: int) -> Array:
     """Over all places, each raised or lowered to begin where the one before it ends."""
     if not isinstance(tables, list) or len(tables) != len(phases.phases):
         raise CheckFailed("it does not have a table for each phase")
-    if not phases.is_feasible() or not phases.spans():
+    if not phases.is_feasible() or not phases.spans:
         raise CheckFailed("its live places cannot be sorted, or there are none")
     largest, whole = SAFE // (32 * len(tables) * phases.union.size**2), []
     for part, table in zip(phases.parts(), tables, strict=True):

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 
-from tokenswap.bounds.live_phases import LivePhases, raise_level, rises
+from tokenswap.bounds.live_phases import LivePhases, Part, raise_level, rises
 from tokenswap.bounds.order_cuts import rebate
 from tokenswap.bounds.table import Table, potential
+from tokenswap.kernels.arrays import Array
 from tokenswap.problem.chains import hubs_of, pieces
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 
@@ -48,18 +50,13 @@ class Course:
         cls, phases: LivePhases, tables: Sequence[Table], *, backwards: bool = False
     ) -> Course:
         """`tables` are those of the parts, and face forwards."""
-        whole, colours, level = list[Table](), phases.union.colours, 0
-        for part, table in zip(phases.parts(), tables, strict=True):
+        whole, colours, parts = list[Table](), phases.union.colours, phases.parts()
+        for part, table, phi in zip(parts, tables, _levelled(phases, parts, tables), strict=True):
             turned = [part.places[u] > part.places[v] for u, v in part.puzzle.edges]
             drops = np.zeros((colours, len(part.puzzle.edges), colours), np.int64)
             drops[np.ix_(part.colours, range(drops.shape[1]), part.colours)] = table.swap_drop
             drops[:, turned] = drops[:, turned].transpose(2, 1, 0)
-            whole.append(replace(table, phi=phases.spread(part, table.phi), swap_drop=drops))
-        pairs = zip(phases.borders(), whole, whole[1:], strict=False)
-        for table, fixed in zip(
-            whole[1:], [rises(b, x.phi, y.phi)[1] for b, x, y in pairs], strict=True
-        ):
-            raise_level(table.phi, level := level - fixed)
+            whole.append(replace(table, phi=phi, swap_drop=drops))
         if backwards:
             phases = phases.reversed()
             whole = [
@@ -81,3 +78,19 @@ class Course:
         first, last = self.tables[0].phi, self.tables[-1].phi
         drop = potential(first, self.puzzle.start) - potential(last, self.puzzle.target)
         return self.fixed * self.scale + drop - rebate(self.puzzle, self.tables[0].cuts)
+
+
+def least_cost(phases: LivePhases, parts: Sequence[Part], tables: Sequence[Table]) -> int:
+    """What the parts' tables show of a skeleton, without a sweep."""
+    phis, scale = _levelled(phases, parts, tables), max(table.scale for table in tables)
+    drop = potential(phis[0], phases.start) - potential(phis[-1], phases.target)
+    return phases.fixed - (-drop // scale)
+
+
+def _levelled(phases: LivePhases, parts: Sequence[Part], tables: Sequence[Table]) -> list[Array]:
+    """Over all places, each raised or lowered to begin where the one before it ends."""
+    phis = [phases.spread(part, table.phi) for part, table in zip(parts, tables, strict=True)]
+    gains = [rises(*own)[1] for own in zip(phases.borders(), phis, phis[1:], strict=False)]
+    for phi, gain in zip(phis[1:], accumulate(gains), strict=True):
+        raise_level(phi, -gain)
+    return phis

@@ -21,7 +21,7 @@ from tokenswap.runtime.evidence import SkeletonEvidence, packed_table
 from tokenswap.runtime.run import Run, State
 from tokenswap.search.sweep.widening import Sweep
 from tokenswap.search.tuning import SKELETONS
-from tokenswap.states.course import Course
+from tokenswap.states.course import Course, least_cost
 
 _BYTES_PER_FLOW = 100  # the LP's arrays, the integer tables and the sweep's prices
 
@@ -72,10 +72,7 @@ class Case:
             if self.turns <= 2 and self._points.maxlen:
                 self._points.appendleft(lp.point())
         if not self.is_open:
-            self.release()
-
-    def release(self) -> None:
-        self._lp, self._sweep, self._tables, self._samples = None, None, [], []
+            self._lp, self._sweep, self._tables, self._samples = None, None, [], []
 
     def _take_first_turn(self, lp: PhaseLP) -> None:
         """Most skeletons are refuted by a table that has not converged."""
@@ -90,7 +87,7 @@ class Case:
     def _take_training_turn(self, lp: PhaseLP) -> None:
         if recent := self._samples[int(SKELETONS.dropped_share * len(self._samples)) :]:
             weight = (1 - LP.start_share) * (-1 if self._backwards else 1)
-            lp.aim([Aim(weight, *map(np.concatenate, zip(*recent, strict=True)))])
+            lp.aim(Aim(weight, *map(np.concatenate, zip(*recent, strict=True))))
         work, budget = lp.work, self.run.budget
         if not self._train(lp, SKELETONS.later_iterations) or not self.is_open:
             return
@@ -118,8 +115,7 @@ class Case:
         if not all(fits(table, run.puzzle, run.cost) for table in self._tables):
             run.limits.stop("the weights are too large for a schedule this long")
             return False
-        course = Course.by_phases(self.phases, self._tables)
-        self._rise_to(-(-course.height() // course.scale), backwards=False)
+        self._rise_to(least_cost(self.phases, lp.parts, self._tables), backwards=False)
         return True
 
     def _sweep_from(self, backwards: bool) -> Sweep:
