@@ -19,7 +19,7 @@ from tokenswap.search.now_or_never.tree import PairTree
 from tokenswap.search.skeletons import route
 from tokenswap.search.skeletons.settling import Case
 from tokenswap.search.training import Training
-from tokenswap.search.tuning import BRANCH, SWEEP
+from tokenswap.search.tuning import BRANCH, SKELETONS, SWEEP
 from tokenswap.studies import census
 
 STORED = ROOT / "tests" / "stored"
@@ -101,6 +101,24 @@ def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
     result = tokenswap.solve(instance, **options)
     assert settled and advanced and settled.isdisjoint(skeleton for skeleton, _ in advanced)
     assert result.cost == optimum(puzzle_of(instance))
+    assert_proved(instance, result)
+
+
+def test_a_skeleton_settled_from_the_target_is_kept_and_proved_so(monkeypatch, tmp_path):
+    instance = tokenswap.generate("spider", 10, seed=3, weights=[1, 1, 1, 1, 2, 60])
+    options = {"method": "sat", "presolve": False, "model": "epochs", "proof": True, "workers": 1}
+    options["checkpoint"] = path = tmp_path / "saved"
+    tune(monkeypatch, SKELETONS, first_iterations=1, look_iterations=1, later_iterations=1)
+    tune(monkeypatch, SKELETONS, sampling_share=1e9)  # the first sweep, from the target, ends
+    with monkeypatch.context() as patch:
+        cancel = cancel_after(patch, Case, "advance", 8)
+        cost = tokenswap.solve(instance, **options, cancel=cancel).cost
+    cases = component(path, instance)["kept"]["skeletons"]["cases"]
+    settled = [case["entry"] for case in cases if case["bound"] >= cost - 1]
+    assert any(entry.get("backwards") for entry in settled)
+    result = tokenswap.solve(instance, **options)
+    assert result.cost == tokenswap.solve(instance, "search").cost
+    assert all(entry in result.proof["components"][0]["skeletons"] for entry in settled)
     assert_proved(instance, result)
 
 
@@ -240,5 +258,16 @@ def test_stored_training_goes_on_from_its_samples(monkeypatch, tmp_path, name):
     assert after["turns"] == before["turns"] + 1 == len(after["closed"]) == 3
     assert (after["draws"][0] == before["draws"][0]).all() and after["closed"][0].any()
     result = tokenswap.solve(instance, "search", checkpoint=path, proof=True)
+    assert result.cost == stored["optimum"]
+    assert_proved(instance, result)
+
+
+def test_stored_windows_still_count(tmp_path):
+    stored = json.loads((STORED / "checkpoint-v2-windows.json").read_text())
+    instance = tokenswap.Instance.from_dict(stored["instance"])
+    shutil.copy(STORED / "checkpoint-v2-windows.bin", path := tmp_path / "saved")
+    kept = component(path, instance)["kept"]["windows"]["windows"]
+    result = tokenswap.solve(instance, "sat", presolve=False, checkpoint=path, proof=True)
+    assert kept and result.proof["components"][0]["windows"][: len(kept)] == kept
     assert result.cost == stored["optimum"]
     assert_proved(instance, result)
