@@ -21,6 +21,7 @@ from tokenswap.models.budgets import solve_by_budgets
 from tokenswap.models.cores import solve_by_cores
 from tokenswap.models.engines import _grounds
 from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.models.log_pieces import LogJoiner
 from tokenswap.models.messages import Found, Standing
 from tokenswap.models.skeletons import Question, find_cheapest
 from tokenswap.models.tuning import CORES, WINDOWS
@@ -162,7 +163,7 @@ def standing_of(puzzle, *, wants_proof=False):
 
 def partial_proofs(puzzle, model):
     """Each bound that the model proves on its way, rounded up, and its entry."""
-    run, sent, bodies = poor_run(puzzle), [], []
+    run, sent, joiner = poor_run(puzzle), [], LogJoiner()
     standing = Standing(puzzle, run.cost, 0, sent.append, wants_proof=True, proves_bound=True)
     if model == "cores":
         with pytest.MonkeyPatch.context() as patch:
@@ -172,7 +173,7 @@ def partial_proofs(puzzle, model):
         solve_by_budgets(standing, FORMULATIONS[model], "sat", 1, None)
     else:
         find_cheapest(Question(puzzle, 3, optimum(puzzle), "sat", True), sent.append)
-    claims = [Claim(m.bound, _grounds(m, bodies)) for m in sent if getattr(m, "evidence", None)]
+    claims = [Claim(m.bound, _grounds(m, joiner)) for m in sent if getattr(m, "evidence", None)]
     return [(run.round_up(claim.bound), claim.evidence.entry()) for claim in claims]
 
 

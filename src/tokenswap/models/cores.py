@@ -40,6 +40,19 @@ def solve_by_cores(standing: Standing, solver_name: str) -> None:
             raise AssertionError("a solution without penalties costs more than was paid")
 
 
+class Pace:
+    """Of the reports of a rising bound."""
+
+    def __init__(self, reported: int) -> None:
+        self.reported, self._next = reported, 0.0
+
+    def is_due(self, bound: int) -> bool:
+        return bound > self.reported and time.monotonic() > self._next
+
+    def note(self, bound: int) -> None:
+        self.reported, self._next = bound, time.monotonic() + CORES.report_seconds
+
+
 class CoreSearch:
     def __init__(
         self, standing: Standing, solver: Solver, ledger: Ledger, slots: dict[int, int]
@@ -205,12 +218,11 @@ class _WholeSearch(CoreSearch):
     def __init__(self, standing: Standing, solver: Solver) -> None:
         model = clock_for(standing.puzzle, standing.budget)
         super().__init__(standing, solver, Ledger(model), first_slots(model))
-        self._packer, self._reported, self._next_report = LogPacker(), standing.bound, 0.0
+        self._packer, self._pace = LogPacker(), Pace(standing.bound)
 
     def _pause(self) -> None:
         self.standing.raise_bound(self.ledger.paid)
-        is_due = self.ledger.paid > self._reported and time.monotonic() > self._next_report
-        if is_due and self.standing.proves_bound:
+        if self._pace.is_due(self.ledger.paid) and self.standing.proves_bound:
             self.report(self.ledger.paid)
 
     def report(self, bound: int) -> None:
@@ -225,7 +237,7 @@ class _WholeSearch(CoreSearch):
             standing.prove(bound, evidence, self._packer.piece(new_lines(self.solver)))
         else:
             standing.prove(bound, replace(evidence, log=packed_log(self.solver.get_proof())))
-        self._reported, self._next_report = bound, time.monotonic() + CORES.report_seconds
+        self._pace.note(bound)
 
 
 def _reader(values: list[int]) -> IsTrue:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tokenswap.models.formulations.local_clock_slots import suits_windows
 from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.log_pieces import joined_log
+from tokenswap.models.log_pieces import LogJoiner
 from tokenswap.models.messages import Found, GaveUp, Message, Proved, Standing
 from tokenswap.models.model import TooLarge
 from tokenswap.models.tuning import CORE_SOLVERS
@@ -52,24 +52,23 @@ class Engine:
         with run.watched(lambda: child.tell(run.cost)):
             is_logged = run.wants_proof and self.backend == "sat"
             proofs = is_logged, is_logged and run.proves_bound
-            task, bodies = _Task(self, run.puzzle, run.cost, run.bound, *proofs), list[bytes]()
+            task, joiner = _Task(self, run.puzzle, run.cost, run.bound, *proofs), LogJoiner()
             for message in child.call(_work, task, limits, until=lambda: run.is_settled):
                 if isinstance(message, Found):
                     run.offer(message.swaps)
                 elif isinstance(message, Proved):
-                    run.prove(message.bound, _grounds(message, bodies), self.name)
+                    run.prove(message.bound, _grounds(message, joiner), self.name)
                 else:
                     return message.reason
         return None
 
 
-def _grounds(message: Proved, bodies: list[bytes]) -> Grounds:
+def _grounds(message: Proved, joiner: LogJoiner) -> Grounds:
     evidence, piece = message.evidence, message.log
     if piece is None or not isinstance(evidence, CoresEvidence):
         return evidence
-    bodies.append(piece.body)
-    count = len(bodies)
-    return cache(lambda: replace(evidence, log=joined_log(bodies[:count], piece)))
+    log = joiner.up_to(piece)
+    return lambda: replace(evidence, log=log())
 
 
 def rivals(engine: Engine, puzzle: Puzzle, *, is_named: bool) -> list[Engine]:

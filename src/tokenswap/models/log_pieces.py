@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import base64
 import zlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 
 from tokenswap.runtime.evidence import LOG_GROWTH
 
@@ -29,9 +30,17 @@ class LogPacker:
         return LogPiece(body, last.compress(b"0\n") + last.flush(), self._size)
 
 
-def joined_log(bodies: Sequence[bytes], last: LogPiece) -> str:
-    """`bodies` end with that of `last`."""
-    packed = b"".join([*bodies, last.ending])
-    if last.size > LOG_GROWTH.most(packed):
-        packed = zlib.compress(zlib.decompress(packed), level=0)
-    return base64.b64encode(packed).decode()
+class LogJoiner:
+    def __init__(self) -> None:
+        self._bodies: list[bytes] = []
+
+    def up_to(self, piece: LogPiece) -> Callable[[], str]:
+        """Takes the next piece. The log that ends with it is joined only if it is asked for."""
+        self._bodies.append(piece.body)
+        return cache(partial(self._joined, len(self._bodies), piece))
+
+    def _joined(self, count: int, last: LogPiece) -> str:
+        packed = b"".join([*self._bodies[:count], last.ending])
+        if last.size > LOG_GROWTH.most(packed):
+            packed = zlib.compress(zlib.decompress(packed), level=0)
+        return base64.b64encode(packed).decode()

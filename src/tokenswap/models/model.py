@@ -46,6 +46,7 @@ class Model:
     detours: list[tuple[int, int]] = field(default_factory=list)  # variable, price
     rows: list[Row] = field(default_factory=list)
     reals: set[int] = field(default_factory=set)
+    suits_propagation: bool = False  # rather than presolving, in a MILP solver
 
     def new_real(self) -> int:
         self.reals.add(variable := self.new())

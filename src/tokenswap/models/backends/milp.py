@@ -11,7 +11,6 @@ from tokenswap.models.model import Model, Reports, Row
 _LARGEST_BUDGET = 100_000
 # Its own cuts do not lift these relaxations, and cost time.
 _NO_CUTS = "separating/maxrounds = 0", "separating/maxroundsroot = 0"
-# Most of the local-clock model is clauses, on which propagation does more than presolving.
 _PROPAGATING = (
     "presolving/maxrounds = 1",
     "presolving/maxrestarts = 0",
@@ -26,7 +25,7 @@ def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
     budget = budget_row(model)
     require_modest(budget.bound if budget.terms else 0, _LARGEST_BUDGET, "a MILP solver")
     solver, settings = pywraplp.Solver.CreateSolver("SCIP"), list(_NO_CUTS)
-    if not model.exactly_one:
+    if model.suits_propagation:
         settings += _PROPAGATING if model.rows else (*_PROPAGATING, _NO_LP)
     if not solver.SetSolverSpecificParametersAsString("\n".join(settings)):
         raise RuntimeError("the MILP solver refused its settings")

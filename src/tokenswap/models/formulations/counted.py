@@ -92,11 +92,9 @@ class _Counts:
             yield _row(steps, "=", rungs, bits, bound=forced if wasting is None else 0)
 
     def of_peers(self) -> Iterator[Row]:
-        puzzle = self.clock.puzzle
-        unique = [c for c in self.clock.colours if puzzle.counts[c] == 1]
-        for c, d in itertools.combinations(unique, 2):
-            if puzzle.weights[c] == puzzle.weights[d]:
-                yield _row((self.swaps[c, u, v, d] for u, v in puzzle.arcs), "<=", bound=1)
+        arcs = self.clock.puzzle.arcs
+        for c, d in self.clock.peers:
+            yield _row((self.swaps[c, u, v, d] for u, v in arcs), "<=", bound=1)
 
 
 def _row(

@@ -62,7 +62,7 @@ class LocalClock:
             Penalty(e, c, 2 * price) for e in range(len(self.cuts)) for c, price in prices if price
         ]
         unique = [c for c in self.colours if puzzle.counts[c] == 1]
-        self._peers = [
+        self.peers = [
             (c, d) for c, d in itertools.combinations(unique, 2) if weights[c] == weights[d]
         ]
         self._ordered = [0] * len(self.cuts)  # slots that have their `before` variables
@@ -111,7 +111,7 @@ class LocalClock:
     def size_with(self, slots: Mapping[int, int]) -> int:
         """About how many clauses there would be."""
         counts = [slots.get(edge, count) for edge, count in enumerate(self.slots)]
-        size = sum(counts) * (3 * len(self._peers) + 40 * len(self.colours))
+        size = sum(counts) * (3 * len(self.peers) + 40 * len(self.colours))
         if not self.puzzle.is_uniform:
             spare = (max(0, count - f) for count, f in zip(counts, self.forced, strict=True))
             size += 8 * len(self.colours) * sum(map(operator.mul, counts, spare))
@@ -277,7 +277,7 @@ class LocalClock:
         """Two tokens of equal weight could skip both of two swaps, and trade routes between."""
         ends = self.cuts[slot[0]].ends
         inwards, outwards = ([self.brings(slot, v, c) for c in self.colours] for v in ends)
-        for c, d in self._peers:
+        for c, d in self.peers:
             meet = self.cnf.new()
             self.cnf.fresh += [-inwards[c], -outwards[d], meet], [-inwards[d], -outwards[c], meet]
             self.cnf.join_at_most_one(("meet", c, d), meet)

@@ -111,7 +111,7 @@ class GrowingModel:
                 detours.append((literal, penalty.price))
         return Model(
             clock.base, budget - clock.base, self._schedule, self._legend,
-            clock.cnf.count, list(self._clauses), detours=detours,
+            clock.cnf.count, list(self._clauses), detours=detours, suits_propagation=True,
         )  # fmt: skip
 
     def _schedule(self, is_true: IsTrue) -> Swaps | None:

@@ -11,13 +11,17 @@ from tokenswap.models.formulations.local_clock import LocalClock, Penalty, Slot
 from tokenswap.problem.puzzle import Puzzle
 
 
+def edges_around(model: LocalClock, vertices: Iterable[int]) -> list[int]:
+    return sorted({edge for vertex in vertices for edge in model.edges_at[vertex]})
+
+
 class WindowClock(LocalClock):
     """An edge that leaves the window has its slots and its flows, and its far end is free."""
 
     def __init__(self, puzzle: Puzzle, vertices: Iterable[int]) -> None:
         super().__init__(puzzle)
         self.vertices = frozenset(vertices)
-        self.edges = sorted({edge for vertex in self.vertices for edge in self.edges_at[vertex]})
+        self.edges = edges_around(self, self.vertices)
         self.border = {e for e in self.edges if not self.vertices.issuperset(self.cuts[e].ends)}
 
     def rung(self, penalty: Penalty, times: int) -> int:

@@ -1,4 +1,4 @@
-"""The accounts that windows hand on to one another. models/local-clock.md says why they add up.
+"""The accounts that windows hand on to one another. models/windows.md says why they add up.
 
 Frozen by proof version 6: the steps of a `windows` proof number a window's accounts in this way.
 """

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from pysat.solvers import Solver
 
 from tokenswap.models.backends.logged import new_lines, sat_solver
-from tokenswap.models.cores import CoreSearch, Settled
+from tokenswap.models.cores import CoreSearch, Pace, Settled
 from tokenswap.models.formulations.local_clock_window import WindowClock
 from tokenswap.models.ledger import Step
 from tokenswap.models.log_pieces import LogPacker, LogPiece
@@ -103,8 +102,7 @@ class WindowSearch(CoreSearch):
 class _Paying(WindowSearch):
     def __init__(self, standing: Standing, solver: Solver, job: Job, send: Send[News]) -> None:
         super().__init__(standing, solver, job, WindowClock(job.puzzle, job.vertices))
-        self._send, self._packer = send, LogPacker()
-        self._reported, self._next_report = job.page.paid, 0.0
+        self._send, self._packer, self._pace = send, LogPacker(), Pace(job.page.paid)
 
     def finish(self) -> Ended:
         ending, refuted = Ended(is_late=False), None
@@ -130,15 +128,13 @@ class _Paying(WindowSearch):
 
     def _pause(self) -> None:
         super()._pause()
-        is_due = self.ledger.paid > self._reported and time.monotonic() > self._next_report
-        if is_due and self._is_whole:
+        if self._is_whole and self._pace.is_due(self.ledger.paid):
             self.report()
 
     def report(self, refuted: int | None = None) -> None:
-        piece = None
-        if self.standing.wants_proof and (refuted is not None or self.ledger.paid > self._reported):
+        piece, has_gained = None, self.ledger.paid > self._pace.reported
+        if self.standing.wants_proof and (refuted is not None or has_gained):
             lines = [line for line in new_lines(self.solver) if line not in self._selectors]
             piece = self._packer.piece(lines)
         self._send(Paid(list(self.ledger.steps), piece, refuted))
-        self._reported = self.ledger.paid
-        self._next_report = time.monotonic() + CORES.report_seconds
+        self._pace.note(self.ledger.paid)

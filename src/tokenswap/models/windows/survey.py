@@ -6,13 +6,14 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cache
 from random import Random
 from typing import Any
 
 from tokenswap.models.formulations.local_clock import MOST_CLAUSES, LocalClock
 from tokenswap.models.formulations.local_clock_slots import first_slots
-from tokenswap.models.log_pieces import joined_log
+from tokenswap.models.formulations.local_clock_window import edges_around
+from tokenswap.models.log_pieces import LogJoiner
 from tokenswap.models.messages import Found
 from tokenswap.models.tuning import CORE_SOLVERS, WINDOWS
 from tokenswap.models.windows.books import Books, as_bits
@@ -34,7 +35,7 @@ class Errand:
     job: Job
     edges: int = 0  # those whose accounts it may change, if it is a part of the tree
     tally: Tally | None = None  # that it began with, if it is the whole
-    log: list[bytes] = field(default_factory=list)
+    log: LogJoiner = field(default_factory=LogJoiner)
 
 
 class Survey:
@@ -90,7 +91,7 @@ class Survey:
             self._passes, self._was_late, self._has_gained = self._passes + 1, False, False
         busy = sum(errand.edges for errand in self._errands)
         for vertices in self._tiles:
-            if not busy & (edges := as_bits(self._edges(vertices))):
+            if not busy & (edges := as_bits(edges_around(self._whole, vertices))):
                 self._tiles.remove(vertices)
                 again = max(0, self._passes - len(WINDOWS.sizes))
                 job = self._job(vertices, WINDOWS.conflicts * len(vertices) * (1 + again))
@@ -141,12 +142,9 @@ class Survey:
         self._misses += 1
         return Errand(repair, Repair(job, swaps), job)
 
-    def _edges(self, vertices: list[int]) -> list[int]:
-        return sorted({edge for vertex in vertices for edge in self._whole.edges_at[vertex]})
-
     def _job(self, vertices: list[int], conflicts: float, solver: str = CORE_SOLVERS[0]) -> Job:
-        run, slots = self.run, {edge: self._slots[edge] for edge in self._edges(vertices)}
-        books = self._tally.books
+        run, books = self.run, self._tally.books
+        slots = {edge: self._slots[edge] for edge in edges_around(self._whole, vertices)}
         return Job(run.puzzle, run.cost, vertices, slots, books, conflicts, solver, run.wants_proof)
 
     def give_back(self, errand: Errand) -> None:
@@ -178,10 +176,7 @@ class Survey:
             return
         if paid.log is None and self.run.wants_proof:  # it has reported these steps before
             return
-        log: Callable[[], str | None] = lambda: None  # noqa: E731
-        if paid.log is not None:
-            errand.log.append(paid.log.body)
-            log = cache(partial(joined_log, list(errand.log), paid.log))
+        log = (lambda: None) if paid.log is None else errand.log.up_to(paid.log)
         window = Window(errand.job.vertices, paid.steps, log, paid.refuted is not None)
         tally = (errand.tally or self._tally).after(window)
         if paid.refuted is not None:

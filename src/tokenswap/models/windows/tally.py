@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 from tokenswap.models.formulations.local_clock_window import WindowClock
@@ -27,6 +27,11 @@ class Window(NamedTuple):
         return cls(entry["vertices"], entry["steps"], lambda: entry["log"])
 
 
+class _Unbuilt(WindowClock):
+    def grow(self, slots: Mapping[int, int]) -> None:
+        """The accounts' rungs need no slots."""
+
+
 class Tally(NamedTuple):
     puzzle: Puzzle
     books: Books
@@ -34,13 +39,12 @@ class Tally(NamedTuple):
 
     def after(self, window: Window) -> Tally:
         """Only the arithmetic is repeated, and no slot is built."""
-        model = WindowClock(self.puzzle, window.vertices)
+        model = _Unbuilt(self.puzzle, window.vertices)
         numbers = self.books.within(as_bits(model.edges))
         ledger = WindowLedger(model, self.books.page(numbers))
-        ledger.steps.append(["grow"])
-        for word, *accounts in window.steps:
-            if word in ("merge", "pay"):
-                getattr(ledger, str(word))(*accounts)
+        for word, *arguments in window.steps:
+            if word in ("grow", "merge", "pay"):
+                getattr(ledger, str(word))(*arguments)
         books = self.books.with_page(numbers, ledger.page())
         return Tally(self.puzzle, books, (*self.windows, window))
 
