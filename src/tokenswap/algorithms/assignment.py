@@ -6,7 +6,6 @@ This is a heuristic choice: colours and weights separate only on paths and stars
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from tokenswap.algorithms.flow import cheapest_flow
 from tokenswap.problem.puzzle import Edge, Puzzle
@@ -56,7 +55,7 @@ def spanning_tree(puzzle: Puzzle) -> Puzzle:
         (next(u for u in puzzle.neighbours[v] if depth[u] < depth[v]), v)
         for v in range(1, puzzle.size)
     )
-    return replace(puzzle, edges=edges)
+    return puzzle.with_edges(edges)
 
 
 def _on_tree(puzzle: Puzzle) -> list[int]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Sequence
 from graphlib import TopologicalSorter
 from typing import Any
 
@@ -13,6 +12,7 @@ from tokenswap.problem.transport import transport
 
 Flow = Counter[Edge]  # the tokens that take each arc; a cheapest flow has no cycle
 _QUICK_IN_PYTHON = 20_000  # tokens x edges, which take less time than importing the solver
+_LARGEST_SUM = 1 << 60  # the solver scales costs by the number of vertices, in int64
 
 
 def least_flows(tails: Any, heads: Any, costs: Any, supplies: Any) -> Any:
@@ -30,7 +30,8 @@ def least_flows(tails: Any, heads: Any, costs: Any, supplies: Any) -> Any:
 
 
 def cheapest_flow(puzzle: Puzzle, sources: list[int], sinks: list[int]) -> Flow:
-    if len(set(sources) - set(sinks)) * len(puzzle.edges) <= _QUICK_IN_PYTHON:
+    is_quick = len(set(sources) - set(sinks)) * len(puzzle.edges) <= _QUICK_IN_PYTHON
+    if is_quick or max(puzzle.edge_costs or (1,)) * puzzle.size**2 > _LARGEST_SUM:
         return transport(puzzle, sources, sinks)[1]
     import numpy as np
 
@@ -38,13 +39,18 @@ def cheapest_flow(puzzle: Puzzle, sources: list[int], sinks: list[int]) -> Flow:
     tails, heads = ends.ravel(), ends[:, ::-1].ravel()
     supplies = np.bincount(sources, minlength=puzzle.size)
     supplies[sinks] -= 1
-    used = np.flatnonzero(flows := least_flows(tails, heads, np.ones_like(tails), supplies))
+    costs = np.repeat(np.array(puzzle.costs, np.int64), 2)
+    used = np.flatnonzero(flows := least_flows(tails, heads, costs, supplies))
     arcs = zip(tails[used].tolist(), heads[used].tolist(), strict=True)
     return Counter(dict(zip(arcs, flows[used].tolist(), strict=True)))
 
 
+def length_of(puzzle: Puzzle, flow: Flow) -> int:
+    return sum(tokens * puzzle.cost_of(*arc) for arc, tokens in flow.items())
+
+
 def heights_of(puzzle: Puzzle, flow: Flow) -> list[int]:
-    """The duals of a cheapest flow: they fall by 1 along it, and by at most 1 along any edge.
+    """The duals of a cheapest flow: they fall by each edge's cost along it, and nowhere by more.
 
     The solver gives none. These are raised, by turns, against the flow and then all around.
     """
@@ -57,21 +63,21 @@ def heights_of(puzzle: Puzzle, flow: Flow) -> list[int]:
         raised = []
         for head in upstream:
             for tail in feeders.get(head, ()):
-                if height[tail] <= height[head]:
-                    height[tail] = height[head] + 1
+                if height[tail] < (least := height[head] + puzzle.cost_of(tail, head)):
+                    height[tail] = least
                     raised.append((-height[tail], tail))
         if not raised:
             return height
-        if -min(raised)[0] > puzzle.size:
+        if -min(raised)[0] > puzzle.size * max(puzzle.edge_costs or (1,)):
             raise AssertionError("the flow is not a cheapest one")
-        _smooth(puzzle.neighbours, height, raised)
+        _smooth(puzzle, height, raised)
 
 
-def _smooth(neighbours: Sequence[list[int]], height: list[int], raised: list[Edge]) -> None:
+def _smooth(puzzle: Puzzle, height: list[int], raised: list[Edge]) -> None:
     heapq.heapify(raised)
     while raised:
         negated, u = heapq.heappop(raised)
-        for v in neighbours[u] if height[u] == -negated else ():
-            if height[v] < height[u] - 1:
-                height[v] = height[u] - 1
+        for v in puzzle.neighbours[u] if height[u] == -negated else ():
+            if height[v] < (least := height[u] - puzzle.cost_of(u, v)):
+                height[v] = least
                 heapq.heappush(raised, (-height[v], v))

@@ -2,7 +2,7 @@
 
 On a tree it takes at most D swaps, where D is the sum of the tokens' distances, and so at
 most twice the optimum. On other graphs it also rotates longer cycles of tokens, as Miltzow
-et al. do.
+et al. do, and sends tokens along their cheapest ways.
 """
 
 from __future__ import annotations
@@ -57,7 +57,11 @@ def _router(puzzle: Puzzle) -> Callable[[int, int], int]:
         return RootedTree(spanning_tree(puzzle)).toward
 
     @cache
-    def distances(goal: int) -> list[int]:
-        return puzzle.distances_from([goal])
+    def lengths(goal: int) -> list[int]:
+        return puzzle.lengths_from([goal])
 
-    return lambda vertex, goal: min(puzzle.neighbours[vertex], key=distances(goal).__getitem__)
+    def toward(u: int, goal: int) -> int:
+        left = lengths(goal)
+        return min(puzzle.neighbours[u], key=lambda v: puzzle.cost_of(u, v) + left[v])
+
+    return toward

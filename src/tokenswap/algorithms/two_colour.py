@@ -1,15 +1,15 @@
 """Two colours on any graph (Yamanaka et al.; Section 6 of the paper has the case of trees).
 
-Every useful swap costs the same, and moves one token of colour 1 one step. So a cheapest flow of
-that colour is a bound, and swapping wherever the flow has a token ready to cross meets it. On a
-tree the flow is each subtree's surplus, and all takes O(n + swaps).
+Every useful swap on an edge costs the same, and moves one token of colour 1 over it. So a cheapest
+flow of that colour is a bound, and swapping wherever the flow has a token ready to cross meets it.
+On a tree the flow is each subtree's surplus, and all takes O(n + swaps).
 """
 
 from __future__ import annotations
 
 from collections import Counter
 
-from tokenswap.algorithms.flow import Flow, cheapest_flow
+from tokenswap.algorithms.flow import Flow, cheapest_flow, length_of
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.problem.tree import RootedTree
 
@@ -36,8 +36,9 @@ def two_colour_flow(puzzle: Puzzle) -> Flow:
 
 
 def two_colour_cost(puzzle: Puzzle) -> int:
-    steps = map(abs, _surpluses(puzzle)[1]) if puzzle.is_tree else two_colour_flow(puzzle).values()
-    return sum(puzzle.weights) * sum(steps)
+    if puzzle.is_tree and puzzle.is_even:
+        return sum(puzzle.weights) * sum(map(abs, _surpluses(puzzle)[1]))
+    return sum(puzzle.weights) * length_of(puzzle, two_colour_flow(puzzle))
 
 
 def two_colour_swaps(puzzle: Puzzle, flow: Flow | None = None) -> Swaps:

@@ -36,7 +36,7 @@ def textbook_sat(instance: Instance) -> dict[str, Any]:
     parts = parts_of(instance)
     puzzle = parts.puzzle
     if not puzzle.is_uniform:
-        raise NotApplicable("the textbook model counts swaps, and takes no weights")
+        raise NotApplicable("the textbook model counts swaps, and takes no weights or edge costs")
     walk = sum(distance_bound(part) for _, part in puzzle.components())
     steps = -(-walk // 2)
     while (swaps := _in_exactly(puzzle, steps)) is None:

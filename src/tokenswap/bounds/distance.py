@@ -1,16 +1,15 @@
 """The distance bound: every token must at least walk to a vertex of its colour.
 
-Heights for a colour are numbers on the vertices that differ by at most 1 across an edge.
-A step then lowers a token by at most 1, so the weighted drop from start to target is a
-bound. The best heights give the optimal transport cost; on a tree that is the sum of
-w(c) |f(c, e)| over colours and edges.
+Heights for a colour are numbers on the vertices that differ across an edge by at most its cost.
+The weighted drop from start to target is then a bound. The best heights give the optimal
+transport cost; on a tree that is the sum of w(c) |f(c, e)| cost(e) over colours and edges.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 
-from tokenswap.algorithms.flow import cheapest_flow
+from tokenswap.algorithms.flow import cheapest_flow, length_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.tree import RootedTree
 
@@ -25,9 +24,9 @@ def distance_bound(puzzle: Puzzle, should_stop: Callable[[], bool] = lambda: Fal
             break
         weight, sources, sinks = puzzle.weights[colour], at_start[colour], at_end[colour]
         if sources != sinks and len(sinks) == 1:
-            total += weight * puzzle.distances_from(sinks)[sources[0]]
+            total += weight * puzzle.lengths_from(sinks)[sources[0]]
         elif sources != sinks:
-            total += weight * cheapest_flow(puzzle, sources, sinks).total()
+            total += weight * length_of(puzzle, cheapest_flow(puzzle, sources, sinks))
     return total
 
 
@@ -41,9 +40,9 @@ def _tree_bound(puzzle: Puzzle) -> int:
         big, weight = surplus[vertex] or {}, load[vertex]
         small = [(puzzle.start[vertex], 1), (puzzle.target[vertex], -1)]
         weight += _absorb(big, small, weights)
-        total += weight
         surplus[vertex] = None
         if (parent := tree.parent[vertex]) >= 0:
+            total += weight * puzzle.cost_of(parent, vertex)
             other = surplus[parent] or {}
             if len(other) > len(big):
                 big, other, weight = other, big, load[parent]

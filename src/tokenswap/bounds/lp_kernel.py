@@ -41,7 +41,7 @@ _CLOSED = 4  # tiles of `scratch` before those of the closed layer
 class Shape(NamedTuple):
     pairs: Array
     edges: Array
-    costs: Floats  # [c, k]: of their swap
+    costs: Floats  # [c, k, e]: of their swap
     others: Floats  # [c, k]: the k-tokens besides one c
     off_edge: Floats  # [arc, b]: 1 where b is a vertex, and not on the arc
 
@@ -173,14 +173,14 @@ def step(
                 half = Half(mover, passed, phi, values, anchor, first, layer > 0)
                 step_passing(edges, half, scratch, tolls, cuts, pace)
 
-        cost, has_cuts = costs[c, k], damping.shape[1] > 1
+        own_costs, has_cuts = costs[c, k], damping.shape[1] > 1
         of_c, of_k, own_gradient, other_gradient = (
             alpha[c, k], alpha[k, c], alpha_gradient[c, k], alpha_gradient[k, c],
         )  # fmt: skip
         for arc in range(arcs * (c != k)):
             u, v, back = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)], arc ^ 1
             own, other, rate = row_of[c, arc], row_of[k, back], f32(swapping_rate)
-            excess = scratch[0, u, v] - scratch[after, v, u] - cost
+            excess = scratch[0, u, v] - scratch[after, v, u] - own_costs[arc >> 1]
             excess += toll[c, arc] - of_c[arc] + toll[k, back] - of_k[back]
             if has_cuts and own | other:
                 excess -= order[0, k, own, v] + order[0, c, other, u]

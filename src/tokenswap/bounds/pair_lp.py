@@ -29,7 +29,7 @@ from tokenswap.bounds.order_cuts import cut_shares, with_cuts
 from tokenswap.bounds.order_lp import OrderLP
 from tokenswap.bounds.packing import Pack, padded
 from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table, least_beta, other_tokens
+from tokenswap.bounds.table import Table, least_beta, other_tokens, swap_costs
 from tokenswap.bounds.tuning import LP, Stage
 from tokenswap.kernels.arrays import Array, Floats, Ints
 from tokenswap.kernels.direct import checked_once
@@ -52,9 +52,8 @@ class PairLP:
         self._epoch: float = LP.first_epoch
         colours, width, arcs = puzzle.colours, padded(puzzle.size), 2 * len(puzzle.edges)
         self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
-        self._unit = float(np.median(puzzle.weights))
-        weights = np.array(puzzle.weights) / self._unit
-        costs = (weights[:, None] + weights).astype(np.float32)
+        self._unit = float(np.median(puzzle.weights) * np.median(puzzle.edge_costs or 1))
+        costs = np.ascontiguousarray(swap_costs(puzzle).transpose(0, 2, 1) / self._unit, np.float32)
         shortfall = LP.light_margin * np.maximum(0, 1 - costs / 2)
         self._safe_costs = costs - np.minimum(shortfall, LP.most_margin * costs)
         self._others = other_tokens(puzzle).astype(np.float32)

@@ -7,7 +7,7 @@ import itertools
 
 from tokenswap.problem.puzzle import Puzzle
 
-MOST_WEIGHT = 10**12  # for the kernels, in units of the weights' greatest common divisor
+MOST_WEIGHT = 10**12  # of a `dearest_step`, for the kernels
 MOST_HEAVY_TOKENS = 8
 _MOST_BRANCH_WEIGHT = 16  # its distances are int32
 
@@ -34,9 +34,12 @@ def has_few_arrangements(puzzle: Puzzle, most: int) -> bool:
 
 
 def light_limit(puzzle: Puzzle, ratio: int) -> int | None:
-    """The heaviest light weight, if a few tokens of a tree weigh `ratio` times all the others."""
+    """The heaviest light weight, if a few tokens of a tree weigh `ratio` times all the others.
+
+    Skeletons count their steps and sweep chains, so unequal edges have none.
+    """
     weights = heapq.nlargest(MOST_HEAVY_TOKENS + 1, map(puzzle.weights.__getitem__, puzzle.start))
     light = [
         lighter for heavier, lighter in itertools.pairwise(weights) if heavier >= ratio * lighter
     ]
-    return light[-1] if light and puzzle.is_tree else None
+    return light[-1] if light and puzzle.is_tree and puzzle.is_even else None

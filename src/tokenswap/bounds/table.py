@@ -22,6 +22,12 @@ def other_tokens(puzzle: Puzzle) -> Ints:
     return np.array(puzzle.counts, np.int64)[None, :] - np.eye(puzzle.colours, dtype=np.int64)
 
 
+def swap_costs(puzzle: Puzzle) -> Ints:
+    """`[c, e, d]`."""
+    weights, costs = np.array(puzzle.weights, np.int64), np.array(puzzle.costs, np.int64)
+    return (weights[:, None, None] + weights) * costs[:, None]
+
+
 @dataclass(frozen=True)
 class Table:
     """No swap lowers the sum of `phi` over vertex pairs by more than `scale` times its cost.
@@ -66,8 +72,7 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
 
     A pair may drop by `cut_shares[c, arc, k, b]` besides.
     """
-    others, weights = other_tokens(puzzle), np.array(puzzle.weights, np.int64)
-    beta = least_beta(puzzle, phi, alpha, cut_shares)
+    others, beta = other_tokens(puzzle), least_beta(puzzle, phi, alpha, cut_shares)
     toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
     rest = toll[:, :, None] - alpha
     tails, heads = np.array(puzzle.edges, np.int64).reshape(-1, 2).T
@@ -77,9 +82,9 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
         out = 2 * np.arange(len(tails), dtype=np.int64)
         swap_drop -= cut_shares[:, out, :, heads].transpose(1, 0, 2)
         swap_drop -= cut_shares[:, out + 1, :, tails].transpose(2, 0, 1)
-    worst = swap_drop.max(axis=1, initial=0)
-    np.fill_diagonal(worst, 0)
-    scale = max(1, int((-(-worst // (weights[:, None] + weights))).max()))
+    needed = (-(-swap_drop // swap_costs(puzzle))).max(axis=1, initial=0)
+    np.fill_diagonal(needed, 0)
+    scale = max(1, int(needed.max()))
     height = potential(phi, puzzle.start) - potential(phi, puzzle.target)
     return Table(phi, alpha, beta, swap_drop, scale, height)
 
@@ -102,7 +107,7 @@ def mirrored(puzzle: Puzzle, table: Table) -> Table:
 
 def fits(table: Table, puzzle: Puzzle, cost: int) -> bool:
     """Whether reduced costs up to `cost`, and one more swap, stay inside int64."""
-    return table.scale * (cost + 2 * max(puzzle.weights)) < 1 << 60
+    return table.scale * (cost + 2 * puzzle.dearest_step) < 1 << 60
 
 
 def evidence_of(table: Table) -> TableEvidence:

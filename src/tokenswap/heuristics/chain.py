@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -34,11 +35,11 @@ _TURN_TRIES, _MOST_POOLED = 100, 2000
 
 
 class Terms:
-    """A puzzle's graph and prices, for the kernels. `edge_costs` has one for each edge."""
+    """A puzzle's graph and prices, for the kernels."""
 
-    def __init__(self, puzzle: Puzzle, edge_costs: Array | None = None) -> None:
+    def __init__(self, puzzle: Puzzle) -> None:
         edges = as_array(puzzle.edges)
-        costs = np.ones(len(edges)) if edge_costs is None else edge_costs
+        costs = _relative(puzzle.costs)
         tails, heads = np.concatenate([edges, edges[:, ::-1]]).T
         order = np.lexsort((heads, tails))
         self.graph = Graph(
@@ -46,15 +47,19 @@ class Terms:
             heads[order].astype(np.uint32), np.tile(costs, 2)[order].astype(np.float32),
             float(costs.min()), puzzle.is_tree,
         )  # fmt: skip
-        self.weights = np.minimum(
-            np.array(puzzle.weights, float) / float(min(puzzle.weights)), _MOST_RATIO
-        )
-        self.is_even = puzzle.is_uniform and costs.min() == costs.max()
+        self.weights = _relative(puzzle.weights)
+        self.is_even = puzzle.is_uniform
         self.degree = max(2.0, 2 * len(edges) / puzzle.size)
-        tokens = self.weights[list(puzzle.start)]
-        # A few far heavier tokens must not keep the others molten.
-        usual = np.minimum(tokens, 4 * np.median(tokens)).mean()
-        self.two_swaps = float(4 * usual * costs.mean())
+        self.two_swaps = 4 * _usual(self.weights[list(puzzle.start)]) * _usual(costs)
+
+
+def _relative(values: Sequence[int]) -> Array:
+    return np.array(np.minimum(np.array(values, float) / float(min(values)), _MOST_RATIO))
+
+
+def _usual(values: Array) -> float:
+    """A few far heavier tokens or dearer edges must not keep the others molten."""
+    return float(np.minimum(values, 4 * np.median(values)).mean())
 
 
 class Cooling:

@@ -126,7 +126,7 @@ class Router:
         self._random, self._tries = np.random.default_rng(0), 0
 
     def least_cost(self) -> int:
-        """The distance bound, but for the commonest colour."""
+        """The distance bound, but for the commonest colour, and as if every edge cost 1."""
         weights = self.puzzle.weights
         steps = zip(self.puzzle.start, self.far.tolist(), strict=True)
         return sum(weights[colour] * far for colour, far in steps)

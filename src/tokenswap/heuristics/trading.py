@@ -26,8 +26,8 @@ _FEWEST_TIMED = 5000  # moves; the time of fewer is mostly Python's
 class Trader:
     """Each cooling starts from the run's best schedule, whoever found it."""
 
-    def __init__(self, run: Run, seed: int = 0, edge_costs: Array | None = None) -> None:
-        self.run, self.terms = run, Terms(run.puzzle, edge_costs)
+    def __init__(self, run: Run, seed: int = 0) -> None:
+        self.run, self.terms = run, Terms(run.puzzle)
         self.moves = 0  # so far, by all workers
         self._random = np.random.default_rng(seed)
         self._start = np.array(run.puzzle.start, np.uint32)

@@ -17,6 +17,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from tokenswap.problem.edge_costs import ByEdge, by_edge, cost_of_rate
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.names import Numbering, first_repeat, keys_of
 from tokenswap.problem.numbers import exact
@@ -24,7 +25,8 @@ from tokenswap.problem.puzzle import Edge, Puzzle
 
 MOST_VERTICES = 2_000_000
 MOST_EDGES = 5_000_000
-_KEYS = ("edges", "vertices", "start", "target", "weights", "name")
+_HALF = Fraction(1, 2)
+_KEYS = ("edges", "vertices", "start", "target", "weights", "edge_costs", "error_rates", "name")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Parts:
     weights: tuple[int | Fraction, ...] | None
     unit: Fraction  # what 1 of the puzzle's costs is worth
     name: str | None
+    edge_costs: ByEdge | None = None
+    error_rates: ByEdge | None = None
 
 
 @contextlib.contextmanager
@@ -64,18 +68,26 @@ def build(data: object) -> Parts:
     graph = _Graph(data)
     colours = _Colours(graph, data["start"], data.get("target"))
     weights = colours.weights(data.get("weights"))
-    if weights is None:
-        scaled, unit = (1,) * len(colours.names), Fraction(1, 2)
-    else:
-        distinct = set(weights)
-        denominator = math.lcm(*(weight.denominator for weight in distinct))
-        common = math.gcd(*(int(weight * denominator) for weight in distinct)) or 1
-        whole = {weight: int(weight * denominator) // common for weight in distinct}
-        scaled, unit = tuple(map(whole.__getitem__, weights)), Fraction(common, denominator)
-    puzzle = Puzzle(graph.edges, tuple(colours.start), tuple(colours.target), scaled)
-    parts = Parts(puzzle, tuple(graph.names), tuple(colours.names), weights, unit, name)
+    scaled, unit = _whole(weights) if weights is not None else ((1,) * len(colours.names), _HALF)
+    costs, rates = (graph.values(data, key) for key in ("edge_costs", "error_rates"))
+    if costs is None and rates is not None:
+        costs = {edge: cost_of_rate(rate) for edge, rate in rates.items()}
+    lengths, length = _whole([costs[edge] for edge in graph.edges]) if costs else ((), 1)
+    ends, uneven = (tuple(colours.start), tuple(colours.target)), max(lengths, default=1) > 1
+    puzzle = Puzzle(graph.edges, *ends, scaled, lengths if uneven else None)
+    names = tuple(graph.names), tuple(colours.names)
+    parts = Parts(puzzle, *names, weights, unit * length, name, costs, rates)
     _require_reachable(parts)
     return parts
+
+
+def _whole(values: Sequence[int | Fraction]) -> tuple[tuple[int, ...], Fraction]:
+    """As multiples of the largest unit that keeps them integers, and that unit."""
+    distinct = set(values)
+    denominator = math.lcm(*(value.denominator for value in distinct))
+    common = math.gcd(*(int(value * denominator) for value in distinct)) or 1
+    whole = {value: int(value * denominator) // common for value in distinct}
+    return tuple(map(whole.__getitem__, values)), Fraction(common, denominator)
 
 
 def require_known_keys(data: Mapping[Any, Any], known: Sequence[str], place: str) -> None:
@@ -128,7 +140,13 @@ class _Graph(Numbering):
         if len(self.names) > MOST_VERTICES:
             raise InputError(f"edges: more than the limit of {MOST_VERTICES:,} vertices")
         edges: Iterator[Edge] = zip(indices[::2], indices[1::2], strict=True)
-        self.edges = tuple(dict.fromkeys([(u, v) if u < v else (v, u) for u, v in edges]))
+        self._listed_edges = [(u, v) if u < v else (v, u) for u, v in edges]
+        self.edges = tuple(dict.fromkeys(self._listed_edges))
+
+    def values(self, data: Mapping[str, Any], key: str) -> ByEdge | None:
+        if (given := data.get(key)) is None:
+            return None
+        return by_edge(_as_list(given, key, MOST_EDGES), self._listed_edges, key)
 
     @staticmethod
     def _ends(pairs: Sequence[Any]) -> list[Any]:

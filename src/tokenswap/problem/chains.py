@@ -6,7 +6,12 @@ from tokenswap.problem.puzzle import Puzzle
 
 
 def hubs_of(puzzle: Puzzle) -> list[int]:
-    """The fewest that will do. Any further vertices may be called hubs too."""
+    """The fewest that will do. Any further vertices may be called hubs too.
+
+    Among unequal edges it matters where in a chain two tokens swap, so there are no chains.
+    """
+    if not puzzle.is_even:
+        return list(range(puzzle.size))
     return [v for v, degree in enumerate(puzzle.degrees) if degree > 2] or [0]
 
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import importlib
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 from tokenswap.problem.build import Parts, build, paused_gc
+from tokenswap.problem.edge_costs import ByEdge, chance_of_success
+from tokenswap.problem.edge_data import wanted_values
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.names import Opaque, key_of
 from tokenswap.problem.numbers import Number, as_number, for_json
@@ -16,7 +18,7 @@ from tokenswap.problem.numbers import Number, as_number, for_json
 
 @dataclass(frozen=True, repr=False)
 class Instance:
-    """A graph, the colour on each vertex at the start and at the end, and optional weights.
+    """A graph, the colour on each vertex at the start and at the end, and what swaps cost.
 
     Make one with `from_dict`, `from_networkx` or `tokenswap.read`.
 
@@ -41,8 +43,14 @@ class Instance:
         weights: Mapping[Any, Any] | None = None,
         *,
         name: str | None = None,
+        edge_costs: str | bool | None = None,
+        error_rates: str | bool | None = None,
     ) -> Instance:
-        """Any nodes will do. Lists follow ascending integer nodes, or else the graph's order."""
+        """Any nodes will do. Lists follow ascending integer nodes, or else the graph's order.
+
+        `edge_costs` or `error_rates` names the edges' attribute that has them. True looks for a
+        usual name, such as "weight" or "error".
+        """
         if not hasattr(graph, "nodes") or not hasattr(graph, "edges"):
             raise InputError(f"expected a NetworkX graph, found {type(graph).__name__}")
 
@@ -60,7 +68,11 @@ class Instance:
             nodes.sort(key=key_of)  # type: ignore[arg-type]
         if isinstance(weights, Mapping):
             weights = {named(colour): weight for colour, weight in weights.items()}
-        data = {"vertices": nodes, "edges": [(named(u), named(v)) for u, v in graph.edges()]}
+        edges, values = graph.edges(), {}
+        if (wanted := wanted_values(edge_costs, error_rates)) is not None:
+            edges = wanted.among(graph.edges(data=True), "graph")
+            values = {wanted.key: list(edges.values())}
+        data = {"vertices": nodes, "edges": [(named(u), named(v)) for u, v in edges], **values}
         ends = {"start": tokens(start), "target": tokens(target)}
         return cls.from_dict(data | ends | {"weights": weights, "name": name})
 
@@ -87,10 +99,24 @@ class Instance:
 
     @property
     def weights(self) -> dict[Hashable, Number] | None:
-        """Of each colour, or None if every swap costs 1."""
+        """Of each colour, or None if a swap costs just what its edge does."""
         if self._parts.weights is None:
             return None
         return dict(zip(self._parts.colours, map(as_number, self._parts.weights), strict=True))
+
+    @property
+    def edge_costs(self) -> tuple[Number, ...] | None:
+        """Of each of the `edges`, or None if all cost 1."""
+        return self._by_edge(self._parts.edge_costs)
+
+    @property
+    def error_rates(self) -> tuple[Number, ...] | None:
+        """Of a two-qubit gate on each of the `edges`, if they were given."""
+        return self._by_edge(self._parts.error_rates)
+
+    def _by_edge(self, values: ByEdge | None) -> tuple[Number, ...] | None:
+        edges = self._parts.puzzle.edges
+        return None if values is None else tuple(as_number(values[edge]) for edge in edges)
 
     def _by_name(self, arrangement: tuple[int, ...]) -> dict[Hashable, Hashable]:
         colours = self._parts.colours
@@ -114,7 +140,7 @@ class Instance:
             )
         ]
         edges = tuple((u, v) for u, v in puzzle.edges if not happy[u] and not happy[v])
-        return Instance(replace(self._parts, puzzle=replace(puzzle, edges=edges)))
+        return Instance(replace(self._parts, puzzle=puzzle.with_edges(edges)))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `from_dict` reads back."""
@@ -128,6 +154,9 @@ class Instance:
                 "null" if colour is None else str(colour): for_json(weight)
                 for colour, weight in weights.items()
             }
+        for key, values in (("edge_costs", self.edge_costs), ("error_rates", self.error_rates)):
+            if values is not None:
+                data[key] = [for_json(value) for value in values]
         return data
 
     def _repr_svg_(self) -> str | None:
@@ -170,3 +199,11 @@ def vertex_index(instance: Instance, name: object) -> int | None:
         return at
     is_opaque = isinstance(name, Hashable) and not isinstance(name, bool) and key_of(name) is None
     return index.get(key_of(str(name) if is_opaque else name))
+
+
+def success_probability(instance: Instance, swaps: Iterable[Any]) -> float | None:
+    """Of swaps that have been replayed."""
+    if (rates := instance._parts.error_rates) is None:
+        return None
+    ends = ((vertex_index(instance, u) or 0, vertex_index(instance, v) or 0) for u, v in swaps)
+    return chance_of_success(rates, ends)

@@ -16,7 +16,12 @@ Trips = Sequence[Edge]  # each mover's start and home
 
 
 def moving_colours(puzzle: Puzzle) -> list[int] | None:
-    """The displaced colours, but for the commonest if it repeats. None if they are too many."""
+    """The displaced colours, but for the commonest if it repeats. None if they are too many.
+
+    The movers' bounds count swaps, so unequal edges have none.
+    """
+    if not puzzle.is_even:
+        return None
     ends = zip(puzzle.start, puzzle.target, strict=True)
     colours, counts = {held for held, wanted in ends if held != wanted}, puzzle.counts
     colours -= {counts.index(max(counts))} if not puzzle.is_distinct else set()

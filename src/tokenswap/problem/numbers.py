@@ -9,7 +9,8 @@ from fractions import Fraction
 from tokenswap.problem.errors import InputError, quoted
 
 Number = int | Decimal
-MOST_DIGITS = 30  # of a weight, on either side of the point
+MOST_DIGITS = 30  # of a weight or an edge's cost, on either side of the point
+COST_DIGITS = 3 * MOST_DIGITS  # of their products, and sums of those
 
 
 def exact(value: object, place: str, most_digits: int = MOST_DIGITS) -> int | Fraction:

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.numbers import MOST_DIGITS, Number, as_number, exact
+from tokenswap.problem.numbers import COST_DIGITS, Number, as_number, exact
 
 METHOD_NAMES = (
     "auto", "search", "exhaustive", "sat", "cpsat", "milp",
@@ -83,7 +83,7 @@ def checked_graph_format(name: object) -> str | None:
 def checked_budget(budget: object) -> Number | None:
     if budget is None:
         return None
-    if (value := exact(budget, "budget", 2 * MOST_DIGITS)) < 0:
+    if (value := exact(budget, "budget", COST_DIGITS)) < 0:
         raise InputError(f"budget: expected a cost, zero or more, found {quoted(budget)}")
     return as_number(value)
 

@@ -5,10 +5,11 @@ Frozen by proof version 1: proofs index vertices, arcs, colours and components i
 
 from __future__ import annotations
 
+import heapq
 from array import array
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -26,14 +27,16 @@ class Played(NamedTuple):
 class Puzzle:
     """Vertices are 0..n-1 and colours 0..k-1.
 
-    A swap always costs the sum of two integer weights. An unweighted instance has
-    weights of 1, so its swaps cost 2 here; `Instance.unit` converts back.
+    A swap costs the sum of two integer weights, times its edge's cost. An unweighted instance has
+    weights of 1, so its swaps cost 2 here; `Parts.unit` converts back. The edges are *even* if
+    they all cost the same, which is then part of the weights or the unit.
     """
 
     edges: tuple[Edge, ...]
     start: tuple[int, ...]
     target: tuple[int, ...]
     weights: tuple[int, ...]
+    edge_costs: tuple[int, ...] | None = None  # None if they are even
 
     @property
     def size(self) -> int:
@@ -48,10 +51,36 @@ class Puzzle:
         """No two tokens share a colour."""
         return self.colours == self.size
 
+    @property
+    def is_even(self) -> bool:
+        return self.edge_costs is None
+
     @cached_property
+    def has_equal_weights(self) -> bool:
+        return len(set(self.weights)) <= 1
+
+    @property
     def is_uniform(self) -> bool:
         """Every swap costs the same."""
-        return len(set(self.weights)) <= 1
+        return self.is_even and self.has_equal_weights
+
+    @cached_property
+    def costs(self) -> tuple[int, ...]:
+        """Of each edge, even or not."""
+        return self.edge_costs or (1,) * len(self.edges)
+
+    @cached_property
+    def _arc_costs(self) -> dict[Edge, int]:
+        return {arc: self.costs[at // 2] for at, arc in enumerate(self.arcs)}
+
+    def cost_of(self, u: int, v: int) -> int:
+        """Of the edge between them."""
+        return 1 if self.edge_costs is None else self._arc_costs[u, v]
+
+    @property
+    def dearest_step(self) -> int:
+        """The most that one token can pay for one swap."""
+        return max(self.weights) * max(self.edge_costs or (1,))
 
     @property
     def is_plain(self) -> bool:
@@ -123,6 +152,21 @@ class Puzzle:
                     queue.append(v)
         return distance
 
+    def lengths_from(self, sources: Sequence[int]) -> list[int]:
+        """As `distances_from`, with each edge as long as it costs."""
+        if self.is_even:
+            return self.distances_from(sources)
+        length, heap = [-1] * self.size, [(0, source) for source in sorted(sources)]
+        neighbours, costs = self.neighbours, self._arc_costs
+        while heap:
+            far, u = heapq.heappop(heap)
+            if length[u] < 0:
+                length[u] = far
+                for v in neighbours[u]:
+                    if length[v] < 0:
+                        heapq.heappush(heap, (far + costs[u, v], v))
+        return length
+
     def places(self, arrangement: Sequence[int]) -> list[list[int]]:
         """For each colour, the vertices that hold it."""
         places: list[list[int]] = [[] for _ in self.weights]
@@ -133,18 +177,24 @@ class Puzzle:
     def play(self, swaps: Swaps) -> Played:
         """From the start. Swaps of equal colours change nothing, and are free."""
         colours, weights, useful, cost = list(self.start), self.weights, [], 0
+        costs = None if self.is_even else self._arc_costs
         for swap in swaps:
             u, v = swap
             c, d = colours[u], colours[v]
             if c != d:
                 colours[u], colours[v] = d, c
-                cost += weights[c] + weights[d]
+                cost += (weights[c] + weights[d]) * (costs[u, v] if costs else 1)
                 useful.append(swap)
         return Played(tuple(colours), cost, useful)
 
     def reversed(self) -> Puzzle:
         """Start and target exchanged. Its schedules are ours read backwards."""
-        return Puzzle(self.edges, self.target, self.start, self.weights)
+        return replace(self, start=self.target, target=self.start)
+
+    def with_edges(self, edges: Sequence[Edge]) -> Puzzle:
+        """Some of its own, at their costs."""
+        costs = self.edge_costs and tuple(self.cost_of(u, v) for u, v in edges)
+        return replace(self, edges=tuple(edges), edge_costs=costs or None)
 
     def components(self) -> list[tuple[Sequence[int], Puzzle]]:
         """The connected parts that have an edge, each with its vertices here.
@@ -177,9 +227,13 @@ class Puzzle:
     def _part(self, members: list[int], edges: list[Edge]) -> Puzzle:
         present = sorted({self.start[vertex] for vertex in members})
         rank = {colour: index for index, colour in enumerate(present)}
+        costs = self.edge_costs and tuple(self.cost_of(members[u], members[v]) for u, v in edges)
+        is_even = len(set(costs or ())) <= 1
+        factor = costs[0] if costs and is_even else 1
         return Puzzle(
             tuple(edges),
             tuple(rank[self.start[vertex]] for vertex in members),
             tuple(rank[self.target[vertex]] for vertex in members),
-            tuple(self.weights[colour] for colour in present),
+            tuple(factor * self.weights[colour] for colour in present),
+            None if is_even else costs,
         )

@@ -31,9 +31,10 @@ def replay_by_vertex(instance: Instance, swaps: Iterable[Any]) -> list[int | Fra
         u, v = vertex_index(instance, swap[0]), vertex_index(instance, swap[1])
         if u is None or v is None:
             raise CheckFailed(f"swaps[{step}]: unknown vertex {quoted(swap[u is not None])}")
-        if ((u, v) if u < v else (v, u)) not in edges:
+        if (edge := (u, v) if u < v else (v, u)) not in edges:
             raise CheckFailed(f"swaps[{step}]: {quoted(swap)} is not an edge")
-        costs[u] += 1 if weights is None else weights[colours[u]] + weights[colours[v]]
+        weight = 1 if weights is None else weights[colours[u]] + weights[colours[v]]
+        costs[u] += weight if parts.edge_costs is None else weight * parts.edge_costs[edge]
         colours[u], colours[v] = colours[v], colours[u]
     for vertex, (held, wanted) in enumerate(zip(colours, parts.puzzle.target, strict=True)):
         if held != wanted:

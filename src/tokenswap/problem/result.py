@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from tokenswap.problem.instance import Instance, json_name, notebook_picture
+from tokenswap.problem.instance import Instance, json_name, notebook_picture, success_probability
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, for_json
 
@@ -42,6 +42,13 @@ class Result:
     def depth(self) -> int | None:
         return None if self.layers is None else len(self.layers)
 
+    @cached_property
+    def success_probability(self) -> float | None:
+        """That no swap fails, if the instance has error rates."""
+        if self.instance is None or self.swaps is None:
+            return None
+        return success_probability(self.instance, self.swaps)
+
     @property
     def within_budget(self) -> bool | None:
         """Whether some schedule costs at most the budget; None if that is open, or not asked."""
@@ -71,6 +78,8 @@ class Result:
             if self.objective == "depth":
                 named = [[[json_name(u), json_name(v)] for u, v in own] for own in self.layers]
                 data["layers"] = named
+        if self.success_probability is not None:
+            data["success_probability"] = self.success_probability
         if self.objective != "cost":
             data["objective"] = self.objective
         if self.budget is not None:

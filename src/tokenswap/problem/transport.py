@@ -1,4 +1,4 @@
-"""Moving one colour's tokens to its homes with the fewest steps, ignoring all others.
+"""Moving one colour's tokens to its homes at the least cost in edges, ignoring all others.
 
 Frozen by proof version 1: the choice among equally good heights, and where `is_quick_transport`
 draws its line, shape a `drat` proof's CNF.
@@ -39,13 +39,13 @@ def transport(
 def _residual_distances(
     puzzle: Puzzle, flow: Counter[tuple[int, int]], origins: list[int]
 ) -> tuple[dict[int, int], dict[int, int]]:
-    """Bellman-Ford, where a step against the flow costs -1 and any other step 1."""
+    """Bellman-Ford, where a step against the flow gives its edge's cost back."""
     distance, previous = dict.fromkeys(origins, 0), {}
     queue = deque(origins)
     while queue:
         u = queue.popleft()
         for v in puzzle.neighbours[u]:
-            through = distance[u] + (-1 if flow.get((v, u)) else 1)
+            through = distance[u] + (-1 if flow.get((v, u)) else 1) * puzzle.cost_of(u, v)
             if v not in distance or through < distance[v]:
                 distance[v], previous[v] = through, u
                 queue.append(v)

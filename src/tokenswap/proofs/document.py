@@ -12,7 +12,7 @@ from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
-VERSIONS = (1, 2, 3, 4, 5, 6)
+VERSIONS = (1, 2, 3, 4, 5, 6, 7)
 _FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom")  # without cuts
 
 
@@ -24,7 +24,8 @@ def _digest(value: object) -> str:
 def instance_digest(instance: Instance) -> str:
     parts = parts_of(instance)
     puzzle = parts.puzzle
-    return _digest([puzzle.edges, puzzle.start, puzzle.target, puzzle.weights, str(parts.unit)])
+    facts = [puzzle.edges, puzzle.start, puzzle.target, puzzle.weights, str(parts.unit)]
+    return _digest(facts if puzzle.is_even else [*facts, puzzle.edge_costs])
 
 
 def _oldest_version(entry: Mapping[str, Any]) -> int:
@@ -44,9 +45,10 @@ def _oldest_version(entry: Mapping[str, Any]) -> int:
 def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
     """`evidence` is keyed by the first vertex of each component that needs swaps."""
     components = [{"vertex": vertex, **entry} for vertex, entry in evidence.items()]
+    least = 1 if parts_of(instance).puzzle.is_even else 7
     return {
         "format": FORMAT,
-        "version": max(map(_oldest_version, components), default=1),
+        "version": max([least, *map(_oldest_version, components)]),
         "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,

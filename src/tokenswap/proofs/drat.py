@@ -28,7 +28,7 @@ def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -
         is_modest = max(np.abs(phi).max(), np.abs(alpha).max()) * size**2 <= 1 << 58
         if not is_modest or not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
             raise CheckFailed("the potential table is too large, or not symmetric")
-        if max(puzzle.weights) >= 1 << 60:
+        if puzzle.dearest_step >= 1 << 60:
             raise CheckFailed("the weights are too large for a potential table")
         table = make_table(puzzle, phi.astype(np.int64), alpha.astype(np.int64))
         if not fits(table, puzzle, budget):

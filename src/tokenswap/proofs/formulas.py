@@ -24,19 +24,21 @@ def _require(condition: bool, shape: str) -> None:
 
 
 def heights_in(puzzle: Puzzle, entry: dict[str, Any]) -> dict[int, list[int]]:
-    """By colour. No step changes one by more than 1."""
+    """By colour. No step changes one by more than its edge costs."""
     if not isinstance(rows := entry.get("heights", []), list):
         raise CheckFailed("the proof's 'heights' is not a list")
     rows = integers(entry, "heights", (len(rows), 1 + puzzle.size)).tolist() if rows else []
     heights = {colour: own for colour, *own in rows}
-    if any(abs(own[u] - own[v]) > 1 for own in heights.values() for u, v in puzzle.edges):
-        raise CheckFailed("a height changes by more than 1 across an edge")
+    edges = list(zip(puzzle.edges, puzzle.costs, strict=True))
+    if any(abs(own[u] - own[v]) > cost for own in heights.values() for (u, v), cost in edges):
+        raise CheckFailed("a height changes across an edge by more than that costs")
     return heights
 
 
 def distance(puzzle: Puzzle, heights: Mapping[int, list[int]] | None = None) -> int:
     """Each colour's cheapest transport, or else the fall in its heights, times its weight."""
-    graph, total = nx.Graph(puzzle.edges), 0
+    graph, total, length = nx.Graph(puzzle.edges), 0, None if puzzle.is_even else "weight"
+    nx.set_edge_attributes(graph, dict(zip(puzzle.edges, puzzle.costs, strict=True)), "weight")
     places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
     for colour, (weight, (sources, sinks)) in enumerate(zip(puzzle.weights, places, strict=True)):
         if sources == sinks:
@@ -46,19 +48,18 @@ def distance(puzzle: Puzzle, heights: Mapping[int, list[int]] | None = None) -> 
             continue
         demand = dict.fromkeys(graph, 0) if len(sources) > 1 else {}
         if not demand:
-            total += weight * nx.shortest_path_length(graph, sources[0], sinks[0])
+            total += weight * nx.shortest_path_length(graph, sources[0], sinks[0], length)
             continue
         for source, sink in zip(sources, sinks, strict=True):
             demand[source] -= 1
             demand[sink] += 1
         if puzzle.is_tree:
             for parent, child in reversed(list(nx.bfs_edges(graph, 0))):
-                total += weight * abs(demand[child])
+                total += weight * abs(demand[child]) * graph[parent][child]["weight"]
                 demand[parent] += demand[child]
         else:
             network = graph.to_directed()
             nx.set_node_attributes(network, demand, "demand")
-            nx.set_edge_attributes(network, 1, "weight")
             total += weight * int(nx.min_cost_flow_cost(network))
     return int(total)
 

@@ -131,7 +131,8 @@ def _prices(puzzle: Puzzle, weights: Array, potential: Potential, budget: int) -
         phi, floor = np.zeros((0,) * 5, np.int64), 0
     else:
         floor = int(phi[-1, target[a], a, target[b], b].sum())
-    return Prices(weights, min(puzzle.weights), phi, floor, potential.scale, budget)
+    costs = np.array(puzzle.costs, weights.dtype)
+    return Prices(weights, costs, min(puzzle.weights), phi, floor, potential.scale, budget)
 
 
 class _Seen:

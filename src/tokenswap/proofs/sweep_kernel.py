@@ -33,6 +33,7 @@ class Rules(NamedTuple):
 
 class Prices(NamedTuple):
     weights: Array
+    edge_costs: Array
     lightest: Any
     phi: Array
     floor: Any  # the potential at the target
@@ -56,7 +57,7 @@ def expand(
 ) -> int:
     """List the hopeful children."""
     moves, is_open, after, settled, displaced, retiring, target, arc_of = rules
-    weights, lightest, phi, floor, scale, budget = prices
+    weights, edge_costs, lightest, phi, floor, scale, budget = prices
     tokens, beyond, crossing, first, terms = cuts
     (states, paid), (children, figures) = parents, out
     size, count = states.shape[1] - 2, 0
@@ -109,8 +110,8 @@ def expand(
                 while length + 1 < moves[move, 0] and slack >= 0:
                     u, v = moves[move, length + 1], moves[move, length + 2]
                     c, d, length = colour[u], colour[v], length + 1
-                    cost += weights[c] + weights[d]
-                    slack -= scale * (weights[c] + weights[d])
+                    price = edge_costs[int(arc_of[u, v]) // 2] * (weights[c] + weights[d])
+                    cost, slack = cost + price, slack - scale * price
                     if len(phi):
                         table = phi[phase]
                         slack -= table[c, v, d, u] - table[c, u, d, v]

@@ -38,7 +38,7 @@ def check_table(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) 
         scale, phi = scale_of(entry), integers(entry, "phi", (colours, size, colours, size))
         alpha = integers(entry, "alpha", (colours, len(puzzle.arcs), colours))
         largest = 8 * size**2 * max(np.abs(phi).max(), np.abs(alpha).max())
-    largest += scale * (budget + 2 * size**2 * max(puzzle.weights))
+    largest += scale * (budget + 2 * size**2 * puzzle.dearest_step)
     exact = np.int64 if largest < SAFE else object
     if phi is not None:
         phi = phi.astype(exact)
@@ -69,5 +69,5 @@ def require_consistent(
         rest.append(toll[:, None] - alpha[:, arc] - by_cuts[:, :, v])
     for e, (u, v) in enumerate(puzzle.edges):
         drop = phi[:, u, :, v] - phi[:, v, :, u] + rest[2 * e] + rest[2 * e + 1].T
-        if (drop > weights[:, None] + weights)[~same].any():
+        if (drop > puzzle.costs[e] * (weights[:, None] + weights))[~same].any():
             raise CheckFailed("a swap can lower the potential by more than it costs")

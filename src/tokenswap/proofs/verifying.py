@@ -11,7 +11,7 @@ from typing import Any
 
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.problem.numbers import Number, as_number, exact, for_json
+from tokenswap.problem.numbers import COST_DIGITS, Number, as_number, exact, for_json
 from tokenswap.problem.options import available_cores, checked_objective, checked_workers
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed, depth_of, replay_by_vertex, require_layers
@@ -20,7 +20,7 @@ from tokenswap.proofs.crew import ALONE, Crew
 from tokenswap.proofs.document import claimed, evidence_in
 
 HAPPY_LEAVES_FIXED = "happy leaves fixed"
-_COST_DIGITS = 60
+_UNEVEN_KINDS = ("distance", "table", "drat", "cores", "windows")  # the others count swaps
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -126,7 +126,7 @@ def _is_of_a_bound(evidence: Mapping[int, Mapping[str, Any]]) -> bool:
 
 
 def _check_claims(claims: Mapping[str, Any], cost: int | Fraction) -> None:
-    if "cost" in claims and exact(claims["cost"], "result: cost", _COST_DIGITS) != cost:
+    if "cost" in claims and exact(claims["cost"], "result: cost", COST_DIGITS) != cost:
         raise CheckFailed(f"the swaps cost {as_number(cost)}, not {quoted(claims['cost'])}")
     budget = _figure(claims, "budget") if claims.get("within_budget") is True else None
     if budget is not None and cost > budget:
@@ -153,7 +153,7 @@ def _require_proven(
 
 
 def _figure(claims: Mapping[str, Any], key: str) -> int | Fraction | None:
-    return None if claims.get(key) is None else exact(claims[key], f"result: {key}", _COST_DIGITS)
+    return None if claims.get(key) is None else exact(claims[key], f"result: {key}", COST_DIGITS)
 
 
 def _proven_cost(
@@ -185,6 +185,8 @@ def _proven_cost(
 def cost_step(puzzle: Puzzle) -> int:
     """Any two schedules' costs differ by a multiple of this."""
     unit, side = math.gcd(*puzzle.weights), puzzle.distances_from([0])
+    if not puzzle.is_even:  # on a tree, each colour's steps over each edge have a fixed parity
+        return unit * math.gcd(*puzzle.costs) * (1 + (puzzle.has_equal_weights or puzzle.is_tree))
     if puzzle.is_plain:
         return 4 * unit  # two swaps: the permutation fixes the parity of their number
     is_bipartite = all(side[u] != side[v] for u, v in puzzle.edges)
@@ -194,6 +196,8 @@ def cost_step(puzzle: Puzzle) -> int:
 def check_component(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew = ALONE) -> None:
     """Raise unless `entry` shows that no schedule costs at most `budget`."""
     kind = entry.get("kind")
+    if not puzzle.is_even and (kind not in _UNEVEN_KINDS or "heavy" in entry):
+        raise CheckFailed(f"this proof of kind {quoted(kind)} needs edges of equal cost")
     if kind in ("distance", "path", "star", "broom", "ring", "complete"):
         from tokenswap.proofs import formulas
 

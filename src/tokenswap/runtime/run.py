@@ -33,11 +33,13 @@ class Claim(NamedTuple):
 
 def cost_step(puzzle: Puzzle) -> int:
     """A number that divides the difference between any two schedules' costs."""
-    common = math.gcd(*puzzle.weights)
+    common = math.gcd(*puzzle.weights) * math.gcd(*puzzle.edge_costs or (1,))
     if puzzle.is_plain:
         return 4 * common  # the number of swaps has the permutation's parity
-    if puzzle.is_uniform or puzzle.is_tree:
+    if puzzle.has_equal_weights or puzzle.is_tree:
         return 2 * common
+    if not puzzle.is_even:
+        return common
     depth = puzzle.distances_from([0])
     # On a bipartite graph the parity of each colour's steps is fixed.
     return 2 * common if all((depth[u] + depth[v]) % 2 for u, v in puzzle.edges) else common

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from statistics import median_high
 
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.size import lp_size
@@ -28,7 +29,8 @@ def first_table(run: Run, effort: Effort, trader: Trader | None) -> tuple[PairLP
         lp.restore(state)
     if run.is_checkpointed:
         run.keep("first lp", lp.state)  # any point will do, even one read in mid-step
-    swap_cost, began = 2 * sorted(run.puzzle.weights)[run.puzzle.colours // 2], time.monotonic()
+    swap_cost = 2 * median_high(run.puzzle.weights) * median_high(run.puzzle.costs)
+    began = time.monotonic()
     lp.improve(run.finished)
     while not run.finished():
         lp.improve(run.finished)

@@ -26,6 +26,7 @@ class Features:
     is_tree: bool = False
     leaves: int = 0
     is_uniform: bool = True
+    is_even: bool = True
     movers: int | None = None  # the tokens of the displaced colours, if they are few
     is_tiny: bool = False  # in arrangements
     lp_size: int = 0
@@ -44,7 +45,9 @@ class Features:
     def __str__(self) -> str:
         shape = "a tree" if self.edges == self.size - 1 else f"a graph of {self.edges:,} edges"
         tokens = "distinct tokens" if self.colours == self.size else f"{self.colours:,} colours"
-        return f"{shape} on {self.size:,} vertices, {tokens}"
+        return f"{shape} on {self.size:,} vertices, {tokens}" + ", unequal edges" * (
+            not self.is_even
+        )
 
 
 def features_of(puzzle: Puzzle) -> Features:
@@ -58,6 +61,7 @@ def features_of(puzzle: Puzzle) -> Features:
         is_tree=puzzle.is_tree,
         leaves=puzzle.degrees.count(1),
         is_uniform=puzzle.is_uniform,
+        is_even=puzzle.is_even,
         movers=None if moving is None else sum(puzzle.counts[colour] for colour in moving),
         is_tiny=has_few_arrangements(puzzle, TINY),
         lp_size=lp_size(puzzle),

@@ -13,7 +13,7 @@ from functools import partial
 from tokenswap.algorithms.broom import broom_cost, broom_swaps, is_broom
 from tokenswap.algorithms.complete import complete_cost, complete_swaps, suits_complete
 from tokenswap.algorithms.cycle import cycle_swaps
-from tokenswap.algorithms.flow import heights_of
+from tokenswap.algorithms.flow import heights_of, length_of
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.path import is_path, path_cost, path_swaps
 from tokenswap.algorithms.ring import is_ring, ring_cost, ring_swaps
@@ -78,14 +78,17 @@ def _polynomial(
         run.offer(swaps(run.puzzle))
         run.prove(cost(run.puzzle), Evidence(name), f"{name} formula")
 
-    return Method(begin, refusal=refusal, cost=cost, swaps=swaps)
+    def any_refusal(puzzle: Puzzle) -> str | None:
+        return refusal(puzzle) if puzzle.is_even else "its formula needs edges of equal cost"
+
+    return Method(begin, refusal=any_refusal, cost=cost, swaps=swaps)
 
 
 def _two_colours(run: Run) -> None:
     puzzle, rows = run.puzzle, None
     run.offer(two_colour_swaps(puzzle, flow := two_colour_flow(puzzle)))
     if puzzle.is_tree:
-        steps = flow.total()
+        steps = length_of(puzzle, flow)
     else:  # the bound rests on the duals, and not on the solver's word
         heights = heights_of(puzzle, flow)
         steps = sum(
@@ -127,9 +130,10 @@ def _grace(run: Run) -> Callable[[], bool]:
 def _kernel_refusal(puzzle: Puzzle) -> str | None:
     if puzzle.size > MOST_SEARCH_VERTICES:
         return f"{puzzle.size:,} vertices are too large for its limit of {MOST_SEARCH_VERTICES}"
-    if max(puzzle.weights) > MOST_WEIGHT and not has_few_arrangements(puzzle, TINY):
+    if puzzle.dearest_step > MOST_WEIGHT and not has_few_arrangements(puzzle, TINY):
+        what = "weights" if puzzle.is_even else "edge costs, times the weights,"
         return (
-            f"the weights are too far apart or too fine: the heaviest is {max(puzzle.weights):,} "
+            f"the {what} are too far apart or too fine: the largest is {puzzle.dearest_step:,} "
             f"times their common divisor, against a limit of {MOST_WEIGHT:,}"
         )
     return None
@@ -147,7 +151,7 @@ def _search_refusal(puzzle: Puzzle) -> str | None:
 def _stays_off_kernels(puzzle: Puzzle) -> bool:
     """A tiny instance is not worth the one-time compile."""
     is_tiny = has_few_arrangements(puzzle, TINY)
-    return is_tiny and (max(puzzle.weights) > MOST_WEIGHT or not is_compiled())
+    return is_tiny and (puzzle.dearest_step > MOST_WEIGHT or not is_compiled())
 
 
 def _search(run: Run, choices: Choices) -> None:
@@ -213,7 +217,7 @@ def _whole_model(backend: str, run: Run, choices: Choices) -> None:
     puzzle, table = run.puzzle, None
     formulation = chosen_formulation(puzzle, backend, choices.model)
     if formulation == "layered":
-        require_size(puzzle, run.bound // (2 * max(puzzle.weights)))
+        require_size(puzzle, run.bound // (2 * puzzle.dearest_step))
     if choices.presolve and _search_refusal(puzzle) is None and not _stays_off_kernels(puzzle):
         if not ensure_compiled(run.limits, run.announce):
             return

@@ -15,6 +15,8 @@ class AutoTuning:
     useful_iterations: int = 2000  # of the LP, at a nanosecond a constraint, before it pays
     useful_iterations_on_a_tree: int = 600  # where the bound pays sooner
     quick_in_python: int = 150  # vertices that are routed before the kernels would be loaded
+    quick_weighing: int = 30_000  # colours x edges, for cheapest ways before any other work
+    weighing_share: float = 0.3  # of the time, at most, for those otherwise
     most_routed_vertices: int = 30_000  # the router's memory is their square
     tries: int = 6  # of the router, before anything slower
     tries_share: float = 0.05  # of the time, at most, for those

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tokenswap.bounds.table import swap_costs
 from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.chains import ways
 from tokenswap.problem.focus import Focus
@@ -79,12 +80,11 @@ def _rows(lists: Sequence[Sequence[int]]) -> Ints:
 
 def _floors(course: Course) -> Ints:
     """`[phase, e, c, d]`: the least reduced cost of that swap, wherever the other tokens are."""
-    puzzle, weights = course.puzzle, np.array(course.puzzle.weights)
+    puzzle, costs = course.puzzle, course.scale * swap_costs(course.puzzle).transpose(1, 0, 2)
     floors = np.zeros((len(course.tables), len(puzzle.edges), *[puzzle.colours] * 2), np.int64)
     for own, edges, table in zip(floors, course.edges, course.tables, strict=True):
-        drops = table.swap_drop.transpose(1, 0, 2)
-        least = np.maximum(0, course.scale * (weights[:, None] + weights) - drops)
-        own[[puzzle.edges.index(edge) for edge in edges]] = least[: len(edges)]
+        numbers, drops = [*map(puzzle.edges.index, edges)], table.swap_drop.transpose(1, 0, 2)
+        own[numbers] = np.maximum(0, costs[numbers] - drops[: len(edges)])
     return floors
 
 

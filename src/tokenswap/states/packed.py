@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tokenswap.bounds.table import Table
+from tokenswap.bounds.table import Table, swap_costs
 from tokenswap.kernels.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.limits import Limits
@@ -34,16 +34,15 @@ class Packed:
     def prices(self, table: Table) -> Ints:
         """Reduced costs: `scale` times a swap's cost, less the drop in potential."""
         puzzle = self.puzzle
-        phi, weights = table.phi, np.array(puzzle.weights)
-        swap_costs = table.scale * (weights[:, None] + weights)
-        np.fill_diagonal(swap_costs, 0)
+        phi = table.phi
+        costs = table.scale * swap_costs(puzzle) * ~np.eye(puzzle.colours, dtype=bool)[:, None]
         prices = np.empty(
             (len(puzzle.edges), puzzle.colours, puzzle.colours, puzzle.size), np.int64
         )
         for e, (u, v) in enumerate(puzzle.edges):
             prices[e] = phi[:, v] - phi[:, u]
             prices[e, :, :, u] = 0
-            prices[e, :, :, v] = phi[:, v, :, u] - phi[:, u, :, v] + swap_costs
+            prices[e, :, :, v] = phi[:, v, :, u] - phi[:, u, :, v] + costs[:, e]
         return prices.reshape(-1)
 
     def words(self, arrangement: Sequence[int]) -> Ints:

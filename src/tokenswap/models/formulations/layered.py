@@ -7,11 +7,12 @@ change to what it builds, or in what order, needs a new version that keeps this 
 from __future__ import annotations
 
 import itertools
+import operator
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from tokenswap.bounds.heights import heights
-from tokenswap.models.formulations.layered_horizon import most_swaps
+from tokenswap.bounds.heights import falls, heights
+from tokenswap.models.formulations.layered_horizon import free_steps, most_swaps
 from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 
@@ -58,14 +59,11 @@ class _Builder:
         self.puzzle = puzzle
         self.height = heights(puzzle)
         self.sources, self.sinks = puzzle.places(puzzle.start), puzzle.places(puzzle.target)
-        walks = [
-            sum(height[v] for v in sources) - sum(height[v] for v in sinks)
-            for height, sources, sinks in zip(self.height, self.sources, self.sinks, strict=True)
-        ]
-        base = sum(weight * walk for weight, walk in zip(puzzle.weights, walks, strict=True))
+        lengths = falls(puzzle, self.height)
+        base = sum(map(operator.mul, puzzle.weights, lengths))
         self.model = Model(base, budget - base, self._schedule, self._legend)
         self._swaps: list[tuple[int, Edge]] = []
-        self.layers = most_swaps(puzzle, walks, self.model.slack)
+        self.layers = most_swaps(puzzle, free_steps(puzzle, lengths), self.model.slack)
         require_size(puzzle, self.layers)
         if self.model.slack < 0:
             self.model.clauses.append([])
@@ -83,7 +81,8 @@ class _Builder:
 
     def price(self, colour: int, u: int, v: int) -> int:
         """What a step costs beyond the height that it loses."""
-        return self.puzzle.weights[colour] * (1 - self.height[colour][u] + self.height[colour][v])
+        fall = self.height[colour][u] - self.height[colour][v]
+        return self.puzzle.weights[colour] * (self.puzzle.cost_of(u, v) - fall)
 
     def _find_routes(self) -> None:
         """Give variables only to places that a token can reach in time and within the slack."""
@@ -101,7 +100,7 @@ class _Builder:
             self.affordable += [
                 (c, u, v)
                 for u, v in puzzle.arcs
-                if u in before and weight * (before[u] + 1 + after[v]) <= slack
+                if u in before and weight * (before[u] + puzzle.cost_of(u, v) + after[v]) <= slack
             ]
 
     def _least_detours(self, offsets: dict[int, int]) -> dict[int, int]:
@@ -109,8 +108,9 @@ class _Builder:
         least, queue = dict(offsets), sorted(offsets, key=offsets.__getitem__)
         for u in queue:
             for v in self.puzzle.neighbours[u]:
-                if v not in least or least[u] + 1 < least[v]:
-                    least[v] = least[u] + 1
+                length = least[u] + self.puzzle.cost_of(u, v)
+                if v not in least or length < least[v]:
+                    least[v] = length
                     queue.append(v)
         return least
 

@@ -9,18 +9,33 @@ Frozen by proof version 1: the number of layers is part of the CNF that a `drat`
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
+from tokenswap.bounds.heights import falls, heights
 from tokenswap.problem.puzzle import Puzzle
 
 _MOST_TOKENS_PAIRED = 30
 
 
+def free_steps(puzzle: Puzzle, lengths: list[int]) -> list[int]:
+    """The `walks` of colours that must go these `lengths`.
+
+    Take the least cost off every edge. What a colour's transport then saves bounds its steps.
+    """
+    if puzzle.is_even:
+        return lengths
+    least = min(puzzle.costs)
+    shorter = replace(puzzle, edge_costs=tuple(cost - least for cost in puzzle.costs))
+    pairs = zip(lengths, falls(shorter, heights(shorter)), strict=True)
+    return [-((rest - length) // least) for length, rest in pairs]
+
+
 def most_swaps(puzzle: Puzzle, walks: list[int], slack: int) -> int:
-    """`walks[c]` is the height that colour c must lose, and `slack` pays for all other steps."""
+    """Colour c takes `walks[c]` steps, and `slack` pays for all others."""
     if slack < 0 or puzzle.colours < 2:
         return 0
-    weights = puzzle.weights
+    weights, slack = puzzle.weights, slack // min(puzzle.edge_costs or (1,))
     by_weight = sorted(range(puzzle.colours), key=weights.__getitem__)
 
     def steps(colours: list[int]) -> int:
@@ -48,7 +63,7 @@ def _swaps_among_lightest(
     for index, colour in enumerate(tokens):
         weight = puzzle.weights[colour]
         spacing = {
-            later: _spacing(weight, puzzle.weights[tokens[later]], puzzle.is_tree)
+            later: _spacing(weight, puzzle.weights[tokens[later]], puzzle)
             for later in range(index + 1, len(tokens))
             if tokens[later] != colour
         }
@@ -70,9 +85,11 @@ def _swaps_among_lightest(
         )
 
 
-def _spacing(light: int, heavy: int, is_tree: bool) -> int:
+def _spacing(light: int, heavy: int, puzzle: Puzzle) -> int:
     """The least steps of the light token from one meeting to the next; 0 for never."""
     if heavy == light:
         return 0
+    if not puzzle.is_even:  # one step over a dear edge may be reason enough
+        return 2
     extra = 2 * (light + heavy) // (heavy - light) + 1
-    return 1 + extra + (extra % 2 if is_tree else 0)
+    return 1 + extra + (extra % 2 if puzzle.is_tree else 0)

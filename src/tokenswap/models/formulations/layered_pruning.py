@@ -11,7 +11,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds.table import Table, other_tokens
+from tokenswap.bounds.table import Table, other_tokens, swap_costs
 from tokenswap.kernels.arrays import Ints
 from tokenswap.models.formulations.layered import Exclusions
 from tokenswap.problem.puzzle import Puzzle
@@ -20,7 +20,7 @@ from tokenswap.problem.puzzle import Puzzle
 def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:
     slack = budget * table.scale - table.height
     too_dear = max(slack, 0) + 1
-    weights = np.array(puzzle.weights, np.int64)
+    costs = swap_costs(puzzle)
     absent = other_tokens(puzzle) == 0
     arcs = puzzle.arcs
 
@@ -29,7 +29,7 @@ def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:
     for arc, (u, v) in enumerate(arcs):
         term = table.alpha[:, arc, :, None] + table.beta[:, arc, None, :]
         term -= table.phi[:, u] - table.phi[:, v]
-        swap = table.scale * (weights[:, None] + weights) - table.swap_drop[:, arc // 2]
+        swap = table.scale * costs[:, arc // 2] - table.swap_drop[:, arc // 2]
         np.fill_diagonal(swap, too_dear)
         term[:, :, v], term[:, :, u] = swap.T if arc % 2 else swap, too_dear
         term[absent] = too_dear

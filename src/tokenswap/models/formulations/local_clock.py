@@ -56,15 +56,21 @@ class LocalClock:
             for vertex in cut.ends:
                 self.edges_at[vertex].append(edge)
         weights, lightest = puzzle.weights, min(puzzle.weights, default=0)
-        self.base = sum(weights[c] * abs(cut.flow(c)) for cut in self.cuts for c in self.colours)
+        self.base = sum(
+            cut.cost * weights[c] * abs(cut.flow(c)) for cut in self.cuts for c in self.colours
+        )
         prices = [(None, lightest), *((c, weights[c] - lightest) for c in self.colours)]
         self.penalties = [
-            Penalty(e, c, 2 * price) for e in range(len(self.cuts)) for c, price in prices if price
+            Penalty(e, c, 2 * price * cut.cost)
+            for e, cut in enumerate(self.cuts)
+            for c, price in prices
+            if price
         ]
         unique = [c for c in self.colours if puzzle.counts[c] == 1]
         self.peers = [
             (c, d) for c, d in itertools.combinations(unique, 2) if weights[c] == weights[d]
         ]
+        self._rank = [(-cut.cost, edge) for edge, cut in enumerate(self.cuts)]
         self._ordered = [0] * len(self.cuts)  # slots that have their `before` variables
         self._successors: defaultdict[tuple[int, Slot], list[int]] = defaultdict(list)
         self._predecessors: defaultdict[tuple[int, Slot], list[int]] = defaultdict(list)
@@ -112,7 +118,7 @@ class LocalClock:
         """About how many clauses there would be."""
         counts = [slots.get(edge, count) for edge, count in enumerate(self.slots)]
         size = sum(counts) * (3 * len(self.peers) + 40 * len(self.colours))
-        if not self.puzzle.is_uniform:
+        if not self.puzzle.has_equal_weights:
             spare = (max(0, count - f) for count, f in zip(counts, self.forced, strict=True))
             size += 8 * len(self.colours) * sum(map(operator.mul, counts, spare))
         for edges in self.edges_at:
@@ -145,7 +151,7 @@ class LocalClock:
                 self._one_form(slot)
                 self._peers_meet_once(slot)
                 self.slots[edge] += 1
-            if not self.puzzle.is_uniform:
+            if not self.puzzle.has_equal_weights:
                 self._waste(edge, old[edge])
         for vertex in vertices:
             self._unbroken(vertex, old)
@@ -256,16 +262,16 @@ class LocalClock:
                         add(-is_last, -self.before(slot, later), -self.used(*later))
 
     def _one_form(self, slot: Slot) -> None:
-        """No swap is undone at once, and e, g, e gives way to g, e, g for a later edge g."""
+        """No swap is undone at once, and e, g, e gives way to g, e, g for g of higher rank."""
         (edge, k), cut = slot, self.cuts[slot[0]]
         if k:
             inside, outside = (self.follows(vertex, (edge, k - 1), slot) for vertex in cut.ends)
             self.cnf.add(-inside, FALSE if cut.is_pendant else -outside)
         for vertex in cut.ends:
             for g, j in self._beside(edge, vertex, self.slots):
-                if g > edge and k:
+                if self._rank[g] > self._rank[edge] and k:
                     self._no_braid(vertex, (edge, k - 1), (g, j), slot)
-                elif g < edge and j:
+                elif self._rank[g] < self._rank[edge] and j:
                     self._no_braid(vertex, (g, j - 1), slot, (g, j))
 
     def _no_braid(self, vertex: int, first: Slot, middle: Slot, last: Slot) -> None:

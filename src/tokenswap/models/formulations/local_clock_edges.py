@@ -20,7 +20,8 @@ class Cut:
     outer: int
     held: Counter[int]  # the colours beyond it at the start
     wanted: Counter[int]  # and at the end
-    is_pendant: bool  # what lies beyond it is a path
+    is_pendant: bool  # what lies beyond it is a path, on which no edge is dearer than the last
+    cost: int
 
     @property
     def ends(self) -> tuple[int, int]:
@@ -58,7 +59,10 @@ def cuts(puzzle: Puzzle) -> list[Cut]:
         held[u].update(held[v])
         wanted[u].update(wanted[v])
         is_path[u] &= is_path[v]
-    return [Cut(u, v, held[v], wanted[v], is_path[v]) for v, u in parent.items()]
+        is_path[u] &= u not in parent or puzzle.cost_of(u, v) <= puzzle.cost_of(parent[u], u)
+    return [
+        Cut(u, v, held[v], wanted[v], is_path[v], puzzle.cost_of(u, v)) for v, u in parent.items()
+    ]
 
 
 def _roots(puzzle: Puzzle) -> list[int]:

@@ -54,7 +54,8 @@ def enough_slots(model: LocalClock, budget: int) -> dict[int, int]:
     for edge, (cut, forced) in enumerate(zip(model.cuts, model.forced, strict=True)):
         light, heavy = 2 * puzzle.weights[lightest], 2 * puzzle.weights[second]
         partners = forced - abs(cut.flow(lightest))
-        extra = min(slack // light, (2 * slack + partners * (heavy - light)) // (light + heavy))
+        room = slack // cut.cost
+        extra = min(room // light, (2 * room + partners * (heavy - light)) // (light + heavy))
         slots[edge] = forced + max(1, min(extra, in_all))
     return slots
 

@@ -34,7 +34,7 @@ class WindowClock(LocalClock):
         old = list(self.slots)
         super().grow(slots)
         for edge in slots:
-            if self.puzzle.is_uniform and edge in self.border:  # with weights, all have it
+            if self.puzzle.has_equal_weights and edge in self.border:  # with weights, all have it
                 self._waste(edge, old[edge])
 
     def _link(self, vertex: int, a: Slot, b: Slot) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from tokenswap.bounds.table import swap_costs
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive import dijkstra_kernel
@@ -39,7 +40,7 @@ class _Side(Store):
 
 def exhaustive(run: Run) -> None:
     forward, backward = _Side(run, backwards=False), _Side(run, backwards=True)
-    weights, scratch = np.array(run.puzzle.weights), forward.packed.scratch()
+    costs, scratch = swap_costs(run.puzzle), forward.packed.scratch()
     best = NEVER // 2
     while forward.least + backward.least < best:
         near, far = sorted((forward, backward), key=lambda side: side.waiting)
@@ -47,7 +48,7 @@ def exhaustive(run: Run) -> None:
             break
         meeting = np.array([best, -1, -1])
         near.count, near.waiting = dijkstra_kernel.settle(
-            near.packed.layout, weights, near.side(), far.side(), scratch, meeting,
+            near.packed.layout, costs, near.side(), far.side(), scratch, meeting,
             min(near.waiting, _SLICE),
         )  # fmt: skip
         if meeting[BEST] < best:

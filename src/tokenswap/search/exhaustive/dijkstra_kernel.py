@@ -30,7 +30,7 @@ class Side(NamedTuple):
 @kernel
 def settle(
     layout: Ints,
-    weights: Ints,
+    costs: Ints,
     near: Side,
     other: Side,
     scratch: Scratch,
@@ -67,7 +67,7 @@ def settle(
             c, d = work[0, layout[0, e]], work[0, layout[1, e]]
             if c == d or e == nodes[node, EDGE]:
                 continue
-            further = cost + weights[c] + weights[d]
+            further = cost + costs[c, e, d]
             swapped(layout, nodes, node, work, e, words)
             slot, tag, child = slot_of(slots, nodes, words)
             if child < 0:

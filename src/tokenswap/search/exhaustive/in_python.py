@@ -27,10 +27,10 @@ def dijkstra(run: Run) -> None:
         cost, state = heapq.heappop(heaps[side])
         if cost > near[state][0]:
             continue
-        for edge in puzzle.edges:
+        for edge, price in zip(puzzle.edges, puzzle.costs, strict=True):
             if state[edge[0]] == state[edge[1]]:
                 continue
-            further = cost + weights[state[edge[0]]] + weights[state[edge[1]]]
+            further = cost + price * (weights[state[edge[0]]] + weights[state[edge[1]]])
             child = _swapped(state, edge)
             if child not in near or further < near[child][0]:
                 near[child] = further, edge

@@ -10,6 +10,7 @@ from weakref import WeakKeyDictionary
 
 from tokenswap.algorithms.flow import cheapest_flow, heights_of
 from tokenswap.bounds.distance import distance_bound
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.evidence import DistanceEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.solving.features import Features
@@ -25,16 +26,22 @@ routers: WeakKeyDictionary[Run, Router] = WeakKeyDictionary()  # from `begin` to
 
 
 def begin(run: Run) -> None:
-    formula = exact_formula(run.puzzle)
+    formula = exact_formula(puzzle := run.puzzle)
     run.method = formula or "heuristic"
     if formula is None and (router := router_for(run)) is not None:
         from tokenswap.heuristics.routing import as_swaps
 
         run.offer(as_swaps(router.first_route()))
-        bound = distance_bound(run.puzzle) if run.puzzle.is_tree else router.least_cost()
+        bound = distance_bound(puzzle) if puzzle.is_tree else router.least_cost()
         run.prove(bound, DistanceEvidence(), "distance bound")
+        if not puzzle.is_even and not puzzle.is_tree and _is_quickly_weighed(puzzle):
+            METHODS["search"].begin(run)
     else:
         METHODS[formula or "search"].begin(run)
+
+
+def _is_quickly_weighed(puzzle: Puzzle) -> bool:
+    return puzzle.colours * len(puzzle.edges) <= AUTO.quick_weighing
 
 
 def router_for(run: Run) -> Router | None:
@@ -69,6 +76,9 @@ def opening(features: Features, request: Request, *, is_needed: bool = False) ->
         return []
     is_known = features.is_tree or features.colours == features.size or not features.is_routed
     bound = Stage("the distance bound of the commonest colour", _bound_commonest)
+    if not features.is_even:  # the router counts steps, and knows no costs
+        is_known = features.is_tree or features.colours * features.edges <= AUTO.quick_weighing
+        bound = Stage("the cheapest ways", METHODS["search"].begin, AUTO.weighing_share)
     return [*[bound] * (not is_known), tries(features, request, is_needed=is_needed)]
 
 
