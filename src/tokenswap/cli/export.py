@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.models.export import export
     from tokenswap.models.formulations.table import chosen_formulation
     from tokenswap.problem.instance import parts_of
-    from tokenswap.problem.numbers import exact
+    from tokenswap.problem.numbers import COST_DIGITS, exact
     from tokenswap.problem.options import checked_model
     from tokenswap.solving import solve
 
@@ -40,7 +40,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError("model: the epoch model only bounds the cost, so it has no exact file")
     chosen_formulation(parts_of(instance).puzzle, "milp", model)
     budget = solve(instance, time_limit=2).cost if options.budget is None else options.budget
-    text = export(instance, options.format, exact(budget, "budget", 60), model)
+    text = export(instance, options.format, exact(budget, "budget", COST_DIGITS), model)
     if options.output != "-" or not options.json:
         write_file(options.output, text)
     if options.json:

@@ -23,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0)
     add("--colours", "--colors", type=int, metavar="K", help="default: distinct tokens")
     add("--weights", type=_weights, metavar="W", help="the largest weight, or a list to draw from")
+    add("--edge-costs", type=_weights, metavar="C", help="the same, for the edges")
     add("--legs", type=int, help="of a spider; the star leaves of a broom or two-tailed star")
     add("-k", "--k", type=int, default=3, help="leg length of tk and tkb (default: 3)")
     add("-b", "--b", type=int, default=3, help="legs of tkb (default: 3)")
@@ -35,7 +36,8 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.text import write_file
     from tokenswap.studies.generators import generate
 
-    keywords = {key: vars(options)[key] for key in ("seed", "colours", "weights", "legs", "k", "b")}
+    keys = "seed", "colours", "weights", "edge_costs", "legs", "k", "b"
+    keywords = {key: vars(options)[key] for key in keys}
     instance = generate(options.family, options.vertices, **keywords)
     write_file(options.output, dump_json(instance.to_dict()) + "\n")
     return 0

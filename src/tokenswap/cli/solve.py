@@ -61,6 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--cycles", action="store_true", help="--start is in cycle notation, as in (0 3 6)")
     add("--target", metavar="TOKENS", help="default: each token to the vertex of its name")
     add("--weights", metavar="W", help="such as red=3,blue=1.5")
+    for flag, what in (("--edge-costs", "costs"), ("--error-rates", "two-qubit error rates")):
+        text = f"take the edges' {what} from the graph file's column or attribute"
+        add(flag, nargs="?", const=True, metavar="NAME", help=text)
     add("--save-instance", metavar="FILE", help="also write it as JSON, for `verify` and `draw`")
     add_encoding(parser)
 
@@ -97,8 +100,12 @@ def run(options: argparse.Namespace) -> int:
 
 def _instances(options: argparse.Namespace) -> list[Instance]:
     from tokenswap.formats.documents import NotAnInstance, read_instance
+    from tokenswap.problem.edge_data import wanted_values
 
     tokens = options.start, options.target, options.weights
+    wanted = wanted_values(options.edge_costs, options.error_rates)
+    if wanted and not options.graph:
+        raise InputError(f"{wanted.key}: the flag is for --graph; in JSON, use that key")
     if options.files and not any([options.graph, options.graph_format, options.cycles, *tokens]):
         try:
             instances = [read_instance(file, options.encoding) for file in options.files]
@@ -109,7 +116,7 @@ def _instances(options: argparse.Namespace) -> list[Instance]:
         from tokenswap.formats.assembly import assemble
 
         choices = {key: vars(options)[key] for key in ("graph_format", "cycles", "encoding")}
-        instance, summary = assemble(options.graph, *tokens, **choices)
+        instance, summary = assemble(options.graph, *tokens, **choices, wanted=wanted)
         note(f"tokenswap: {summary}")
         instances = [instance]
     else:
@@ -229,6 +236,8 @@ def _summary(data: dict[str, Any]) -> str:
     summary = f"{status}: {aim} {data['cost']}, lower bound {data['lower_bound']}"
     if (swaps := data["swaps"]) is not None:
         summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
+    if "success_probability" in data:
+        summary += f", no swap fails with probability {data['success_probability']:.4g}"
     if "budget" in data:
         verdict = {True: "within", False: "no schedule within", None: "undecided for"}
         summary += f"; {verdict[data['within_budget']]} the budget {data['budget']}"

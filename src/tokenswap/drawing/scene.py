@@ -21,6 +21,7 @@ from tokenswap.problem.replay import CheckFailed, replay
 MOST_VERTICES = 300
 MOST_SWAPS = 20_000
 _SPACING, _MARGIN = 62, 42
+_NOTED_EDGE, _NOTED_RISE = 60, 98  # so that an edge's note clears its vertices and theirs
 LETTER = 6.6  # pixels, about, of a note's letter
 
 
@@ -32,6 +33,7 @@ class Scene:
     notes: list[str]  # under each vertex: its name, and the token that belongs there
     places: list[tuple[float, float]]
     edges: list[tuple[int, int]]
+    edge_notes: list[str]  # each one's error rate or cost, if it has one
     colours: list[Colour]
     start: list[int]
     target: list[int]
@@ -64,7 +66,8 @@ def make_scene(
     pairs = [pair for group in groups for pair in group]
     held, costs = list(puzzle.start), [Fraction(0)]
     for u, v in pairs:
-        costs.append(costs[-1] + (puzzle.weights[held[u]] + puzzle.weights[held[v]]) * parts.unit)
+        weight = puzzle.weights[held[u]] + puzzle.weights[held[v]]
+        costs.append(costs[-1] + weight * puzzle.cost_of(u, v) * parts.unit)
         held[u], held[v] = held[v], held[u]
     names = [label_of(name) for name in parts.vertices]
     colours = colours_of(
@@ -77,7 +80,11 @@ def make_scene(
     ]
     longest = LETTER * max(map(len, notes), default=0)
     margin = max(_MARGIN, longest / 2 + 4)
-    points = layout(puzzle) * (max(_SPACING, longest + 6), _SPACING) + (margin, _MARGIN)
+    edge_notes = [f"{100 * float(rate):.3g}%" for rate in instance.error_rates or ()]
+    edge_notes = edge_notes or [f"{float(cost):.6g}" for cost in instance.edge_costs or ()]
+    room = max((_NOTED_EDGE + LETTER * len(note) for note in edge_notes), default=_SPACING)
+    spacing = max(_SPACING, longest + 6, room), _NOTED_RISE if edge_notes else _SPACING
+    points = layout(puzzle) * spacing + (margin, _MARGIN)
     width, height = (points.max(axis=0, initial=_MARGIN) + np.array([margin, _MARGIN])).tolist()
     return Scene(
         width=round(width),
@@ -86,6 +93,7 @@ def make_scene(
         notes=notes,
         places=[(round(x, 1), round(y, 1)) for x, y in points.tolist()],
         edges=list(puzzle.edges),
+        edge_notes=edge_notes,
         colours=colours,
         start=list(puzzle.start),
         target=list(puzzle.target),

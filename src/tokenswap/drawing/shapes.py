@@ -12,6 +12,7 @@ CAPTION = 26  # height of the line of text above a frame
 _TOKEN, _RING = 15, 20
 _STRIP_SHAPE = 1.5  # its width over its height, about
 _LEGEND_ROW = 36
+_COST = "#8A3B00"
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Picture:
 def board(scene: Scene) -> list[Shape]:
     """Edges, and for each vertex a ring in its target colour, with its note below."""
     shapes = [edge(scene, u, v, 2, "#888888") for u, v in scene.edges]
+    for note, line in zip(scene.edge_notes, list(shapes), strict=False):
+        shapes.append(Shape("note", line.x + line.dx / 2, line.y + line.dy / 2, 12, _COST, note))
     for note, (x, y), wanted in zip(scene.notes, scene.places, scene.target, strict=True):
         colour, y = scene.colours[wanted], y + CAPTION
         shapes += [

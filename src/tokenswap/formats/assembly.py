@@ -15,6 +15,7 @@ from tokenswap.formats.graphs.source import Caps, Reading
 from tokenswap.formats.text import PathLike, label
 from tokenswap.formats.tokens import Placing, Token, Tokens, token_readings
 from tokenswap.formats.tuples import tuple_spellings
+from tokenswap.problem.edge_data import Wanted, wanted_values
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 
@@ -27,22 +28,33 @@ class _Fit:
 
 
 def read_graph(
-    source: PathLike, *, graph_format: str | None = None, encoding: str | None = None
+    source: PathLike,
+    *,
+    graph_format: str | None = None,
+    encoding: str | None = None,
+    edge_costs: str | bool | None = None,
+    error_rates: str | bool | None = None,
 ) -> nx.Graph:
     """A NetworkX graph from a file in any format of docs/formats.md, or by a name.
 
-    A file with two readings gets the first, and a `UserWarning` that names the other.
+    A file with two readings gets the first, and a `UserWarning` that names the other. With
+    `edge_costs` or `error_rates`, as `read` takes them, each edge has an attribute of that name.
 
     >>> read_graph("grid:3x4").number_of_edges()
     17
     """
-    return likeliest_graph(source, graph_format, encoding, Caps())
+    wanted = wanted_values(edge_costs, error_rates)
+    return likeliest_graph(source, graph_format, encoding, Caps(), wanted)
 
 
 def likeliest_graph(
-    source: PathLike, graph_format: str | None, encoding: str | None, caps: Caps
+    source: PathLike,
+    graph_format: str | None,
+    encoding: str | None,
+    caps: Caps,
+    wanted: Wanted | None,
 ) -> nx.Graph:
-    chosen, *others = readings_of(source, graph_format, encoding, caps)
+    chosen, *others = readings_of(source, graph_format, encoding, caps, wanted)
     _warn([*chosen.notes, *(_doubt(label(source), chosen, other) for other in others)], 4)
     return chosen.graph
 
@@ -57,14 +69,16 @@ def assemble(
     cycles: bool = False,
     encoding: str | None = None,
     caps: Caps | None = None,
+    wanted: Wanted | None = None,
 ) -> tuple[Instance, str]:
     """The instance, and a line that says what graph was read."""
-    graphs, place = readings_of(source, graph_format, encoding, caps or Caps()), label(source)
+    graphs = readings_of(source, graph_format, encoding, caps or Caps(), wanted)
+    place = label(source)
     placings = token_readings(start, target, weights, cycles=cycles, encoding=encoding)
     fits, faults = [], []
     for reading, tokens in itertools.product(graphs, placings):
         try:
-            fits.append(_fit(reading, tokens))
+            fits.append(_fit(reading, tokens, wanted))
         except InputError as fault:
             faults.append(fault)
     if not fits:
@@ -109,7 +123,7 @@ def _doubt(place: str, chosen: Reading, other: Reading) -> str:
     )
 
 
-def _fit(reading: Reading, tokens: Tokens) -> _Fit:
+def _fit(reading: Reading, tokens: Tokens, wanted: Wanted | None) -> _Fit:
     notes: list[str] = []
     spelt = _spelt_like(reading, tokens)
     graph = (
@@ -132,8 +146,9 @@ def _fit(reading: Reading, tokens: Tokens) -> _Fit:
     # Either can be meant, and both are what a misspelt name looks like.
     oddities = [f"the graph has {_some(absent)}, which the tokens do not mention"] * bool(absent)
     oddities += [f"the tokens mention {_some(alone)}, which no edge has"] * bool(alone)
+    values: dict[str, Any] = {wanted.key: True} if wanted else {}
     try:
-        instance = Instance.from_networkx(graph, start, target, _weights(spelt, start))
+        instance = Instance.from_networkx(graph, start, target, _weights(spelt, start), **values)
     except InputError as error:
         raise InputError("; ".join([str(error), *oddities])) from None
     return _Fit(reading, instance, notes + oddities)

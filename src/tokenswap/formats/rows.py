@@ -122,7 +122,7 @@ def name_in(cell: str) -> Name:
     return int(whole[1]) if (whole := _WHOLE.fullmatch(cell)) else cell
 
 
-def numbers_in(cells: list[tuple[str, str]]) -> list[Decimal]:
+def numbers_in(cells: list[tuple[str, str]], what: str = "weight") -> list[Decimal]:
     """Exact numbers from (place, text), with a decimal point or comma as the column shows."""
     texts = [re.sub(r"(?<=\d)[\s'\u2019_](?=\d{3})", "", text) for _, text in cells]
     plain = [text for text in texts if not _THOUSANDS.fullmatch(text)]
@@ -131,7 +131,7 @@ def numbers_in(cells: list[tuple[str, str]]) -> list[Decimal]:
     numbers = []
     for (place, original), text in zip(cells, texts, strict=True):
         if len(marks) > 1:
-            raise InputError(f"{place}: the weights mix decimal points and decimal commas")
+            raise InputError(f"{place}: the {what}s mix decimal points and decimal commas")
         if not marks and _THOUSANDS.fullmatch(text) and "," in text:
             raise InputError(
                 f"{place}: {quoted(original)} could have a decimal comma or a thousands "
@@ -141,6 +141,6 @@ def numbers_in(cells: list[tuple[str, str]]) -> list[Decimal]:
         grouping = "." if point == "," else ","
         text = re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}(\D|$))", "", text).replace(point, ".")
         if not _NUMBER.fullmatch(text):
-            raise InputError(f"{place}: expected a weight, found {quoted(original)}")
+            raise InputError(f"{place}: expected a {what}, found {quoted(original)}")
         numbers.append(Decimal(text))
     return numbers

@@ -22,13 +22,17 @@ from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Caps
 from tokenswap.formats.text import Typed, Upload
 from tokenswap.problem.build import require_known_keys
+from tokenswap.problem.edge_data import Wanted, wanted_values
 from tokenswap.problem.errors import InputError, NotApplicable, quoted
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import checked_count
 from tokenswap.service.jobs import flag_in, instance_in
 from tokenswap.service.settings import MOST_EDGES, MOST_VERTICES
 
-KEYS = ("graph", "start", "target", "weights", "graph_format", "cycles", "shuffle", "exchange")
+KEYS = (
+    "graph", "start", "target", "weights", "graph_format", "cycles", "shuffle", "exchange",
+    "edge_costs", "error_rates",
+)  # fmt: skip
 _CAPS = Caps(MOST_VERTICES, MOST_EDGES, "this server's cap")
 _MOST_TOKEN_BYTES = 250 * MOST_VERTICES
 _catching_notes = threading.Lock()  # warnings are the whole process's
@@ -76,10 +80,18 @@ def _instance(request: dict[str, Any]) -> tuple[Instance, list[str]]:
         if len(given.data if isinstance(given, Upload) else given or "") > _MOST_TOKEN_BYTES:
             raise InputError(f"{key}: past this server's cap of {_MOST_TOKEN_BYTES:,} bytes")
     layout = request.get("graph_format")
+    wanted = wanted_values(request.get("edge_costs"), request.get("error_rates"))
     if start is not None:
         cycles = flag_in(request, "cycles", False)
         instance, summary = assemble(
-            graph, start, target, weights, graph_format=layout, cycles=cycles, caps=_CAPS
+            graph,
+            start,
+            target,
+            weights,
+            graph_format=layout,
+            cycles=cycles,
+            caps=_CAPS,
+            wanted=wanted,
         )
         return instance, [summary]
     if target is not None or weights is not None:
@@ -89,13 +101,15 @@ def _instance(request: dict[str, Any]) -> tuple[Instance, list[str]]:
             return read_instance(graph), []
     except NotAnInstance:
         pass
-    return _all_at_home(likeliest_graph(graph, layout, None, _CAPS))
+    return _all_at_home(likeliest_graph(graph, layout, None, _CAPS, wanted), wanted)
 
 
-def _all_at_home(graph: nx.Graph) -> tuple[Instance, list[str]]:
+def _all_at_home(graph: nx.Graph, wanted: Wanted | None) -> tuple[Instance, list[str]]:
     _CAPS.require("graph", len(graph))
     summary = f"read a graph of {len(graph):,} vertices and {len(graph.edges):,} edges"
-    return Instance.from_networkx(graph, {v: v for v in graph}), [f"{summary}, without tokens"]
+    values: dict[str, Any] = {wanted.key: True} if wanted else {}
+    instance = Instance.from_networkx(graph, {v: v for v in graph}, **values)
+    return instance, [f"{summary}, without tokens"]
 
 
 def _edited(data: dict[str, Any], request: dict[str, Any]) -> dict[str, Any]:

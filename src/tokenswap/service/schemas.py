@@ -20,6 +20,8 @@ from tokenswap.service.jobs import KINDS
 
 _NAME = {"type": ["string", "integer"]}
 _EDGES = {"type": "array", "items": {"type": "array", "items": _NAME, "minItems": 2, "maxItems": 2}}
+_NUMBERS = {"type": "array", "items": {"type": "number"}, "description": "One for each edge"}
+_COLUMN = {"type": ["boolean", "string"], "description": "True, or a column or attribute's name"}
 _FLAG, _COUNT = {"type": "boolean"}, {"type": "integer", "minimum": 1}
 _FIELDS: dict[str, Any] = {
     "instance": {
@@ -31,6 +33,8 @@ _FIELDS: dict[str, Any] = {
             "start": {"type": ["object", "array"]},
             "target": {"type": ["object", "array"]},
             "weights": {"type": "object", "additionalProperties": {"type": "number"}},
+            "edge_costs": _NUMBERS,
+            "error_rates": _NUMBERS,
             "name": {"type": "string"},
         },
     },
@@ -93,6 +97,8 @@ READ_BODY = _body(
         | {
             "graph_format": {"enum": GRAPH_FORMATS},
             "cycles": _FLAG,
+            "edge_costs": _COLUMN,
+            "error_rates": _COLUMN,
             "shuffle": {"type": "integer", "description": "A seed to shuffle the tokens by"},
             "exchange": {"type": "array", "description": "Two places in the list of vertices"},
         },

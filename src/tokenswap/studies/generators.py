@@ -26,12 +26,13 @@ def generate(
     legs: int | None = None,
     k: int = 3,
     b: int = 3,
+    edge_costs: int | Sequence[Number] | None = None,
 ) -> Instance:
     """A random instance on the family's tree, or the paper's own tokens on its trees.
 
-    `colours` is how many there are; without it tokens are distinct. `weights` is the largest
-    weight, or a list to draw from. `legs` counts a spider's legs, or the star leaves of a
-    broom or two-tailed star. `k` and `b` size the paper's T_k and T_{k,b}.
+    `colours` is how many there are; without it tokens are distinct. `weights` and `edge_costs` are
+    the largest of each, or a list to draw from. `legs` counts a spider's legs, or the star leaves
+    of a broom or two-tailed star. `k` and `b` size the paper's T_k and T_{k,b}.
 
     >>> generate("spider", 7, legs=3, colours=2)
     <Instance 'spider-7-0': 7 vertices, 6 edges, 2 colours>
@@ -61,13 +62,20 @@ def generate(
         start = [target[token] for token in start]
     data: dict[str, Any] = {"name": label, "edges": edges, "start": start, "target": target}
     if weights is not None:
-        if isinstance(weights, int):
-            checked_count("weights", weights, 1, 10**18)
-        elif not weights:
-            raise InputError("weights: the list to draw from is empty")
-        choices = range(1, weights + 1) if isinstance(weights, int) else weights
+        choices = _choices("weights", weights)
         data["weights"] = {colour: rng.choice(choices) for colour in range(max(target) + 1)}
+    if edge_costs is not None:
+        choices = _choices("edge_costs", edge_costs)
+        data["edge_costs"] = [rng.choice(choices) for _ in edges]
     return Instance.from_dict(data)
+
+
+def _choices(name: str, given: int | Sequence[Number]) -> Sequence[Number]:
+    if isinstance(given, int):
+        return range(1, checked_count(name, given, 1, 10**18) + 1)
+    if not given:
+        raise InputError(f"{name}: the list to draw from is empty")
+    return given
 
 
 def tree_edges(family: str, size: int, rng: random.Random, legs: int | None = None) -> list[Edge]:

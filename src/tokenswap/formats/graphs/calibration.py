@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from decimal import Decimal
 
 from tokenswap.formats.graphs.devices import Coupler, device_reading
 from tokenswap.formats.graphs.source import Reading, Source
@@ -67,5 +68,6 @@ def _couplers(source: Source, line: int, own: int, cell: str) -> Iterator[Couple
     while at < len(cell):
         if not (entry := _ENTRY.match(cell, at)):
             raise source.error(line, f"expected couplers such as 0_1:0.02, found {quoted(cell)}")
-        at, error = entry.end(), float((entry[3] or "0").replace(",", "."))
-        yield own if entry[1] is None else int(entry[1]), int(entry[2]), error < 1
+        at, error = entry.end(), Decimal((entry[3] or "0").replace(",", "."))
+        ends = own if entry[1] is None else int(entry[1]), int(entry[2])
+        yield Coupler(*ends, error < 1, {"error": error} if entry[3] else {})

@@ -23,6 +23,7 @@ from tokenswap.formats.graphs.measurements import sign_of_measurements
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Caps, PastLimit, Reading, Source
 from tokenswap.formats.text import PathLike, Typed, is_file, label, read_text
+from tokenswap.problem.edge_data import Wanted
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import checked_graph_format
 
@@ -70,13 +71,21 @@ ROWS: dict[str, Reader] = {
 
 
 def readings_of(
-    path: PathLike, graph_format: str | None, encoding: str | None, caps: Caps
+    path: PathLike,
+    graph_format: str | None,
+    encoding: str | None,
+    caps: Caps,
+    values: Wanted | None = None,
 ) -> list[Reading]:
     """The different graphs that a file could mean, likeliest first. With no file, a named one."""
     wanted = checked_graph_format(graph_format)
     if isinstance(path, Typed) or not (is_file(path) or os.path.isdir(path)):
-        return [Reading(named_graph(os.fspath(path)), format="a named graph")]
-    source = Source(read_text(path, encoding), label(path), is_named=wanted is not None, caps=caps)
+        graph = named_graph(os.fspath(path))
+        if values is not None:
+            raise InputError(f"{values.key}: a named graph has none; give a file")
+        return [Reading(graph, format="a named graph")]
+    text, is_named = read_text(path, encoding), wanted is not None
+    source = Source(text, label(path), is_named, caps=caps, wanted=values)
     readings: list[Reading] = []
     faults, doubt, readers = [], None, _readers(source, wanted)
     for name, read in readers.items():

@@ -37,7 +37,8 @@ def read_counted(read_rest: Callable[[Source], Reading], source: Source) -> Read
         has_room = all(type(v) is int and v in numbers for v in graph)
         if size == len(graph) or (has_room and (size <= 2 * len(graph) or source.is_named)):
             vertices = graph if size == len(graph) else numbers
-            reading = source.reading(graph.edges, vertices, notes=notes, line=line)
+            chosen = replace(source, wanted=source.wanted and replace(source.wanted, name=None))
+            reading = chosen.reading(graph.edges(data=True), vertices, notes=notes, line=line)
             return replace(reading, tails=rest.tails)
     found = f"{len(graph)} vertices and {edges} edges"
     raise source.error(line, f"the counts do not match the {found} that follow")

@@ -6,7 +6,7 @@ import re
 
 import networkx as nx
 
-from tokenswap.formats.graphs.source import Reading, Source
+from tokenswap.formats.graphs.source import ListedEdge, Reading, Source
 from tokenswap.problem.errors import InputError, quoted
 
 
@@ -17,6 +17,7 @@ def is_dimacs(source: Source) -> bool:
 def read_dimacs(source: Source) -> Reading:
     text, place = source.text, source.place
     graph, promised, listed, has_weights = nx.Graph(), None, 0, False
+    described = list[ListedEdge]()
     for number, line in enumerate(text.split("\n"), 1):
         words = line.lower().split()
         if (
@@ -34,8 +35,10 @@ def read_dimacs(source: Source) -> Reading:
             promised = u, v
         else:
             graph.add_edge(u, v, line=number)
+            extra = words[2 + (words[0] in ("e", "a")) :]
+            described += [(u, v, {"weight": extra[0]} if extra else {})] * bool(source.wanted)
             source.caps.require(f"{place}, line {number}", len(graph), (listed := listed + 1) // 2)
-            has_weights |= len(words) > 2 + (words[0] in ("e", "a"))
+            has_weights |= bool(extra)
     size, edges = promised or (0, 0)
     vertices = range(size) if 0 in graph else range(1, size + 1)
     for u, v, number in graph.edges(data="line"):
@@ -43,4 +46,4 @@ def read_dimacs(source: Source) -> Reading:
             raise InputError(f"{place}, line {number}: the 'p' line allows only {size} vertices")
     if edges not in (listed, 2 * listed, graph.number_of_edges()):
         raise InputError(f"{place}: the 'p' line promises {edges} edges, and {listed} follow")
-    return source.reading(graph.edges, vertices, has_weights=has_weights)
+    return source.reading(described or graph.edges, vertices, has_weights=has_weights)

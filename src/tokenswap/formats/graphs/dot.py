@@ -42,7 +42,7 @@ def read_dot(source: Source) -> Reading:
         raise InputError(f"{source.place}: the DOT is nested too deeply") from None
     parser.take(";")
     parser.expect("", "one graph, and then the end of the file")
-    edges = (edge for ends in parser.links for edge in itertools.product(*ends))
+    edges = (edge for u, v, data in parser.links for edge in itertools.product(u, v, [data]))
     return source.reading(edges, vertices, has_weights=parser.has_weights)
 
 
@@ -69,7 +69,8 @@ def _tokens(text: str, at: int) -> list[_Token]:
 class _Parser:
     def __init__(self, source: Source, tokens: list[_Token]) -> None:
         self.source, self.tokens, self.at = source, tokens, 0
-        self.links: list[tuple[list[Name], list[Name]]] = []
+        self.links: list[tuple[list[Name], list[Name], dict[str, str]]] = []
+        self.defaults: dict[str, str] = {}  # of edges, until the end of a subgraph
         self.between_groups = 0  # edges
         self.has_weights = False
 
@@ -87,8 +88,9 @@ class _Parser:
 
     def statements(self) -> list[Name]:
         """Up to the closing brace. Returns the vertices that they mention."""
-        vertices: list[Name] = []
+        vertices, outer = list[Name](), self.defaults
         while not self.take("}"):
+            data, is_default = dict(self.defaults), self.tokens[self.at].kind == "edge"
             if self.tokens[self.at].kind == "name" and self.tokens[self.at + 1].kind == "=":
                 self.at += 2
                 self.expect("name", "a value")
@@ -96,14 +98,16 @@ class _Parser:
                 vertices += (tails := self.ends())
                 while self.take("link"):
                     vertices += (heads := self.ends())
-                    self.link(tails, heads)
+                    self.link(tails, heads, data)
                     tails = heads
-            self.attributes()
+            self.attributes(data)
+            self.defaults = data if is_default else self.defaults
             self.take(";")
+        self.defaults = outer
         return list(dict.fromkeys(vertices))
 
-    def link(self, tails: list[Name], heads: list[Name]) -> None:
-        self.links.append((tails, heads))
+    def link(self, tails: list[Name], heads: list[Name], data: dict[str, str]) -> None:
+        self.links.append((tails, heads, data))
         if (count := len(tails) * len(heads)) > 1:
             self.between_groups += count
             # A digraph may well list every edge from both ends, but then one vertex at a time.
@@ -125,9 +129,12 @@ class _Parser:
                 self.expect("name", "a port")
         return vertices
 
-    def attributes(self) -> None:
+    def attributes(self, data: dict[str, str]) -> None:
         while self.take("["):
             while not self.take("]"):
                 self.has_weights |= self.tokens[self.at].text == "weight"
-                if not self.take("=", ",", ";", "+"):
+                if self.take("="):
+                    if self.tokens[self.at].kind == "name":
+                        data[self.tokens[self.at - 2].text] = self.tokens[self.at].text
+                elif not self.take(",", ";", "+"):
                     self.expect("name", "an attribute")

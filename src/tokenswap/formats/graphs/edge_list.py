@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
+from typing import Any
 
-from tokenswap.formats.graphs.source import NO_EDGE_WEIGHTS, Reading, Source
+from tokenswap.formats.graphs.source import NO_EDGE_WEIGHTS, ListedEdge, Reading, Source
+from tokenswap.formats.literals import parse_literal
 from tokenswap.formats.rows import MISSING_VALUES, Row, ignored_columns, name_in, split_header
 from tokenswap.problem.errors import InputError, quoted
 
@@ -19,6 +22,7 @@ _COLUMNS = {
     "weight": "weight",
 }
 _INDEX_TITLES = ("", "index", "idx", "id", "row", "no", "unnamed: 0")
+_MOST_DATA = 10_000  # characters, of one edge
 _DATA = re.compile(r"\{|[-+]?\.?\d")
 
 
@@ -80,8 +84,9 @@ def _edges(
     source: Source, columns: dict[str, int] | None, rows: list[Row], notes: list[str], skipped: int
 ) -> Reading:
     ends = [columns["u"], columns["v"]] if columns and {"u", "v"} <= set(columns) else [0, 1]
-    takes_any_column = columns is not None or source.is_named or bool(skipped)
-    edges, width = [], 0
+    takes_any_column = columns is not None or source.is_named or bool(skipped or source.wanted)
+    edges, width = list[ListedEdge](), 0
+    data_in = _data_reader(source, rows, ends, skipped) if source.wanted and rows else None
     for line, cells in rows:
         extra = cells[2:]
         is_data = not extra or extra[0][:1] == "{" or (len(extra) == 1 and _DATA.match(extra[0]))
@@ -97,9 +102,30 @@ def _edges(
         if u == v:
             raise source.error(line, f"a self-loop at vertex {quoted(u)}")
         width = max(width, len(cells) - (cells[-1] == "{}"))
-        edges.append((u, v))
+        edges.append((u, v, data_in(line, cells)) if data_in else (u, v))
     if not edges:
         raise InputError(f"{source.place}: a header, and no rows below it")
-    if others := [column + skipped for column in range(width) if column not in ends]:
+    others = [column + skipped for column in range(width) if column not in ends]
+    if others and not source.wanted:
         notes.append(f"{source.place}: {ignored_columns(others)}; {NO_EDGE_WEIGHTS}")
     return source.reading(edges, notes=notes, line=rows[0].line)
+
+
+def _data_reader(
+    source: Source, rows: list[Row], ends: list[int], skipped: int
+) -> Callable[[int, list[str]], dict[Any, Any]]:
+    """A row's other cells by their titles or numbers, or its dictionary as NetworkX writes it."""
+    lines, width = source.text.split("\n"), max(len(row.cells) for row in rows)
+    above = [row.cells for row in source.rows if row.line < rows[0].line]
+    header = above[-1] if above and len(above[-1]) >= width else []
+    titles = dict(enumerate(header[skipped * (len(header) > width) :]))
+
+    def data_in(line: int, cells: list[str]) -> dict[Any, Any]:
+        if found := re.search(r"\{.*\}", lines[line - 1][:_MOST_DATA]):
+            data = parse_literal(found[0], f"{source.place}, line {line}", _MOST_DATA)
+            if isinstance(data, dict):
+                return data
+        others = ((at, cell) for at, cell in enumerate(cells) if at not in ends and cell)
+        return {titles.get(at) or at + skipped + 1: cell for at, cell in others}
+
+    return data_in

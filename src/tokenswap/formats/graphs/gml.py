@@ -34,5 +34,5 @@ def read_gml(source: Source) -> Reading:
         names = {vertex: name_of(vertex, place) for vertex in graph}
         notes = [f"{place}: labels are missing or repeated, so ids are the names"] * bool(labels)
     has_weights = any({"weight", "value"} & set(data) for _, _, data in graph.edges(data=True))
-    edges = ((names[u], names[v]) for u, v in graph.edges())
+    edges = ((names[u], names[v], data) for u, v, data in graph.edges(data=True))
     return source.reading(edges, names.values(), has_weights=has_weights, notes=notes)

@@ -33,18 +33,26 @@ def read_graphml(source: Source) -> Reading:
             raise InputError(f"{place}: not readable as GraphML: a <{_tag(element)}> has no {key}")
         return name_in(identifier.strip())
 
+    keys = [key for key in root if _tag(key) == "key" and key.get("for", "all") in ("edge", "all")]
+    titles = {key.get("id"): key.get("attr.name", key.get("id")) for key in keys}
+    defaults = {titles[k.get("id")]: own.text for k in keys for own in k if _tag(own) == "default"}
+
+    def data(edge: ElementTree.Element) -> dict[str | None, str | None]:
+        given = (own for own in edge if _tag(own) == "data" and (own.text or "").strip())
+        return defaults | {titles.get(own.get("key"), own.get("key")): own.text for own in given}
+
     vertices, edges, notes = [], [], set()
     for element in _structure(graphs[0]):
         if _tag(element) == "node":
             vertices.append(name(element, "id"))
         elif _tag(element) == "edge":
-            edges.append((name(element, "source"), name(element, "target")))
+            edges.append((name(element, "source"), name(element, "target"), data(element)))
         elif _tag(element) == "graph":
             notes.add(f"{place}: nested graphs are read as part of the one that holds them")
         else:
             raise InputError(f"{place}: GraphML with a <{_tag(element)}> is not read")
-    keys = ((key.get("for"), key.get("attr.name", "").lower()) for key in root)
-    return source.reading(edges, vertices, has_weights=("edge", "weight") in keys, notes=notes)
+    has_weights = any(str(title).lower() == "weight" for title in titles.values())
+    return source.reading(edges, vertices, has_weights=has_weights, notes=notes)
 
 
 def _tag(element: ElementTree.Element) -> str:

@@ -12,6 +12,8 @@ from tokenswap.formats.literals import name_of
 from tokenswap.formats.rows import Name, Row
 from tokenswap.problem.errors import InputError, quoted
 
+_NOT_DATA = ("source", "target", "id", "key")
+
 
 def read_pairs(source: Source) -> Reading:
     if not source.literal:
@@ -20,7 +22,7 @@ def read_pairs(source: Source) -> Reading:
     return source.reading(edges, has_weights=has_weights)
 
 
-def pairs_in(entries: Any, place: str) -> tuple[list[tuple[Name, Name]], bool]:
+def pairs_in(entries: Any, place: str) -> tuple[list[tuple[Name, Name, dict[Any, Any]]], bool]:
     """The edges, each [u, v], [u, v, data] or {"source": u, "target": v}; and if any has data."""
     if not isinstance(entries, list | tuple):
         raise InputError(f"{place}: expected a list of edges, found {quoted(entries)}")
@@ -33,7 +35,10 @@ def pairs_in(entries: Any, place: str) -> tuple[list[tuple[Name, Name]], bool]:
             len(pair) == 2 or (len(pair) == 3 and isinstance(pair[2], dict | int | float | Decimal))
         ):
             raise InputError(f"{where}: expected a pair of vertices, found {quoted(entry)}")
-        edges.append((name_of(pair[0], where), name_of(pair[1], where)))
+        data = entry if isinstance(entry, dict) else pair[2] if len(pair) == 3 else {}
+        data = data if isinstance(data, dict) else {"weight": data}
+        data = {key: value for key, value in data.items() if key not in _NOT_DATA}
+        edges.append((name_of(pair[0], where), name_of(pair[1], where), data))
         if edges[-1][0] == edges[-1][1]:
             raise InputError(f"{where}: a self-loop at vertex {quoted(edges[-1][0])}")
         has_data |= len(pair) == 3 and pair[2] != {}

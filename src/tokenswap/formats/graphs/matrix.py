@@ -68,10 +68,10 @@ def matrix_reading(
                 raise source.error(line, f"expected a number in the matrix, found {quoted(cell)}")
             if entry and u == v:
                 raise source.error(line, f"a self-loop at vertex {quoted(u)}")
-            edges += [(u, v)] * bool(entry)
+            edges += [(u, v, {"weight": cell})] if entry else []
             has_weights |= entry not in (0, 1)
         source.caps.require(source.place, len(left), len(edges) // 2)
-    notes = notes + [f"{source.place}: {ANY_ENTRY}"] * has_weights
+    notes = notes + [f"{source.place}: {ANY_ENTRY}"] * (has_weights and not source.wanted)
     return source.reading(edges, left, has_weights=has_weights, notes=notes, line=rows[0].line)
 
 

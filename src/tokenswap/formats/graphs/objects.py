@@ -69,7 +69,8 @@ def read_architecture(source: Source) -> Reading:
         ) from None
     is_plain = all(register == units[0][0] and len(index) == 1 for register, index in units)
     names: list[Name] = [index[0] if is_plain else f"{reg}{index}" for reg, index in units]
-    edges = zip(names[len(nodes) :: 2], names[len(nodes) + 1 :: 2], strict=True)
+    data = ({"weight": link.get("weight", 1)} for link in links)
+    edges = zip(names[len(nodes) :: 2], names[len(nodes) + 1 :: 2], data, strict=True)
     has_weights = any(link.get("weight", 1) != 1 for link in links)
     return source.reading(edges, names[: len(nodes)], has_weights=has_weights)
 
@@ -97,11 +98,11 @@ def read_node_link(source: Source) -> Reading:
         except (TypeError, ValueError, LookupError):
             raise InputError(f"{place}: 'adjacency': expected a list for each node") from None
     edges, has_weights = pairs_in(entries, place)
-    strangers = [v for edge in edges for v in edge if known and v not in known]
+    strangers = [v for edge in edges for v in edge[:2] if known and v not in known]
     if strangers and all(isinstance(v, str) for v in vertices):
         by_place: dict[Name, Name] = dict(enumerate(vertices))
-        if all(v in by_place for edge in edges for v in edge):
-            edges, strangers = [(by_place[u], by_place[v]) for u, v in edges], []
+        if all(v in by_place for edge in edges for v in edge[:2]):
+            edges, strangers = [(by_place[u], by_place[v], data) for u, v, data in edges], []
     for stranger in strangers:
         raise InputError(f"{place}: an edge ends at {quoted(stranger)}, which is not a node")
     return source.reading(edges, vertices, has_weights=has_weights)
@@ -117,9 +118,12 @@ def read_dictionary(source: Source) -> Reading:
                 "with a list of neighbours, and there is no 'edges', 'links' or 'coupling_map'"
             )
         vertices.append(name_of(key, place))
-        edges += [(vertices[-1], name_of(v, place)) for v in neighbours]
+        for v in neighbours:
+            data = neighbours[v] if isinstance(neighbours, dict) else {}
+            data = data if isinstance(data, dict) else {"weight": data}
+            edges.append((vertices[-1], name_of(v, place), data))
         has_weights |= isinstance(neighbours, dict) and any(neighbours.values())
-    kinds = {"tuple" if str(v).startswith("(") else type(v) for edge in edges for v in edge}
-    if len(kinds) > 1 and not {v for _, v in edges} & set(vertices):
+    kinds = {"tuple" if str(v).startswith("(") else type(v) for edge in edges for v in edge[:2]}
+    if len(kinds) > 1 and not {edge[1] for edge in edges} & set(vertices):
         raise InputError(f"{place}: no graph is recognised in this object; call its list 'edges'")
     return source.reading(edges, vertices, has_weights=has_weights)

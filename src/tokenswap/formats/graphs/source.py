@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -12,12 +12,15 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.formats.literals import parse_literal
-from tokenswap.formats.rows import MISSING_VALUES, Name, Row, rows_of, uncommented_lines
+from tokenswap.formats.rows import MISSING_VALUES, Name, Row, numbers_in, rows_of, uncommented_lines
 from tokenswap.formats.tuples import tuple_spellings
 from tokenswap.problem.build import MOST_EDGES, MOST_VERTICES
+from tokenswap.problem.edge_data import Cell, Wanted
 from tokenswap.problem.errors import InputError, quoted
 
-NO_EDGE_WEIGHTS = "edge weights are ignored, since only tokens have weights"
+NO_EDGE_WEIGHTS = "edge weights are ignored without --edge-costs or --error-rates"
+# Its ends, and perhaps its data, by names or by the numbers of columns.
+ListedEdge = tuple[Name, Name] | tuple[Name, Name, Mapping[Any, Any]]
 _ARROWS = frozenset(("-", "--", "->", "<->", "\u2192"))
 _DASHED = re.compile(r"(\w+)(?:-|--|->)(\w+)")
 _MOST_TITLES, _CHARACTERS_PER_EDGE = 100, 100
@@ -62,6 +65,7 @@ class Source:
     is_named: bool = False  # the user gave the format, so a reader need not guard against others
     rest: list[Row] | None = None  # the rows, if another reader has used those at the top
     caps: Caps = field(default_factory=Caps)
+    wanted: Wanted | None = None  # the graph's edges then have those values, under its key
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -92,7 +96,7 @@ class Source:
 
     def reading(
         self,
-        edges: Iterable[tuple[Name, Name]],
+        edges: Iterable[ListedEdge],
         vertices: Collection[Name] = (),
         *,
         has_weights: bool = False,
@@ -100,13 +104,20 @@ class Source:
         line: int = 1,
     ) -> Reading:
         graph, tails, unread = nx.Graph(), list[Name](), iter(edges)
+        notes, described = list(notes), list[tuple[Name, Name, Mapping[Any, Any]]]()
         self.caps.require(self.place, len(vertices))
         graph.add_nodes_from(vertices)
         while batch := list(itertools.islice(unread, self.caps.edges // 4 + 1)):
-            graph.add_edges_from(batch)
-            tails += (u for u, _ in batch)
+            graph.add_edges_from(edge[:2] for edge in batch)
+            tails += (edge[0] for edge in batch)
+            if self.wanted:
+                described += ((*edge, {})[:3] for edge in batch)  # type: ignore[misc]
             listed = len(tails) if len(tails) <= self.caps.edges else graph.number_of_edges()
             self.caps.require(self.place, len(graph), listed)
+        if self.wanted:
+            values = self.wanted.among(described, self.place, notes.append, _numbers)
+            nx.set_edge_attributes(graph, values, self.wanted.key)
+            graph.remove_edges_from([(u, v) for u, v, own in graph.edges(data=True) if not own])
         spelling = tuple_spellings(graph)
         if any(name != first for name, first in spelling.items()):
             graph = nx.relabel_nodes(graph, spelling)
@@ -114,5 +125,18 @@ class Source:
             raise InputError(f"{self.place}: {quoted(name)} is a missing value, not a vertex")
         for vertex, _ in nx.selfloop_edges(graph):
             raise InputError(f"{self.place}: a self-loop at vertex {quoted(vertex)}")
-        notes = (*notes, *[f"{self.place}: {NO_EDGE_WEIGHTS}"] * has_weights)
-        return Reading(graph, notes, line, tails=tails)
+        notes += [f"{self.place}: {NO_EDGE_WEIGHTS}"] * (has_weights and not self.wanted)
+        return Reading(graph, tuple(notes), line, tails=tails)
+
+
+def _numbers(cells: list[Cell]) -> list[Any]:
+    """Text is read as a column of a table, perhaps of percentages."""
+    texts = [
+        (place, own.strip().removesuffix("%").strip())
+        for place, own in cells
+        if isinstance(own, str)
+    ]
+    read = iter(numbers_in(texts, "number"))
+    return [
+        next(read).scaleb(-2 * ("%" in own)) if isinstance(own, str) else own for _, own in cells
+    ]

@@ -17,6 +17,10 @@ export function draw(newScene) {
     const [x1, y1] = scene.places[u], [x2, y2] = scene.places[v];
     return [edgeKey([u, v]), svg(board, "line", { x1, y1, x2, y2 })];
   }));
+  scene.edge_notes.forEach((note, edge) => {
+    const [[x1, y1], [x2, y2]] = scene.edges[edge].map((vertex) => scene.places[vertex]);
+    svg(board, "text", { x: (x1 + x2) / 2, y: (y1 + y2) / 2, dy: ".35em", class: "note cost" }, note);
+  });
   scene.places.forEach(([x, y], vertex) => {
     svg(board, "circle", { cx: x, cy: y, r: 20.5, fill: scene.colours[scene.target[vertex]].fill, stroke: "#444" });
     svg(board, "circle", { cx: x, cy: y, r: 16.5, fill: "#fff" });
