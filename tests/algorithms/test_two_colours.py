@@ -12,7 +12,7 @@ from tokenswap.algorithms import flow
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import formulas
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 
 
 @pytest.fixture(params=["in Python", "by OR-Tools"])

@@ -6,12 +6,13 @@ then exactly the inversions. The cost takes O(n log n), a schedule O(n + swaps).
 
 from __future__ import annotations
 
-import itertools
 from array import array
 
+from tokenswap.algorithms.odd_even import odd_even_swaps, shallowest_sort
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
 _NUMPY_FROM = 2000  # below this, importing NumPy costs more than it saves
+_QUICKLY_REPEATED = 20_000  # swaps and vertices
 
 
 def is_path(puzzle: Puzzle) -> bool:
@@ -51,16 +52,13 @@ def _goals(puzzle: Puzzle, line: list[int]) -> list[int]:
 
 
 def path_swaps(puzzle: Puzzle) -> Swaps:
-    """Insertion sort."""
-    goals = _goals(puzzle, line := _line(puzzle))
-    edges = list(itertools.pairwise(line))
-    swaps = []
-    for place in range(1, len(line)):
-        while place and goals[place - 1] > goals[place]:
-            goals[place - 1], goals[place] = goals[place], goals[place - 1]
-            place -= 1
-            swaps.append(edges[place])
-    return swaps
+    """Shallow too, but a long schedule is made only once."""
+    swaps = odd_even_swaps(line := _line(puzzle), _goals(puzzle, line))
+    return shallowest_path_swaps(puzzle) if len(swaps) + len(line) <= _QUICKLY_REPEATED else swaps
+
+
+def shallowest_path_swaps(puzzle: Puzzle) -> Swaps:
+    return shallowest_sort(line := _line(puzzle), _goals(puzzle, line))
 
 
 def path_cost(puzzle: Puzzle) -> int:

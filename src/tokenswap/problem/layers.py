@@ -20,3 +20,7 @@ def layers_of(swaps: Iterable[tuple[Vertex, Vertex]]) -> list[list[tuple[Vertex,
         layers[at].append(swap)
         free[u] = free[v] = at + 1
     return layers
+
+
+def depth_in(swaps: Iterable[tuple[Vertex, Vertex]]) -> int:
+    return len(layers_of(swaps))

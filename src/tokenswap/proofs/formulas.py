@@ -1,7 +1,7 @@
 """Lower bounds that need no table, worked out again without the algorithms' code.
 
 The distance bound is elementary. The path, star and broom values rest on the theorems of
-Biniaz et al., the ring on Jerrum's and the complete graph on Cayley's.
+Biniaz et al., the ring on Jerrum's, and the complete graph on those in algorithms/complete.py.
 `tokenswap certify` tests them.
 """
 
@@ -149,10 +149,20 @@ def ring(puzzle: Puzzle) -> int:
 
 
 def complete(puzzle: Puzzle) -> int:
-    """A swap for each token of its own colour, less one for each cycle that they form alone."""
-    is_whole = set(puzzle.degrees) == {puzzle.size - 1} and puzzle.is_uniform
-    _require(is_whole and sum(count > 1 for count in puzzle.counts) <= 1, "a complete graph")
+    """A swap for each token of its own colour, less one for each cycle that they form alone.
+
+    With weights, each cycle pays for its own lightest token, or borrows the lightest of all.
+    """
+    repeated, weights = sum(count > 1 for count in puzzle.counts), puzzle.weights
+    is_whole = set(puzzle.degrees) == {puzzle.size - 1}
+    _require(is_whole and repeated <= puzzle.is_uniform, "a complete graph")
     home = {colour: vertex for vertex, colour in enumerate(puzzle.target)}
     moves = nx.DiGraph((v, home[c]) for v, c in enumerate(puzzle.start) if puzzle.counts[c] == 1)
-    cycles = sum(1 for _ in nx.simple_cycles(moves))
-    return int(2 * puzzle.weights[0] * (moves.number_of_edges() - cycles))
+    cycles = [[weights[puzzle.start[v]] for v in cycle] for cycle in nx.simple_cycles(moves)]
+    if repeated:
+        return int(2 * weights[0] * (moves.number_of_edges() - len(cycles)))
+    least = min(weights)
+    return sum(
+        sum(own) + min((len(own) - 2) * min(own), min(own) + (len(own) + 1) * least)
+        for own in cycles
+    )

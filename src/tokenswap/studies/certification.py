@@ -125,12 +125,13 @@ class Plan:
 
     def run(self, batch: Batch) -> Certificate:
         takes_both = self.algorithm in ("path", "star")
+        takes_weights = takes_both or (self.algorithm == "complete" and not self.colours)
         found = list(
             groups(
                 self.shape or (self.algorithm if isinstance(self.algorithm, str) else "tree"),
                 self.max_vertices,
                 colours=takes_both if self.colours is None else self.colours,
-                weights=takes_both if self.weights is None else self.weights,
+                weights=takes_weights if self.weights is None else self.weights,
                 samples=self.samples,
                 seed=self.seed,
             )
