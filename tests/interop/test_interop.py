@@ -8,7 +8,7 @@ import rustworkx as rx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
-from qiskit.circuit.library import PermutationGate
+from qiskit.circuit.library import PermutationGate, SwapGate
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import (
@@ -178,9 +178,9 @@ def test_the_pass_puts_qubits_back(objective, level, layout):
         assert tuple(routed.find_bit(q).index for q in gate.qubits) in coupling.get_edges()
 
 
-def restored(circuit, device, final):
+def restored(circuit, device, final, **options):
     """The pass alone, after a routing that took each qubit to its place in `final`."""
-    restoring, properties = tokenswap.RestoreLayout(device), PropertySet()
+    restoring, properties = tokenswap.RestoreLayout(device, **options), PropertySet()
     properties["final_layout"] = Layout(dict(zip(circuit.qubits, final, strict=True)))
     return restoring(circuit, properties)
 
@@ -278,3 +278,37 @@ def test_a_graph_may_change_between_calls(size):
     graph.add_edge(0, size - 1, None)
     for _ in range(3):
         assert len(graph_token_swapper(graph, {0: size - 1})) == 1
+
+
+def noisy_square():
+    """The way round three good couplers beats the one between qubits 0 and 1."""
+    backend = GenericBackendV2(4, ["cz", "sx", "rz"], coupling_map=CouplingMap.from_ring(4))
+    for ends in backend.target["cz"]:
+        error = 0.2 if set(ends) == {0, 1} else 0.001
+        backend.target.update_instruction_properties("cz", ends, InstructionProperties(error=error))
+    return backend
+
+
+@pytest.mark.parametrize(("error_rates", "count"), [(False, 1), (True, 5)])
+def test_a_targets_errors_count_on_request(error_rates, count):
+    backend, circuit = noisy_square(), QuantumCircuit(4)
+    mapping = {0: 1, 1: 0, 2: 2, 3: 3}
+    assert len(graph_token_swapper(backend, mapping, error_rates=error_rates)) == count
+    assert len(restored(circuit, backend.target, [1, 0, 2, 3], error_rates=error_rates)) == count
+    circuit.append(PermutationGate([1, 0, 2, 3]), range(4))
+    config = HLSConfig(permutation=[("tokenswap", {"error_rates": error_rates})])
+    backend.target.add_instruction(SwapGate(), dict.fromkeys(backend.target["cz"]))
+    made = HighLevelSynthesis(config, target=backend.target, use_qubit_indices=True)(circuit)
+    assert len(made) == count and Operator(made) == Operator(circuit)
+
+
+def test_payloads_are_costs_on_request_and_a_coupling_map_has_none():
+    graph = rx.PyGraph()
+    graph.extend_from_weighted_edge_list([(0, 1, 9), (1, 2, 1), (2, 0, {"weight": 1})])
+    assert len(graph_token_swapper(graph, {0: 1})) == 1
+    assert len(graph_token_swapper(graph, {0: 1}, edge_costs=True)) == 2
+    assert (
+        len(graph_token_swapper(graph, {0: 1}, edge_costs=True, objective="depth-then-cost")) == 1
+    )
+    with pytest.raises(tokenswap.InputError, match="a Target or a backend"):
+        tokenswap.RestoreLayout(CouplingMap.from_line(3), error_rates=True)

@@ -8,12 +8,13 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.interop.swapper import route, undirected
+from tokenswap.interop.targets import noisy_couplers, target_in, working_couplers
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import checked_objective, checked_seconds
 
 try:
     from qiskit.circuit.library import SwapGate
-    from qiskit.transpiler import CouplingMap, Layout, Target, TransformationPass
+    from qiskit.transpiler import CouplingMap, Layout, TransformationPass
 except ModuleNotFoundError as missing:
     raise ModuleNotFoundError(
         "RestoreLayout needs the 'qiskit' extra: pip install 'tokenswap[qiskit]'", name=missing.name
@@ -23,19 +24,28 @@ except ModuleNotFoundError as missing:
 class RestoreLayout(TransformationPass):
     """Adds the swaps that undo routing's permutation. Run it right after routing.
 
-    `coupling_map` is a `CouplingMap`, a `Target` or a backend, and `objective` is "cost", for the
-    fewest swaps, or "depth". Ancillas go back too, so the circuit is the same operator as before
-    routing. The swaps come before any final measurements.
+    `coupling_map` is a `CouplingMap`, a `Target` or a backend, and `objective` is one of `solve`'s.
+    The cost is the number of swaps; with `error_rates`, it is what a `Target`'s errors make them.
+    Ancillas go back too, so the circuit is the same operator as before routing. The swaps come
+    before any final measurements.
     """
 
     def __init__(
-        self, coupling_map: Any, objective: str = "cost", time_limit: float | None = 2.0
+        self,
+        coupling_map: Any,
+        objective: str = "cost",
+        time_limit: float | None = 2.0,
+        *,
+        error_rates: bool = False,
     ) -> None:
         super().__init__()
-        device = getattr(coupling_map, "target", coupling_map)
-        self.coupling_map = _working_couplers(device) if isinstance(device, Target) else device
+        self.coupling_map = device = coupling_map
+        self.error_rates = bool(error_rates)
+        if (target := target_in(coupling_map)) is not None or error_rates:
+            device = noisy_couplers(coupling_map) if error_rates else working_couplers(target)
+            self.coupling_map = None if device is None else _as_coupling_map(device, target)
         try:
-            self._graph = None if self.coupling_map is None else undirected(self.coupling_map)
+            self._graph = None if device is None else undirected(device, with_data=True)
         except InputError:
             raise InputError(
                 "RestoreLayout: expected a CouplingMap, a Target or a backend, "
@@ -82,7 +92,9 @@ class RestoreLayout(TransformationPass):
                 stacklevel=1,
             )
         mapping = {now: home for now, home in homes.items() if home not in cut_off}
-        return route(graph, mapping, self.time_limit, objective=self.objective)
+        return route(
+            graph, mapping, self.time_limit, objective=self.objective, error_rates=self.error_rates
+        )
 
     def _elided(self, unmoved: Layout) -> dict[int, int]:
         """Where relabelled qubits belong, if Qiskit has not yet put that in the final layout."""
@@ -93,17 +105,12 @@ class RestoreLayout(TransformationPass):
         return {place[qubit]: place[qubits[at]] for qubit, at in elided.get_virtual_bits().items()}
 
 
-def _working_couplers(target: Target) -> CouplingMap | None:
-    """None if all pairs are coupled. IBM gives a gate that failed its calibration an error of 1."""
-    if (listed := target.build_coupling_map()) is None:
-        return None
+def _as_coupling_map(graph: nx.Graph, target: Any) -> CouplingMap:
     working = CouplingMap()
-    for qubit in listed.physical_qubits:
+    for qubit in graph:
         working.add_physical_qubit(qubit)
-    for ends in listed.get_edges():
-        known = (target[name].get(ends, False) for name in target.operation_names)
-        errors = [getattr(gate, "error", None) or 0 for gate in known if gate is not False]
-        if min(errors, default=0) < 1:
+    for ends in target.build_coupling_map().get_edges():
+        if graph.has_edge(*ends):
             working.add_edge(*ends)
     return working
 

@@ -12,7 +12,10 @@ from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 from tokenswap.problem.errors import InputError
 
-_OPTIONS = ("time_limit", "objective", "trivial_layout", "trials", "seed", "parallel_threshold")
+_OPTIONS = (
+    "time_limit", "objective", "error_rates", "trivial_layout", "trials", "seed",
+    "parallel_threshold",
+)  # fmt: skip
 _FROM_QISKIT = (
     "input_qubits", "hls_data", "qubit_tracker", "num_clean_ancillas", "num_dirty_ancillas",
     "optimization_metric", "optimization_level",
@@ -23,9 +26,12 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
     """Never more swaps than Qiskit's `token_swapper`, whose circuit the search starts from.
 
     It takes that plugin's options, `time_limit` in seconds (default 2), and `objective`: with
-    "depth" it is never deeper instead. `transpile` synthesises permutations before layout, when
-    the gate has no physical qubits yet. Set `trivial_layout` only if the circuit's qubits will be
-    the device's: a plugin cannot see the layout, and under another one routing adds more swaps.
+    "depth" it is never deeper instead, and with `error_rates` never likelier to fail, by the
+    target's errors.
+
+    `transpile` synthesises permutations before layout, when the gate has no physical qubits yet.
+    Set `trivial_layout` only if the circuit's qubits will be the device's: a plugin cannot see the
+    layout, and under another one routing adds more swaps.
     """
 
     def run(
@@ -39,6 +45,7 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         # Qiskit loads every plugin for every transpilation, so these wait until they are used.
         from qiskit.transpiler.passes.synthesis.hls_plugins import TokenSwapperSynthesisPermutation
 
+        from tokenswap.algorithms.complete import in_two_layers
         from tokenswap.interop.swapper import route
         from tokenswap.problem.options import checked_objective, checked_seconds
 
@@ -56,18 +63,34 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
                 qubits = None
         if theirs is None and (theirs := synthesise(qubits, **options)) is None:
             return None
-        if coupling_map is None or qubits is None:
-            if objective == "depth":
-                return _in_two_layers(high_level_object.pattern)
-            return min(theirs, _on_all_pairs(high_level_object.pattern), key=len)
-        initial = [[theirs.find_bit(qubit).index for qubit in swap.qubits] for swap in theirs.data]
         # pattern[k] = m takes qubit m to position k.
         mapping = {int(qubit): place for place, qubit in enumerate(high_level_object.pattern)}
+        if coupling_map is None or qubits is None:  # the fewest swaps, and the fewest layers
+            return _circuit(len(mapping), in_two_layers([mapping[at] for at in sorted(mapping)]))
+        initial: Any = [[theirs.find_bit(q).index for q in swap.qubits] for swap in theirs.data]
         graph = coupling_map.reduce(qubits, check_if_connected=False).graph
-        circuit = QuantumCircuit(len(mapping))
-        for u, v in route(graph, mapping, seconds, initial, objective):
-            circuit.swap(u, v)
-        return circuit
+        if is_noisy := bool(options.get("error_rates")):
+            graph = _noisy_part(target, list(qubits))
+            initial = initial if all(graph.has_edge(*swap) for swap in initial) else None
+        swaps = route(graph, mapping, seconds, initial, objective, error_rates=is_noisy)
+        return _circuit(len(mapping), swaps)
+
+
+def _noisy_part(target: Any, qubits: list[int]) -> Any:
+    """Numbered like the gate's qubits."""
+    import networkx as nx
+
+    from tokenswap.interop.targets import noisy_couplers
+
+    part = noisy_couplers(target).subgraph(qubits)
+    return nx.relabel_nodes(part, {qubit: at for at, qubit in enumerate(qubits)})
+
+
+def _circuit(size: int, swaps: list[Any]) -> QuantumCircuit:
+    circuit = QuantumCircuit(size)
+    for u, v in swaps:
+        circuit.swap(u, v)
+    return circuit
 
 
 def _require_spelt_right(options: dict[str, Any]) -> None:
@@ -77,27 +100,3 @@ def _require_spelt_right(options: dict[str, Any]) -> None:
         for nearest in difflib.get_close_matches(name.lower(), _OPTIONS, 1):
             raise InputError(f"{fault}; did you mean {nearest!r}?")
         warnings.warn(f"{fault}, which is ignored; it has {', '.join(_OPTIONS)}", stacklevel=1)
-
-
-def _on_all_pairs(pattern: Any) -> QuantumCircuit:
-    """Each swap sends one qubit home, which is optimal when any two qubits can swap."""
-    circuit, held = QuantumCircuit(len(pattern)), list(range(len(pattern)))
-    for place, qubit in enumerate(pattern):
-        if (source := held.index(qubit)) != place:
-            held[source], held[place] = held[place], held[source]
-            circuit.swap(place, source)
-    return circuit
-
-
-def _in_two_layers(pattern: Any) -> QuantumCircuit:
-    """A cycle is two reflections."""
-    circuit, left = QuantumCircuit(len(pattern)), set(range(len(pattern)))
-    while left:
-        cycle = [min(left)]
-        while (source := int(pattern[cycle[-1]])) != cycle[0]:
-            cycle.append(source)
-        left -= set(cycle)
-        for ring in (cycle[1:], cycle):
-            for at in range(len(ring) // 2):
-                circuit.swap(ring[at], ring[-1 - at])
-    return circuit

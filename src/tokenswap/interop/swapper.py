@@ -12,14 +12,16 @@ import networkx as nx
 
 from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.interop.shortcuts import shortcut
+from tokenswap.interop.targets import noisy_couplers, target_in, working_couplers
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import checked_objective, checked_seconds
 from tokenswap.solving import solve
 from tokenswap.solving.methods import TINY, exact_formula
-from tokenswap.warm_up.compiling import LAYERING, SEARCH, load_kernels
+from tokenswap.warm_up.compiling import LAYERING, SEARCH, SOLVERS, load_kernels
 
 _TINY_SECONDS = 0.5  # that plain Python may need for a tiny instance
+_KERNELS = {"cost": SEARCH, "depth": LAYERING}
 
 
 def graph_token_swapper(
@@ -32,18 +34,27 @@ def graph_token_swapper(
     *,
     time_limit: float | None = 2.0,
     objective: str = "cost",
+    edge_costs: str | bool | None = None,
+    error_rates: str | bool | None = None,
 ) -> list[tuple[Any, Any]]:
     """Swaps that take the token on each node of `mapping` to the node it maps to.
 
-    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph or a Qiskit
-    `CouplingMap`, whose edges' directions are ignored. `trials`, `seed` and `parallel_threshold`
-    are accepted so that calls to rustworkx carry over, and have no effect. The one-time compile
-    does not count against `time_limit`. The `objective` "depth" asks for the fewest layers.
+    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph, or a Qiskit
+    `CouplingMap`, `Target` or backend. Directions are ignored. `trials`, `seed` and
+    `parallel_threshold` are accepted so that calls to rustworkx carry over, and have no effect. The
+    one-time compile does not count against `time_limit`. `objective` is one of `solve`'s.
+
+    `edge_costs` and `error_rates` are as for `Instance.from_networkx`. A rustworkx edge's payload
+    is then a number or a dictionary, and a `Target` has its own error rates.
 
     >>> graph_token_swapper(nx.path_graph(3), {0: 2})
     [(0, 1), (1, 2)]
     """
-    return route(graph, mapping, time_limit, objective=objective)
+    if (target := target_in(graph)) is not None:
+        graph = noisy_couplers(target) if error_rates else working_couplers(target)
+        graph = nx.complete_graph(target.num_qubits) if graph is None else graph
+    values = {"edge_costs": edge_costs, "error_rates": error_rates}
+    return route(graph, mapping, time_limit, None, objective, **values)
 
 
 def route(
@@ -52,16 +63,18 @@ def route(
     time_limit: float | None,
     initial: Iterable[Any] | None = None,
     objective: str = "cost",
+    **values: Any,
 ) -> list[tuple[Any, Any]]:
     began, seconds = time.monotonic(), checked_seconds(time_limit)
-    is_depth = checked_objective(objective) == "depth"
-    is_plain_call = not is_depth and isinstance(mapping, Mapping)
+    groups = _KERNELS.get(checked_objective(objective), SOLVERS)
+    is_depth, has_values = objective != "cost", any(values.values())
+    is_plain_call = not is_depth and not has_values and isinstance(mapping, Mapping)
     if (
         is_plain_call
         and (swaps := shortcut(*_nodes_and_edges(graph), mapping, seconds)) is not None
     ):
         return swaps
-    instance = _instance(undirected(graph), mapping)
+    instance = _instance(undirected(graph, with_data=has_values), mapping, values)
     parts = (part for _, part in parts_of(instance).puzzle.components())
     spent = time.monotonic() - began
     is_hurried = seconds is not None and seconds < _TINY_SECONDS
@@ -69,7 +82,7 @@ def route(
         exact_formula(part) or (has_few_arrangements(part, TINY) and not is_hurried)
         for part in parts
     ):
-        load_kernels(group=LAYERING if is_depth else SEARCH)
+        load_kernels(group=groups)
     seconds = None if seconds is None else max(0.0, seconds - spent)
     result = solve(instance, time_limit=seconds, initial=initial, objective=objective)
     if result.stopped == "interrupted":  # our caller sees no status, and would carry on
@@ -92,14 +105,22 @@ def _nodes_and_edges(graph: Any) -> tuple[tuple[Any, ...], tuple[tuple[Any, Any]
     return tuple(nodes), tuple(edges)
 
 
-def undirected(graph: Any) -> nx.Graph:
+def undirected(graph: Any, *, with_data: bool = False) -> nx.Graph:
+    """With data, each listing of an edge is kept."""
     nodes, edges = _nodes_and_edges(graph)
-    plain = nx.empty_graph(list(nodes))
-    plain.add_edges_from((u, v) for u, v in edges if u != v)
+    plain = nx.empty_graph(list(nodes), nx.MultiGraph if with_data else nx.Graph)
+    plain.add_edges_from(e for e in (_with_data(graph) if with_data else edges) if e[0] != e[1])
     return plain
 
 
-def _instance(graph: nx.Graph, mapping: Mapping[Any, Any]) -> Instance:
+def _with_data(graph: Any) -> list[tuple[Any, ...]]:
+    if isinstance(graph, nx.Graph):
+        return list(graph.edges(data=True))
+    listed = getattr(graph, "graph", graph).weighted_edge_list()
+    return [(u, v, own if isinstance(own, dict) else {"weight": own}) for u, v, own in listed]
+
+
+def _instance(graph: nx.Graph, mapping: Mapping[Any, Any], values: dict[str, Any]) -> Instance:
     invalid = _invalid_mapping(getattr(sys.modules.get("rustworkx"), "InvalidMapping", None))
     if not callable(getattr(mapping, "items", None)):
         raise InputError(f"mapping: expected a dict from nodes to nodes, found {quoted(mapping)}")
@@ -114,7 +135,7 @@ def _instance(graph: nx.Graph, mapping: Mapping[Any, Any]) -> Instance:
             raise invalid(f"{token} has the same target as that on {quoted(sources[home])}")
         if part[source] != part[home]:
             raise invalid(f"{token} is cut off from its target, node {quoted(home)}")
-    return Instance.from_networkx(graph, dict(mapping.items()))
+    return Instance.from_networkx(graph, dict(mapping.items()), **values)
 
 
 @cache
