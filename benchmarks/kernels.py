@@ -26,10 +26,12 @@ from tokenswap.bounds.phase_lp import PhaseLP
 from tokenswap.bounds.table import distance_table
 from tokenswap.bounds.tightening import tightened
 from tokenswap.heuristics.layering import Layering
+from tokenswap.heuristics.shifting import Shifter
 from tokenswap.problem.instance import parts_of
+from tokenswap.problem.layers import depth_in
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive.dijkstra import exhaustive
@@ -77,8 +79,7 @@ def cases() -> dict[str, Callable[[], object]]:
     simple = distance_table(tree(15))
     shares = shares_of(simple, simple.scale).entry()
     phases = linked_phases()
-    layering = Layering(begun(tree(100)))
-    layering.run.prove(20, None, "")
+    layering, shifter, routed = Layering(tree(100)), Shifter(tree(100)), happy_swaps(tree(100))
 
     def check(puzzle: Puzzle, entry: dict[str, object], most: int) -> None:
         with contextlib.suppress(CheckFailed):
@@ -94,7 +95,8 @@ def cases() -> dict[str, Callable[[], object]]:
         "survey": lambda: branching.survey(budget - 20, 700, np.random.default_rng(0), never),
         "sweep": lambda: proving_sweep(begun(weighted), table).widen(200_000),
         "exhaustive": lambda: exhaustive(begun(small)),
-        "layering": lambda: layering._try(100, np.random.default_rng(0), never),
+        "layering": lambda: layering.afresh(20, 200, 100, np.random.default_rng(0), never),
+        "shifting": lambda: shifter.cheapened(routed, depth_in(routed), 300, never),
         "checking a branch proof": lambda: check(tree(15), shares, begun(tree(15)).cost - 16),
         "checking a sweep": lambda: check(tree(9), {"kind": "table"}, 36),
     }

@@ -1,8 +1,8 @@
+import itertools
 import json
 import random
 
 import networkx as nx
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -13,6 +13,7 @@ import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.bounds.depth import depth_bound
 from tokenswap.heuristics.layering import Layering
+from tokenswap.heuristics.shallow import cheaper_within, keep_squeezing
 from tokenswap.models.formulations.depth import DepthModel
 from tokenswap.problem.layers import layers_of
 from tokenswap.proofs.depth import bound_at
@@ -58,10 +59,13 @@ def test_the_model_has_a_solution_from_the_least_depth_on(puzzle):
 def test_annealing_gives_schedules_and_economises_at_no_depth(puzzle):
     (run := DepthRun(puzzle, Limits(workers=1))).offer(happy_swaps(puzzle))
     run.prove(depth_bound(puzzle, lambda: False)[0], None, "")
-    layering, polls = Layering(run), iter(range(60))
-    layering.keep_trying(np.random.default_rng(0), lambda: next(polls, None) is None)
+    layering, polls = Layering(puzzle), iter(range(120))
+    keep_squeezing(run, layering, 0, lambda: next(polls, None) is None or run.finished())
     before = run.cost, cost_of(puzzle, run.swaps)
-    layering.economise(np.random.default_rng(0), lambda: False, 3)
+    for swaps in itertools.islice(
+        cheaper_within(run.cost, lambda: run.swaps, layering, 0, bool), 4
+    ):
+        assert run.offer(swaps) <= before[0]
     assert least_depth(puzzle) <= run.cost and (run.cost, cost_of(puzzle, run.swaps)) <= before
 
 

@@ -10,9 +10,7 @@ class LayeringTuning:
     """Of annealing on layers. A pair is a range to draw from, or a first and a last heat."""
 
     slice: int = 3_000_000  # edges offered a change between looks at the limits
-    first_sweeps: int = 4  # for each added layer; few give a first answer soon
-    most_sweeps: int = 3000  # more give shallower schedules, and fewer tries
-    growth: float = 1.6  # of the sweeps, from try to try
+    sweeps_share: float = 0.013  # for each added layer, of the sweeps that trades then get
     steep_heats: tuple[float, float] = (6.0, 0.5)  # while all tokens are brought close
     flat_heats: tuple[float, float] = (0.35, 0.12)  # while they are brought home
     # While swaps are saved; hotter changes more, and seldom gets back.
@@ -64,3 +62,30 @@ class TradingTuning:
 
 
 TRADING = TradingTuning()
+
+
+@dataclass(frozen=True)
+class ShiftingTuning:
+    """Of trades within layers. A pair is a range to draw from."""
+
+    slice: int = 100_000  # edges of the lattice, between looks at the limits
+    draws: int = 4099  # random numbers, which are used again and again
+    draws_in_python: int = 211
+    reach: int = 24  # layers between two meetings; more find more, and each move takes longer
+    turning_sweeps: int = 16  # before time is turned round, which packs the swaps at the other end
+    peaks: tuple[float, float] = (2.0, 4.0)  # the charge on a swap in the last layer, in heats
+    falls: tuple[float, float] = (0.65, 0.85)  # of that charge, for each layer before it
+    squeezing_heat: float = 3.0  # at most, in usual swaps over the edges a vertex
+    most_growth: float = 1.3  # of the swaps, before that heat falls; more jams the layers
+    warming: float = 1.1  # of the heat, at each turn
+    first_heats: tuple[float, float] = (0.25, 0.5)  # of a cooling, in usual swaps
+    last_heat: float = 0.15  # lower wastes sweeps on a frozen schedule
+    stages: int = 30  # of a cooling
+    first_sweeps: int = 300  # of a cooling, or in vain; few give a first answer soon
+    growth: float = 1.4  # of those, from one turn to the next
+    most_sweeps: int = 30_000  # more gain less than a fresh start
+    most_cells: int = 3_000_000  # layers x edges
+    most_cells_in_python: int = 3000
+
+
+SHIFTING = ShiftingTuning()

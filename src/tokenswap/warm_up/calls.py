@@ -18,9 +18,10 @@ from tokenswap.heuristics import routing_kernel, web_kernel
 from tokenswap.heuristics.chain import Chain, Cooling, Terms
 from tokenswap.heuristics.layering import Layering
 from tokenswap.heuristics.routing import Router, adjacency, distance_matrix
+from tokenswap.heuristics.shifting import Shifter
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.proofs.clausal import require_refutation
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive.dijkstra import exhaustive
@@ -55,8 +56,12 @@ def _trading() -> None:
     web_kernel.play(colours, chain.schedule()[1])
 
 
+def _shifting() -> None:
+    Shifter(_STAR).cheapened(_poor_run().swaps, 5, 1, lambda: False)
+
+
 def _layering() -> None:
-    Layering(_poor_run()).economise(np.random.default_rng(0), lambda: False, 1)
+    Layering(_STAR).thinned(_poor_run().swaps, 5, np.random.default_rng(0), lambda: False)
 
 
 def _tables() -> None:
@@ -89,6 +94,7 @@ def _checker() -> None:
 CALLS: dict[str, Callable[[], None]] = {
     "routing": _routing,
     "trading": _trading,
+    "shifting": _shifting,
     "layering": _layering,
     "tables": _tables,
     "searches": _searches,

@@ -12,7 +12,7 @@ from tokenswap.processes.child import Child, Send
 from tokenswap.runtime.limits import Limits
 
 Group = tuple[str, ...]  # keys of `calls.CALLS`, which compile side by side
-ROUTING: Group = ("routing",)
+ROUTING: Group = ("routing", "shifting")
 TRADING: Group = ("trading", *ROUTING)
 SEARCH: Group = ("tables", "searches", *TRADING)
 LAYERING: Group = ("layering", *ROUTING)
