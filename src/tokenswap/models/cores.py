@@ -1,4 +1,4 @@
-"""Core-guided MaxSAT on the local-clock model. models/local-clock.md describes the search.
+"""Core-guided MaxSAT on the local-clock or the capped model, as models/local-clock.md describes.
 
 A *core* is a set of penalties that no solution avoids all at once. Each one raises the bound.
 """
@@ -6,31 +6,33 @@ A *core* is a set of penalties that no solution avoids all at once. Each one rai
 from __future__ import annotations
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from random import Random
 
 from pysat.solvers import Solver
 
 from tokenswap.models.backends.logged import new_lines, sat_solver
 from tokenswap.models.clauses import FALSE, TRUE
+from tokenswap.models.formulations.capped import CappedModel
 from tokenswap.models.formulations.local_clock_slots import clock_for, first_slots, more_slots
 from tokenswap.models.ledger import Ledger, Step
 from tokenswap.models.log_pieces import LogPacker
 from tokenswap.models.messages import Standing
 from tokenswap.models.model import IsTrue
 from tokenswap.models.tuning import CORES
-from tokenswap.runtime.evidence import CoresEvidence, packed_log
+from tokenswap.runtime.evidence import CappedEvidence, CoresEvidence, packed_log
 
 
 class Settled(Exception):
     """No schedule is within the budget."""
 
 
-def solve_by_cores(standing: Standing, solver_name: str) -> None:
-    """Until the standing schedule is proved optimal."""
+def solve_by_cores(standing: Standing, solver_name: str, depth: int | None = None) -> None:
+    """Until the standing cost is proved to be the least, or the least within so many layers."""
     with sat_solver(solver_name, is_logged=standing.wants_proof) as solver:
-        search = _WholeSearch(standing, solver)
+        search = _WholeSearch(standing, solver, depth)
         try:
             while search.advance():
                 pass
@@ -86,7 +88,7 @@ class CoreSearch:
         elif self._light_price:
             self._light_price = 0
         elif self._overflowing:
-            self._grow(more_slots(self.model, self._overflowing))
+            self._grow(more_slots(self.model.slots, self._overflowing))
         elif self.ledger.paid > self.standing.budget:
             raise Settled
         else:
@@ -215,9 +217,15 @@ class CoreSearch:
 
 
 class _WholeSearch(CoreSearch):
-    def __init__(self, standing: Standing, solver: Solver) -> None:
-        model = clock_for(standing.puzzle, standing.budget)
-        super().__init__(standing, solver, Ledger(model), first_slots(model))
+    def __init__(self, standing: Standing, solver: Solver, depth: int | None) -> None:
+        self._evidence: Callable[..., CoresEvidence | CappedEvidence]
+        if depth is None:
+            model = clock_for(standing.puzzle, standing.budget)
+            super().__init__(standing, solver, Ledger(model), first_slots(model))
+            self._evidence = partial(CoresEvidence, heavy=model.heavy)
+        else:
+            super().__init__(standing, solver, Ledger(CappedModel(standing.puzzle, depth)), {})
+            self._evidence = partial(CappedEvidence, depth=depth)
         self._packer, self._pace = LogPacker(), Pace(standing.bound)
 
     def _pause(self) -> None:
@@ -232,7 +240,7 @@ class _WholeSearch(CoreSearch):
             standing.prove(bound)
             return
         closing: list[Step] = [["close"]] * (ledger.paid > bound - standing.step)
-        evidence = CoresEvidence(heavy=self.model.heavy, steps=[*ledger.steps, *closing], log="")
+        evidence = self._evidence(steps=[*ledger.steps, *closing], log="")
         if standing.proves_bound:
             standing.prove(bound, evidence, self._packer.piece(new_lines(self.solver)))
         else:

@@ -7,14 +7,14 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tokenswap.models.formulations.local_clock_slots import suits_windows
-from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.models.formulations.table import FORMULATIONS, capped
 from tokenswap.models.log_pieces import LogJoiner
 from tokenswap.models.messages import Found, GaveUp, Message, Proved, Standing
 from tokenswap.models.model import TooLarge
 from tokenswap.models.tuning import CORE_SOLVERS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.processes.child import Child, Send
-from tokenswap.runtime.evidence import CoresEvidence
+from tokenswap.runtime.evidence import CappedEvidence, CoresEvidence
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Grounds, Run
 
@@ -31,10 +31,14 @@ class Engine:
     workers: int = 1
     table: Table | None = None  # from presolve, to prune with
     core_solver: str = CORE_SOLVERS[0]
+    depth: int | None = None  # of the capped model
 
     @property
     def is_core_guided(self) -> bool:
-        return (self.formulation, self.backend) == ("local-clock", "sat")
+        return self.backend == "sat" and self.formulation in ("local-clock", "capped")
+
+    def takes_windows(self, puzzle: Puzzle) -> bool:
+        return self.is_core_guided and self.depth is None and suits_windows(puzzle)
 
     @property
     def name(self) -> str:
@@ -45,7 +49,7 @@ class Engine:
 
         Returns the reason if the model became too large to go on.
         """
-        if self.is_core_guided and suits_windows(run.puzzle):
+        if self.takes_windows(run.puzzle):
             from tokenswap.models.windows.hands import solve_by_windows
 
             return solve_by_windows(run, limits, child)
@@ -65,7 +69,7 @@ class Engine:
 
 def _grounds(message: Proved, joiner: LogJoiner) -> Grounds:
     evidence, piece = message.evidence, message.log
-    if piece is None or not isinstance(evidence, CoresEvidence):
+    if piece is None or not isinstance(evidence, CoresEvidence | CappedEvidence):
         return evidence
     log = joiner.up_to(piece)
     return lambda: replace(evidence, log=log())
@@ -73,7 +77,7 @@ def _grounds(message: Proved, joiner: LogJoiner) -> Grounds:
 
 def rivals(engine: Engine, puzzle: Puzzle, *, is_named: bool) -> list[Engine]:
     """Those that are worth a worker each, the likeliest to win first."""
-    if engine.is_core_guided and not suits_windows(puzzle):
+    if engine.is_core_guided and not engine.takes_windows(puzzle):
         return [replace(engine, core_solver=name) for name in CORE_SOLVERS]
     if engine.formulation == "counted" and not is_named:
         bare = replace(engine, formulation="local-clock")
@@ -114,11 +118,11 @@ def _work(task: _Task, send: Send[Message]) -> None:
         if engine.is_core_guided:
             from tokenswap.models.cores import solve_by_cores
 
-            solve_by_cores(standing, engine.core_solver)
+            solve_by_cores(standing, engine.core_solver, engine.depth)
         else:
             from tokenswap.models.budgets import solve_by_budgets
 
-            formulation = FORMULATIONS[engine.formulation]
+            formulation = capped(engine.depth) if engine.depth else FORMULATIONS[engine.formulation]
             solve_by_budgets(standing, formulation, engine.backend, engine.workers, engine.table)
     except TooLarge as error:
         send(GaveUp(str(error)))

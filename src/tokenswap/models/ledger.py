@@ -1,4 +1,4 @@
-"""The cost of the local-clock model, as core-guided search rewrites it.
+"""The cost of a model with penalties, as core-guided search rewrites it.
 
 The cost is always `paid` plus a sum of *accounts*. An account is a ladder of literals, each
 implying the one before, with a price on every rung. Each step keeps that sum the same, in
@@ -13,14 +13,33 @@ Frozen by proof version 2: a `cores` proof is a list of these steps.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import Protocol
 
 from tokenswap.models.clauses import FALSE, TRUE, Clauses
-from tokenswap.models.formulations.local_clock import LocalClock
+from tokenswap.models.formulations.local_clock import Penalty
+from tokenswap.models.model import IsTrue
+from tokenswap.problem.puzzle import Swaps
 
 Step = list[str | int]  # a method's name and its arguments
+
+
+class Penalised(Protocol):
+    """What core-guided search needs of a model. `LocalClock` explains each."""
+
+    cnf: Clauses
+    base: int
+    penalties: list[Penalty]
+    slots: list[int]
+    forced: list[int]
+    heavy: list[int] | None
+
+    def pays(self, penalty: Penalty, times: int) -> int | None: ...
+    def grow(self, slots: Mapping[int, int]) -> None: ...
+    def overflows(self, edge: int) -> int: ...
+    def schedule(self, is_true: IsTrue) -> Swaps | None: ...
 
 
 class BadStep(ValueError):
@@ -50,7 +69,7 @@ class Account:
 
 
 class Ledger:
-    def __init__(self, model: LocalClock) -> None:
+    def __init__(self, model: Penalised) -> None:
         self.model, self.cnf, self.paid = model, model.cnf, model.base
         self.penalties = model.penalties  # the first accounts
         self.accounts = [Account(partial(model.pays, each), each.price) for each in self.penalties]

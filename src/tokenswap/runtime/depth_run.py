@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from tokenswap.problem.layers import layers_of
+from tokenswap.problem.layers import depth_in
 from tokenswap.problem.puzzle import Played
 from tokenswap.runtime.run import Run
 
@@ -16,10 +16,11 @@ class DepthRun(Run):
     def __init__(self, *arguments: Any, **options: Any) -> None:
         super().__init__(*arguments, **options)
         self.step = 1
-        self.floor: Callable[[], int] = lambda: 0  # a depth that some other component needs
+        # Other components, or a limit on the depth, may make further work pointless.
+        self.is_enough: Callable[[], bool] = lambda: False
 
     def rank(self, played: Played) -> tuple[int, int]:
-        return len(layers_of(played.useful)), played.cost
+        return depth_in(played.useful), played.cost
 
     def finished(self) -> bool:
-        return self.cost <= self.floor() or super().finished()
+        return self.is_enough() or super().finished()

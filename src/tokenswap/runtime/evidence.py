@@ -78,6 +78,16 @@ class CoresEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
+class CappedEvidence(Evidence):
+    """As for `cores`, on the capped model. It speaks only of schedules within `depth` layers."""
+
+    kind: str = "capped"
+    depth: int
+    steps: list[list[str | int]]
+    log: str
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class WindowsEvidence(Evidence):
     """Parts of the tree, each with its vertices, and with steps and a log as for `cores`."""
 

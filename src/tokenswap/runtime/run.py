@@ -81,6 +81,11 @@ class Run:
         return self._best is not None
 
     @property
+    def has_cost(self) -> bool:
+        """Whether there is one to beat."""
+        return self.has_schedule
+
+    @property
     def cost(self) -> int:
         assert self._best is not None
         return self._best[0][0]
@@ -91,12 +96,13 @@ class Run:
         return self._best[1]
 
     @property
-    def _counted(self) -> Claim:
+    def claim(self) -> Claim:
+        """The one that counts."""
         return self._checkable if self.proves_bound else self._highest
 
     @property
     def bound(self) -> int:
-        return self.round_up(self._counted.bound)
+        return self.round_up(self.claim.bound)
 
     @property
     def unchecked_bound(self) -> int:
@@ -105,11 +111,11 @@ class Run:
 
     @property
     def evidence(self) -> Evidence | None:
-        return self._counted.evidence
+        return self.claim.evidence
 
     @property
     def proved_by(self) -> str:
-        return self._counted.by
+        return self.claim.by
 
     @property
     def budget(self) -> int:
@@ -118,12 +124,12 @@ class Run:
 
     @property
     def is_optimal(self) -> bool:
-        return self._counted.bound > self.budget
+        return self.claim.bound > self.budget
 
     @property
     def is_settled(self) -> bool:
         """Optimal, and with the evidence for that if a proof is wanted."""
-        return self.is_optimal and (self._counted.grounds is not None or not self.wants_proof)
+        return self.is_optimal and (self.claim.grounds is not None or not self.wants_proof)
 
     @contextlib.contextmanager
     def watched(self, changed: Callable[[], None]) -> Iterator[None]:
@@ -177,7 +183,7 @@ class Run:
     def finished(self) -> bool:
         return self.is_optimal or self.limits.expired()
 
-    def offer(self, swaps: Swaps) -> int:
+    def offer(self, swaps: Swaps, *, wins_ties: bool = False) -> int:
         """Keep the schedule if it is the best yet, less any swaps of equal colours."""
         played = self.puzzle.play(swaps)
         if played.end != self.puzzle.target:
@@ -186,7 +192,7 @@ class Run:
         with self._lock:
             if cost < (bound := self._highest.bound):
                 raise AssertionError(f"a schedule of cost {cost} beats the bound {bound}")
-            if self._best is not None and rank >= self._best[0]:
+            if self._best is not None and (rank, not wins_ties) > (self._best[0], False):
                 return cost
             self._best = rank, played.useful
         self._changed()
@@ -208,8 +214,8 @@ class Run:
                 self._highest = claim
             if grounds is not None and (bound > checkable.bound or checkable.grounds is None):
                 self._checkable = claim
-            if claim is not self._counted:
+            if claim is not self.claim:
                 return
             self.next_bound_seconds = None
-        if self.has_schedule:
+        if self.has_cost:
             self._changed()

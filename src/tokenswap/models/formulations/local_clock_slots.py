@@ -40,8 +40,8 @@ def first_slots(model: LocalClock) -> dict[int, int]:
     }
 
 
-def more_slots(model: LocalClock, edges: list[int]) -> dict[int, int]:
-    return {edge: model.slots[edge] + CORES.growth for edge in edges}
+def more_slots(slots: list[int], edges: list[int]) -> dict[int, int]:
+    return {edge: slots[edge] + CORES.growth for edge in edges}
 
 
 def enough_slots(model: LocalClock, budget: int) -> dict[int, int]:
@@ -87,7 +87,7 @@ class GrowingModel:
         if not self._clauses:
             self._clock = self._first_clock(budget)
         clock, overflowing, self._overflowing = self._clock, self._overflowing, []
-        clock.grow(more_slots(clock, overflowing) if self._clauses else first_slots(clock))
+        clock.grow(more_slots(clock.slots, overflowing) if self._clauses else first_slots(clock))
         return self._model(budget)
 
     def _first_clock(self, budget: int) -> LocalClock:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from tokenswap.bounds.size import MOST_HEAVY_TOKENS, light_limit
 from tokenswap.models.formulations import counted, layered, local_clock_slots
+from tokenswap.models.formulations.capped import CappedModel
 from tokenswap.models.formulations.counted import CountedModel
 from tokenswap.models.formulations.local_clock_slots import GrowingModel, suits_windows
 from tokenswap.models.model import Model, TooLarge
@@ -73,6 +74,15 @@ FORMULATIONS = {
         grows_with_budget=True,
     ),
 }
+
+
+def capped(depth: int) -> Formulation:
+    """It has no name, since a limit on the depth calls for it."""
+
+    def builder(puzzle: Puzzle, _table: Table | None = None) -> Builder:
+        return CappedModel(puzzle, depth).within
+
+    return Formulation(lambda _: None, builder, builder, default_for=(), grows_with_budget=False)
 
 
 def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
