@@ -1,12 +1,14 @@
 """Strategies, reference instances, and an oracle that shares nothing with the package."""
 
 import heapq
+import itertools
 import json
 import os
 import resource
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from functools import cache, partial, reduce
 from pathlib import Path
 
@@ -29,8 +31,8 @@ from tokenswap.models.windows.survey import Survey
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.components import check_component
 from tokenswap.proofs.crew import Crew
-from tokenswap.proofs.verifying import check_component
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Claim, Run
@@ -82,6 +84,13 @@ def swapped(state, u, v):
     return tuple(state)
 
 
+def price_of(puzzle, state, u, v):
+    weight = puzzle.weights[state[u]] + puzzle.weights[state[v]]
+    if puzzle.edge_costs is None:
+        return weight
+    return weight * puzzle.edge_costs[puzzle.edges.index((min(u, v), max(u, v)))]
+
+
 @cache
 def distances(puzzle):
     """The exact cost from every arrangement to the target."""
@@ -92,8 +101,7 @@ def distances(puzzle):
             done[state] = cost
             for u, v in puzzle.edges:
                 if (child := swapped(state, u, v)) not in done:
-                    price = puzzle.weights[state[u]] + puzzle.weights[state[v]]
-                    heapq.heappush(heap, (cost + price, child))
+                    heapq.heappush(heap, (cost + price_of(puzzle, state, u, v), child))
     return done
 
 
@@ -101,12 +109,34 @@ def optimum(puzzle):
     return distances(puzzle)[puzzle.start]
 
 
-@cache
-def least_depth(puzzle):
-    """Breadth first over all matchings."""
+def matchings_of(puzzle):
     matchings = [[]]
     for edge in puzzle.edges:
         matchings += [[*m, edge] for m in matchings if not any(set(edge) & set(e) for e in m)]
+    return matchings
+
+
+@cache
+def true_front(puzzle):
+    """Depth to least cost, wherever that falls."""
+    matchings, best, front, depth = matchings_of(puzzle), {puzzle.start: 0}, {}, 0
+    fresh = dict(best)
+    while best.get(puzzle.target) != optimum(puzzle):
+        level, fresh, depth = fresh, {}, depth + 1
+        for (state, cost), matching in itertools.product(level.items(), matchings):
+            child = reduce(lambda s, e: swapped(s, *e), matching, state)
+            cost += sum(price_of(puzzle, state, *edge) for edge in matching)
+            if cost < best.get(child, cost + 1):
+                best[child] = fresh[child] = cost
+        if puzzle.target in fresh:
+            front[depth] = fresh[puzzle.target]
+    return front
+
+
+@cache
+def least_depth(puzzle):
+    """Breadth first over all matchings."""
+    matchings = matchings_of(puzzle)
     seen, level, depth = {puzzle.start}, {puzzle.start}, 0
     while puzzle.target not in level:
         level = {
@@ -121,7 +151,7 @@ def cost_of(puzzle, swaps):
     state, cost = puzzle.start, 0
     for u, v in swaps:
         assert (u, v) in puzzle.edges or (v, u) in puzzle.edges
-        cost += puzzle.weights[state[u]] + puzzle.weights[state[v]]
+        cost += price_of(puzzle, state, u, v)
         state = swapped(state, u, v)
     assert state == puzzle.target
     return cost
@@ -198,7 +228,8 @@ def surveyed(puzzle, sizes=(1, 2, 3), **options):
 def instance_of(puzzle):
     weights = None if set(puzzle.weights) == {1} else dict(enumerate(puzzle.weights))
     ends = {"start": puzzle.start, "target": puzzle.target}
-    return Instance.from_dict({"edges": puzzle.edges, **ends, "weights": weights})
+    prices = {"weights": weights, "edge_costs": puzzle.edge_costs}
+    return Instance.from_dict({"edges": puzzle.edges, **ends, **prices})
 
 
 def valve_spider(name):
@@ -240,6 +271,16 @@ def puzzles(draw, most=6, shape="graph", colours=True, weights=(1, 1, 2, 3, 7, 2
     weighted = weights and draw(st.booleans())
     weight = [random.choice(weights) if weighted else 1 for _ in range(count)]
     return Puzzle(tuple(edges), tuple(start), tuple(target), tuple(weight))
+
+
+@st.composite
+def uneven_puzzles(draw, most=6, shape="graph", **options):
+    """With edges of unequal cost. Some are equal, since ties have rules of their own."""
+    puzzle = draw(puzzles(most, shape, least=3, **options))
+    random = draw(st.randoms(use_true_random=True))
+    costs = [random.choice((1, 1, 2, 3, 3, 14)) for _ in puzzle.edges]
+    costs[0] += len(set(costs)) == 1
+    return replace(puzzle, edge_costs=tuple(costs))
 
 
 @st.composite

@@ -15,7 +15,7 @@ from tokenswap.models.backends.sat import refutation
 from tokenswap.models.formulations.layered import build
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.clausal import require_refutation
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 
 
 def line(clause, mark=""):

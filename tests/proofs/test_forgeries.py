@@ -7,7 +7,7 @@ import dataclasses
 import itertools
 import json
 import zlib
-from functools import cache
+from functools import cache, partial
 from random import Random
 
 import numpy as np
@@ -22,19 +22,22 @@ from support import (
     poor_run,
     puzzle_of,
     surveyed,
+    true_front,
 )
 
 import tokenswap
 from tokenswap.bounds.order_cuts import far_sides, with_cuts
 from tokenswap.bounds.pair_lp import PairLP
 from tokenswap.bounds.table import evidence_of
+from tokenswap.models.cores import solve_by_cores
+from tokenswap.models.messages import Standing
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.numbers import MOST_DIGITS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import cores, depth, epochs, windows
+from tokenswap.proofs import capped, cores, depth, epochs, windows
+from tokenswap.proofs.components import check_component, cost_step
 from tokenswap.proofs.document import _digest, make_proof
-from tokenswap.proofs.verifying import check_component, cost_step
 from tokenswap.runtime.evidence import KINDS, packed_log
 from tokenswap.search.few.route import solve_few
 from tokenswap.search.skeletons.route import solve_by_skeletons
@@ -54,6 +57,7 @@ TREE = Puzzle(((0, 3), (0, 1), (1, 4), (2, 4)), (4, 0, 2, 1, 3), (0, 1, 2, 3, 4)
 BLANKS = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 1, 2, 0, 3), (0, 3, 1, 0, 2), (1,) * 4)
 RETURNING = Puzzle((*RING.edges[:4], (1, 3)), (2, 1, 0, 3, 4), (0, 1, 2, 3, 4), (1,) * 5)
 HEAVY = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 2, 1, 4, 3), (0, 1, 2, 3, 4), (30, 1, 1, 2, 1))
+CAP = 3  # layers, for the claims about kind "capped"
 FORK = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (4, 2, 1, 0, 3), (0, 1, 2, 3, 4), (1,) * 5)
 
 
@@ -89,7 +93,31 @@ def by_windows():
     return puzzle, entry
 
 
+def by_capped_model():
+    sent, least = [], least_within(RING, CAP)
+    solve_by_cores(Standing(RING, least, 0, sent.append, wants_proof=True), "glucose4", CAP)
+    return RING, sent[-1].evidence.entry()
+
+
+def least_within(puzzle, most):
+    """None if no schedule is that shallow."""
+    return min((cost for own, cost in true_front(puzzle).items() if own <= most), default=None)
+
+
+def on_unequal_edges(prove):
+    puzzle = dataclasses.replace(FORK, edge_costs=(3, 1, 2, 7))
+    return puzzle, prove(puzzle)
+
+
+def by_table(puzzle):
+    (lp := PairLP(puzzle)).run(300, lambda: False)
+    return evidence_of(lp.table()).entry()
+
+
 MADE = {
+    "capped": by_capped_model,
+    "uneven-table": lambda: on_unequal_edges(by_table),
+    "uneven-cores": lambda: on_unequal_edges(lambda own: partial_proofs(own, "cores")[-1][1]),
     "windows": by_windows,
     "live-tables": by_skeletons,
     "ring": lambda: (RING, {"kind": "ring"}),
@@ -127,7 +155,9 @@ def refuted(puzzle, entry, budget):
     if entry["kind"] == "depth-log":
         cnf = depth.rebuilt(puzzle, budget)
     else:
-        cnf = {"cores": cores, "epochs": epochs}[entry["kind"]].rebuilt(puzzle, entry, budget)
+        cnf = {"cores": cores, "epochs": epochs, "capped": capped}[entry["kind"]].rebuilt(
+            puzzle, entry, budget
+        )
     with Solver(name="glucose4", bootstrap_with=cnf.take(), with_proof=True) as solver:
         return entry if solver.solve() else entry | {"log": packed_log(solver.get_proof())}
 
@@ -148,6 +178,9 @@ def reweighted(puzzle, random):
             weights[random.randrange(len(weights))] = brink + random.randint(-999, 999)
         case _:
             weights = [brink + random.randint(-999, 999) if w > 9 else w for w in weights]
+    if puzzle.edge_costs and random.random() < 0.5:
+        costs = [random.choice([cost, cost, 1, brink]) for cost in puzzle.edge_costs]
+        return dataclasses.replace(puzzle, edge_costs=tuple(costs))
     return dataclasses.replace(puzzle, weights=tuple(weights))
 
 
@@ -192,9 +225,9 @@ def _times(value, factor):
     return [_times(each, factor) for each in value] if isinstance(value, list) else value * factor
 
 
-def accepts(puzzle, entry, budget, is_depth):
+def accepts(puzzle, entry, budget, is_depth, **limit):
     try:
-        (depth.check_depth if is_depth else check_component)(puzzle, entry, budget)
+        (depth.check_depth if is_depth else check_component)(puzzle, entry, budget, **limit)
     except CheckFailed:
         return False
     return True
@@ -206,7 +239,9 @@ def test_whatever_is_accepted_is_true(name):
     random, (original, proof) = Random(name), true_proof(name)
     is_depth = proof["kind"].startswith("depth")
     least, step = (least_depth, lambda _: 1) if is_depth else (optimum, cost_step)
-    assert accepts(original, proof, least(original) - step(original), is_depth)
+    limit = {"depth": CAP} if name == "capped" else {}
+    least = partial(least_within, most=CAP) if limit else least
+    assert accepts(original, proof, least(original) - step(original), is_depth, **limit)
     for _ in range(150 if original.size <= 5 else 40):
         puzzle, entry = original, proof
         if random.random() < 0.3:
@@ -216,6 +251,8 @@ def test_whatever_is_accepted_is_true(name):
             puzzle = reweighted(puzzle, random)
         if random.random() < 0.2:
             entry = inflated(entry, random.choice(BRINKS) // random.choice([1, 999, 10**6]))
+        if least(puzzle) is None:
+            continue
         budget = least(puzzle) + random.choice([0, 0, step(puzzle)])
         if entry["kind"] in ("cores", "epochs") and "heavy" in entry:
             entry = entry | {"heavy": [entry["heavy"][0], budget]}
@@ -228,7 +265,7 @@ def test_whatever_is_accepted_is_true(name):
         ):
             with contextlib.suppress(CheckFailed):
                 entry = refuted(puzzle, entry, budget)
-        assert not accepts(puzzle, entry, budget, is_depth), (puzzle, entry, budget)
+        assert not accepts(puzzle, entry, budget, is_depth, **limit), (puzzle, entry, budget)
 
 
 def test_no_window_can_be_dropped_repeated_moved_or_made_the_last():

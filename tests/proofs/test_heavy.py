@@ -7,8 +7,8 @@ from support import distances, optimum, puzzles
 
 from tokenswap.bounds.table import distance_table, evidence_of
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.components import check_component
 from tokenswap.proofs.heavy import HeavyBound, lightened
-from tokenswap.proofs.verifying import check_component
 
 
 @settings(max_examples=100)

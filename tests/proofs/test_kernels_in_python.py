@@ -10,8 +10,8 @@ import tokenswap
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import branch, branch_kernel, clausal_kernel
 from tokenswap.proofs.clausal import require_refutation
+from tokenswap.proofs.components import check_component, cost_step
 from tokenswap.proofs.crew import Crew
-from tokenswap.proofs.verifying import check_component, cost_step
 
 
 @pytest.fixture(autouse=True)

@@ -10,9 +10,9 @@ from support import ROOT, capped_command, puzzle_of
 import tokenswap
 from tokenswap.models.formulations.local_clock import LocalClock
 from tokenswap.proofs import sweep
+from tokenswap.proofs.components import check_component
 from tokenswap.proofs.document import _digest, make_proof
 from tokenswap.proofs.fields import unpacked_log
-from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.evidence import packed_log
 
 

@@ -13,8 +13,8 @@ from support import HAPPY_LEAF, ROOT, command, instance_of, puzzle_of, puzzles
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.components import check_component
 from tokenswap.proofs.document import _digest, make_proof
-from tokenswap.proofs.verifying import check_component
 from tokenswap.solving.methods import METHODS, gives_proofs
 
 STORED = sorted((ROOT / "tests" / "stored").glob("proof-*.json"))

@@ -12,8 +12,8 @@ from support import command, heavy_trees, optimum, partial_proofs, puzzles, valv
 
 import tokenswap
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.components import check_component, cost_step
 from tokenswap.proofs.document import _digest
-from tokenswap.proofs.verifying import check_component, cost_step
 
 
 def assert_each_holds_and_no_more(puzzle, proofs):

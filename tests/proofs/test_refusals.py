@@ -20,10 +20,10 @@ from tokenswap.models.formulations.layered import build
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import branch, clausal, cores, fields, heavy
+from tokenswap.proofs.components import check_component, cost_step
 from tokenswap.proofs.depth import check_depth
 from tokenswap.proofs.epochs import check_skeleton
 from tokenswap.proofs.extraction import clausal_files
-from tokenswap.proofs.verifying import check_component, cost_step
 
 
 def stored(name):

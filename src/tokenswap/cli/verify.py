@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tokenswap.cli.common import LiveLine, add_encoding, add_json, add_objective, note, show
 from tokenswap.problem.errors import InputError, quoted
@@ -13,6 +13,7 @@ from tokenswap.problem.replay import CheckFailed
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
+    from tokenswap.proofs.verifying import Verdict
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,12 +47,7 @@ def run(options: argparse.Namespace) -> int:
     with LiveLine(also_in_logs=True) as line:
         tell = partial(setattr, line, "text")
         verdict = verify(instance, result, proof, workers=options.workers, on_progress=tell)
-    aim = result.get("objective", "cost" if "swaps" in result else "depth")
-    claim = verdict.reason or "optimality not checked"
-    if (bound := verdict.proven_lower_bound) is not None:
-        claim = "proved optimal" if verdict.proven_optimal else f"lower bound {bound} proved"
-    text = f"valid: {aim} {verdict.cost}, {claim}" if verdict else f"invalid: {verdict.reason}"
-    show(options, verdict.to_dict(), lambda: text)
+    show(options, verdict.to_dict(), lambda: _text(verdict, result))
     if options.extract and verdict:
         is_restricted = verdict.proven_lower_bound is None
         _extract(
@@ -60,6 +56,19 @@ def run(options: argparse.Namespace) -> int:
             options.extract,
         )
     return 0 if verdict else 1
+
+
+def _text(verdict: Verdict, result: dict[str, Any]) -> str:
+    if not verdict:
+        return f"invalid: {verdict.reason}"
+    aim = result.get("objective", "cost" if "swaps" in result else "depth")
+    claim = verdict.reason or "optimality not checked"
+    if (bound := verdict.proven_lower_bound) is not None:
+        claim = "proved optimal" if verdict.proven_optimal else f"lower bound {bound} proved"
+        claim += f" within {verdict.max_depth} layers" * (verdict.max_depth is not None)
+    if (layers := verdict.proven_depth_lower_bound) is not None:
+        claim += f"; {layers} layers proved necessary" + " at this cost" * aim.startswith("cost")
+    return f"valid: {'depth' if aim == 'depth' else 'cost'} {verdict.cost}, {claim}"
 
 
 def _extract(instance: Instance, proof: object, folder: str) -> None:

@@ -18,7 +18,8 @@ METHOD_NAMES = (
     "happy-swap", "cycle", "vaughan-portier",
 )  # fmt: skip
 CERTIFIED = ("path", "star", "broom", "ring", "complete")
-OBJECTIVES = ("cost", "depth")
+SINGLE_OBJECTIVES, TWO_STEP_OBJECTIVES = ("cost", "depth"), ("cost-then-depth", "depth-then-cost")
+OBJECTIVES = (*SINGLE_OBJECTIVES, *TWO_STEP_OBJECTIVES)
 BACK_ENDS = ("sat", "cpsat", "milp")
 MODEL_NAMES = ("local-clock", "layered", "epochs", "counted")
 FAMILIES = {
@@ -63,8 +64,17 @@ def checked_method(method: object) -> str:
     return checked_choice("method", method, METHOD_NAMES)
 
 
-def checked_objective(objective: object) -> str:
-    return checked_choice("objective", objective, OBJECTIVES)
+def checked_objective(objective: object, choices: Sequence[str] = OBJECTIVES) -> str:
+    if objective in OBJECTIVES and objective not in choices:
+        raise InputError(f"objective: expected {' or '.join(choices)} here, not '{objective}'")
+    return checked_choice("objective", objective, choices)
+
+
+def checked_max_depth(depth: object) -> int | None:
+    depth = (
+        int(depth) if isinstance(depth, numbers.Integral) and not isinstance(depth, bool) else depth
+    )
+    return None if depth is None else checked_count("max_depth", depth, 0, 10**9)
 
 
 def checked_model(model: object, method: str) -> str | None:
@@ -86,6 +96,11 @@ def checked_budget(budget: object) -> Number | None:
     if (value := exact(budget, "budget", COST_DIGITS)) < 0:
         raise InputError(f"budget: expected a cost, zero or more, found {quoted(budget)}")
     return as_number(value)
+
+
+def require_single_figure(budget: object, objective: str) -> None:
+    if budget is not None and objective in TWO_STEP_OBJECTIVES:
+        raise InputError(f"budget: it is for one figure, and not for {objective}")
 
 
 def checked_seconds(seconds: object) -> float | None:

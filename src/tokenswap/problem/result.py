@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, json_name, notebook_picture, success_probability
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, for_json
@@ -26,12 +27,16 @@ class Result:
     unchecked_lower_bound: Number | None = None  # with `prove_bound`, a higher one without proof
     budget: Number | None = None  # the one that was asked about
     objective: str = "cost"  # with "depth", `cost` and `lower_bound` count layers
+    depth_lower_bound: int | None = None  # with an objective of two steps
+    max_depth: int | None = None  # the bounds are among schedules of at most so many layers
     proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
-        return "optimal" if self.lower_bound == self.cost else "feasible"
+        """An objective of two steps is optimal if both are proved, the second given the first."""
+        is_shallowest = self.depth_lower_bound is None or self.depth_lower_bound == self.depth
+        return "optimal" if self.lower_bound == self.cost and is_shallowest else "feasible"
 
     @cached_property
     def layers(self) -> tuple[tuple[tuple[Hashable, Hashable], ...], ...] | None:
@@ -41,6 +46,11 @@ class Result:
     @property
     def depth(self) -> int | None:
         return None if self.layers is None else len(self.layers)
+
+    @property
+    def is_about_depth(self) -> bool:
+        """Whether the depth was an aim or a limit."""
+        return self.objective != "cost" or self.max_depth is not None
 
     @cached_property
     def success_probability(self) -> float | None:
@@ -75,13 +85,15 @@ class Result:
             data["swaps"] = []
         if self.layers is not None:
             data["depth"] = self.depth
-            if self.objective == "depth":
+            if self.is_about_depth:
                 named = [[[json_name(u), json_name(v)] for u, v in own] for own in self.layers]
                 data["layers"] = named
         if self.success_probability is not None:
             data["success_probability"] = self.success_probability
         if self.objective != "cost":
             data["objective"] = self.objective
+        depths = {"depth_lower_bound": self.depth_lower_bound, "max_depth": self.max_depth}
+        data |= {key: depth for key, depth in depths.items() if depth is not None}
         if self.budget is not None:
             data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
         if self.unchecked_lower_bound is not None:
@@ -99,3 +111,37 @@ class Progress:
     lower_bound: Number
     message: str | None = None
     next_bound_seconds: float | None = None  # a rough forecast, where the search has one
+    depth: int | None = None  # where both figures count
+    depth_lower_bound: int | None = None
+
+
+class NoSchedule(InputError):
+    """None was found within `max_depth`. `is_proved` tells whether there is none.
+
+    `shallowest` is the `Result` for the objective "depth", as far as it got.
+    """
+
+    def __init__(self, max_depth: int, shallowest: Result) -> None:
+        super().__init__(max_depth, shallowest)
+        self.max_depth, self.shallowest = max_depth, shallowest
+        self.is_proved = shallowest.lower_bound > max_depth
+
+    def __str__(self) -> str:
+        best, wanted = (
+            self.shallowest,
+            f"at most {self.max_depth} layer{'s' * (self.max_depth != 1)}",
+        )
+        if self.is_proved:
+            return f"max_depth: no schedule has {wanted}; each needs {best.lower_bound} or more"
+        return (
+            f"max_depth: undecided whether a schedule has {wanted}; the least depth is between "
+            f"{best.lower_bound} and {best.cost} (stopped: {best.stopped or 'too large to go on'})"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "status": "infeasible" if self.is_proved else "undecided",
+            "max_depth": self.max_depth,
+            "depth_lower_bound": self.shallowest.lower_bound,
+            "shallowest": self.shallowest.to_dict(),
+        }

@@ -9,6 +9,7 @@ from typing import Any
 
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 
 FORMAT = "tokenswap-proof"
@@ -28,9 +29,11 @@ def instance_digest(instance: Instance) -> str:
     return _digest(facts if puzzle.is_even else [*facts, puzzle.edge_costs])
 
 
-def _oldest_version(entry: Mapping[str, Any]) -> int:
+def _oldest_version(puzzle: Puzzle, entry: Mapping[str, Any]) -> int:
     """That serves, so that older releases can check the proof too."""
     skeletons = entry.get("skeletons", [])
+    if entry["kind"] == "capped" or (entry["kind"] == "complete" and not puzzle.is_uniform):
+        return 7
     if "windows" in (entry["kind"], entry.get("inner", {}).get("kind")):
         return 6
     if "bound" in entry or any("tables" in skeleton for skeleton in skeletons):
@@ -45,14 +48,20 @@ def _oldest_version(entry: Mapping[str, Any]) -> int:
 def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) -> dict[str, Any]:
     """`evidence` is keyed by the first vertex of each component that needs swaps."""
     components = [{"vertex": vertex, **entry} for vertex, entry in evidence.items()]
-    least = 1 if parts_of(instance).puzzle.is_even else 7
+    puzzle = parts_of(instance).puzzle
+    versions = [_oldest_version(puzzle, entry) for entry in components]
     return {
         "format": FORMAT,
-        "version": max([least, *map(_oldest_version, components)]),
+        "version": max(versions, default=1) if puzzle.is_even else 7,
         "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,
     }
+
+
+def with_second_step(proof: dict[str, Any], inner: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+    """`inner` has a whole proof under "depth", under "shallower", or under both."""
+    return proof | {"version": 7, **inner}
 
 
 def evidence_in(proof: object, instance: Instance) -> dict[int, dict[str, Any]]:

@@ -9,15 +9,19 @@ from tokenswap.models.backends.cnf import dimacs
 from tokenswap.models.clauses import Clauses
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.proofs import cores, depth, epochs, few, windows
+from tokenswap.proofs import capped, cores, depth, epochs, few, windows
+from tokenswap.proofs.components import cost_step
 from tokenswap.proofs.document import claimed, evidence_in
 from tokenswap.proofs.fields import unpacked_log
-from tokenswap.proofs.verifying import cost_step
+
+_REBUILT = {"cores": cores.rebuilt, "epochs": epochs.rebuilt, "capped": capped.rebuilt}
 
 
-def clausal_files(instance: Instance, proof: object) -> Iterator[tuple[str, str]]:
+def clausal_files(instance: Instance, proof: Any) -> Iterator[tuple[str, str]]:
     """Names and texts, for each component with a clausal proof. `verify` must have passed it."""
     evidence = evidence_in(proof, instance)
+    for step in (step for step in ("depth", "shallower") if step in proof):
+        yield from ((f"{step}-{name}", text) for name, text in clausal_files(instance, proof[step]))
     for vertices, puzzle in parts_of(instance).puzzle.components():
         entry = evidence.get(vertices[0], {}) if puzzle.start != puzzle.target else {}
         for number, (cnf, log) in enumerate(_refutations(puzzle, entry)):
@@ -30,9 +34,8 @@ def _refutations(puzzle: Puzzle, entry: dict[str, Any]) -> Iterator[tuple[str, s
     found: Iterable[tuple[Clauses, str]] = []
     if entry.get("kind") == "within":
         puzzle, entry = few.part_within(puzzle, entry, budget)
-    if (kind := entry.get("kind")) in ("cores", "epochs"):
-        rebuilt = cores.rebuilt if kind == "cores" else epochs.rebuilt
-        found = [(rebuilt(puzzle, entry, budget), unpacked_log(entry))]
+    if (kind := str(entry.get("kind"))) in _REBUILT:
+        found = [(_REBUILT[kind](puzzle, entry, budget), unpacked_log(entry))]
     elif kind == "windows":
         found = windows.refutations(puzzle, entry, budget)
     elif kind == "walks":
