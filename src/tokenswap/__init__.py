@@ -12,18 +12,21 @@ if TYPE_CHECKING:
     from tokenswap.interop.qiskit_pass import RestoreLayout as RestoreLayout
     from tokenswap.interop.swapper import graph_token_swapper
     from tokenswap.problem.errors import InputError
+    from tokenswap.problem.front import Front
     from tokenswap.problem.instance import Instance
-    from tokenswap.problem.result import Progress, Result
+    from tokenswap.problem.result import NoSchedule, Progress, Result
     from tokenswap.proofs.verifying import Verdict, verify
-    from tokenswap.solving import solve
+    from tokenswap.solving import pareto, solve
     from tokenswap.studies.certification import Certificate, certify
     from tokenswap.studies.generators import generate
 
 __version__ = "0.1.0"
 __all__ = [
     "Certificate",
+    "Front",
     "InputError",
     "Instance",
+    "NoSchedule",
     "Progress",
     "Result",
     "Verdict",
@@ -31,6 +34,7 @@ __all__ = [
     "draw",
     "generate",
     "graph_token_swapper",
+    "pareto",
     "read",
     "read_graph",
     "solve",
@@ -42,6 +46,8 @@ _HOMES = {
     "Certificate": "studies.certification",
     "InputError": "problem.errors",
     "Instance": "problem.instance",
+    "Front": "problem.front",
+    "NoSchedule": "problem.result",
     "Progress": "problem.result",
     "RestoreLayout": "interop.qiskit_pass",  # not in __all__, since it needs Qiskit
     "Result": "problem.result",
@@ -52,6 +58,7 @@ _HOMES = {
     "graph_token_swapper": "interop.swapper",
     "read": "formats.reading",
     "read_graph": "formats.assembly",
+    "pareto": "solving",
     "solve": "solving",
     "verify": "proofs.verifying",
 }

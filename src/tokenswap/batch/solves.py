@@ -6,6 +6,7 @@ from typing import Any
 
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance
+from tokenswap.problem.result import NoSchedule
 from tokenswap.processes import child
 from tokenswap.solving import solve
 
@@ -14,6 +15,8 @@ def solve_or_explain(instance: Instance, **options: Any) -> dict[str, Any]:
     """A method that does not apply to one file must not lose the others' results."""
     try:
         result = solve(instance, **options, cancel=child.cancelled)
+    except NoSchedule as refusal:
+        return refusal.to_dict()
     except InputError as error:
         return {"error": str(error)}
     return result.to_dict() | ({"stopped": "interrupted"} if result.stopped == "cancelled" else {})

@@ -1,4 +1,4 @@
-"""`solve`: check the options, and run the method on each component within the limits."""
+"""`solve` and `pareto`: check the options, and run the method within the limits."""
 
 from __future__ import annotations
 
@@ -7,29 +7,36 @@ import sys
 import threading
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.front import Front
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.numbers import Number
 from tokenswap.problem.options import (
     checked_budget,
     checked_bytes,
+    checked_max_depth,
     checked_method,
     checked_model,
     checked_objective,
     checked_seconds,
     checked_workers,
 )
-from tokenswap.problem.result import Progress, Result
+from tokenswap.problem.result import NoSchedule, Progress, Result
 from tokenswap.processes.child import ChildDied
 from tokenswap.proofs.document import instance_digest
 from tokenswap.runtime.limits import Limits
-from tokenswap.solving.components import DepthSolve, Solve
+from tokenswap.solving.components import Solve
+from tokenswap.solving.depth_solve import DepthSolve
+from tokenswap.solving.fronts import FrontSolve
 from tokenswap.solving.methods import gives_proofs
 from tokenswap.solving.stage import Request
+from tokenswap.solving.two_figures import TwoFigures
+
+Answer = TypeVar("Answer")
 
 
 def solve(
@@ -40,6 +47,7 @@ def solve(
     *,
     model: str | None = None,
     objective: str = "cost",
+    max_depth: int | None = None,
     budget: Number | float | None = None,
     memory_limit: int | str | None = None,
     workers: int | None = None,
@@ -67,6 +75,8 @@ def solve(
     no evidence for `verify` is then given as `unchecked_lower_bound`.
 
     With the `objective` "depth", the cost is the number of layers of swaps on disjoint edges.
+    "cost-then-depth" and "depth-then-cost" make the second figure least, given the first. With a
+    `max_depth`, only schedules of so many layers count, and `NoSchedule` is raised without one.
 
     The work is saved in the file `checkpoint` as it goes, and resumed from there if that exists.
     With the address of a Dask `scheduler`, the search for distinct tokens runs on that cluster.
@@ -90,15 +100,57 @@ def solve(
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
     if (proof or prove_bound) and cost_only:
         raise InputError("proof: a proof is checked against a schedule, so not with cost-only")
-    request = Request(method, checked_objective(objective), presolve, model, workers=limits.workers)
-    kind = DepthSolve if objective == "depth" else Solve
+    most = checked_max_depth(max_depth)
+    objective = checked_objective(objective)
+    request = Request(method, objective, presolve, model, most, workers=limits.workers)
+    kind: type[Solve | TwoFigures] = Solve if objective == "cost" and most is None else TwoFigures
+    kind = DepthSolve if objective == "depth" else kind
     job = kind(instance, request, checked_budget(budget), limits, on_progress)
     job.wants_proof, job.proves_bound = proof, prove_bound
     if explain:
         job.explain = explain if callable(explain) else partial(print, file=sys.stderr)
+    _work(job, checkpoint, scheduler, initial, cost_only=cost_only)
+    result = _in_spite_of_ctrl_c(partial(job.result, cost_only=cost_only))
+    if objective == "depth" and most is not None and result.cost > most:
+        raise NoSchedule(most, result)
+    return result
+
+
+def pareto(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    *,
+    memory_limit: int | str | None = None,
+    workers: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+    checkpoint: str | os.PathLike[str] | None = None,
+) -> Front:
+    """The least cost at each depth where it falls. The arguments are those of `solve`.
+
+    >>> import tokenswap
+    >>> front = tokenswap.pareto(tokenswap.read("grid:3x3", start="3,6,4,0,8,1,2,5,7"))
+    >>> [(point.depth, point.cost) for point in front.front], front.complete
+    ([(4, 11), (8, 9)], True)
+    """
+    parts_of(instance)
+    limits = Limits(
+        checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
+    )
+    request = Request(checked_method(method), workers=limits.workers)
+    _work(job := FrontSolve(instance, request, None, limits, on_progress), checkpoint)
+    return _in_spite_of_ctrl_c(job.front)
+
+
+def _work(
+    job: Solve | TwoFigures, checkpoint: object, scheduler: str | None = None,
+    initial: Iterable[Any] | None = None, *, cost_only: bool = False,
+) -> None:  # fmt: skip
     file = None
     if checkpoint is not None:
-        file = CheckpointFile(checkpoint, {"instance": instance_digest(instance), **job.subject})
+        subject = {"instance": instance_digest(job.instance), **job.subject}
+        file = CheckpointFile(checkpoint, subject)
     with paused_gc():
         job.begin(cost_only=cost_only)
         if initial is not None:
@@ -107,13 +159,16 @@ def solve(
         with job.checkpointed(file), job.spread(scheduler):
             job.finish()
     except KeyboardInterrupt:
-        limits.stop("interrupted")
+        job.limits.stop("interrupted")
     except MemoryError:
-        limits.stop("memory limit")
+        job.limits.stop("memory limit")
     except ChildDied as error:
-        limits.stop(str(error))
+        job.limits.stop(str(error))
+
+
+def _in_spite_of_ctrl_c(answer: Callable[[], Answer]) -> Answer:
     with paused_gc():
         try:
-            return job.result(cost_only=cost_only)
+            return answer()
         except KeyboardInterrupt:  # there is nothing left to cut short; a second one aborts
-            return job.result(cost_only=cost_only)
+            return answer()

@@ -6,29 +6,28 @@ import contextlib
 import threading
 import time
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, ClassVar, TypeVar
 
+from tokenswap.algorithms.three_phases import grid_rows
 from tokenswap.bounds.distance import distance_bound
 from tokenswap.bounds.size import can_branch, light_limit
 from tokenswap.checkpoints.file import MISFITS, CheckpointFile
-from tokenswap.checkpoints.runs import resume, state_of
+from tokenswap.checkpoints.runs import Kept, kept_run, resume, state_of
 from tokenswap.cluster.connection import Cluster
 from tokenswap.models.formulations.local_clock_slots import suits_windows
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
-from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, as_number
-from tokenswap.problem.puzzle import Puzzle
-from tokenswap.problem.replay import CheckFailed, depth_of, replay
+from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Progress, Result
 from tokenswap.proofs.document import make_proof
-from tokenswap.runtime.depth_run import DepthRun
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
-from tokenswap.solving import depth
+from tokenswap.solving import flattening
 from tokenswap.solving.features import Features, features_of
 from tokenswap.solving.methods import METHODS, exact_formula, require_applicable
 from tokenswap.solving.plan import plan
@@ -41,7 +40,6 @@ Named = tuple[tuple[Hashable, Hashable], ...]
 AnyRun = TypeVar("AnyRun", bound=Run)
 MOST_SWAPS = 10_000_000
 _SECONDS_PER_SWAP = 2e-6  # set aside for naming and replaying the schedule
-_MOST_ECONOMISED = 20  # components; each may take a second
 _QUIET_SECONDS = 0.5  # between reports that bring only a new forecast
 _MOST_SHARES = 3  # most components end early, so each may use a third of the time that is left
 
@@ -88,16 +86,16 @@ class Solve:
                 self.routes.append(route)
                 self._explain(puzzle)
                 continue
-            _require_writable(puzzle, formula)
+            require_writable(puzzle, formula)
             self._begin_run(Run, vertices, puzzle)
         self._has_begun = True
-        self._report()
+        self.report()
 
     def _begin_run(self, kind: type[AnyRun], vertices: Sequence[int], puzzle: Puzzle) -> AnyRun:
         changed = partial(self._changed, len(self.runs))
         run = kind(
             puzzle, self.limits, wants_proof=self.wants_proof, proves_bound=self.proves_bound,
-            changed=changed, announce=self._report,
+            changed=changed, announce=self.report,
         )  # fmt: skip
         run.method = self.method
         self.runs.append((vertices, run))
@@ -123,11 +121,17 @@ class Solve:
     def _features(self, puzzle: Puzzle) -> Features:
         if self.method == "auto" and not self.subject:
             return features_of(puzzle)
-        return Features(puzzle.size, len(puzzle.edges), puzzle.colours)
+        is_grid = bool(self.subject) and grid_rows(puzzle) is not None
+        return Features(puzzle.size, len(puzzle.edges), puzzle.colours, is_grid=is_grid)
 
     def _follow_plan(self, run: Run) -> None:
         features, limits = self._features(run.puzzle), self.limits
-        features = replace(features, first_swaps=len(run.swaps), is_routed=run in routing.routers)
+        features = replace(
+            features,
+            first_swaps=len(run.swaps),
+            first_cost=run.cost,
+            is_routed=run in routing.routers,
+        )
         seconds, memory = limits.seconds_left(), limits.memory_left()
         chosen = plan(features, replace(self.request, seconds=seconds, memory=memory))
         if self.explain is not None:
@@ -135,31 +139,38 @@ class Solve:
         follow(run, chosen.stages)
 
     def adopt(self, swaps: list[Any]) -> None:
+        for (_, run), own in zip(self.runs, self.by_component(swaps), strict=True):
+            run.offer(own)
+
+    def by_component(self, swaps: list[Any]) -> list[Swaps]:
+        """The user's first schedule."""
         try:
             replay(self.instance, swaps)
         except CheckFailed as failure:
             raise InputError(f"initial: {failure}") from None
         pairs = [[vertex_index(self.instance, name) for name in swap] for swap in swaps]
-        for vertices, run in self.runs:
+        found = []
+        for vertices, _ in self.runs:
             local: dict[int | None, int] = {vertex: at for at, vertex in enumerate(vertices)}
-            run.offer([(local[u], local[v]) for u, v in pairs if u in local])
+            found.append([(local[u], local[v]) for u, v in pairs if u in local])
+        return found
 
     @contextlib.contextmanager
-    def checkpointed(self, file: CheckpointFile | None) -> Iterator[None]:
+    def checkpointed(
+        self, file: CheckpointFile | None, others: Mapping[str, Kept] | None = None
+    ) -> Iterator[None]:
         if file is None:
             yield
             return
-        runs, saved = {str(vertices[0]): run for vertices, run in self.runs}, file.load()
+        kept, saved = {**self.kept(), **(others or {})}, file.load()
         with file.reading():
             components = dict(saved["components"]) if saved else {}
-            for first, run in runs.items():
-                run.is_checkpointed = True
-                if first in components:
-                    resume(run, components.pop(first))
+            for name in (name for name in kept if name in components):
+                kept[name].resume(components.pop(name))
         if saved:
-            self._report("resumed from the checkpoint")
+            self.report("resumed from the checkpoint")
         with file.saving(
-            lambda: {"components": components | {v: state_of(run) for v, run in runs.items()}},
+            lambda: {"components": components | {name: own.state() for name, own in kept.items()}},
             self._warn,
         ):
             try:
@@ -169,10 +180,14 @@ class Solve:
                     raise
                 raise file.late_refusal(error) from error
 
+    def kept(self) -> dict[str, Kept]:
+        """For a checkpoint, by each component's first vertex."""
+        return {str(vertices[0]): kept_run(run) for vertices, run in self.runs}
+
     def _warn(self, message: str) -> None:
         if self.on_progress is None:
             warnings.warn(message, stacklevel=1)
-        self._report(message)
+        self.report(message)
 
     @contextlib.contextmanager
     def spread(self, scheduler: str | None) -> Iterator[None]:
@@ -180,7 +195,7 @@ class Solve:
             for _, run in self.runs:
                 run.cluster = cluster
             if cluster is not None and (self.subject or not can_spread(self.instance, self.method)):
-                self._report(
+                self.report(
                     "only skeletons, windows, and the search for distinct tokens of equal weight "
                     "are spread over a cluster, so this runs here"
                 )
@@ -189,6 +204,20 @@ class Solve:
             yield
 
     def finish(self) -> None:
+        """And then make the schedules shallow, in a small part of the time."""
+        limits = self.limits
+        if self.method != "auto" and METHODS[self.method].is_bare:
+            self._follow_plans()
+            return
+        with limits.until(limits.deadline - flattening.seconds_to_keep(limits)):
+            self._follow_plans()
+            stopped = limits.stopped
+        try:
+            flattening.flatten([run for _, run in self.runs], limits)
+        finally:
+            limits.stopped = stopped
+
+    def _follow_plans(self) -> None:
         """Small components first; each may use its share of the time that is left."""
         self.limits.deadline -= _SECONDS_PER_SWAP * sum(len(run.swaps) for _, run in self.runs)
         waiting = [run for _, run in self.runs if not run.is_settled]
@@ -230,9 +259,9 @@ class Solve:
             seconds, self._forecast = self._forecast, run.next_bound_seconds
         is_news = seconds != self._forecast and time.monotonic() > self._reported + _QUIET_SECONDS
         if now != (cost, bound) or is_news:
-            self._report()
+            self.report()
 
-    def _report(self, message: str | None = None) -> None:
+    def report(self, message: str | None = None) -> None:
         if not self._has_begun:
             return
         with self._reporting:
@@ -309,54 +338,6 @@ class Solve:
         )
 
 
-class DepthSolve(Solve):
-    """Components swap at once, so the deepest one counts."""
-
-    subject: ClassVar[dict[str, str]] = {"objective": "depth"}
-
-    def begin(self, *, cost_only: bool) -> None:
-        depth.require_depth_method(self.method, self.request.model)
-        self._is_thrifty = not cost_only
-        for vertices, puzzle in self.parts.puzzle.components():
-            if puzzle.start != puzzle.target:
-                _require_writable(puzzle, None)
-                run = self._begin_run(DepthRun, vertices, puzzle)
-                run.floor = lambda: self._bound
-        self._has_begun = True
-        self._report()
-
-    def _first_schedule(self, run: Run) -> None:
-        depth.begin(run)
-
-    def finish(self) -> None:
-        super().finish()
-        for _, run in sorted(self.runs, key=lambda pair: -pair[1].puzzle.size)[:_MOST_ECONOMISED]:
-            if self._is_thrifty:
-                depth.economise(run)
-
-    def _number(self, units: int) -> Number:
-        return units
-
-    def _tally(self, before: tuple[int, int], now: tuple[int, int]) -> None:
-        self._bound = max(self._bound, now[1])
-        if before[0] == self._cost or now[0] > self._cost:
-            self._cost = max(cost for cost, _ in self._figures.values())
-
-    def _total(self, figures: Iterable[int]) -> int:
-        return max(figures, default=0)
-
-    def _replayed(self, cost: Number) -> Named:
-        swaps = tuple(swap for layer in layers_of(self._named()) for swap in layer)
-        replay(self.instance, swaps)
-        if depth_of(self.instance, swaps) != cost:
-            raise AssertionError("the replayed depth differs from the solver's")
-        return swaps
-
-    def _witnesses(self) -> list[tuple[Sequence[int], Run]] | None:
-        deepest = [pair for pair in self.runs if pair[1].bound == self._bound and pair[1].evidence]
-        return deepest[:1] if deepest or not self.runs else None
-
-
 def can_spread(instance: Instance, method: str) -> bool:
     parts = (puzzle for _, puzzle in parts_of(instance).puzzle.components())
     if method == "auto":
@@ -373,7 +354,7 @@ def _has_windows(puzzle: Puzzle) -> bool:
     return AUTO.tokens_per_colour * puzzle.colours <= puzzle.size and suits_windows(puzzle)
 
 
-def _require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
+def require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
     """Refuse at once where every schedule is longer than the limit."""
     longest = 2 * puzzle.size if puzzle.size - 1 in puzzle.degrees else puzzle.size**2 // 2
     if longest <= MOST_SWAPS or not (puzzle.is_tree or formula):

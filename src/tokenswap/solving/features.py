@@ -36,6 +36,8 @@ class Features:
     suits_clock: bool = False  # the local-clock model is likely to beat the search
     suits_windows: bool = False  # and can be taken in parts
     first_swaps: int = 0  # the length of the first schedule
+    first_cost: int = 0  # or its depth, if that is the aim
+    is_grid: bool = False  # worked out only for the depth
     is_routed: bool = False  # the router made that
 
     @property

@@ -62,6 +62,7 @@ class Method:
     cost: Callable[[Puzzle], int] | None = None
     swaps: Callable[[Puzzle], Swaps] | None = None
     gives_proofs: bool = True
+    is_bare: bool = False  # its schedule is returned as the algorithm gives it
 
 
 def _shape(test: Callable[[Puzzle], bool], shape: str) -> Callable[[Puzzle], str | None]:
@@ -81,7 +82,7 @@ def _polynomial(
     def any_refusal(puzzle: Puzzle) -> str | None:
         return refusal(puzzle) if puzzle.is_even else "its formula needs edges of equal cost"
 
-    return Method(begin, refusal=any_refusal, cost=cost, swaps=swaps)
+    return Method(begin, refusal=any_refusal, cost=cost, swaps=swaps, is_bare=True)
 
 
 def _two_colours(run: Run) -> None:
@@ -111,7 +112,7 @@ def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
         run.offer(swaps(run.puzzle))
         run.prove(distance_bound(run.puzzle), DistanceEvidence(), "distance bound")
 
-    return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"))
+    return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"), is_bare=True)
 
 
 def _first_schedule(run: Run) -> None:
@@ -266,7 +267,10 @@ METHODS: dict[str, Method] = {
     ),
     "complete": _polynomial(
         "complete",
-        _shape(suits_complete, "a complete graph, equal weights and at most one repeated colour"),
+        _shape(
+            suits_complete,
+            "a complete graph, with distinct tokens or else equal weights and one repeated colour",
+        ),
         complete_swaps,
         complete_cost,
     ),
@@ -275,6 +279,7 @@ METHODS: dict[str, Method] = {
         refusal=_shape(lambda puzzle: puzzle.colours <= 2, "at most two colours"),
         cost=two_colour_cost,
         swaps=two_colour_swaps,
+        is_bare=True,
     ),
     "happy-swap": _approximation(happy_swaps),
     "cycle": _approximation(cycle_swaps),

@@ -80,18 +80,22 @@ _COST = (
 _DEPTH = (
     Route(
         "model",
-        f"up to {DEPTH.exact_vertices} vertices, or any `--method` but `auto`",
+        f"up to {DEPTH.exact_vertices} vertices, a first schedule of two layers, or any `--method` "
+        "but `auto`",
         "a little annealing, and then the depth model on all workers",
-        lambda features, request: request.method != "auto" or features.size <= DEPTH.exact_vertices,
+        depth.suits_model,
         depth.by_model,
     ),
     Route(
         "annealing",
         f"up to {DEPTH.most_layered_vertices:,} vertices",
-        f"annealing on layers, up to {DEPTH.most_model_vertices} vertices beside the depth model",
+        "a grid's three phases, and annealing on layers, up to "
+        f"{DEPTH.most_model_vertices} vertices beside the depth model",
         lambda features, _: features.size <= DEPTH.most_layered_vertices,
         depth.by_annealing,
     ),
-    Route("first schedule", "all else", "nothing more", lambda *_: True),
+    Route(
+        "construction", "all else", "a grid's three phases", lambda *_: True, depth.by_construction
+    ),
 )
 ROUTES = {"cost": _COST, "depth": _DEPTH}

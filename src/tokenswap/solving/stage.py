@@ -21,6 +21,7 @@ class Request:
     objective: str = "cost"
     presolve: bool = True
     model: str | None = None
+    max_depth: int | None = None
     seconds: float = math.inf
     workers: int = 1
     memory: int = 1 << 62

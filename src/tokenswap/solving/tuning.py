@@ -62,7 +62,27 @@ class DepthTuning:
     first_share: float = 0.3  # of the time, at most, for that
     thrift_seconds: float = 1.0  # for fewer swaps at the same depth
     thrift_share: float = 0.1  # of the time, at most, for that
-    patience_per_vertex: int = 5  # tries in vain, before that ends early
+    patience_per_vertex: int = 3  # tries in vain, before that ends early
+    flattening_share: float = 0.02  # of a solve for the cost, to make its schedule shallow
+    hurried_flattening_share: float = 0.1  # of a limit so short that this gives too little
+    least_flattening: float = 0.02  # seconds, where the limit allows
+    most_flattening: float = 0.5  # seconds
+    flattening_patience: int = 60  # sweeps in vain, before that ends early
+    seconds_per_flattened_swap: float = 1e-5  # to lay a schedule out and replay it, twice
 
 
-AUTO, DEPTH = AutoTuning(), DepthTuning()
+@dataclass(frozen=True)
+class TradeoffTuning:
+    """For cost and depth together. A share is of the time that is left."""
+
+    effort: float = 30.0  # seconds, beyond exact reach and with no time limit
+    first_share: float = 0.6  # for the figure that comes first, where that is the cost
+    depth_share: float = 0.4  # for the least depth
+    bound_share: float = 0.3  # for a first try, and for the other figure's own bound
+    most_bound_seconds: float = 20.0  # for each of those, with no time limit
+    loose_share: float = 0.85  # for the cost alone, where its schedules fit the limit on depth
+    annealing_share: float = 0.15  # before the capped model; it spares the model schedules
+    annealing_per_vertex: float = 0.01  # seconds, at most, for that
+
+
+AUTO, DEPTH, TRADEOFF = AutoTuning(), DepthTuning(), TradeoffTuning()

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections.abc import Iterator
+from functools import cache
 
-from tokenswap.problem.puzzle import Edge, Swaps
+from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.runtime.evidence import TableEvidence
 from tokenswap.runtime.run import Run
 
+_LEAST_WORK = 20_000  # steps, on top of the search's own, to find the shallowest cheapest schedule
 _State = tuple[int, ...]
 _Reached = dict[_State, tuple[int, Edge | None]]
 
@@ -38,7 +41,57 @@ def dijkstra(run: Run) -> None:
                 if child in far and further + far[child][0] < best:
                     best, middle = further + far[child][0], child
     cost = run.offer(_way_back(reached[0], middle)[::-1] + _way_back(reached[1], middle))
+    work = _LEAST_WORK + sum(map(len, reached))
+    if swaps := _shallowest(puzzle, _on_cheapest_ways(puzzle, reached, cost), work):
+        run.offer(swaps, wins_ties=True)
     run.prove(cost, TableEvidence(), "exhaustive search")
+
+
+def _steps(puzzle: Puzzle, state: _State) -> Iterator[tuple[Edge, int, _State]]:
+    for (u, v), cost in zip(puzzle.edges, puzzle.costs, strict=True):
+        if state[u] != state[v]:
+            price = cost * (puzzle.weights[state[u]] + puzzle.weights[state[v]])
+            yield (u, v), price, _swapped(state, (u, v))
+
+
+def _on_cheapest_ways(puzzle: Puzzle, reached: list[_Reached], best: int) -> dict[_State, int]:
+    """Each arrangement of a cheapest schedule, with what has been paid by then."""
+    near, far = reached
+    middles = [s for s, (paid, _) in near.items() if s in far and paid + far[s][0] == best]
+    found = {}
+    for side, labels in enumerate(reached):
+        waiting, seen = list(middles), set(middles)
+        for state in waiting:
+            found[state] = best - labels[state][0] if side else labels[state][0]
+            for _, price, other in _steps(puzzle, state):
+                is_tight = other in labels and labels[other][0] + price == labels[state][0]
+                if is_tight and other not in seen:
+                    seen.add(other)
+                    waiting.append(other)
+    return found
+
+
+def _shallowest(puzzle: Puzzle, paid: dict[_State, int], work: int) -> Swaps | None:
+    """Breadth first by layers among those, unless that takes more than so many steps."""
+
+    @cache
+    def onward(state: _State) -> list[tuple[Edge, _State]]:
+        steps = _steps(puzzle, state)
+        return [(e, child) for e, price, child in steps if paid.get(child) == paid[state] + price]
+
+    ways, order = {puzzle.start: Swaps()}, [puzzle.start]
+    for first in order:
+        matchings = [(first, Swaps(), 0)]
+        for state, layer, busy in matchings:
+            if state not in ways:
+                ways[state] = ways[first] + layer
+                order.append(state)
+            for (u, v), child in onward(state):
+                if not busy & (ends := 1 << u | 1 << v) and (not layer or layer[-1] < (u, v)):
+                    matchings.append((child, [*layer, (u, v)], busy | ends))
+        if puzzle.target in ways or (work := work - len(matchings)) < 0:
+            break
+    return ways.get(puzzle.target)
 
 
 def _swapped(state: _State, edge: Edge) -> _State:
