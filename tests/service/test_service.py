@@ -42,6 +42,19 @@ def test_decimals_stay_exact(server):
     assert '"cost": 1.0000000000000000000000001,' in server.http.get(job).text
 
 
+def test_edge_costs_and_depth(server):
+    graph = {"name": "square.csv", "text": "u,v,cost\n0,1,9\n1,2,1\n2,3,1\n3,0,1\n"}
+    read = server.http.post("/read", json={"graph": graph, "start": "1,0,2,3", "edge_costs": True})
+    instance = json.loads(read.json()["instance"])
+    front = server.wait(server.submit(kind="pareto", instance=instance))["result"]
+    assert [(own["depth"], own["cost"]) for own in front["front"]] == [(1, 9), (3, 5)]
+    job = server.submit(instance=instance, objective="cost-then-depth")
+    assert server.wait(job)["result"]["depth_lower_bound"] == 3
+    assert server.wait(server.http.post(f"{job}/verify").headers["location"])["result"]["valid"]
+    refusal = server.wait(server.submit(instance=instance, max_depth=0))
+    assert (refusal["state"], refusal["result"]["status"]) == ("done", "infeasible")
+
+
 def test_other_kinds_of_job(server):
     certify = server.submit(kind="certify", shape="broom", max_vertices=4)
     assert server.wait(certify)["result"]["optimal"]

@@ -17,6 +17,7 @@ from tokenswap.problem.errors import InputError
 
 COMMANDS = (
     "solve",
+    "pareto",
     "verify",
     "export",
     "examples",

@@ -10,6 +10,7 @@ import argparse
 from tokenswap.cli.common import LiveLine, add_json, add_objective, add_scheduler, note, show
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import (
+    SINGLE_OBJECTIVES,
     checked_bytes,
     checked_objective,
     checked_seconds,
@@ -32,7 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="cores of a run (default: all, up to 8)")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time (default: 1)")
     add("-o", "--output", default="bench-results", metavar="DIR", help="default: bench-results")
-    add_objective(parser)
+    add_objective(parser, choices=SINGLE_OBJECTIVES)
     add_scheduler(parser)
     add_json(parser)
 
@@ -51,7 +52,10 @@ def run(options: argparse.Namespace) -> int:
     if not 0 < (checked_seconds(options.time_limit) or 0) < float("inf"):
         raise InputError("time_limit: a benchmark needs a positive, finite limit")
     settings = runner.Settings(
-        options.time_limit, limits.memory, limits.workers, checked_objective(options.objective)
+        options.time_limit,
+        limits.memory,
+        limits.workers,
+        checked_objective(options.objective, SINGLE_OBJECTIVES),
     )
     names = dict.fromkeys(",".join(options.methods or ["auto"]).split(","))
     chosen = [solvers.named_solver(name.strip()) for name in names]

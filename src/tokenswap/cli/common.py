@@ -8,11 +8,11 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, Self, TextIO
 
-from tokenswap.problem.options import GRAPH_FORMATS, MODEL_NAMES
+from tokenswap.problem.options import GRAPH_FORMATS, MODEL_NAMES, OBJECTIVES
 
 
 def note(text: str) -> None:
@@ -80,10 +80,15 @@ def add_checkpoint(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_objective(parser: argparse.ArgumentParser, default: str | None = "cost") -> None:
+def add_objective(
+    parser: argparse.ArgumentParser,
+    default: str | None = "cost",
+    choices: Sequence[str] = OBJECTIVES,
+) -> None:
     parser.add_argument(
         "--objective", default=default, metavar="AIM",
-        help=f"cost, or depth: layers of disjoint swaps (default: {default or 'as in RESULT'})",
+        help=f"{', '.join(choices)}; depth counts layers of disjoint swaps "
+        f"(default: {default or 'as in RESULT'})",
     )  # fmt: skip
 
 

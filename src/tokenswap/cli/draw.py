@@ -36,7 +36,7 @@ def run(options: argparse.Namespace) -> int:
     instance = read_instance(options.instance, options.encoding)
     result = read_json(options.result, options.encoding) if options.result else {}
     swaps = swaps_in(result, options.result) if options.result else None
-    layers = options.layers or result.get("objective") == "depth"
+    layers = options.layers or "layers" in result or result.get("objective") == "depth"
     animate = options.animate or (file_format == "gif" and swaps is not None)
     picture = draw(
         instance, swaps, format=file_format, animate=animate, frames=options.frames, layers=layers

@@ -1,6 +1,7 @@
 """Find the cheapest schedule, with a proven lower bound.
 
-A limit or Ctrl-C prints the best schedule so far.
+A limit or Ctrl-C prints the best schedule so far. With --max-depth, the exit status is 1 if no
+schedule is that shallow, and 3 if a limit left that undecided.
 """
 
 from __future__ import annotations
@@ -12,8 +13,6 @@ from typing import TYPE_CHECKING, Any
 from tokenswap.cli.common import (
     LiveLine,
     add_checkpoint,
-    add_encoding,
-    add_graph_format,
     add_json,
     add_model,
     add_objective,
@@ -24,12 +23,14 @@ from tokenswap.cli.common import (
     show,
 )
 from tokenswap.cli.signals import answer_is_ready
+from tokenswap.cli.solving import add_graph_input, add_limits, display, instances_in, save_instance
 from tokenswap.problem import options as checks
 from tokenswap.problem.errors import InputError
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
-    from tokenswap.problem.result import Progress
+
+_EXIT_STATUS = {"infeasible": 1, "undecided": 3}  # of no schedule within --max-depth
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,9 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_objective(parser)
     add_model(parser)
     add("--budget", type=decimal, metavar="COST", help="only decide if a schedule is within it")
-    add("--time-limit", type=float, metavar="S", help="seconds")
-    add("--memory-limit", metavar="SIZE", help="such as 500M or 8G (default: half the machine)")
-    add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
+    add("--max-depth", type=int, metavar="D", help="allow only schedules of so many layers")
+    add_limits(parser)
     add("--no-presolve", action="store_true", help="sat, cpsat and milp prove it alone")
     add("--proof", metavar="FILE", help="write a proof of optimality, for `verify`")
     add("--prove-bound", action="store_true", help="make it a proof of the bound, optimal or not")
@@ -52,20 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_checkpoint(parser)
     add_scheduler(parser)
     add_json(parser)
-    add = parser.add_argument_group("input without JSON").add_argument
-    add("--graph", metavar="G", help="a graph file, or a name such as grid:3x4")
-    add_graph_format(add)
-    add(
-        "--start", "--tokens", metavar="TOKENS", help="2,0,1 or a=red,b=blue, or a CSV or JSON file"
-    )
-    add("--cycles", action="store_true", help="--start is in cycle notation, as in (0 3 6)")
-    add("--target", metavar="TOKENS", help="default: each token to the vertex of its name")
-    add("--weights", metavar="W", help="such as red=3,blue=1.5")
-    for flag, what in (("--edge-costs", "costs"), ("--error-rates", "two-qubit error rates")):
-        text = f"take the edges' {what} from the graph file's column or attribute"
-        add(flag, nargs="?", const=True, metavar="NAME", help=text)
-    add("--save-instance", metavar="FILE", help="also write it as JSON, for `verify` and `draw`")
-    add_encoding(parser)
+    add_graph_input(parser)
 
 
 def run(options: argparse.Namespace) -> int:
@@ -73,6 +60,7 @@ def run(options: argparse.Namespace) -> int:
         "method": checks.checked_method(options.method),
         "model": checks.checked_model(options.model, options.method),
         "objective": checks.checked_objective(options.objective),
+        "max_depth": checks.checked_max_depth(options.max_depth),
         "budget": checks.checked_budget(options.budget),
         "time_limit": checks.checked_seconds(options.time_limit),
         "presolve": not options.no_presolve,
@@ -83,7 +71,9 @@ def run(options: argparse.Namespace) -> int:
     }
     if options.prove_bound and not options.proof:
         raise InputError("--prove-bound needs --proof FILE")
-    instances = _instances(options)
+    instances = instances_in(options)
+    if options.fix_happy_leaves:
+        instances = [instance.with_happy_leaves_fixed() for instance in instances]
     from tokenswap.solving.components import can_spread
 
     has_own_files = options.proof or options.initial or options.save_instance or options.checkpoint
@@ -98,32 +88,6 @@ def run(options: argparse.Namespace) -> int:
     return _solve_one(options, instances[0], settings)
 
 
-def _instances(options: argparse.Namespace) -> list[Instance]:
-    from tokenswap.formats.documents import NotAnInstance, read_instance
-    from tokenswap.problem.edge_data import wanted_values
-
-    tokens = options.start, options.target, options.weights
-    wanted = wanted_values(options.edge_costs, options.error_rates)
-    if wanted and not options.graph:
-        raise InputError(f"{wanted.key}: the flag is for --graph; in JSON, use that key")
-    if options.files and not any([options.graph, options.graph_format, options.cycles, *tokens]):
-        try:
-            instances = [read_instance(file, options.encoding) for file in options.files]
-        except NotAnInstance as error:
-            hint = "if this file is a graph, give it as --graph FILE, with --start TOKENS"
-            raise InputError(f"{error}; {hint}") from None
-    elif options.graph and options.start and not options.files:
-        from tokenswap.formats.assembly import assemble
-
-        choices = {key: vars(options)[key] for key in ("graph_format", "cycles", "encoding")}
-        instance, summary = assemble(options.graph, *tokens, **choices, wanted=wanted)
-        note(f"tokenswap: {summary}")
-        instances = [instance]
-    else:
-        raise InputError("give either instance files, or --graph and --start")
-    return [i.with_happy_leaves_fixed() if options.fix_happy_leaves else i for i in instances]
-
-
 def _marked(options: argparse.Namespace, data: dict[str, Any]) -> dict[str, Any]:
     from tokenswap.proofs.verifying import HAPPY_LEAVES_FIXED
 
@@ -133,6 +97,7 @@ def _marked(options: argparse.Namespace, data: dict[str, Any]) -> dict[str, Any]
 def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[str, Any]) -> int:
     from tokenswap.formats.documents import dump_json, read_swaps
     from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.problem.result import NoSchedule
     from tokenswap.solving import solve
 
     if "-" in (options.proof, options.save_instance):
@@ -142,22 +107,27 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
         raise InputError("--proof, --save-instance and --checkpoint each need a file of their own")
     if options.proof:
         require_writable(options.proof, options.files)
-    if options.save_instance:
-        require_writable(options.save_instance, [options.graph, options.start, *options.files])
-        write_file(options.save_instance, dump_json(instance.to_dict()) + "\n")
+    save_instance(options, instance)
+    refusal = None
     with LiveLine(also_in_logs=bool(options.checkpoint or options.scheduler)) as line:
-        result = solve(
-            instance,
-            **settings,
-            proof=bool(options.proof),
-            prove_bound=options.prove_bound,
-            checkpoint=options.checkpoint,
-            scheduler=options.scheduler,
-            initial=read_swaps(options.initial, options.encoding) if options.initial else None,
-            on_progress=lambda progress: _display(line, progress),
-        )
+        try:
+            result = solve(
+                instance,
+                **settings,
+                proof=bool(options.proof),
+                prove_bound=options.prove_bound,
+                checkpoint=options.checkpoint,
+                scheduler=options.scheduler,
+                initial=read_swaps(options.initial, options.encoding) if options.initial else None,
+                on_progress=lambda progress: display(line, progress),
+            )
+        except NoSchedule as error:
+            refusal, result = error, error.shallowest
         answer_is_ready()
     data = _marked(options, result.to_dict())
+    if refusal is not None:
+        note(f"tokenswap: {refusal}")
+        data = refusal.to_dict() | {"shallowest": data}
     if options.scheduler is not None:  # as for several files
         data["results"] = [{"file": (options.files or [options.graph])[0], **data}]
     try:  # neither output is lost to a failure of the other
@@ -175,7 +145,7 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
             )
     finally:
         show(options, data, lambda: _text(data))
-    return 0
+    return _EXIT_STATUS.get(data["status"], 0)
 
 
 def _solve_many(
@@ -205,35 +175,21 @@ def _solve_many(
         lines = (f"{printable(r['file'])}: {r.get('error') or _summary(r)}" for r in results)
         report = {**(results[0] if len(results) == 1 else {}), "results": results}
         show(options, report, lambda: "\n".join(lines))
-    return 2 if any("error" in result for result in results) else 0
-
-
-def _display(line: LiveLine, progress: Progress) -> None:
-    if progress.message:
-        note(f"tokenswap: {progress.message}")
-    gap = 1 - float(progress.lower_bound) / float(progress.cost) if progress.cost else 0
-    line.text = f"cost {progress.cost}  bound {progress.lower_bound}  gap {gap:.1%}"
-    if progress.next_bound_seconds is not None:
-        line.text += f"  next bound in about {_duration(progress.next_bound_seconds)}"
-
-
-def _duration(seconds: float) -> str:
-    """To one digit, which is all that a forecast is good for."""
-    for length, unit, most in (
-        (1, "s", 90),
-        (60, "min", 90),
-        (3600, "h", 48),
-        (86400, "days", 999),
-    ):
-        if seconds < most * length:
-            return f"{max(1, float(f'{seconds / length:.1g}')):.0f} {unit}"
-    return "years"
+    statuses = {2 if "error" in own else _EXIT_STATUS.get(own["status"], 0) for own in results}
+    return 2 if 2 in statuses else max(statuses)
 
 
 def _summary(data: dict[str, Any]) -> str:
     status = " with ".join(data[key] for key in ("status", "restriction") if key in data)
-    aim = data.get("objective", "cost")
+    if "shallowest" in data:
+        least, best = data["depth_lower_bound"], data["shallowest"]["cost"]
+        return f"{status} for depth {data['max_depth']}: best depth {best}, lower bound {least}"
+    aim = "depth" if data.get("objective") == "depth" else "cost"
     summary = f"{status}: {aim} {data['cost']}, lower bound {data['lower_bound']}"
+    if "depth_lower_bound" in data:
+        summary += f", depth {data['depth']}, lower bound {data['depth_lower_bound']}"
+    elif "max_depth" in data:
+        summary += f", depth {data['depth']} of at most {data['max_depth']}"
     if (swaps := data["swaps"]) is not None:
         summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
     if "success_probability" in data:
@@ -249,7 +205,7 @@ def _summary(data: dict[str, Any]) -> str:
 
 
 def _text(data: dict[str, Any]) -> str:
-    swaps = (f"{printable(u)} {printable(v)}" for u, v in data["swaps"] or ())
+    swaps = (f"{printable(u)} {printable(v)}" for u, v in data.get("swaps") or ())
     if "layers" in data:
         swaps = (
             ", ".join(f"{printable(u)} {printable(v)}" for u, v in own) for own in data["layers"]

@@ -6,9 +6,10 @@ import importlib.util
 from collections.abc import Iterable
 from typing import Any
 
-from tokenswap.drawing import shapes, svg
+from tokenswap.drawing import front, shapes, svg
 from tokenswap.drawing.scene import make_scene
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.front import Front
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import checked_count
 from tokenswap.problem.result import Result
@@ -18,7 +19,7 @@ _MOST_FRAMES = 200
 
 def draw(
     instance: Instance,
-    result: Result | Iterable[Any] | None = None,
+    result: Result | Front | Iterable[Any] | None = None,
     *,
     format: str = "svg",
     animate: bool = False,
@@ -27,28 +28,46 @@ def draw(
 ) -> bytes:
     """The instance, or a result or list of swaps as a strip of steps or an animation.
 
+    A `Front` is drawn as a plot of cost against depth.
+
     `format` is "svg", "png" or "gif". A longer schedule is shown in `frames` evenly spread
     steps: 12 in a strip by default, 200 in a PNG or GIF animation, all in an SVG one. With
-    `layers` a step is a layer and not a swap, as it is by default for a result of least depth.
+    `layers` a step is a layer and not a swap, as it is by default for a result about depth.
     """
-    if format not in ("svg", "png", "gif"):
-        raise InputError(f"format: expected svg, png or gif, found {quoted(format)}")
-    if format != "svg" and importlib.util.find_spec("PIL") is None:
-        raise InputError(f"format: {format} needs the 'draw' extra; svg needs nothing")
+    checked_format(format)
+    if isinstance(result, Front):
+        return _still(front.plot(result), format)
     if animate and result is None:
         raise InputError("animate: an animation needs a result")
     most = (_MOST_FRAMES if animate else 12) if frames is None else frames
     checked_count("frames", most, 2, _MOST_FRAMES)
     if isinstance(result, Result):
-        layers = result.objective == "depth" if layers is None else layers
+        layers = result.is_about_depth if layers is None else layers
         result = result.swaps
     scene = make_scene(instance, result, by_layers=bool(layers))
+    if not animate:
+        return _still(shapes.strip(scene, most), format)
     if format == "svg":
-        return (svg.animated(scene) if animate else svg.still(shapes.strip(scene, most))).encode()
+        return svg.animated(scene).encode()
 
     from tokenswap.drawing.raster import raster
 
-    if animate:
-        steps = (shapes.frame(scene, at) for at in shapes.chosen_steps(scene, most))
-        return raster([shapes.with_legend(scene, step) for step in steps], format)
-    return raster([shapes.strip(scene, most)], format)
+    steps = (shapes.frame(scene, at) for at in shapes.chosen_steps(scene, most))
+    return raster([shapes.with_legend(scene, step) for step in steps], format)
+
+
+def checked_format(name: str) -> str:
+    if name not in ("svg", "png", "gif"):
+        raise InputError(f"format: expected svg, png or gif, found {quoted(name)}")
+    if name != "svg" and importlib.util.find_spec("PIL") is None:
+        raise InputError(f"format: {name} needs the 'draw' extra; svg needs nothing")
+    return name
+
+
+def _still(picture: shapes.Picture, file_format: str) -> bytes:
+    if file_format == "svg":
+        return svg.still(picture).encode()
+
+    from tokenswap.drawing.raster import raster
+
+    return raster([picture], file_format)

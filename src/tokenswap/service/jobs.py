@@ -24,21 +24,24 @@ from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import (
+    SINGLE_OBJECTIVES,
     checked_budget,
     checked_bytes,
     checked_choice,
+    checked_max_depth,
     checked_method,
     checked_model,
     checked_objective,
     checked_seconds,
+    require_single_figure,
 )
-from tokenswap.problem.result import Progress
+from tokenswap.problem.result import NoSchedule, Progress
 from tokenswap.processes import child
 from tokenswap.proofs.verifying import verify
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.service.history import History
 from tokenswap.service.settings import DEFAULT_SECONDS, MOST_EDGES, MOST_VERTICES, Settings
-from tokenswap.solving import solve
+from tokenswap.solving import pareto, solve
 from tokenswap.solving.depth import require_depth_method
 from tokenswap.solving.methods import gives_proofs, require_applicable
 from tokenswap.studies.certification import Plan
@@ -93,45 +96,70 @@ def flag_in(request: Request, key: str, default: bool) -> bool:
 def _solving(request: Request) -> Work:
     instance, method = instance_in(request), checked_method(request.get("method", "auto"))
     model = checked_model(request.get("model"), method)
-    if (objective := checked_objective(request.get("objective", "cost"))) == "depth":
+    objective = checked_objective(request.get("objective", "cost"))
+    if (most := checked_max_depth(request.get("max_depth"))) is not None or objective != "cost":
         require_depth_method(method, model)
-    else:
-        for _, puzzle in parts_of(instance).puzzle.components():
-            require_applicable(method, puzzle, model)
+    for _, puzzle in parts_of(instance).puzzle.components() if objective != "depth" else ():
+        require_applicable(method, puzzle, model)
     presolve, budget = flag_in(request, "presolve", True), checked_budget(request.get("budget"))
     proof = flag_in(request, "proof", gives_proofs(method) and method != "sat")
     prove_bound = flag_in(request, "prove_bound", False)
     if proof and not prove_bound and not gives_proofs(method):
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
 
+    require_single_figure(budget, objective)
+
     def work(report: Report, memory: int) -> tuple[Any, Any]:
         history = History()
-
-        def progress(now: Progress) -> None:
-            history.add(now)
-            if now.message and now.message.startswith("checkpoint: "):
-                _log.warning("%s", now.message)
-            figures: dict[str, Any] = {
-                "cost": now.cost,
-                "lower_bound": now.lower_bound,
-                "history": history.points,
-            }
-            figures |= {"objective": objective} if objective == "depth" else {}
-            seconds = now.next_bound_seconds
-            report(figures | ({} if seconds is None else {"next_bound_seconds": round(seconds)}))
-
         run = partial(
             solve, instance, method, request["time_limit"], presolve, memory_limit=memory,
-            workers=1, model=model, budget=budget, proof=proof, on_progress=progress,
-            cancel=child.cancelled, objective=objective, prove_bound=prove_bound,
+            workers=1, model=model, budget=budget, proof=proof, cancel=child.cancelled,
+            on_progress=partial(_progress, history, report, objective), objective=objective,
+            prove_bound=prove_bound, max_depth=most,
         )  # fmt: skip
-        is_quick = has_few_arrangements(parts_of(instance).puzzle, _QUICK)
         try:
-            result = run(checkpoint=None if is_quick else request.get("checkpoint"))
-        except BadCheckpoint as refusal:  # the job is worth more than its saved work
-            _log.warning("%s", refusal)
-            result = run()
+            result = _resumed(run, instance, request)
+        except NoSchedule as refusal:
+            return refusal.to_dict() | {"message": str(refusal)}, refusal.shallowest.proof
         return result.to_dict() | {"history": history.points}, result.proof
+
+    return work
+
+
+def _progress(history: History, report: Report, objective: str, now: Progress) -> None:
+    history.add(now)
+    if now.message and now.message.startswith("checkpoint: "):
+        _log.warning("%s", now.message)
+    figures = {"cost": now.cost, "lower_bound": now.lower_bound, "history": history.points}
+    seconds = now.next_bound_seconds
+    more = {
+        "objective": None if objective == "cost" else objective,
+        "depth": now.depth,
+        "depth_lower_bound": now.depth_lower_bound,
+        "next_bound_seconds": None if seconds is None else round(seconds),
+    }
+    report(figures | {key: value for key, value in more.items() if value is not None})
+
+
+def _resumed(run: Callable[..., Any], instance: Instance, request: Request) -> Any:
+    is_quick = has_few_arrangements(parts_of(instance).puzzle, _QUICK)
+    try:
+        return run(checkpoint=None if is_quick else request.get("checkpoint"))
+    except BadCheckpoint as refusal:  # the job is worth more than its saved work
+        _log.warning("%s", refusal)
+        return run()
+
+
+def _trading_off(request: Request) -> Work:
+    instance, method = instance_in(request), checked_method(request.get("method", "auto"))
+    require_depth_method(method, None)
+
+    def work(report: Report, memory: int) -> tuple[Any, Any]:
+        run = partial(
+            pareto, instance, method, request["time_limit"], memory_limit=memory, workers=1,
+            cancel=child.cancelled, on_progress=partial(_progress, History(), report, "cost"),
+        )  # fmt: skip
+        return _resumed(run, instance, request).to_dict(), None
 
     return work
 
@@ -208,7 +236,7 @@ def _benchmarking(request: Request) -> Work:
     chosen = [solvers.named_solver(name) for name in dict.fromkeys(methods)]
     if not 0 < (seconds := checked_seconds(request.get("seconds_each", 10)) or 0) < math.inf:
         raise InputError("seconds_each: a benchmark needs a positive, finite limit")
-    objective = checked_objective(request.get("objective", "cost"))
+    objective = checked_objective(request.get("objective", "cost"), SINGLE_OBJECTIVES)
     if not isinstance(only, str) or len(only) > 100:
         raise InputError(f"only: expected a short pattern such as plain-7-*, found {quoted(only)}")
     if not (cases := [case for case in suites.BUILT_IN[suite]() if fnmatchcase(case.name, only)]):
@@ -247,16 +275,21 @@ class Kind:
     keys: tuple[str, ...]
 
 
+ANYTIME = ("solve", "pareto")  # these have an answer whenever they are stopped
 KINDS = {
     "solve": Kind(
         _solving,
-        ("instance", "method", "objective", "model", "budget", "presolve", "proof", "prove_bound"),
+        (
+            "instance", "method", "objective", "max_depth", "model", "budget", "presolve", "proof",
+            "prove_bound",
+        ),
     ),
+    "pareto": Kind(_trading_off, ("instance", "method")),
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
     "reduction-verify": Kind(_reducing, ("graph", "by_solver", "proofs", *_CONSTANTS)),
     "bench": Kind(_benchmarking, ("suite", "only", "methods", "seconds_each", "objective")),
-}
+}  # fmt: skip
 
 
 def checked_request(body: Any, settings: Settings) -> Request:
@@ -268,7 +301,7 @@ def checked_request(body: Any, settings: Settings) -> Request:
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"kind: expected {', '.join(KINDS)}, found {quoted(kind)}")
     require_known_keys(body, ("kind", "time_limit", "memory_limit", *KINDS[kind].keys), "body: it")
-    usual = DEFAULT_SECONDS if kind == "solve" else 10 * DEFAULT_SECONDS
+    usual = DEFAULT_SECONDS if kind in ANYTIME else 10 * DEFAULT_SECONDS
     for key, check, default, cap in (
         (
             "time_limit",

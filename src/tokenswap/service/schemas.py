@@ -54,6 +54,7 @@ _FIELDS: dict[str, Any] = {
     "only": {"type": "string", "description": "A pattern for the instances' names"},
     "methods": {"type": "array", "items": {"type": "string"}},
     "seconds_each": {"type": "number", "exclusiveMinimum": 0},
+    "max_depth": {"type": "integer", "minimum": 0},
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},

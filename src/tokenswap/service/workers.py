@@ -113,7 +113,7 @@ class Workers:
                 return True
             job, kind, text = taken
             limits = ProcessLimits(child.process.pid, None, 1 << 62)  # until the worker tells
-            running = self._running[job] = _Running(child, limits, is_anytime=kind == "solve")
+            running = self._running[job] = _Running(child, limits, is_anytime=kind in jobs.ANYTIME)
         try:
             return self._run(job, text, running)
         finally:
