@@ -1,5 +1,5 @@
 import pytest
-from hypothesis import HealthCheck, is_hypothesis_test, settings
+from hypothesis import HealthCheck, settings
 
 from tokenswap.warm_up.compiling import load_kernels
 
@@ -20,9 +20,11 @@ def kernels():
     load_kernels()
 
 
+# Tracing doubles the time of Python's loops. These tests cover the trusted base by themselves.
+TRACED = ("proofs", "problem", "kernels", "test_documents", "test_text_files", "test_verify")
+
+
 def pytest_collection_modifyitems(items):
-    """Traced for coverage, the solvers' property tests would double the time of a run."""
     for item in items:
-        is_property = is_hypothesis_test(getattr(item, "obj", None))
-        if is_property and item.path.parent.name in ("models", "bounds", "search", "heuristics"):
+        if item.path.parent.name not in TRACED and item.path.stem not in TRACED:
             item.add_marker(pytest.mark.no_cover)

@@ -14,7 +14,7 @@ from tokenswap.batch.processes import Batch
 from tokenswap.batch.solves import solve_or_explain
 from tokenswap.cluster.connection import Cluster, ClusterLost
 from tokenswap.models.windows.survey import Survey
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 from tokenswap.search.now_or_never.frontier import Frontier
 from tokenswap.search.skeletons.route import solve_by_skeletons
 from tokenswap.search.skeletons.settling import Case

@@ -27,9 +27,9 @@ from tokenswap.heuristics.phase_beam import improve_by_phase_beam
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs import sweep
+from tokenswap.proofs.components import check_component
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.cuts import Cuts
-from tokenswap.proofs.verifying import check_component
 from tokenswap.search.now_or_never.tree import PairTree, shares_of
 from tokenswap.search.sweep.retraining import proving_sweep
 from tokenswap.states.chain_moves import ChainMoves

@@ -21,7 +21,7 @@ from tokenswap.models.model import Reports
 from tokenswap.models.tuning import CORE_SOLVERS, CORES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 
 SKEWED = (1, 1, 2, 3, 10, 30)
 trees = st.one_of(puzzles(7, "tree", weights=SKEWED), puzzles(7, "broom", weights=(1, 1, 50)))

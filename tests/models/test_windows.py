@@ -15,7 +15,7 @@ from tokenswap.models.windows.books import Books
 from tokenswap.models.windows.repair import Clocks
 from tokenswap.models.windows.tiling import around, tiles
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 
 trees = puzzles(7, "tree", weights=(1, 2, 3, 9))
 

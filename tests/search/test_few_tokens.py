@@ -14,7 +14,7 @@ from tokenswap.bounds.few_tokens import cost_bound, movers_of, needed_vertices
 from tokenswap.bounds.steiner import compiled_spread, steiner_bound
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.verifying import check_component, cost_step
+from tokenswap.proofs.components import check_component, cost_step
 from tokenswap.search.few.group import Group
 from tokenswap.search.few.route import solve_few
 from tokenswap.search.few.within import connected

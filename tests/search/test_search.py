@@ -21,7 +21,7 @@ from tokenswap.bounds.table import distance_table, mirrored
 from tokenswap.heuristics.trading import Trader
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.verifying import check_component
+from tokenswap.proofs.components import check_component
 from tokenswap.runtime.evidence import TableEvidence
 from tokenswap.search.exhaustive.dijkstra import exhaustive
 from tokenswap.search.exhaustive.in_python import dijkstra

@@ -30,8 +30,8 @@ from tokenswap.models.formulations.epoch_zone import Zone
 from tokenswap.models.skeletons import Listed, Question, find_cheapest, list_all
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs.components import check_component
 from tokenswap.proofs.epochs import check_skeleton
-from tokenswap.proofs.verifying import check_component
 from tokenswap.runtime.evidence import packed_table
 from tokenswap.search.skeletons.route import solve_by_skeletons
 from tokenswap.search.sweep.widening import Sweep
