@@ -53,7 +53,7 @@ def reference() -> str:
         exported = getattr(tokenswap, name)
         is_record = dataclasses.is_dataclass(exported)
         parts.append(f"## {name}")
-        if not is_record and name != "InputError":
+        if not is_record and name not in ("InputError", "NoSchedule"):
             parts.append(
                 _signature(name, exported.__init__ if inspect.isclass(exported) else exported)
             )
