@@ -70,7 +70,7 @@ def test_links():
 
 @pytest.mark.no_cover
 def test_the_claims_page_agrees_with_a_quick_rerun():
-    quick = command("claims", "--quick").stdout.splitlines()
+    quick = command("claims", "--quick", "--workers", 1).stdout.splitlines()
     stored = (ROOT / "docs" / "paper.md").read_text().splitlines()
     same_at_any_size = [row for row in quick if re.match(r"\| (swaps|diameter|least|[23]\b)", row)]
     assert len(same_at_any_size) == 10

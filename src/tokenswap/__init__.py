@@ -12,10 +12,10 @@ if TYPE_CHECKING:
     from tokenswap.interop.qiskit_pass import RestoreLayout as RestoreLayout
     from tokenswap.interop.swapper import graph_token_swapper
     from tokenswap.problem.errors import InputError
-    from tokenswap.problem.front import Front
     from tokenswap.problem.instance import Instance
     from tokenswap.problem.result import NoSchedule, Progress, Result
     from tokenswap.proofs.verifying import Verdict, verify
+    from tokenswap.runtime.front import Front
     from tokenswap.solving import pareto, solve
     from tokenswap.studies.certification import Certificate, certify
     from tokenswap.studies.generators import generate
@@ -46,7 +46,7 @@ _HOMES = {
     "Certificate": "studies.certification",
     "InputError": "problem.errors",
     "Instance": "problem.instance",
-    "Front": "problem.front",
+    "Front": "runtime.front",
     "NoSchedule": "problem.result",
     "Progress": "problem.result",
     "RestoreLayout": "interop.qiskit_pass",  # not in __all__, since it needs Qiskit

@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -41,7 +42,8 @@ def price(puzzle, swaps, costs):
 @given(puzzles(9), st.booleans(), st.sampled_from([100, 1e9]), st.integers(0, 999))
 def test_a_hot_chain_stays_a_schedule_of_its_stated_cost(puzzle, is_uneven, moves, seed):
     costs = np.random.default_rng(seed).integers(1, 2 + 8 * is_uneven, len(puzzle.edges))
-    terms = Terms(puzzle, costs)
+    costs[0] = 1  # the unit of the chain's costs
+    terms = Terms(replace(puzzle, edge_costs=tuple(costs.tolist())) if is_uneven else puzzle)
     chain = chain_of(terms, puzzle, happy_swaps(puzzle), seed)
     for _ in range(4):
         chain.advance(steady(terms, moves), 3000)
@@ -57,8 +59,8 @@ def test_a_chain_reaches_the_optimum(puzzle):
 
 
 def test_a_dear_edge_is_avoided():
-    puzzle = Puzzle(((0, 1), (1, 2), (0, 2)), (2, 1, 0), (0, 1, 2), (1, 1, 1))
-    chain = chain_of(terms := Terms(puzzle, np.array([1, 1, 9])), puzzle, [(0, 2)])
+    puzzle = Puzzle(((0, 1), (1, 2), (0, 2)), (2, 1, 0), (0, 1, 2), (1, 1, 1), (1, 1, 9))
+    chain = chain_of(terms := Terms(puzzle), puzzle, [(0, 2)])
     chain.advance(steady(terms), 100_000)
     assert chain.best()[0] == 6
 

@@ -56,7 +56,7 @@ CASES = [
     (tree(20), {"objective": "depth", "presolve": False}, "model", ["the depth model"]),
     (tree(100), {"objective": "depth", "method": "cpsat"}, "model", None),
     (tree(200), {"objective": "depth"}, "annealing", ["annealing on layers (at most 9 s)"]),
-    (tree(4000), {"objective": "depth"}, "first schedule", []),
+    (tree(4000), {"objective": "depth"}, "construction", []),
 ]
 
 

@@ -9,11 +9,12 @@ from support import command, distances, puzzle_of, reference
 
 import tokenswap
 from tokenswap.algorithms.broom import broom_swaps
-from tokenswap.algorithms.star import star_swaps
+from tokenswap.algorithms.star import analyse, star_swaps
 from tokenswap.batch.processes import Batch
 from tokenswap.cli import main
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.solving.methods import METHODS
+from tokenswap.studies import certification
 from tokenswap.studies.cases import groups
 from tokenswap.studies.census import counterexamples_on, diameters, happy_leaf_census
 from tokenswap.studies.constructions import happy_leaf_schedule, rotated_legs_schedule
@@ -65,6 +66,16 @@ def plant(monkeypatch, shape, faulty):
 
 @pytest.mark.no_cover
 def test_a_star_without_strategy_3_is_caught(monkeypatch):
+    def thinned(*arguments, **options):
+        """Every case that needs it, and one in twenty of the others."""
+        for group in groups(*arguments, **options):
+            kept = [case for at, case in enumerate(group.cases) if at % 20 == 0 or needs_it(case)]
+            yield dataclasses.replace(group, cases=kept)
+
+    def needs_it(case):
+        return analyse(puzzle_of(tokenswap.Instance.from_dict(case))).best_strategy() == 3
+
+    monkeypatch.setattr(certification, "groups", thinned)
     plant(monkeypatch, "star", partial(star_swaps, allowed=(1, 2)))
     certificate = tokenswap.certify("star", max_vertices=6, colours=False, samples=1)
     assert certificate.optimal is False

@@ -6,7 +6,7 @@ import itertools
 import math
 
 from tokenswap.drawing.shapes import Picture, Shape
-from tokenswap.problem.front import Front
+from tokenswap.runtime.front import Front
 
 _WIDTH, _HEIGHT, _LEFT, _RIGHT, _TOP, _BOTTOM = 520, 360, 84, 30, 56, 56
 _FOUND, _BOUND, _GRID, _INK = "#0072B2", "#D55E00", "#DDDDDD", "#222222"

@@ -9,10 +9,10 @@ from typing import Any
 from tokenswap.drawing import front, shapes, svg
 from tokenswap.drawing.scene import make_scene
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.front import Front
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import checked_count
 from tokenswap.problem.result import Result
+from tokenswap.runtime.front import Front
 
 _MOST_FRAMES = 200
 

@@ -83,7 +83,9 @@ class RestoreLayout(TransformationPass):
         if self._graph is None:
             graph = nx.complete_graph(len(homes))
         else:  # a swap needs both its qubits in the circuit
-            graph = nx.compose(nx.empty_graph(len(homes)), self._graph.subgraph(homes))
+            graph = nx.compose(
+                nx.empty_graph(len(homes), nx.MultiGraph), self._graph.subgraph(homes)
+            )
         part = {v: at for at, own in enumerate(nx.connected_components(graph)) for v in own}
         if cut_off := sorted(home for now, home in homes.items() if part[now] != part[home]):
             warnings.warn(

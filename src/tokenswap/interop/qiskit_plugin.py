@@ -65,8 +65,9 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
             return None
         # pattern[k] = m takes qubit m to position k.
         mapping = {int(qubit): place for place, qubit in enumerate(high_level_object.pattern)}
-        if coupling_map is None or qubits is None:  # the fewest swaps, and the fewest layers
-            return _circuit(len(mapping), in_two_layers([mapping[at] for at in sorted(mapping)]))
+        if coupling_map is None or qubits is None:
+            ours = _circuit(len(mapping), in_two_layers([mapping[at] for at in sorted(mapping)]))
+            return min(theirs, ours, key=len) if objective == "cost" else ours
         initial: Any = [[theirs.find_bit(q).index for q in swap.qubits] for swap in theirs.data]
         graph = coupling_map.reduce(qubits, check_if_connected=False).graph
         if is_noisy := bool(options.get("error_rates")):

@@ -12,7 +12,6 @@ from typing import Any, TypeVar
 from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError
-from tokenswap.problem.front import Front
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.numbers import Number
 from tokenswap.problem.options import (
@@ -28,6 +27,7 @@ from tokenswap.problem.options import (
 from tokenswap.problem.result import NoSchedule, Progress, Result
 from tokenswap.processes.child import ChildDied
 from tokenswap.proofs.document import instance_digest
+from tokenswap.runtime.front import Front
 from tokenswap.runtime.limits import Limits
 from tokenswap.solving.components import Solve
 from tokenswap.solving.depth_solve import DepthSolve

@@ -15,7 +15,7 @@ from tokenswap.runtime.run import Run
 from tokenswap.solving.tuning import DEPTH
 from tokenswap.warm_up.compiling import ROUTING, is_in_use
 
-_AS_SHALLOW_AS_KNOWN = ("path", "star", "complete")
+_AS_SHALLOW_AS_KNOWN = ("path formula", "star formula", "complete formula", "exhaustive search")
 
 
 def _allowance(seconds: float) -> float:
@@ -34,7 +34,7 @@ def flatten(runs: list[Run], limits: Limits) -> None:
     taken = max(time.monotonic() - limits.started, DEPTH.least_flattening)
     seconds = max(_allowance(taken), DEPTH.least_flattening)
     end, least = min(time.monotonic() + seconds, limits.deadline), 1
-    runs = [run for run in runs if run.method not in _AS_SHALLOW_AS_KNOWN]
+    runs = [run for run in runs if run.proved_by not in _AS_SHALLOW_AS_KNOWN]
     for run in sorted(runs, key=lambda run: -len(run.swaps)):
         if len(run.swaps) * DEPTH.seconds_per_flattened_swap > end - time.monotonic():
             return
@@ -47,7 +47,8 @@ def flattened(puzzle: Puzzle, swaps: Swaps, should_stop: Callable[[], bool], lea
     """In plain Python unless the kernels are loaded, and not at all if that would take long."""
     is_compiled, depth = is_in_use(ROUTING), depth_in(swaps)
     most = SHIFTING.most_cells if is_compiled else SHIFTING.most_cells_in_python
-    if depth <= least or depth * len(puzzle.edges) > most:
+    if depth <= max(least, 2) or depth * len(puzzle.edges) > most:
         return swaps
     shifter = Shifter(puzzle, is_compiled=is_compiled)
-    return [swaps, *shifter.flatten(swaps, should_stop, DEPTH.flattening_patience, least)][-1]
+    patience = min(DEPTH.flattening_patience, 2 * len(swaps))
+    return [swaps, *shifter.flatten(swaps, should_stop, patience, least)][-1]

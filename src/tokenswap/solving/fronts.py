@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import time
 
-from tokenswap.problem.front import Front
 from tokenswap.problem.numbers import as_number
+from tokenswap.runtime.front import Front
 from tokenswap.solving.stages import capped
 from tokenswap.solving.tuning import TRADEOFF
 from tokenswap.solving.two_figures import TwoFigures, figures
