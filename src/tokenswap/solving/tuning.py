@@ -11,6 +11,8 @@ class AutoTuning:
 
     exact_vertices: int = 64  # beyond, the search is unlikely to end, and starves the schedule
     exact_lp: int = 6_000_000  # constraints, likewise
+    most_arrangements: int = 500_000_000  # for exhaustive search, where swaps are free
+    first_trades: float = 0.2  # seconds before that, so that a limit finds a good schedule
     small_lp: int = 50_000  # worth a search however short the time
     useful_iterations: int = 2000  # of the LP, at a nanosecond a constraint, before it pays
     useful_iterations_on_a_tree: int = 600  # where the bound pays sooner

@@ -21,6 +21,11 @@ def hurried(features: Features, request: Request) -> list[Stage]:
     return [routing.tries(features, request), Stage("annealing by trades", _trade, kernels=TRADING)]
 
 
+def before_exhaustive(features: Features, _: Request) -> list[Stage]:
+    trades = Stage("annealing by trades", _trade, 0.5, AUTO.first_trades, TRADING)
+    return [trades, exact.exhaustive_search(features)]
+
+
 def trading(features: Features, request: Request) -> list[Stage]:
     """And then the search, for its bound, if its LP can get anywhere in the time."""
     effort = routing.effort(request)
@@ -30,6 +35,9 @@ def trading(features: Features, request: Request) -> list[Stage]:
     is_quick = features.lp_size * AUTO.useful_iterations < min(request.seconds, effort) * 1e9
     if features.search_refusal or features.suits_clock or not is_quick:
         return [trades]
+    if not features.is_even and features.colours <= AUTO.most_settled_movers + 1:
+        first = replace(trades, share=AUTO.tries_share, most_seconds=AUTO.first_trades)
+        return [first, replace(exact.search(features), most_seconds=effort)]  # it is likely to end
     share = AUTO.share_before_search
     return [
         replace(trades, share=share, most_seconds=share * effort),
