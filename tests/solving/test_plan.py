@@ -31,6 +31,7 @@ CASES = [
     (replace(tree(300), movers=5), {"seconds": 9}, "few tokens", None),
     (replace(tree(300), movers=80), {}, "trading", None),
     (tree(8), {}, "tiny", ["the method 'exhaustive'"]),
+    (tree(10, weights=[0, 1]), {}, "free swaps", None),
     (tree(20), {}, "search", ["the method 'search'"]),
     (tree(32, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),
     (

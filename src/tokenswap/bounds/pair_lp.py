@@ -52,7 +52,7 @@ class PairLP:
         self._epoch: float = LP.first_epoch
         colours, width, arcs = puzzle.colours, padded(puzzle.size), 2 * len(puzzle.edges)
         self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
-        self._unit = float(np.median(puzzle.weights) * np.median(puzzle.edge_costs or 1))
+        self._unit = float(np.median(puzzle.positive_weights) * np.median(puzzle.edge_costs or 1))
         costs = np.ascontiguousarray(swap_costs(puzzle).transpose(0, 2, 1) / self._unit, np.float32)
         shortfall = LP.light_margin * np.maximum(0, 1 - costs / 2)
         self._safe_costs = costs - np.minimum(shortfall, LP.most_margin * costs)

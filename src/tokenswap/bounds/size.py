@@ -36,10 +36,11 @@ def has_few_arrangements(puzzle: Puzzle, most: int) -> bool:
 def light_limit(puzzle: Puzzle, ratio: int) -> int | None:
     """The heaviest light weight, if a few tokens of a tree weigh `ratio` times all the others.
 
-    Skeletons count their steps and sweep chains, so unequal edges have none.
+    Skeletons count their steps and sweep chains, so unequal edges and weights of 0 have none.
     """
     weights = heapq.nlargest(MOST_HEAVY_TOKENS + 1, map(puzzle.weights.__getitem__, puzzle.start))
     light = [
         lighter for heavier, lighter in itertools.pairwise(weights) if heavier >= ratio * lighter
     ]
-    return light[-1] if light and puzzle.is_tree and puzzle.is_even else None
+    is_usual = puzzle.is_tree and puzzle.is_even and not puzzle.weightless
+    return light[-1] if light and is_usual else None

@@ -70,7 +70,7 @@ def least_beta(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None) 
 def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None = None) -> Table:
     """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds.
 
-    A pair may drop by `cut_shares[c, arc, k, b]` besides.
+    A pair may drop by `cut_shares[c, arc, k, b]` besides. No swap of two colours may be free.
     """
     others, beta = other_tokens(puzzle), least_beta(puzzle, phi, alpha, cut_shares)
     toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
@@ -82,7 +82,7 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
         out = 2 * np.arange(len(tails), dtype=np.int64)
         swap_drop -= cut_shares[:, out, :, heads].transpose(1, 0, 2)
         swap_drop -= cut_shares[:, out + 1, :, tails].transpose(2, 0, 1)
-    needed = (-(-swap_drop // swap_costs(puzzle))).max(axis=1, initial=0)
+    needed = (-(-swap_drop // np.maximum(1, swap_costs(puzzle)))).max(axis=1, initial=0)
     np.fill_diagonal(needed, 0)
     scale = max(1, int(needed.max()))
     height = potential(phi, puzzle.start) - potential(phi, puzzle.target)

@@ -48,6 +48,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--initial", metavar="RESULT", help="start from the swaps in this result")
     add("--cost-only", action="store_true", help="print no schedule; quick on huge paths and stars")
     add("--fix-happy-leaves", action="store_true", help="never move a leaf that starts right")
+    add("--fix", metavar="V,V", help="never move the tokens on these vertices")
     add("--explain", action="store_true", help="print the plan, and why, on standard error")
     add_checkpoint(parser)
     add_scheduler(parser)
@@ -61,6 +62,7 @@ def run(options: argparse.Namespace) -> int:
         "model": checks.checked_model(options.model, options.method),
         "objective": checks.checked_objective(options.objective),
         "max_depth": checks.checked_max_depth(options.max_depth),
+        "fix": None if options.fix is None else _vertices(options.fix),
         "budget": checks.checked_budget(options.budget),
         "time_limit": checks.checked_seconds(options.time_limit),
         "presolve": not options.no_presolve,
@@ -86,6 +88,12 @@ def run(options: argparse.Namespace) -> int:
     ):
         return _solve_many(options, instances, settings)
     return _solve_one(options, instances[0], settings)
+
+
+def _vertices(text: str) -> list[str]:
+    from tokenswap.formats.inline import items_in
+
+    return items_in(text, "fix")
 
 
 def _marked(options: argparse.Namespace, data: dict[str, Any]) -> dict[str, Any]:

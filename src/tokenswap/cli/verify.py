@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from tokenswap.formats.documents import read_instance, read_json
-    from tokenswap.proofs.verifying import verify
+    from tokenswap.proofs.verifying import restricted, verify
 
     instance = read_instance(options.instance, options.encoding)
     result = read_json(options.result, options.encoding)
@@ -49,12 +49,8 @@ def run(options: argparse.Namespace) -> int:
         verdict = verify(instance, result, proof, workers=options.workers, on_progress=tell)
     show(options, verdict.to_dict(), lambda: _text(verdict, result))
     if options.extract and verdict:
-        is_restricted = verdict.proven_lower_bound is None
-        _extract(
-            instance.with_happy_leaves_fixed() if is_restricted else instance,
-            proof,
-            options.extract,
-        )
+        own = result["shallowest"] if isinstance(result.get("shallowest"), dict) else result
+        _extract(restricted(instance, own)[0], proof, options.extract)
     return 0 if verdict else 1
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from tokenswap.heuristics import trading_kernel, turning_kernel, web_kernel
 from tokenswap.heuristics.routing import as_array
 from tokenswap.heuristics.trading_kernel import Heat
-from tokenswap.heuristics.tuning import TRADING
+from tokenswap.heuristics.tuning import NEXT_TO_NOTHING, TRADING
 from tokenswap.heuristics.web_kernel import (
     BEST,
     COUNTERS,
@@ -54,12 +54,13 @@ class Terms:
 
 
 def _relative(values: Sequence[int]) -> Array:
-    return np.array(np.minimum(np.array(values, float) / float(min(values)), _MOST_RATIO))
+    least = float(min(filter(None, values), default=1))
+    return np.array(np.clip(np.array(values, float) / least, NEXT_TO_NOTHING, _MOST_RATIO))
 
 
 def _usual(values: Array) -> float:
     """A few far heavier tokens or dearer edges must not keep the others molten."""
-    return float(np.minimum(values, 4 * np.median(values)).mean())
+    return float(np.minimum(values, 4 * max(1, np.median(values))).mean())
 
 
 class Cooling:

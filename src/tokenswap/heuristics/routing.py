@@ -21,6 +21,7 @@ from tokenswap.heuristics.routing_kernel import (
     Style,
     Tournament,
 )
+from tokenswap.heuristics.tuning import NEXT_TO_NOTHING
 from tokenswap.kernels.arrays import Array, Ints
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.runtime.run import Run
@@ -121,8 +122,8 @@ class Router:
             )  # fmt: skip
         ranks = {weight: rank for rank, weight in enumerate(set(puzzle.weights))}
         self._kinds = np.array([ranks[puzzle.weights[colour]] for colour in puzzle.start])
-        weights = np.array(puzzle.weights, float) / float(min(puzzle.weights))
-        self._pull = np.minimum(weights, 1e6)[list(puzzle.start)]
+        weights = np.array(puzzle.weights, float) / float(min(puzzle.positive_weights))
+        self._pull = np.clip(weights, NEXT_TO_NOTHING, 1e6)[list(puzzle.start)]
         self._random, self._tries = np.random.default_rng(0), 0
 
     def least_cost(self) -> int:

@@ -16,7 +16,7 @@ from typing import Any
 
 from tokenswap.heuristics import shifting_kernel
 from tokenswap.heuristics.shifting_kernel import Board, Lattice, Weather
-from tokenswap.heuristics.tuning import SHIFTING
+from tokenswap.heuristics.tuning import NEXT_TO_NOTHING, SHIFTING
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
@@ -45,14 +45,15 @@ class Shifter:
         self._chances = _chances(SHIFTING.draws if is_compiled else SHIFTING.draws_in_python)
         self._slice = SHIFTING.slice if is_compiled else 0
         arcs = [(u, v) for u, own in enumerate(puzzle.neighbours) for v in own]
+        nothing = NEXT_TO_NOTHING * min(puzzle.positive_weights)
         self._board = Board(
             array("i", [0, *itertools.accumulate(puzzle.degrees)]),
             array("i", [v for _, v in arcs]),
             array("d", [puzzle.cost_of(*arc) for arc in arcs]),
             array("i", puzzle.start),
-            array("d", [puzzle.weights[colour] for colour in puzzle.start]),
+            array("d", [puzzle.weights[colour] or nothing for colour in puzzle.start]),
         )
-        self._usual_swap = 2 * median(self._board.weight) * median(self._board.costs)
+        self._usual_swap = 2 * max(1, median(self._board.weight)) * median(self._board.costs)
 
     def flatten(
         self, swaps: Swaps, should_stop: Callable[[], bool], patience: float, least: int = 1

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+# Of the lightest positive weight, in place of 0, or free swaps would pile up.
+NEXT_TO_NOTHING = 0.01
+
 
 @dataclass(frozen=True)
 class LayeringTuning:

@@ -88,6 +88,10 @@ class CoreSearch:
         elif self._light_price:
             self._light_price = 0
         elif self._overflowing:
+            if self.standing.puzzle.weightless:  # it may be free, and so no sign of a need
+                overflowing = self._overflowing
+                self._solve(playing, CORES.slice, [-self.model.overflows(e) for e in self.edges])
+                self._overflowing = overflowing
             self._grow(more_slots(self.model.slots, self._overflowing))
         elif self.ledger.paid > self.standing.budget:
             raise Settled

@@ -77,7 +77,7 @@ def build(data: object) -> Parts:
     puzzle = Puzzle(graph.edges, *ends, scaled, lengths if uneven else None)
     names = tuple(graph.names), tuple(colours.names)
     parts = Parts(puzzle, *names, weights, unit * length, name, costs, rates)
-    _require_reachable(parts)
+    require_reachable(parts)
     return parts
 
 
@@ -276,10 +276,10 @@ class _Colours(Numbering):
         keys = keys_of(names, lambda _: "weights", blanks=True)
         if set(map(type, values)) != {int} or max(values) >= 1 << 60:
             values = [exact(value, f"weights[{quoted(name)}]") for name, value in given.items()]
-        if values and (least := min(values)) <= 0:
+        if values and (least := min(values)) < 0:
             name = names[values.index(least)]
             raise InputError(
-                f"weights[{quoted(name)}]: a weight must be positive, not {given[name]}"
+                f"weights[{quoted(name)}]: a weight must be zero or more, not {given[name]}"
             )
         weights = dict(zip(keys, values, strict=True))
         if len(weights) < len(keys):
@@ -315,7 +315,7 @@ def _described(colour: Hashable) -> str:
     return "the blank colour (null)" if colour is None else f"colour {quoted(colour)}"
 
 
-def _require_reachable(parts: Parts) -> None:
+def require_reachable(parts: Parts) -> None:
     puzzle = parts.puzzle
     if puzzle.is_connected:
         return

@@ -20,10 +20,10 @@ class Focus:
     BARRED. A focus gives way to 0 if the hubs in `line[focus]` all hold their targets' colours.
     """
 
-    def __init__(self, puzzle: Puzzle, hubs: list[int], phases: int) -> None:
+    def __init__(self, puzzle: Puzzle, hubs: list[int], phases: int, is_on: bool = True) -> None:
         all_ways = ways(puzzle, hubs)
         self.after, self.line = [[[0] * len(way) for way in all_ways]], [list[int]()]
-        if phases > 1 or not puzzle.is_tree or len(hubs) > _MOST_HUBS:
+        if not is_on or phases > 1 or not puzzle.is_tree or len(hubs) > _MOST_HUBS:
             return
         distance = {hub: puzzle.distances_from([hub]) for hub in hubs}
         root = min(hubs, key=lambda hub: sum(distance[hub]))  # any would be sound

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from tokenswap.problem.build import Parts, build, paused_gc
+from tokenswap.problem.build import Parts, build, paused_gc, require_reachable
 from tokenswap.problem.edge_costs import ByEdge, chance_of_success
 from tokenswap.problem.edge_data import wanted_values
-from tokenswap.problem.errors import InputError
+from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.names import Opaque, key_of
 from tokenswap.problem.numbers import Number, as_number, for_json
 
@@ -139,8 +139,7 @@ class Instance:
                 puzzle.degrees, puzzle.start, puzzle.target, strict=True
             )
         ]
-        edges = tuple((u, v) for u, v in puzzle.edges if not happy[u] and not happy[v])
-        return Instance(replace(self._parts, puzzle=puzzle.with_edges(edges)))
+        return _without_edges_at(self, {vertex for vertex, is_so in enumerate(happy) if is_so})
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form, which `from_dict` reads back."""
@@ -207,3 +206,27 @@ def success_probability(instance: Instance, swaps: Iterable[Any]) -> float | Non
         return None
     ends = ((vertex_index(instance, u) or 0, vertex_index(instance, v) or 0) for u, v in swaps)
     return chance_of_success(rates, ends)
+
+
+def _without_edges_at(instance: Instance, still: set[int]) -> Instance:
+    puzzle = instance._parts.puzzle
+    edges = [edge for edge in puzzle.edges if still.isdisjoint(edge)]
+    return Instance(replace(instance._parts, puzzle=puzzle.with_edges(edges)))
+
+
+def with_fixed(instance: Instance, names: object) -> tuple[Instance, tuple[Hashable, ...]]:
+    """The instance in which these vertices have no edges, and their own spellings."""
+    if isinstance(names, str | bytes | Mapping) or not isinstance(names, Iterable):
+        raise InputError(f"fix: expected a list of vertices, found {quoted(names)}")
+    parts, still = parts_of(instance), set[int]()
+    for name in names:
+        if (vertex := vertex_index(instance, name)) is None:
+            raise InputError(f"fix: unknown vertex {quoted(name)}")
+        if parts.puzzle.start[vertex] != parts.puzzle.target[vertex]:
+            raise InputError(f"fix: the token on vertex {quoted(name)} has to move")
+        still.add(vertex)
+    try:
+        require_reachable((restricted := _without_edges_at(instance, still))._parts)
+    except InputError as error:
+        raise InputError(f"fix: with those vertices fixed, {error}") from None
+    return restricted, tuple(parts.vertices[vertex] for vertex in sorted(still))

@@ -18,9 +18,9 @@ Trips = Sequence[Edge]  # each mover's start and home
 def moving_colours(puzzle: Puzzle) -> list[int] | None:
     """The displaced colours, but for the commonest if it repeats. None if they are too many.
 
-    The movers' bounds count swaps, so unequal edges have none.
+    The movers' bounds count swaps, so unequal edges and weights of 0 have none.
     """
-    if not puzzle.is_even:
+    if not puzzle.is_even or puzzle.weightless:
         return None
     ends = zip(puzzle.start, puzzle.target, strict=True)
     colours, counts = {held for held, wanted in ends if held != wanted}, puzzle.counts

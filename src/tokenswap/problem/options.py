@@ -17,9 +17,11 @@ METHOD_NAMES = (
     "path", "star", "broom", "ring", "complete", "two-colour",
     "happy-swap", "cycle", "vaughan-portier",
 )  # fmt: skip
+APPROXIMATIONS = ("happy-swap", "cycle", "vaughan-portier")
 CERTIFIED = ("path", "star", "broom", "ring", "complete")
 SINGLE_OBJECTIVES, TWO_STEP_OBJECTIVES = ("cost", "depth"), ("cost-then-depth", "depth-then-cost")
 OBJECTIVES = (*SINGLE_OBJECTIVES, *TWO_STEP_OBJECTIVES)
+PICTURE_FORMATS = ("svg", "png", "gif", "tikz", "pdf")
 BACK_ENDS = ("sat", "cpsat", "milp")
 MODEL_NAMES = ("local-clock", "layered", "epochs", "counted")
 FAMILIES = {
@@ -49,6 +51,7 @@ _FORMAT_ALIASES = {
     **{"adjacencymatrix": "matrix", "neighbors": "neighbours", "sparse6": "graph6"},
 }
 MOST_WORKERS = 256
+MOST_PERMUTED, MOST_HUNTED = 12, 60  # vertices, for `diameter` and `hunt`
 _SIZE = re.compile(r"\s*(\d{1,15}\.?\d{0,6})\s*([kmgt]?)(?:i?b)?\s*", re.IGNORECASE)
 
 

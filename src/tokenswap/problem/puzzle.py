@@ -65,6 +65,16 @@ class Puzzle:
         return self.is_even and self.has_equal_weights
 
     @cached_property
+    def weightless(self) -> int:
+        """The colours of weight 0. From two on, some swaps are free."""
+        return self.weights.count(0)
+
+    @cached_property
+    def positive_weights(self) -> tuple[int, ...]:
+        """To take a usual or a least weight from."""
+        return tuple(filter(None, self.weights)) or (1,)
+
+    @cached_property
     def costs(self) -> tuple[int, ...]:
         """Of each edge, even or not."""
         return self.edge_costs or (1,) * len(self.edges)
@@ -190,6 +200,12 @@ class Puzzle:
     def reversed(self) -> Puzzle:
         """Start and target exchanged. Its schedules are ours read backwards."""
         return replace(self, start=self.target, target=self.start)
+
+    def starting_from(self, start: tuple[int, ...]) -> Puzzle:
+        """Another arrangement of the same tokens. What is known of the graph is kept."""
+        other = object.__new__(Puzzle)
+        vars(other).update(vars(self), start=start)
+        return other
 
     def with_edges(self, edges: Sequence[Edge]) -> Puzzle:
         """Some of its own, at their costs."""

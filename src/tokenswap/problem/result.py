@@ -29,6 +29,7 @@ class Result:
     objective: str = "cost"  # with "depth", `cost` and `lower_bound` count layers
     depth_lower_bound: int | None = None  # with an objective of two steps
     max_depth: int | None = None  # the bounds are among schedules of at most so many layers
+    fixed: tuple[Hashable, ...] = ()  # the bounds are among schedules that keep these still
     proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
     instance: Instance | None = field(default=None, repr=False, compare=False)
 
@@ -94,6 +95,8 @@ class Result:
             data["objective"] = self.objective
         depths = {"depth_lower_bound": self.depth_lower_bound, "max_depth": self.max_depth}
         data |= {key: depth for key, depth in depths.items() if depth is not None}
+        if self.fixed:
+            data |= {"restriction": "vertices fixed", "fixed": [*map(json_name, self.fixed)]}
         if self.budget is not None:
             data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
         if self.unchecked_lower_bound is not None:

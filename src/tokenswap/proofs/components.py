@@ -16,6 +16,7 @@ from tokenswap.proofs.document import claimed, evidence_in
 
 # The others count swaps.
 _UNEVEN_KINDS = ("distance", "table", "drat", "cores", "windows", "capped")
+_WEIGHTLESS_KINDS = (*_UNEVEN_KINDS, "path", "star", "complete")
 
 
 def proven_depth(instance: Instance, depth: int, proof: object, crew: Crew) -> int:
@@ -88,7 +89,7 @@ def proven_depth_at_cost(
 
 def cost_step(puzzle: Puzzle) -> int:
     """Any two schedules' costs differ by a multiple of this."""
-    unit, side = math.gcd(*puzzle.weights), puzzle.distances_from([0])
+    unit, side = math.gcd(*puzzle.positive_weights), puzzle.distances_from([0])
     if not puzzle.is_even:  # on a tree, each colour's steps over each edge have a fixed parity
         return unit * math.gcd(*puzzle.costs) * (1 + (puzzle.has_equal_weights or puzzle.is_tree))
     if puzzle.is_plain:
@@ -104,6 +105,8 @@ def check_component(
     kind = entry.get("kind")
     if not puzzle.is_even and (kind not in _UNEVEN_KINDS or "heavy" in entry):
         raise CheckFailed(f"this proof of kind {quoted(kind)} needs edges of equal cost")
+    if puzzle.weightless and (kind not in _WEIGHTLESS_KINDS or "heavy" in entry):
+        raise CheckFailed(f"this proof of kind {quoted(kind)} needs positive weights")
     if kind in ("distance", "path", "star", "broom", "ring", "complete"):
         from tokenswap.proofs import formulas
 

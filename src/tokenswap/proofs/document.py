@@ -52,7 +52,7 @@ def make_proof(instance: Instance, evidence: Mapping[int, Mapping[str, Any]]) ->
     versions = [_oldest_version(puzzle, entry) for entry in components]
     return {
         "format": FORMAT,
-        "version": max(versions, default=1) if puzzle.is_even else 7,
+        "version": max(versions, default=1) if puzzle.is_even and not puzzle.weightless else 7,
         "instance": instance_digest(instance),
         "checksum": _digest(components),
         "components": components,

@@ -28,8 +28,8 @@ def check_drat(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -
         is_modest = max(np.abs(phi).max(), np.abs(alpha).max()) * size**2 <= 1 << 58
         if not is_modest or not np.array_equal(phi, phi.transpose(2, 3, 0, 1)):
             raise CheckFailed("the potential table is too large, or not symmetric")
-        if puzzle.dearest_step >= 1 << 60:
-            raise CheckFailed("the weights are too large for a potential table")
+        if puzzle.dearest_step >= 1 << 60 or puzzle.weightless > 1:
+            raise CheckFailed("the weights are too large for a potential table, or swaps are free")
         table = make_table(puzzle, phi.astype(np.int64), alpha.astype(np.int64))
         if not fits(table, puzzle, budget):
             raise CheckFailed("the potential table's scale is too large")

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.instance import Instance
+from tokenswap.problem.instance import Instance, with_fixed
 from tokenswap.problem.numbers import COST_DIGITS, Number, as_number, exact, for_json
 from tokenswap.problem.options import (
     TWO_STEP_OBJECTIVES,
@@ -79,8 +79,7 @@ def verify(
             claims = {"objective": "depth", **claims, "swaps": swaps}
     if not isinstance(claims, Mapping) or not isinstance(claims.get("swaps"), list | tuple):
         raise InputError("result: expected an object with a list of 'swaps'")
-    if claims.get("restriction") == HAPPY_LEAVES_FIXED:
-        instance = instance.with_happy_leaves_fixed()
+    instance, restriction = restricted(instance, claims)
     objective = checked_objective(claims.get("objective", "cost"))
     is_depth, most = objective == "depth", checked_max_depth(claims.get("max_depth"))
     cost = bound = layers = None
@@ -97,7 +96,7 @@ def verify(
         else:
             most = depth if objective == "depth-then-cost" else most
             proven = proven_cost(instance, costs, proof, crew, most)
-        if claims.get("restriction") != HAPPY_LEAVES_FIXED:
+        if restriction is None:
             bound = as_number(proven)
         _require_proven(claims, proven, total)
         if objective in TWO_STEP_OBJECTIVES:
@@ -107,11 +106,21 @@ def verify(
     is_optimal = proven == total and layers in (None, depth)
     if bound is None:
         what = "optimal" if is_optimal else f"the bound {as_number(proven)} holds"
-        return Verdict(valid=True, cost=cost, reason=f"{what} only with {HAPPY_LEAVES_FIXED}")
+        return Verdict(valid=True, cost=cost, reason=f"{what} only with {restriction}")
     return Verdict(
         valid=True, cost=cost, proven_optimal=is_optimal, proven_lower_bound=bound,
         proven_depth_lower_bound=layers, max_depth=None if is_depth else most,
     )  # fmt: skip
+
+
+def restricted(instance: Instance, claims: Mapping[str, Any]) -> tuple[Instance, str | None]:
+    """The instance that a result speaks of, and in words how it differs."""
+    words = None
+    if claims.get("restriction") == HAPPY_LEAVES_FIXED:
+        instance, words = instance.with_happy_leaves_fixed(), HAPPY_LEAVES_FIXED
+    if claims.get("fixed"):
+        instance, words = with_fixed(instance, claims["fixed"])[0], words or "vertices fixed"
+    return instance, words
 
 
 def _refusal_verdict(claims: Mapping[str, Any], verdict: Verdict) -> Verdict:

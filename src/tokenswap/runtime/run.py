@@ -33,7 +33,7 @@ class Claim(NamedTuple):
 
 def cost_step(puzzle: Puzzle) -> int:
     """A number that divides the difference between any two schedules' costs."""
-    common = math.gcd(*puzzle.weights) * math.gcd(*puzzle.edge_costs or (1,))
+    common = math.gcd(*puzzle.positive_weights) * math.gcd(*puzzle.edge_costs or (1,))
     if puzzle.is_plain:
         return 4 * common  # the number of swaps has the permutation's parity
     if puzzle.has_equal_weights or puzzle.is_tree:

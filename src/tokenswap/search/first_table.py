@@ -29,7 +29,7 @@ def first_table(run: Run, effort: Effort, trader: Trader | None) -> tuple[PairLP
         lp.restore(state)
     if run.is_checkpointed:
         run.keep("first lp", lp.state)  # any point will do, even one read in mid-step
-    swap_cost = 2 * median_high(run.puzzle.weights) * median_high(run.puzzle.costs)
+    swap_cost = 2 * median_high(run.puzzle.positive_weights) * median_high(run.puzzle.costs)
     began = time.monotonic()
     lp.improve(run.finished)
     while not run.finished():

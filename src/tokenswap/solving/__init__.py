@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
 from tokenswap.checkpoints.file import CheckpointFile
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError
-from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.instance import Instance, parts_of, with_fixed
 from tokenswap.problem.numbers import Number
 from tokenswap.problem.options import (
     checked_budget,
@@ -33,6 +34,7 @@ from tokenswap.solving.components import Solve
 from tokenswap.solving.depth_solve import DepthSolve
 from tokenswap.solving.fronts import FrontSolve
 from tokenswap.solving.methods import gives_proofs
+from tokenswap.solving.notebook import listening
 from tokenswap.solving.stage import Request
 from tokenswap.solving.two_figures import TwoFigures
 
@@ -48,6 +50,7 @@ def solve(
     model: str | None = None,
     objective: str = "cost",
     max_depth: int | None = None,
+    fix: Iterable[Hashable] | None = None,
     budget: Number | float | None = None,
     memory_limit: int | str | None = None,
     workers: int | None = None,
@@ -70,6 +73,7 @@ def solve(
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
     formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered", "epochs" or "counted".
     With a `budget`, it stops as soon as the cost is within it or the bound is past it.
+    The tokens on the vertices in `fix` never move.
 
     With `prove_bound`, every result carries a proof of its `lower_bound`. A higher bound that has
     no evidence for `verify` is then given as `unchecked_lower_bound`.
@@ -91,6 +95,7 @@ def solve(
     ('optimal', 3)
     """
     parts_of(instance)
+    restricted, fixed = (instance, ()) if fix is None else with_fixed(instance, fix)
     method = checked_method(method)
     model = checked_model(model, method)
     limits = Limits(
@@ -105,13 +110,15 @@ def solve(
     request = Request(method, objective, presolve, model, most, workers=limits.workers)
     kind: type[Solve | TwoFigures] = Solve if objective == "cost" and most is None else TwoFigures
     kind = DepthSolve if objective == "depth" else kind
-    job = kind(instance, request, checked_budget(budget), limits, on_progress)
-    job.wants_proof, job.proves_bound = proof, prove_bound
-    if explain:
-        job.explain = explain if callable(explain) else partial(print, file=sys.stderr)
-    _work(job, checkpoint, scheduler, initial, cost_only=cost_only)
+    with listening(on_progress) as listener:
+        job = kind(restricted, request, checked_budget(budget), limits, listener)
+        job.wants_proof, job.proves_bound = proof, prove_bound
+        if explain:
+            job.explain = explain if callable(explain) else partial(print, file=sys.stderr)
+        _work(job, checkpoint, scheduler, initial, cost_only=cost_only)
     result = _in_spite_of_ctrl_c(partial(job.result, cost_only=cost_only))
-    if objective == "depth" and most is not None and result.cost > most:
+    result = replace(result, fixed=fixed, instance=instance) if fixed else result
+    if result.objective == "depth" and most is not None and result.cost > most:
         raise NoSchedule(most, result)
     return result
 
@@ -139,7 +146,8 @@ def pareto(
         checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
     )
     request = Request(checked_method(method), workers=limits.workers)
-    _work(job := FrontSolve(instance, request, None, limits, on_progress), checkpoint)
+    with listening(on_progress) as listener:
+        _work(job := FrontSolve(instance, request, None, limits, listener), checkpoint)
     return _in_spite_of_ctrl_c(job.front)
 
 

@@ -28,6 +28,8 @@ class Features:
     is_uniform: bool = True
     is_even: bool = True
     movers: int | None = None  # the tokens of the displaced colours, if they are few
+    has_free_swaps: bool = False  # between two colours of weight 0
+    is_searchable: bool = False  # exhaustively, where no bound helps
     is_tiny: bool = False  # in arrangements
     lp_size: int = 0
     search_refusal: str | None = None
@@ -65,6 +67,9 @@ def features_of(puzzle: Puzzle) -> Features:
         is_uniform=puzzle.is_uniform,
         is_even=puzzle.is_even,
         movers=None if moving is None else sum(puzzle.counts[colour] for colour in moving),
+        has_free_swaps=puzzle.weightless > 1,
+        is_searchable=has_few_arrangements(puzzle, AUTO.most_arrangements)
+        and METHODS["exhaustive"].refusal(puzzle) is None,
         is_tiny=has_few_arrangements(puzzle, TINY),
         lp_size=lp_size(puzzle),
         search_refusal=refusal,
@@ -72,7 +77,7 @@ def features_of(puzzle: Puzzle) -> Features:
         heavy_steps=0 if threshold is None else Zone(puzzle, threshold, 0).epochs,
         suits_clock=puzzle.is_tree
         and is_in_reach(puzzle)
-        and (known.is_coloured or _is_calm(puzzle)),
+        and (known.is_coloured or puzzle.weightless > 1 or _is_calm(puzzle)),
         suits_windows=known.is_coloured and suits_windows(puzzle),
     )
 

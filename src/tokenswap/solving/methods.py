@@ -112,7 +112,9 @@ def _approximation(swaps: Callable[[Puzzle], Swaps]) -> Method:
         run.offer(swaps(run.puzzle))
         run.prove(distance_bound(run.puzzle), DistanceEvidence(), "distance bound")
 
-    return Method(begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"), is_bare=True)
+    return Method(
+        begin, refusal=_shape(lambda puzzle: puzzle.is_tree, "a tree"), swaps=swaps, is_bare=True
+    )
 
 
 def _first_schedule(run: Run) -> None:
@@ -141,6 +143,8 @@ def _kernel_refusal(puzzle: Puzzle) -> str | None:
 
 
 def _search_refusal(puzzle: Puzzle) -> str | None:
+    if puzzle.weightless > 1:
+        return "two colours of weight 0 swap for free, which no rounded pair bound allows for"
     if lp_size(puzzle) > MOST_LP:
         return (
             f"{puzzle.size:,} vertices and {puzzle.colours:,} colours are too large for the pair "

@@ -45,6 +45,13 @@ _COST = (
         exact.exhaustively,
     ),
     Route(
+        "free swaps",
+        f"two colours of weight 0, and up to {AUTO.most_arrangements:,} arrangements",
+        "a little annealing by trades, and exhaustive search",
+        lambda features, _: features.has_free_swaps and features.is_searchable,
+        trading.before_exhaustive,
+    ),
+    Route(
         "skeletons",
         f"a tree on which a few tokens weigh {AUTO.far_heavier} times all others, and are at most "
         f"{AUTO.most_heavy_steps} steps from home in all",

@@ -16,7 +16,7 @@ from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, as_number
 from tokenswap.problem.options import require_single_figure
 from tokenswap.problem.replay import depth_of, replay
-from tokenswap.problem.result import NoSchedule, Progress, Result
+from tokenswap.problem.result import Progress, Result
 from tokenswap.proofs.document import make_proof, with_second_step
 from tokenswap.runtime.capped_run import CappedRun
 from tokenswap.runtime.limits import Limits
@@ -226,11 +226,12 @@ class TwoFigures:
     # The result
 
     def result(self, *, cost_only: bool = False) -> Result:
+        """The one for the depth alone, if no schedule is within `max_depth`."""
         for known in self._known:
             known.collect()
         request = self.request
         if request.max_depth is not None and self.least_depth > request.max_depth:
-            raise NoSchedule(request.max_depth, self.shallowest.result(cost_only=False))
+            return self.shallowest.result(cost_only=False)
         result = replace(self.result_within(self._cap), max_depth=request.max_depth)
         cost, depth = figures(self.points_within(self._cap))
         if request.objective != "cost":

@@ -24,7 +24,7 @@ class ChainMoves:
 
     def __init__(self, course: Course) -> None:
         puzzle, phases = course.puzzle, len(course.tables)
-        focus = Focus(puzzle, course.hubs, phases)
+        focus = Focus(puzzle, course.hubs, phases, course.is_focused)
         spare_words = int(phases > 1 or len(focus.after) > 1)
         self.course, self.packed = course, Packed(puzzle, spare_words=spare_words)
         self._ways, pieces = ways(puzzle, course.hubs), [*itertools.chain(*course.retiring)]

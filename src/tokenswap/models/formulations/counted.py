@@ -16,6 +16,8 @@ _MOST_COUNTS = 500_000
 
 
 def refusal(puzzle: Puzzle) -> str | None:
+    if puzzle.weightless:
+        return "the counted model needs positive weights, which limit an edge's swaps"
     if (counts := len(puzzle.edges) * puzzle.colours**2) > _MOST_COUNTS:
         return f"too large for the counted model: {counts:,} counts, of at most {_MOST_COUNTS:,}"
     return local_clock_slots.refusal(puzzle)

@@ -45,7 +45,7 @@ def build(puzzle: Puzzle, budget: int, exclusions: Exclusions | None = None) -> 
 
 def require_size(puzzle: Puzzle, layers: int) -> None:
     if layers * puzzle.colours * (puzzle.size + 2 * len(puzzle.edges)) > MOST_CELLS:
-        skew = max(puzzle.weights) // min(puzzle.weights)
+        skew = max(puzzle.weights) // min(puzzle.positive_weights)
         cause = f", with weights up to {skew:,} times the lightest" if skew >= 100 else ""
         raise TooLarge(
             f"too large for the layered model: {puzzle.size:,} vertices, "

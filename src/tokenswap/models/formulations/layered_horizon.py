@@ -41,6 +41,9 @@ def most_swaps(puzzle: Puzzle, walks: list[int], slack: int) -> int:
     def steps(colours: list[int]) -> int:
         return sum(walks[c] for c in colours) + (slack // weights[colours[0]] if colours else 0)
 
+    if free := puzzle.weightless:  # two of those tokens swap at most once
+        counts = [puzzle.counts[colour] for colour in by_weight[:free]]
+        return (sum(counts) ** 2 - sum(n * n for n in counts)) // 2 + steps(by_weight[free:])
     # A swap is two steps. It is also either among the light colours, or a heavy one's step.
     limits = [steps(by_weight) // 2, steps(by_weight[1:])]
     if puzzle.size <= _MOST_TOKENS_PAIRED:

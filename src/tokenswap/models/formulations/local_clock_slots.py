@@ -55,8 +55,9 @@ def enough_slots(model: LocalClock, budget: int) -> dict[int, int]:
         light, heavy = 2 * puzzle.weights[lightest], 2 * puzzle.weights[second]
         partners = forced - abs(cut.flow(lightest))
         room = slack // cut.cost
-        extra = min(room // light, (2 * room + partners * (heavy - light)) // (light + heavy))
-        slots[edge] = forced + max(1, min(extra, in_all))
+        limits = [in_all, *([room // light] if light else [])]
+        limits += [(2 * room + partners * (heavy - light)) // (light + heavy)] if heavy else []
+        slots[edge] = forced + max(1, min(limits))
     return slots
 
 

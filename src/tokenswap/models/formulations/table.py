@@ -90,9 +90,9 @@ def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
     if name == "epochs":  # it has no schedules for solutions, and so a search of its own
         if light_limit(puzzle, LEAST_HEAVY_RATIO) is None or puzzle.size > MOST_EPOCH_VERTICES:
             raise NotApplicable(
-                f"the epoch model needs a tree of up to {MOST_EPOCH_VERTICES} vertices with edges "
-                f"of equal cost, on which up to {MOST_HEAVY_TOKENS} tokens weigh "
-                f"{LEAST_HEAVY_RATIO} times all the others"
+                f"the epoch model needs a tree of up to {MOST_EPOCH_VERTICES} vertices with "
+                f"positive weights and edges of equal cost, on which up to {MOST_HEAVY_TOKENS} "
+                f"tokens weigh {LEAST_HEAVY_RATIO} times all the others"
             )
         return name
     if name == "counted" and backend != "milp":

@@ -29,6 +29,10 @@ def exhaustively(features: Features, request: Request) -> list[Stage]:
     return [*opening(features, request), _method("exhaustive", Choices())]
 
 
+def exhaustive_search(features: Features) -> Stage:
+    return _method("exhaustive", Choices(), clock_model(features))
+
+
 def suits_search(features: Features, request: Request) -> bool:
     iterations = AUTO.useful_iterations_on_a_tree if features.is_tree else AUTO.useful_iterations
     most_lp = min(AUTO.exact_lp, max(AUTO.small_lp, request.seconds * 1e9 / iterations))
