@@ -28,6 +28,7 @@ class Course:
     fixed: int  # what a schedule costs besides
     schedule: Callable[[list[Swaps]], Swaps]  # for the run, from each phase's swaps
     backwards: bool
+    is_focused: bool = True
 
     @classmethod
     def whole(cls, puzzle: Puzzle, table: Table, *, backwards: bool = False) -> Course:
@@ -44,6 +45,13 @@ class Course:
             lambda swaps: swaps[0][::order],
             backwards,
         )
+
+    @classmethod
+    def in_every_order(cls, puzzle: Puzzle, table: Table) -> Course:
+        """Without chains and focus, each of which keeps only some of the cheapest schedules."""
+        hubs = list(range(puzzle.size))
+        whole = cls.whole(puzzle, table)
+        return replace(whole, hubs=hubs, retiring=[pieces(puzzle, hubs)], is_focused=False)
 
     @classmethod
     def by_phases(

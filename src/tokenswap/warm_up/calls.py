@@ -27,7 +27,10 @@ from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive.dijkstra import exhaustive
 from tokenswap.search.now_or_never.frontier import WHOLE_TREE
 from tokenswap.search.now_or_never.tree import PairTree, shares_of
+from tokenswap.search.optima.tracing import traced
 from tokenswap.search.sweep.retraining import proving_sweep
+from tokenswap.search.sweep.widening import Sweep
+from tokenswap.states.course import Course
 
 _STAR = Puzzle(((0, 1), (0, 2), (0, 3)), (0, 2, 1, 3), (0, 1, 2, 3), (1, 1, 1, 1))
 
@@ -82,6 +85,12 @@ def _searches() -> None:
     exhaustive(_poor_run())
 
 
+def _tracing() -> None:
+    sweep = Sweep(_poor_run(), Course.in_every_order(_STAR, distance_table(_STAR)))
+    sweep.cover(6, 100)
+    traced(sweep)
+
+
 def _checker() -> None:
     require_refutation(1, [[1], [-1]], "0")
     no_shares = np.zeros((4, 6, 4), int).tolist()
@@ -98,5 +107,6 @@ CALLS: dict[str, Callable[[], None]] = {
     "layering": _layering,
     "tables": _tables,
     "searches": _searches,
+    "tracing": _tracing,
     "checker": _checker,
 }

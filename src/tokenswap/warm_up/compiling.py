@@ -17,6 +17,7 @@ TRADING: Group = ("trading", *ROUTING)
 SEARCH: Group = ("tables", "searches", *TRADING)
 LAYERING: Group = ("layering", *ROUTING)
 SOLVERS: Group = (*SEARCH, "layering")
+TRACING: Group = ("tracing", *SEARCH)
 EVERYTHING: Group = (*SOLVERS, "checker")
 _ready: set[str] = set()
 

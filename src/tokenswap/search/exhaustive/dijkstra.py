@@ -6,6 +6,7 @@ import numpy as np
 
 from tokenswap.bounds.table import swap_costs
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime.evidence import TableEvidence
 from tokenswap.runtime.run import Run
 from tokenswap.search.exhaustive import dijkstra_kernel
 from tokenswap.search.exhaustive.dijkstra_kernel import BEST, FAR, NEAR, Side
@@ -55,4 +56,7 @@ def exhaustive(run: Run) -> None:
             best = int(meeting[BEST])
             swaps = near.way_to(meeting[NEAR]) + far.way_to(meeting[FAR])[::-1]
             run.offer(swaps if near is forward else swaps[::-1])
-        run.prove(min(best, forward.least + backward.least), None, "exhaustive search")
+        bound = min(best, forward.least + backward.least)
+        # The checker has to search as much again, from one end. With free swaps it has no choice.
+        evidence = TableEvidence() if run.puzzle.weightless > 1 else None
+        run.prove(bound, evidence, "exhaustive search")

@@ -9,6 +9,7 @@ from functools import cache
 
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.runtime.evidence import TableEvidence
+from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 
 _LEAST_WORK = 20_000  # steps, on top of the search's own, to find the shallowest cheapest schedule
@@ -17,14 +18,39 @@ _Reached = dict[_State, tuple[int, Edge | None]]
 
 
 def dijkstra(run: Run) -> None:
-    puzzle, weights = run.puzzle, run.puzzle.weights
+    if (searched := _from_both_ends(puzzle := run.puzzle, run.limits)) is None:
+        return
+    reached, middle = searched
+    cost = run.offer(_way_back(reached[0], middle)[::-1] + _way_back(reached[1], middle))
+    work = _LEAST_WORK + sum(map(len, reached))
+    if swaps := _shallowest(puzzle, _on_cheapest_ways(puzzle, reached, cost), work):
+        run.offer(swaps, wins_ties=True)
+    run.prove(cost, TableEvidence(), "exhaustive search")
+
+
+def cheapest_steps(puzzle: Puzzle, best: int, limits: Limits) -> list[list[int]] | None:
+    """For each arrangement on a cheapest schedule, from the start: where each edge leads, or -1."""
+    if (searched := _from_both_ends(puzzle, limits)) is None:
+        return None
+    paid = {puzzle.start: 0} | _on_cheapest_ways(puzzle, searched[0], best)
+    number, rows = {state: at for at, state in enumerate(paid)}, []
+    for state, cost in paid.items():
+        steps = _steps(puzzle, state)
+        tight = {e: number[child] for e, price, child in steps if paid.get(child) == cost + price}
+        rows.append([tight.get(edge, -1) for edge in puzzle.edges])
+    return rows
+
+
+def _from_both_ends(puzzle: Puzzle, limits: Limits) -> tuple[list[_Reached], _State] | None:
+    """What each side has reached, and where a cheapest schedule passes from one to the other."""
+    weights = puzzle.weights
     ends = puzzle.start, puzzle.target
     reached: list[_Reached] = [{end: (0, None)} for end in ends]
     heaps = [[(0, end)] for end in ends]
     best, middle = math.inf, puzzle.start
     while all(heaps) and heaps[0][0][0] + heaps[1][0][0] < best:
-        if run.limits.expired():
-            return
+        if limits.expired():
+            return None
         side = len(heaps[1]) < len(heaps[0])
         near, far = reached[side], reached[not side]
         cost, state = heapq.heappop(heaps[side])
@@ -40,11 +66,7 @@ def dijkstra(run: Run) -> None:
                 heapq.heappush(heaps[side], (further, child))
                 if child in far and further + far[child][0] < best:
                     best, middle = further + far[child][0], child
-    cost = run.offer(_way_back(reached[0], middle)[::-1] + _way_back(reached[1], middle))
-    work = _LEAST_WORK + sum(map(len, reached))
-    if swaps := _shallowest(puzzle, _on_cheapest_ways(puzzle, reached, cost), work):
-        run.offer(swaps, wins_ties=True)
-    run.prove(cost, TableEvidence(), "exhaustive search")
+    return reached, middle
 
 
 def _steps(puzzle: Puzzle, state: _State) -> Iterator[tuple[Edge, int, _State]]:

@@ -42,7 +42,7 @@ class _Direction:
             return
         if self.sweep is not None and training.turns < SWEEP.retrainings:
             self.sweep = None
-            self._retrain(work)
+            self.table = retrained(training, work) or self.table
         if self.run.finished():
             return
         if self.sweep is None:
@@ -52,22 +52,21 @@ class _Direction:
             self.sweep.widen(SWEEP.last_push * quota)
         training.add(self.sweep.draw(TRAINING.samples, training.random)[0])
 
-    def _retrain(self, work: float) -> None:
-        training, lp = self.training, self.training.lp
-        if not lp.order.has_begun:
-            training.gather_cuts()
-        iterations = SWEEP.training_share * work * lp.iterations / lp.work
-        iterations = min(max(iterations, SWEEP.least_iterations), SWEEP.most_iterations)
-        if lp.order.is_active:
-            moving = [SWEEP.moving] * round(
-                SWEEP.moving_share * iterations / SWEEP.moving.iterations
-            )
-            mending = int((1 - SWEEP.moving_share) * iterations)
-            training.retrain([*moving, Stage(SWEEP.mending_balance, mending, revises_cuts=False)])
-        else:
-            training.converge(int(iterations))
-        if not self.run.finished():
-            self.table = training.consistent_table() or self.table
+
+def retrained(training: Training, work: float) -> Table | None:
+    """Aimed at the samples so far. None if there is no new table to use."""
+    lp = training.lp
+    if not lp.order.has_begun:
+        training.gather_cuts()
+    iterations = SWEEP.training_share * work * lp.iterations / lp.work
+    iterations = min(max(iterations, SWEEP.least_iterations), SWEEP.most_iterations)
+    if lp.order.is_active:
+        moving = [SWEEP.moving] * round(SWEEP.moving_share * iterations / SWEEP.moving.iterations)
+        mending = int((1 - SWEEP.moving_share) * iterations)
+        training.retrain([*moving, Stage(SWEEP.mending_balance, mending, revises_cuts=False)])
+    else:
+        training.converge(int(iterations))
+    return None if training.run.finished() else training.consistent_table()
 
 
 def sweep_and_retrain(trader: Trader, trainings: list[Training], root: Table | None = None) -> None:

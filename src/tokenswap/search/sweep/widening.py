@@ -65,6 +65,11 @@ class Sweep(Store):
                 stride = max(1, stride // 2)
             self._covered, self._count_covered, self._stride = radius, self.count, stride
 
+    def cover(self, cost: int, quota: float) -> bool:
+        """Whether it holds all that a schedule of this cost passes, within the quota."""
+        self.widen(quota)
+        return self.bound > self.run.budget and self._grow(cost * self._scale - self._height, quota)
+
     def leap(self) -> None:
         """Go for the budget in one stride. It repeats less work, and proves nothing on the way."""
         self._stride = max(self._stride, self.run.budget * self._scale - self._height)
