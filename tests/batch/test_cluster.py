@@ -206,3 +206,11 @@ def test_a_worker_of_another_version_is_refused(empty_cluster):
             until(tasks.ended)
     with pytest.raises(tokenswap.InputError, match="a worker has another version"):
         Batch(scheduler=address).map(abs, [1])
+
+
+def test_a_hunt_takes_a_function_to_the_cluster(address):
+    def mine(instance):
+        return tokenswap.solve(instance, "cycle").swaps
+
+    found = tokenswap.hunt(mine, 4, scheduler=address)
+    assert found == tokenswap.hunt("cycle", 4, workers=1) and Batch(1, address).hands(9) == 2

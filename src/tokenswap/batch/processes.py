@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import available_cores, checked_workers
 from tokenswap.processes.child import Child, ChildDied, Send
@@ -32,6 +33,13 @@ class Batch:
 
     def _processes(self, items: int) -> int:
         return min(checked_workers(self.workers) or available_cores(), items)
+
+    def hands(self, most: int) -> int:
+        """How many items can run at once."""
+        if self.scheduler is None:
+            return self._processes(most)
+        with Cluster(self.scheduler) as cluster:
+            return max(1, min(cluster.threads(), most))
 
     def is_here(self, items: int) -> bool:
         return self._processes(items) <= 1 and self.scheduler is None

@@ -12,13 +12,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
+from tokenswap.batch.functions import imported, module_name
 from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
@@ -92,8 +93,8 @@ def own_solver(kind: Literal["callable", "command"], text: str) -> Solver:
         raise InputError(f"{kind}: expected NAME=..., found {quoted(text)}")
     try:
         if kind == "callable":
-            _imported(target)
-            files = _own_modules(sys.modules[_module_name(target)])
+            imported(target)
+            files = _own_modules(sys.modules[module_name(target)])
         elif program := shutil.which((words := shlex.split(target))[0]):
             files = [Path(word) for word in (program, *words[1:]) if os.path.isfile(word)]
         else:
@@ -117,28 +118,6 @@ def _own_modules(module: ModuleType) -> list[Path]:
     if (folder := root(own, files[own])).name in ("site-packages", "dist-packages"):
         return sorted(files[n] for n in files if n.partition(".")[0] == own.partition(".")[0])
     return sorted({file for name, file in files.items() if root(name, file) == folder})
-
-
-def _module_name(target: str) -> str:
-    module = target.rpartition(":")[0]
-    return Path(module).stem if module.endswith(".py") else module
-
-
-def _imported(target: str) -> Callable[[Instance], Any]:
-    module, _, function = target.rpartition(":")
-    if not module:
-        raise ValueError("expected module:function or file.py:function")
-    folder = str(Path(module).parent.resolve()) if module.endswith(".py") else os.getcwd()
-    if folder not in sys.path:
-        sys.path.append(folder)
-    # Bytecode is dated to the second, and would hide an edit made within it.
-    usual, sys.dont_write_bytecode = sys.dont_write_bytecode, True
-    try:
-        loaded = importlib.import_module(_module_name(target))
-    finally:
-        sys.dont_write_bytecode = usual
-    found: Callable[[Instance], Any] = getattr(loaded, function)
-    return found
 
 
 def _by_command(line: str, instance: Instance) -> Any:
@@ -166,7 +145,7 @@ def _by_method(task: Task, instance: Instance) -> Result:
 def run_task(task: Task, send: Send[Started | Answered]) -> None:
     solver, function = (
         task.solver,
-        _imported(task.solver.target) if task.solver.kind == "callable" else None,
+        imported(task.solver.target) if task.solver.kind == "callable" else None,
     )
     if solver.kind == "command":
         function = partial(_by_command, solver.target)

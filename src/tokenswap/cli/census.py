@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 import argparse
+import json
 from typing import Any
 
 from tokenswap.cli.common import LiveLine, add_batch, add_checkpoint, add_json, show
+from tokenswap.problem.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("question", choices=("happy-leaf", "diameter"))
-    parser.add_argument("-n", "--vertices", type=int, required=True, metavar="N", help="1 to 11")
+    parser.add_argument("question", choices=("happy-leaf", "diameter", "minimal-trees", "peeling"))
+    parser.add_argument(
+        "-n", "--vertices", type=int, required=True, metavar="N",
+        help="1 to 11; minimal-trees and peeling take every size up to it",
+    )  # fmt: skip
     add_batch(parser)
     add_checkpoint(parser)
     add_json(parser)
@@ -18,16 +23,48 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from tokenswap.batch.processes import Batch
-    from tokenswap.studies.census import diameters, happy_leaf_census
+    from tokenswap.studies import census
+    from tokenswap.studies.peeling import peeling_census
 
-    count, text = (
-        (diameters, _diameters) if options.question == "diameter" else (happy_leaf_census, _leaves)
-    )
+    if options.question == "peeling" and options.checkpoint:
+        raise InputError("checkpoint: peeling ends soon, and takes none")
+    count, text = {
+        "diameter": (census.diameters, _diameters),
+        "happy-leaf": (census.happy_leaf_census, _leaves),
+        "minimal-trees": (census.minimal_trees, _minimal),
+        "peeling": (lambda size, batch, _: peeling_census(size, batch), _peeling),
+    }[options.question]
     with LiveLine(also_in_logs=True) as line:
         batch = Batch(options.workers, options.scheduler, line.count)
         report = count(options.vertices, batch, options.checkpoint)
     show(options, report, lambda: text(report))
     return 0
+
+
+def _minimal(report: dict[str, Any]) -> str:
+    lines = []
+    for row in report["sizes"]:
+        lines.append(
+            f"{row['vertices']} vertices: {row['lacking']} of {row['trees']} trees lack the "
+            f"property, {len(row['minimal'])} minimal; {row['containing']} contain a smaller one, "
+            f"of which {len(row['containing_but_not_lacking'])} have it all the same"
+        )
+        lines += (f"  {_example(tree)}" for tree in row["minimal"])
+    return "\n".join(lines)
+
+
+def _peeling(report: dict[str, Any]) -> str:
+    lines = []
+    for row in report["sizes"]:
+        lines.append(
+            f"{row['family']}, {row['vertices']} vertices: fails on {row['failures']:,} of "
+            f"{row['cases']:,}"
+        )
+        if own := row["smallest"]:
+            lines.append(
+                f"  {own['peeled']} against {own['optimum']}: {json.dumps(own['instance'])}"
+            )
+    return "\n".join(lines)
 
 
 def _edges(tree: dict[str, Any]) -> str:
@@ -39,13 +76,16 @@ def _diameters(report: dict[str, Any]) -> str:
     return "\n".join(["diameter  edges", *rows])
 
 
+def _example(tree: dict[str, Any]) -> str:
+    example = tree["examples"][0]
+    return (
+        f"{_edges(tree)}: {tree['placements']} placements, such as {example['start']} "
+        f"({example['optimum']} swaps, {example['leaves_fixed']} with happy leaves fixed)"
+    )
+
+
 def _leaves(report: dict[str, Any]) -> str:
-    lines = []
-    for tree in report["counterexamples"]:
-        example = tree["examples"][0]
-        lines.append(
-            f"{_edges(tree)}: {tree['placements']} placements, such as {example['start']} "
-            f"({example['optimum']} swaps, {example['leaves_fixed']} with happy leaves fixed)"
-        )
-    found, trees = len(report["counterexamples"]), report["trees"]
-    return "\n".join([*lines, f"{found} of {trees} trees have a counterexample"])
+    found, trees = report["counterexamples"], report["trees"]
+    return "\n".join(
+        [*map(_example, found), f"{len(found)} of {trees} trees have a counterexample"]
+    )

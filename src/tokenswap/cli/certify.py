@@ -61,6 +61,7 @@ def _text(report: dict[str, Any]) -> str:
     lines += [f"{branch} reached in {count} cases" for branch, count in report["reached"].items()]
     lines += [f"mismatch: {m['reason']}: {m['file']}" for m in report["mismatches"][:_MOST_SAVED]]
     lines += [f"undecided: {case['reason']}" for case in report["undecided"][:_MOST_SAVED]]
+    lines.append(f"covered: {report['covered']}")
     verdict = {True: "certified", False: "NOT optimal", None: "undecided"}[report["optimal"]]
     counts = f"{len(report['mismatches'])} mismatches, {len(report['undecided'])} undecided"
     return "\n".join([*lines, f"{verdict}: {report['checked']} checked, {counts}"])

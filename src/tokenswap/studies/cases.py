@@ -59,7 +59,7 @@ def _all_cases(shape: str, size: int, coloured: bool, weighted: bool) -> list[Ca
     """One case from each class under the tree's symmetries and renaming of colours."""
     if size > _LARGEST_ENUMERATED:
         return None
-    targets = [t for t in _colourings(size) if (max(t) < size - 1) == coloured]
+    targets = [t for t in colourings(size) if (max(t) < size - 1) == coloured]
     choices = _TWO_WEIGHTS if weighted else (1,)
     total = sum(_orderings(target) * len(choices) ** (max(target) + 1) for target in targets)
     cases = []
@@ -74,16 +74,16 @@ def _all_cases(shape: str, size: int, coloured: bool, weighted: bool) -> list[Ca
                 for weights in itertools.product(choices, repeat=max(target) + 1):
                     if _renamed(start, target, weights, range(size)) not in seen:
                         seen.update(_renamed(start, target, weights, s) for s in symmetries)
-                        cases.append(_case(edges, start, target, weights if weighted else None))
+                        cases.append(as_case(edges, start, target, weights if weighted else None))
     return cases
 
 
-def _colourings(size: int) -> list[tuple[int, ...]]:
+def colourings(size: int) -> list[tuple[int, ...]]:
     """Colours numbered in the order in which they first appear."""
-    colourings: list[tuple[int, ...]] = [(0,)]
+    found: list[tuple[int, ...]] = [(0,)]
     for _ in range(size - 1):
-        colourings = [(*head, c) for head in colourings for c in range(max(head) + 2)]
-    return colourings
+        found = [(*head, c) for head in found for c in range(max(head) + 2)]
+    return found
 
 
 def _orderings(colours: Sequence[int]) -> int:
@@ -98,7 +98,7 @@ def _renamed(
     return (*(rank[end[v]] for end in (start, target) for v in order), *(weights[c] for c in rank))
 
 
-def _case(
+def as_case(
     edges: list[Edge], start: Sequence[int], target: Sequence[int], weights: Sequence[int] | None
 ) -> Case:
     case: Case = {"edges": [list(edge) for edge in edges], "start": [*start], "target": [*target]}
@@ -120,7 +120,7 @@ def _sample(shape: str, size: int, coloured: bool, weighted: bool, rng: random.R
         for u, v in zip(moved[::2], moved[1::2], strict=False):
             start[u], start[v] = start[v], start[u]
     weights = [rng.choice(_SKEWED_WEIGHTS) for _ in range(size + 1)]
-    return _case(edges, start, target, weights if weighted else None)
+    return as_case(edges, start, target, weights if weighted else None)
 
 
 def simpler_cases(case: Case) -> Iterator[Case]:
@@ -140,10 +140,12 @@ def simpler_cases(case: Case) -> Iterator[Case]:
     for leaf in [vertex for vertex in degree if degree[vertex] == 1 and len(edges) > 1]:
         rest = [(u - (u > leaf), v - (v > leaf)) for u, v in edges if leaf not in (u, v)]
         ends = ([c for v, c in enumerate(end) if v != leaf] for end in (homed(leaf), target))
-        yield _case(rest, next(ends), next(ends), kept)
+        yield as_case(rest, next(ends), next(ends), kept)
     for colour, weight in enumerate(weights):
         for lighter in sorted({1, weight // 2, weight - 1} - {0, weight}):
-            yield _case(edges, start, target, [*weights[:colour], lighter, *weights[colour + 1 :]])
+            yield as_case(
+                edges, start, target, [*weights[:colour], lighter, *weights[colour + 1 :]]
+            )
     for vertex, colour in enumerate(start):
         if colour != target[vertex]:
-            yield _case(edges, homed(vertex), target, kept)
+            yield as_case(edges, homed(vertex), target, kept)

@@ -22,6 +22,7 @@ from tokenswap.problem.options import checked_count
 from tokenswap.problem.puzzle import Edge
 from tokenswap.studies import census_kernel
 from tokenswap.studies.census_kernel import UNSEEN
+from tokenswap.studies.distances import Levels
 
 MOST_VERTICES = 11  # 400 MB and about 10 s for each of 235 trees
 _EXAMPLES = 5
@@ -102,9 +103,8 @@ class _Cayley:
 
 
 def diameter_of(edges: list[Edge]) -> int:
-    cayley = _Cayley(len(edges) + 1)
-    cayley.search(edges, distance := cayley.unseen())
-    return int(distance.max())
+    (levels := Levels(len(edges) + 1, edges)).finish()
+    return len(levels.counts) - 1
 
 
 def counterexamples_on(edges: list[Edge]) -> dict[str, Any]:
@@ -127,3 +127,34 @@ def counterexamples_on(edges: list[Edge]) -> dict[str, Any]:
             examples.append({"start": start, "optimum": optimum, "leaves_fixed": with_fixed})
     tree = [list(edge) for edge in edges]
     return {"edges": tree, "placements": count, "examples": examples[:_EXAMPLES]}
+
+
+def minimal_trees(size: int, batch: Batch, checkpoint: str | None = None) -> dict[str, Any]:
+    """For each size up to this one: which trees lack the happy-leaf property, and why.
+
+    A tree is *minimal* if it lacks it and no subtree does. A checkpoint is for the largest size.
+    """
+    smaller, rows = list[nx.Graph](), []
+    for own in range(1, checked_count("vertices", size, 1, MOST_VERTICES) + 1):
+        census = happy_leaf_census(own, batch, checkpoint if own == size else None)
+        lacking = {json.dumps(tree["edges"]): tree for tree in census["counterexamples"]}
+        trees = [json.dumps(tree) for tree in all_trees(own)]
+        holding = [key for key in trees if _contains(nx.Graph(json.loads(key)), smaller)]
+        minimal = [tree for key, tree in lacking.items() if key not in holding]
+        rows.append(
+            {
+                "vertices": own,
+                "trees": len(trees),
+                "lacking": len(lacking),
+                "minimal": minimal,
+                "containing": len(holding),
+                "containing_but_not_lacking": [json.loads(k) for k in holding if k not in lacking],
+            }
+        )
+        smaller += [nx.Graph(tree["edges"]) for tree in minimal]
+    return {"vertices": size, "sizes": rows}
+
+
+def _contains(tree: nx.Graph, others: list[nx.Graph]) -> bool:
+    matchers = (nx.isomorphism.GraphMatcher(tree, other) for other in others)
+    return any(matcher.subgraph_is_isomorphic() for matcher in matchers)

@@ -65,3 +65,40 @@ def compare(
         count += is_counterexample
         fixed[number] = UNSEEN
     return count
+
+
+@kernel
+def placement_of(number: int, size: int) -> int:
+    """The inverse of `rank`."""
+    placement = 0
+    for count in range(2, size + 1):  # each new first token makes room among the later ones
+        number, first = number // count, number % count
+        ones = 0x111111111111 >> 4 * (13 - count)
+        for place in range(count - 1):
+            ones ^= ((placement >> 4 * place) & 15 < first) << 4 * place
+        placement = (placement + ones) << 4 | first
+    return placement
+
+
+@kernel
+def next_level(
+    edges: Ints, size: int, popcount: Bytes, distance: Bytes, level: int, looks_back: bool,
+    first: int, end: int,
+) -> None:  # fmt: skip
+    """From those at this level among these numbers, or else from the unseen among them.
+
+    Threads may share `distance`, since they only ever write one value.
+    """
+    for number in range(first, end):
+        if distance[number] != (UNSEEN if looks_back else level):
+            continue
+        placement = placement_of(number, size)
+        for e in range(len(edges)):
+            u, v = 4 * edges[e, 0], 4 * edges[e, 1]
+            change = ((placement >> u) ^ (placement >> v)) & 15
+            other = rank(placement ^ (change << u) ^ (change << v), size, popcount)
+            if looks_back and distance[other] == level:
+                distance[number] = level + 1
+                break
+            if not looks_back and distance[other] == UNSEEN:
+                distance[other] = level + 1

@@ -26,7 +26,7 @@ from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
 from tokenswap.solving.methods import METHODS
-from tokenswap.studies.cases import ROUND, Case, groups, simpler_cases
+from tokenswap.studies.cases import ROUND, Case, Group, groups, simpler_cases
 
 Algorithm = Callable[[Instance], Iterable[Any] | Result]
 MOST_VERTICES = 12
@@ -39,12 +39,16 @@ _SHRUNK = 5
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """The outcome of `certify`. The first few mismatches are shrunk."""
+    """The outcome of `certify`. The first few mismatches are shrunk.
+
+    It speaks only of the cases that were run. `hunt` looks for the worst ratio.
+    """
 
     checked: int
     mismatches: list[dict[str, Any]]
     undecided: list[dict[str, Any]]
-    worst_ratio: Fraction | None  # None if some schedule was invalid, or needless
+    worst_ratio: Fraction | None  # among the cases run; None if a schedule was invalid, or needless
+    covered: str = ""  # which cases those were, in words
     worst_instance: dict[str, Any] | None
     reached: dict[str, int]
     coverage: list[dict[str, Any]]
@@ -82,6 +86,14 @@ def certify(
         algorithm, shape, max_vertices, colours, weights, backend, samples, seed, time_limit, model
     )
     return plan.run(Batch())
+
+
+def swaps_by(algorithm: Algorithm, instance: Instance) -> list[Any]:
+    try:
+        answer = algorithm(instance)
+        return list((answer.swaps or ()) if isinstance(answer, Result) else answer)
+    except Exception as error:
+        raise CheckFailed(f"the algorithm raised {error!r}") from error
 
 
 @dataclass
@@ -153,6 +165,7 @@ class Plan:
                 {"instance": o.case, "reason": o.undecided} for o in outcomes if o.undecided
             ],
             worst_ratio=worst.ratio,
+            covered=_covered(found),
             worst_instance=None if worst.ratio == 1 else worst.case,
             reached=dict(reached),
             coverage=[
@@ -216,12 +229,7 @@ class Plan:
     def _costs(self, instance: Instance, outcome: _Outcome) -> dict[str, int | Fraction]:
         """Every figure that should be the optimum, by what produced it."""
         if not isinstance(self.algorithm, str):
-            try:
-                answer = self.algorithm(instance)
-                swaps = list((answer.swaps or ()) if isinstance(answer, Result) else answer)
-            except Exception as error:
-                raise CheckFailed(f"the algorithm raised {error!r}") from error
-            return {"the algorithm": replay(instance, swaps)}
+            return {"the algorithm": replay(instance, swaps_by(self.algorithm, instance))}
         parts = parts_of(instance)
         puzzle, method = parts.puzzle, METHODS[self.algorithm]
         assert method.cost and method.swaps
@@ -241,6 +249,17 @@ class Plan:
             if (smaller := next((o for o in simpler if o.fault), None)) is None:
                 return outcome
             outcome = smaller
+
+
+def _covered(found: list[Group]) -> str:
+    sampled = [group for group in found if not group.is_exhaustive]
+    whole = min((group.vertices for group in sampled), default=found[-1].vertices + 1) - 1
+    beyond = f", and a sample of {sum(len(g.cases) for g in sampled):,} beyond" * bool(sampled)
+    weights = ", with a few weights" * any("weighted" in group.variant for group in found)
+    return (
+        f"one case of each class under symmetry up to {whole} vertices{weights}{beyond}; "
+        "others may be worse"
+    )
 
 
 _BRANCHES = {"star": ("strategy 1", "strategy 2", "strategy 3"), "broom": ("step 1(b)",)}
