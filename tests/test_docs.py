@@ -75,3 +75,13 @@ def test_the_claims_page_agrees_with_a_quick_rerun():
     same_at_any_size = [row for row in quick if re.match(r"\| (swaps|diameter|least|[23]\b)", row)]
     assert len(same_at_any_size) == 10
     assert set(same_at_any_size) <= set(stored)
+
+
+def test_the_example_notebook(elsewhere):
+    nbformat, nbclient = pytest.importorskip("nbformat"), pytest.importorskip("nbclient")
+    notebook = nbformat.read(ROOT / "docs" / "example.ipynb", as_version=4)
+    nbclient.NotebookClient(notebook, timeout=120).execute()
+    instance, result, slow, *_, table = (c.outputs for c in notebook.cells if "outputs" in c)
+    assert "image/svg+xml" in instance[-1].data and "image/svg+xml" in result[-1].data
+    assert [output.output_type for output in slow] == ["display_data", "execute_result"]
+    assert "happy-swap" in table[-1].data["text/html"]

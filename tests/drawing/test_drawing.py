@@ -95,3 +95,20 @@ def test_letters_that_no_font_has_get_a_note():
         tokenswap.draw(
             tokenswap.read("path:2", start="\U00012000,b", target="b,\U00012000"), format="png"
         )
+
+
+def test_names_stay_text_in_tikz_and_pdf():
+    names = [r"\input{x}", "$a_1^2$", "50% & #~"]
+    instance = tokenswap.Instance.from_dict(
+        {"edges": [names[:2], names[1:]], "start": dict(zip(names, names[::-1], strict=True))}
+    )
+    result = tokenswap.solve(instance)
+    picture = tokenswap.draw(instance, result, format="tikz").decode()
+    assert r"\input" not in picture and r"\textbackslash{}input\{x\}" in picture
+    assert r"50\% \& \#\textasciitilde{}" in picture and picture.endswith("\\end{tikzpicture}\n")
+    document = tokenswap.draw(instance, result, format="pdf")
+    assert document.startswith(b"%PDF") and b"/Image" not in document.replace(
+        b"/ImageB /ImageC /ImageI", b""
+    )
+    with pytest.raises(tokenswap.InputError, match="is still"):
+        tokenswap.draw(instance, result, format="pdf", animate=True)

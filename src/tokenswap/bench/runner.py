@@ -102,7 +102,12 @@ def _identity(record: Record) -> tuple[Any, ...]:
     return tuple(value.replace("tokenswap.studies.bench.", "tokenswap.bench.") for value in values)
 
 
-def _read_log(log: Path) -> list[Record]:
+def latest_runs(log: Path) -> list[Record]:
+    """It changes nothing, so a benchmark may be writing there."""
+    return list({_identity(run): run for run in _read_log(log, mends=False)}.values())
+
+
+def _read_log(log: Path, *, mends: bool = True) -> list[Record]:
     """A last line without its end was cut off by a kill, and is dropped."""
     data = log.read_bytes() if log.exists() else b""
     whole = data[: data.rfind(b"\n") + 1]
@@ -112,7 +117,7 @@ def _read_log(log: Path) -> list[Record]:
             records.append(parse_json(line, f"{log}, record {number}"))
             if not isinstance(records[-1], dict) or records[-1].get("version") != LOG_VERSION:
                 raise InputError(f"{log}, record {number}: not a run in format {LOG_VERSION}")
-    if len(whole) < len(data):
+    if mends and len(whole) < len(data):
         os.truncate(log, len(whole))
     return records
 

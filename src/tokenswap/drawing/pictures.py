@@ -8,13 +8,15 @@ from typing import Any
 
 from tokenswap.drawing import front, shapes, svg
 from tokenswap.drawing.scene import make_scene
+from tokenswap.drawing.tikz import tikz
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
-from tokenswap.problem.options import checked_count
+from tokenswap.problem.options import PICTURE_FORMATS, checked_count
 from tokenswap.problem.result import Result
 from tokenswap.runtime.front import Front
 
 _MOST_FRAMES = 200
+_LIBRARIES = {"png": "PIL", "gif": "PIL", "pdf": "matplotlib"}
 
 
 def draw(
@@ -30,11 +32,13 @@ def draw(
 
     A `Front` is drawn as a plot of cost against depth.
 
-    `format` is "svg", "png" or "gif". A longer schedule is shown in `frames` evenly spread
-    steps: 12 in a strip by default, 200 in a PNG or GIF animation, all in an SVG one. With
+    `format` is "svg", "png", "gif", "tikz" or "pdf". A longer schedule is shown in `frames` evenly
+    spread steps: 12 in a strip by default, 200 in a PNG or GIF animation, all in an SVG one. With
     `layers` a step is a layer and not a swap, as it is by default for a result about depth.
     """
-    checked_format(format)
+    format = checked_format(format)
+    if animate and format in ("tikz", "pdf"):
+        raise InputError(f"animate: a {format} picture is still; it shows a strip of steps")
     if isinstance(result, Front):
         return _still(front.plot(result), format)
     if animate and result is None:
@@ -57,16 +61,21 @@ def draw(
 
 
 def checked_format(name: str) -> str:
-    if name not in ("svg", "png", "gif"):
-        raise InputError(f"format: expected svg, png or gif, found {quoted(name)}")
-    if name != "svg" and importlib.util.find_spec("PIL") is None:
-        raise InputError(f"format: {name} needs the 'draw' extra; svg needs nothing")
+    name = "tikz" if name == "tex" else name
+    if name not in PICTURE_FORMATS:
+        raise InputError(f"format: expected {', '.join(PICTURE_FORMATS)}, found {quoted(name)}")
+    if name in _LIBRARIES and importlib.util.find_spec(_LIBRARIES[name]) is None:
+        raise InputError(f"format: {name} needs the 'draw' extra; svg and tikz need nothing")
     return name
 
 
 def _still(picture: shapes.Picture, file_format: str) -> bytes:
-    if file_format == "svg":
-        return svg.still(picture).encode()
+    if file_format in ("svg", "tikz"):
+        return (svg.still if file_format == "svg" else tikz)(picture).encode()
+    if file_format == "pdf":
+        from tokenswap.drawing.pdf import pdf
+
+        return pdf(picture)
 
     from tokenswap.drawing.raster import raster
 
