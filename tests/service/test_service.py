@@ -55,6 +55,19 @@ def test_edge_costs_and_depth(server):
     assert (refusal["state"], refusal["result"]["status"]) == ("done", "infeasible")
 
 
+def test_the_jobs_for_research(server):
+    instance = {"edges": [[0, 1], [1, 2], [2, 3]], "start": [2, 1, 0, 3]}
+    for body, key, value in (
+        ({"kind": "optima", "instance": instance, "list": 1}, "count", 2),
+        ({"instance": instance, "fix": [3]}, "fixed", [3]),
+        ({"kind": "diameter", "graph": "ring:4"}, "diameter", 4),
+        ({"kind": "hunt", "algorithm": "cycle", "vertices": 4}, "exhaustive", True),
+    ):
+        assert server.wait(server.submit(**body))["result"][key] == value
+    own = {"kind": "hunt", "algorithm": "os:getcwd", "vertices": 4}
+    assert server.http.post("/jobs", json=own).status_code == 422
+
+
 def test_other_kinds_of_job(server):
     certify = server.submit(kind="certify", shape="broom", max_vertices=4)
     assert server.wait(certify)["result"]["optimal"]

@@ -22,12 +22,16 @@ from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.instance import Instance, parts_of
+from tokenswap.problem.instance import Instance, parts_of, with_fixed
 from tokenswap.problem.options import (
+    APPROXIMATIONS,
+    MOST_HUNTED,
+    MOST_PERMUTED,
     SINGLE_OBJECTIVES,
     checked_budget,
     checked_bytes,
     checked_choice,
+    checked_count,
     checked_max_depth,
     checked_method,
     checked_model,
@@ -45,12 +49,14 @@ from tokenswap.solving import pareto, solve
 from tokenswap.solving.depth import require_depth_method
 from tokenswap.solving.methods import gives_proofs, require_applicable
 from tokenswap.studies.certification import Plan
+from tokenswap.studies.optima import optima
 from tokenswap.warm_up.compiling import load_kernels
 
 Request = dict[str, Any]
 Report = Callable[[dict[str, Any]], None]
 # A result and perhaps a proof, once the work has been done with this report and memory limit.
 Work = Callable[[Report, int], tuple[Any, Any]]
+_MOST_LISTED = 10_000
 _QUICK = 10**10  # arrangements, about 13 distinct tokens; a checkpoint would take as long
 _log = logging.getLogger("tokenswap.service")
 _PLAN = ("max_vertices", "backend", "model", "samples", "seed")
@@ -99,7 +105,8 @@ def _solving(request: Request) -> Work:
     objective = checked_objective(request.get("objective", "cost"))
     if (most := checked_max_depth(request.get("max_depth"))) is not None or objective != "cost":
         require_depth_method(method, model)
-    for _, puzzle in parts_of(instance).puzzle.components() if objective != "depth" else ():
+    restricted = instance if (fix := request.get("fix")) is None else with_fixed(instance, fix)[0]
+    for _, puzzle in parts_of(restricted).puzzle.components() if objective != "depth" else ():
         require_applicable(method, puzzle, model)
     presolve, budget = flag_in(request, "presolve", True), checked_budget(request.get("budget"))
     proof = flag_in(request, "proof", gives_proofs(method) and method != "sat")
@@ -115,7 +122,7 @@ def _solving(request: Request) -> Work:
             solve, instance, method, request["time_limit"], presolve, memory_limit=memory,
             workers=1, model=model, budget=budget, proof=proof, cancel=child.cancelled,
             on_progress=partial(_progress, history, report, objective), objective=objective,
-            prove_bound=prove_bound, max_depth=most,
+            prove_bound=prove_bound, max_depth=most, fix=fix,
         )  # fmt: skip
         try:
             result = _resumed(run, instance, request)
@@ -191,6 +198,45 @@ def _certifying(request: Request) -> Work:
     return work
 
 
+def _counting(request: Request) -> Work:
+    instance, up_to_order = instance_in(request), flag_in(request, "up_to_order", False)
+    most = checked_count("list", request.get("list", 0), 0, _MOST_LISTED)
+
+    def work(_report: Report, memory: int) -> tuple[Any, Any]:
+        return optima(instance, most, up_to_order=up_to_order, memory_limit=memory).to_dict(), None
+
+    return work
+
+
+def _measuring(request: Request) -> Work:
+    graph, most = _graph_in(request.get("graph")), request.get("list", 100)
+    checked_count("list", most, 0, _MOST_LISTED)
+    checked_count("graph: its vertices", len(graph), 1, MOST_PERMUTED)
+
+    def work(report: Report, _memory: int) -> tuple[Any, Any]:
+        from tokenswap.studies.distances import diameter
+
+        found = diameter(graph, most, workers=1, on_progress=lambda text: report({"message": text}))
+        return found.to_dict(), None
+
+    return work
+
+
+def _hunting(request: Request) -> Work:
+    """Our own algorithms only: no function of the server's."""
+    name = checked_choice("algorithm", request.get("algorithm"), APPROXIMATIONS)
+    size = checked_count("vertices", request.get("vertices"), 2, MOST_HUNTED)
+    seed = checked_count("seed", request.get("seed", 0), 0, 2**63)
+
+    def work(report: Report, _memory: int) -> tuple[Any, Any]:
+        from tokenswap.studies.hunting import Hunter
+
+        batch = Batch(on_count=lambda done, total: report({"done": done, "total": total}))
+        return Hunter(name, size, float(request["time_limit"]) / 2, seed).run(batch).to_dict(), None
+
+    return work
+
+
 def _reducing(request: Request) -> Work:
     """The graph is a name or a list of edges, and never a file on the server."""
     graph, choices = spider_in(request).graph, _choices(request)
@@ -259,14 +305,18 @@ def _benchmarking(request: Request) -> Work:
 
 
 def cover_graph(given: Any) -> CoverGraph:
+    return CoverGraph.of(_graph_in(given))
+
+
+def _graph_in(given: Any) -> nx.Graph:
     if isinstance(given, str):
-        return CoverGraph.of(named_graph(given, most_edges=MOST_EDGES))
+        return named_graph(given, most_edges=MOST_EDGES)
     if not isinstance(given, list) or len(given) > MOST_EDGES:
         raise InputError("graph: expected a name such as petersen, or a short list of edges")
     try:
-        return CoverGraph.of(nx.Graph(Instance.from_dict({"edges": given, "start": {}}).edges))
+        return nx.Graph(Instance.from_dict({"edges": given, "start": {}}).edges)
     except InputError as error:
-        raise InputError(f"graph: {str(error).removeprefix('graph: ')}") from None
+        raise InputError(f"graph: {error}") from None
 
 
 @dataclass(frozen=True)
@@ -281,10 +331,13 @@ KINDS = {
         _solving,
         (
             "instance", "method", "objective", "max_depth", "model", "budget", "presolve", "proof",
-            "prove_bound",
+            "prove_bound", "fix",
         ),
     ),
     "pareto": Kind(_trading_off, ("instance", "method")),
+    "optima": Kind(_counting, ("instance", "list", "up_to_order")),
+    "diameter": Kind(_measuring, ("graph", "list")),
+    "hunt": Kind(_hunting, ("algorithm", "vertices", "seed")),
     "verify": Kind(_verifying, ("instance", "result", "proof")),
     "certify": Kind(_certifying, ("shape", *_PLAN)),
     "reduction-verify": Kind(_reducing, ("graph", "by_solver", "proofs", *_CONSTANTS)),

@@ -10,6 +10,7 @@ from typing import Any
 
 from tokenswap.bench.suites import BUILT_IN
 from tokenswap.problem.options import (
+    APPROXIMATIONS,
     CERTIFIED,
     GRAPH_FORMATS,
     METHOD_NAMES,
@@ -55,12 +56,18 @@ _FIELDS: dict[str, Any] = {
     "methods": {"type": "array", "items": {"type": "string"}},
     "seconds_each": {"type": "number", "exclusiveMinimum": 0},
     "max_depth": {"type": "integer", "minimum": 0},
+    "fix": {"type": "array", "items": _NAME},
+    "list": {"type": "integer", "minimum": 0},
+    "algorithm": {"enum": APPROXIMATIONS},
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
-    **dict.fromkeys(("presolve", "valve", "least", "by_solver", "proofs", "prove_bound"), _FLAG),
     **dict.fromkeys(
-        ("max_vertices", "samples", "path_length", "gray_weight", "valve_weight"), _COUNT
+        ("presolve", "valve", "least", "by_solver", "proofs", "prove_bound", "up_to_order"), _FLAG
+    ),
+    **dict.fromkeys(
+        ("max_vertices", "vertices", "samples", "path_length", "gray_weight", "valve_weight"),
+        _COUNT,
     ),
 }
 _INSTANCE = {"edges": [[0, 1], [1, 2], [1, 3]], "start": [3, 1, 0, 2]}
