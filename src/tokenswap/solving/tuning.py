@@ -81,6 +81,7 @@ class TradeoffTuning:
     first_share: float = 0.6  # for the figure that comes first, where that is the cost
     depth_share: float = 0.4  # for the least depth
     bound_share: float = 0.3  # for a first try, and for the other figure's own bound
+    brief_share: float = 0.06  # instead, before a model that may end in a proof and starts afresh
     most_bound_seconds: float = 20.0  # for each of those, with no time limit
     loose_share: float = 0.85  # for the cost alone, where its schedules fit the limit on depth
     annealing_share: float = 0.15  # before the capped model; it spares the model schedules

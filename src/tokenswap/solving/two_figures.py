@@ -83,6 +83,10 @@ class TwoFigures:
         return max((known.points[0].depth for known in self._known), default=0)
 
     @property
+    def _largest(self) -> int:
+        return max((known.puzzle.size for known in self._known), default=0)
+
+    @property
     def _cap(self) -> int | None:
         """The depth within which the cost is to be least."""
         is_depth_first = self.request.objective == "depth-then-cost"
@@ -143,9 +147,9 @@ class TwoFigures:
     @contextlib.contextmanager
     def effort(self) -> Iterator[None]:
         """Beyond exact reach, the work would never end by itself."""
-        size = max((known.puzzle.size for known in self._known), default=0)
         is_endless = math.isinf(self.limits.deadline) and self.request.method == "auto"
-        seconds = TRADEOFF.effort if is_endless and size > DEPTH.exact_vertices else math.inf
+        is_large = self._largest > DEPTH.exact_vertices
+        seconds = TRADEOFF.effort if is_endless and is_large else math.inf
         with self.limits.until(time.monotonic() + seconds):
             yield
         self.limits.expired()
@@ -160,9 +164,11 @@ class TwoFigures:
         """A tight limit suits the capped model, and a loose one the solvers for the cost alone."""
         if self.request.presolve:
             is_loose = figures(self.points_within(None))[1] <= depth
-            with self.share(TRADEOFF.bound_share, TRADEOFF.most_bound_seconds):
+            is_brief = not is_loose and self._largest <= DEPTH.exact_vertices
+            share = TRADEOFF.brief_share if is_brief else TRADEOFF.bound_share
+            with self.share(share, TRADEOFF.most_bound_seconds):
                 self.settle(depth, capped.annealing if is_loose else capped.stages)
-            share = TRADEOFF.loose_share if is_loose else TRADEOFF.bound_share
+            share = TRADEOFF.loose_share if is_loose else share
             with self.share(share, math.inf if is_loose else TRADEOFF.most_bound_seconds):
                 if self.is_open(depth):
                     self.find_least_cost()
