@@ -60,6 +60,7 @@ def assert_attained(found, method):
         tokenswap.solve(instance, "exhaustive").cost,
     )
     assert found.worst_ratio == Fraction(cost, best) == Fraction(found.cost, found.optimum)
+    assert found.worst_instance["target"] == list(range(len(instance.vertices)))
 
 
 @pytest.mark.parametrize("method", ["happy-swap", "cycle", "vaughan-portier"])

@@ -216,7 +216,10 @@ class Hunter:
         """An exact ratio stays as it is. A smaller tree in another numbering might pass it."""
         ratio = worst["worst_ratio"] or math.inf
         for case in simpler_cases(worst["worst_instance"]) if ratio > 1 else ():
-            own = (judged := self._judged(case))["worst_ratio"] or math.inf
+            # As in the hunt itself, each token has the name of its home.
+            start = tuple(map(case["target"].index, case["start"]))
+            judged = self._judged(_Find(0, tuple(map(tuple, case["edges"])), start).case)
+            own = judged["worst_ratio"] or math.inf
             if own == ratio or (own > ratio and not is_exact):
                 return judged
         return None
