@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--up-to-order", action="store_true", help="list one order of swaps that commute")
     add("--time-limit", type=float, metavar="S", help="seconds")
     add("--memory-limit", metavar="SIZE", help="such as 500M or 8G (default: half the machine)")
+    add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
     add_json(parser)
     add_graph_input(parser)
 
@@ -26,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
     options.files = [options.file] if options.file else []
     (instance,) = instances_in(options)
     save_instance(options, instance)
-    keys = "list", "up_to_order", "time_limit", "memory_limit"
+    keys = "list", "up_to_order", "time_limit", "memory_limit", "workers"
     data = optima(instance, **{key: vars(options)[key] for key in keys}).to_dict()
     show(options, data, lambda: _text(data))
     return 0

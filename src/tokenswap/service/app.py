@@ -29,6 +29,7 @@ from tokenswap.problem.options import CERTIFIED, GRAPH_FORMATS, METHOD_NAMES
 from tokenswap.proofs.verifying import verify
 from tokenswap.service import jobs, scenes, schemas
 from tokenswap.service.examples import examples
+from tokenswap.service.fields import instance_in
 from tokenswap.service.guard import Guard
 from tokenswap.service.reading import read_request
 from tokenswap.service.settings import MOST_BODY_BYTES, Settings
@@ -264,7 +265,7 @@ def replay_result(body: Body) -> Response:
     if "proof" in request:
         raise InputError('proof: send it to /jobs, with "kind": "verify"')
     require_known_keys(request, ("instance", "result"), "body: it")
-    return _json(verify(jobs.instance_in(request), request.get("result", {})).to_dict())
+    return _json(verify(instance_in(request), request.get("result", {})).to_dict())
 
 
 @router.get("/examples", include_in_schema=False)

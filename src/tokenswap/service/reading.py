@@ -26,7 +26,7 @@ from tokenswap.problem.edge_data import Wanted, wanted_values
 from tokenswap.problem.errors import InputError, NotApplicable, quoted
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import checked_count
-from tokenswap.service.jobs import flag_in, instance_in
+from tokenswap.service.fields import flag_in, instance_in
 from tokenswap.service.settings import MOST_EDGES, MOST_VERTICES
 
 KEYS = (

@@ -9,15 +9,16 @@ from tokenswap.drawing.scene import MOST_VERTICES, Scene, make_scene
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance
 from tokenswap.reduction.reports import written_schedule
-from tokenswap.service import jobs
+from tokenswap.service.fields import Request, instance_in
+from tokenswap.service.study_jobs import cover_graph, spider_in
 
 
-def scene_of(request: jobs.Request, result: dict[str, Any]) -> Scene:
+def scene_of(request: Request, result: dict[str, Any]) -> Scene:
     """A reduction's is its spider, with the solver's schedule or else the paper's."""
     if request["kind"] != "reduction-verify":
         swaps, by_layers = result.get("swaps"), "layers" in result
-        return make_scene(jobs.instance_in(request), swaps, by_layers=by_layers)
-    spider = jobs.spider_in(request, result.get("constants"))
+        return make_scene(instance_in(request), swaps, by_layers=by_layers)
+    spider = spider_in(request, result.get("constants"))
     if spider.size > MOST_VERTICES:
         raise NotApplicable(f"too large to draw: the spider has {spider.size:,} vertices")
     swaps = result.get("solver_swaps")
@@ -26,11 +27,11 @@ def scene_of(request: jobs.Request, result: dict[str, Any]) -> Scene:
     return make_scene(spider.instance(), swaps)
 
 
-def graph_of(request: jobs.Request) -> dict[str, Any]:
+def graph_of(request: Request) -> dict[str, Any]:
     """The graph of a reduction, to mark a cover on."""
     if request["kind"] != "reduction-verify":
         raise InputError("id: only a reduction has a graph of its own")
-    graph = jobs.cover_graph(request["graph"])
+    graph = cover_graph(request["graph"])
     places = list(range(len(graph.names)))
     data = {"vertices": places, "edges": graph.edges, "start": places}
     scene = asdict(make_scene(Instance.from_dict(data)))

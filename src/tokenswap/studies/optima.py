@@ -15,7 +15,7 @@ from tokenswap.bounds.size import has_few_arrangements
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, json_name, parts_of, vertex_index
 from tokenswap.problem.numbers import Number, as_number, for_json
-from tokenswap.problem.options import checked_bytes, checked_count, checked_seconds
+from tokenswap.problem.options import checked_bytes, checked_count, checked_seconds, checked_workers
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.problem.replay import replay
 from tokenswap.runtime.limits import Limits
@@ -60,6 +60,7 @@ def optima(
     up_to_order: bool = False,
     time_limit: float | None = None,
     memory_limit: int | str | None = None,
+    workers: int | None = None,
 ) -> Optima:
     """Count the cheapest schedules exactly, and `list` up to so many.
 
@@ -71,7 +72,8 @@ def optima(
     >>> found.cost, found.count, found.count_up_to_order
     (6, 16, 8)
     """
-    limits = Limits(checked_seconds(time_limit), checked_bytes(memory_limit))
+    seconds, memory = checked_seconds(time_limit), checked_bytes(memory_limit)
+    limits = Limits(seconds, memory, workers=checked_workers(workers))
     return _Count(instance, limits).optima(checked_count("list", list, 0, MOST_LISTED), up_to_order)
 
 
@@ -81,7 +83,10 @@ class _Count:
         self.components = [(v, own) for v, own in whole.components() if own.start != own.target]
         for _, puzzle in whole.components():
             _require_countable(puzzle)
-        result = solve(instance, time_limit=limits.seconds_left(), memory_limit=limits.memory)
+        result = solve(
+            instance, time_limit=limits.seconds_left(), memory_limit=limits.memory,
+            workers=limits.workers,
+        )  # fmt: skip
         if result.stopped == "interrupted":
             raise KeyboardInterrupt
         if result.status != "optimal":
