@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("question", choices=("happy-leaf", "diameter", "minimal-trees", "peeling"))
     parser.add_argument(
         "-n", "--vertices", type=int, required=True, metavar="N",
-        help="1 to 11; minimal-trees and peeling take every size up to it",
+        help="1 to 11, or to 8 for peeling; that and minimal-trees take every size up to it",
     )  # fmt: skip
     add_batch(parser)
     add_checkpoint(parser)
@@ -27,7 +27,7 @@ def run(options: argparse.Namespace) -> int:
     from tokenswap.studies.peeling import peeling_census
 
     if options.question == "peeling" and options.checkpoint:
-        raise InputError("checkpoint: peeling ends soon, and takes none")
+        raise InputError("checkpoint: peeling takes none")
     count, text = {
         "diameter": (census.diameters, _diameters),
         "happy-leaf": (census.happy_leaf_census, _leaves),

@@ -26,6 +26,7 @@ from tokenswap.studies.distances import Levels
 
 MOST_VERTICES = 11  # 400 MB and about 10 s for each of 235 trees
 _EXAMPLES = 5
+_SLICE = 1 << 20  # placements, between looks at Ctrl-C
 
 
 def all_trees(size: int) -> list[list[Edge]]:
@@ -86,19 +87,25 @@ class _Cayley:
     def __init__(self, size: int) -> None:
         self.size = size
         self.popcount = np.array([mask.bit_count() for mask in range(1 << size)], np.uint8)
-        self.queue = np.empty(math.factorial(size), np.int64)
+        self.queue = np.empty(math.factorial(size) + 1, np.int64)
+        self._work = np.empty((3, 1024), np.int64)
 
     def unseen(self) -> Bytes:
-        return np.full(len(self.queue), UNSEEN, np.uint8)
+        return np.full(len(self.queue) - 1, UNSEEN, np.uint8)
 
     def search(self, edges: list[Edge], distance: Bytes) -> int:
         """From the sorted placement. Returns how many placements are now in the queue."""
         self.queue[0], distance[0] = sum(v << 4 * v for v in range(self.size)), 0
         pairs, head, tail = np.array(edges, np.int64).reshape(-1, 2), 0, 1
-        while head < tail:  # in slices, for Ctrl-C
-            head, tail = census_kernel.spread(
-                pairs, self.size, self.popcount, distance, self.queue, head, tail, 1 << 20
-            )
+        further = 0
+        while head < (end := tail):
+            further += 1
+            for first in range(head, end, _SLICE):
+                last = min(end, first + _SLICE)
+                tail = census_kernel.spread(
+                    pairs, self.size, distance, self.queue, first, last, tail, further, self._work
+                )
+            head = end
         return tail
 
 

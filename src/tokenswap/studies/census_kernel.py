@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from tokenswap.kernels.arrays import Bytes, Ints
 from tokenswap.kernels.jit import helper, kernel
 
@@ -19,26 +21,48 @@ def rank(placement: int, size: int, popcount: Bytes) -> int:
     return number
 
 
+@helper
+def _rank_all(placements: Ints, count: int, size: int, numbers: Ints, smaller: Ints) -> None:
+    """As `rank`, a vertex at a time. `smaller` counts, for each token, the unused ones below it.
+
+    The casts let the loop use vector instructions.
+    """
+    for at in range(count):
+        numbers[at], smaller[at] = 0, 0xBA9876543210
+    for vertex in range(size - 1):
+        for at in range(count):
+            shift = 4 * ((placements[at] >> 4 * vertex) & 15)
+            digit = np.int64(np.uint64(smaller[at]) >> np.uint64(shift)) & 15
+            numbers[at] = (
+                np.int64(np.uint32(numbers[at])) * np.int64(np.uint32(size - vertex)) + digit
+            )
+            smaller[at] -= 0x111111111110 << shift
+
+
 @kernel
 def spread(
-    edges: Ints, size: int, popcount: Bytes, distance: Bytes, queue: Ints, head: int, tail: int,
-    quota: int,
-) -> tuple[int, int]:  # fmt: skip
-    """Expand up to `quota` placements of the queue; returns its new head and tail."""
-    stop = head + quota
-    while head < min(tail, stop):
-        placement = queue[head]
-        head += 1
-        further = distance[rank(placement, size, popcount)] + 1
-        for e in range(len(edges)):
-            u, v = 4 * edges[e, 0], 4 * edges[e, 1]
-            change = ((placement >> u) ^ (placement >> v)) & 15
-            child = placement ^ (change << u) ^ (change << v)
-            number = rank(child, size, popcount)
-            if distance[number] == UNSEEN:
-                distance[number], queue[tail] = further, child
-                tail += 1
-    return head, tail
+    edges: Ints, size: int, distance: Bytes, queue: Ints, head: int, end: int, tail: int,
+    further: int, work: Ints,
+) -> int:  # fmt: skip
+    """Expand this part of the queue, which needs one spare place; returns its new tail."""
+    children, numbers, spare = work[0], work[1], work[2]
+    while head < end:
+        count = 0
+        while head < end and count + len(edges) <= len(children):
+            placement, head = queue[head], head + 1
+            for e in range(len(edges)):
+                u, v = 4 * edges[e, 0], 4 * edges[e, 1]
+                change = ((placement >> u) ^ (placement >> v)) & 15
+                children[count], count = placement ^ (change << u) ^ (change << v), count + 1
+        _rank_all(children, count, size, numbers, spare)
+        for at in range(count):  # only fetches them, so that the waits for memory overlap
+            spare[at] = distance[np.uint64(numbers[at])]
+        for at in range(count):
+            number = np.uint64(numbers[at])
+            old, queue[np.uint64(tail)] = distance[number], children[at]
+            distance[number] = min(old, further)
+            tail += old == UNSEEN
+    return tail
 
 
 @kernel

@@ -28,7 +28,7 @@ FAMILIES = {
     "weighted broom": (1, False, (1, 2, 3, 10)),
     "coloured broom": (1, True, (1,)),
 }
-MOST_VERTICES = 9
+MOST_VERTICES = 8  # with about 40 million coloured cases
 
 
 def peeled_costs(puzzle: Puzzle) -> Any:
