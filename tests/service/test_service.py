@@ -78,6 +78,27 @@ def test_other_kinds_of_job(server):
     assert (late["state"], late["error"]) == ("failed", "the job was stopped at its time limit")
 
 
+def test_jobs_have_names(server):
+    edge, longest = {"edges": [[0, 1]], "start": [1, 0]}, "\U0001f600" * 100
+    names = {
+        longest: {"instance": edge, "name": longest},
+        'a "b" \ud800': {"instance": edge | {"name": 'a "b" \ud800'}},
+        "an instance with 1 edge": {"instance": edge},
+        "0-1 1-2": {"kind": "diameter", "graph": [[0, 1], [1, 2]]},
+    }
+    for name, body in names.items():
+        job = server.http.post("/jobs", content=json.dumps(body)).headers["Location"]
+        assert (
+            server.wait(job)["name"] == server.http.get("/jobs").json()["jobs"][0]["name"] == name
+        )
+    for name in (7, f"{longest}!"):
+        assert (
+            server.http.post("/jobs", json={"instance": edge, "name": name}).json()["field"]
+            == "name"
+        )
+    assert server.http.get(f"{job}/scene").status_code == 422
+
+
 @pytest.mark.parametrize("method", ["auto", "sat"])
 def test_events_and_cancel_keep_the_best_schedule(server, method):
     job = server.solving(method=method, presolve=False)

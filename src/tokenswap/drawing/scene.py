@@ -34,6 +34,7 @@ class Scene:
     places: list[tuple[float, float]]
     edges: list[tuple[int, int]]
     edge_notes: list[str]  # each one's error rate or cost, if it has one
+    edge_costs: list[float]  # each one's, if they have any
     colours: list[Colour]
     start: list[int]
     target: list[int]
@@ -81,7 +82,8 @@ def make_scene(
     longest = LETTER * max(map(len, notes), default=0)
     margin = max(_MARGIN, longest / 2 + 4)
     edge_notes = [f"{100 * float(rate):.3g}%" for rate in instance.error_rates or ()]
-    edge_notes = edge_notes or [f"{float(cost):.6g}" for cost in instance.edge_costs or ()]
+    edge_costs = [*map(float, instance.edge_costs or ())]
+    edge_notes = edge_notes or [f"{cost:.6g}" for cost in edge_costs]
     room = max((_NOTED_EDGE + LETTER * len(note) for note in edge_notes), default=_SPACING)
     spacing = max(_SPACING, longest + 6, room), _NOTED_RISE if edge_notes else _SPACING
     points = layout(puzzle) * spacing + (margin, _MARGIN)
@@ -94,6 +96,7 @@ def make_scene(
         places=[(round(x, 1), round(y, 1)) for x, y in points.tolist()],
         edges=list(puzzle.edges),
         edge_notes=edge_notes,
+        edge_costs=edge_costs,
         colours=colours,
         start=list(puzzle.start),
         target=list(puzzle.target),

@@ -27,7 +27,7 @@ from tokenswap.problem.build import require_known_keys
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import CERTIFIED, GRAPH_FORMATS, METHOD_NAMES
 from tokenswap.proofs.verifying import verify
-from tokenswap.service import jobs, scenes, schemas
+from tokenswap.service import jobs, names, scenes, schemas
 from tokenswap.service.examples import examples
 from tokenswap.service.fields import instance_in
 from tokenswap.service.guard import Guard
@@ -68,7 +68,9 @@ class Service:
 
     def status(self, job: str) -> str:
         """The stored result is spliced in as it is, since it may be long."""
-        row = self.find(job, "result", "proof IS NOT NULL AS has_proof")
+        row = names.with_name(
+            self.find(job, names.HEAD, "result", "proof IS NOT NULL AS has_proof")
+        )
         result = row.pop("result") or "null"
         row |= {"has_proof": bool(row["has_proof"]), "progress": self.workers.progress(job)}
         return f'{dump_json(row)[:-1]}, "result": {result}}}'
@@ -131,7 +133,8 @@ def list_jobs(
     offset: Annotated[int, Query(ge=0, le=10**12)] = 0,
 ) -> Response:
     """Newest first, without results."""
-    page, total = service.store.page(state, limit, offset), service.store.count(state)
+    page = [*map(names.with_name, service.store.page(state, limit, offset, names.HEAD))]
+    total = service.store.count(state)
     return _json({"jobs": page, "total": total, "limit": limit, "offset": offset})
 
 
@@ -209,23 +212,25 @@ def verify_job(service: Using, id: str) -> Response:
     row = service.find(id, "request", "proof")
     if row["kind"] != "solve":
         raise InputError("id: only a solve has a result to verify")
-    instance = parse_json(row["request"], "request")["instance"]
+    request = parse_json(row["request"], "request")
     result = parse_json(_stored(service, id, "result"), "result")
     proof = row["proof"] and parse_json(row["proof"], "proof")
-    return service.submit(
-        {"kind": "verify", "instance": instance, "result": result, "proof": proof}
-    )
+    subject = {key: request.get(key) for key in ("name", "instance")}
+    return service.submit({"kind": "verify", **subject, "result": result, "proof": proof})
 
 
 @router.get("/jobs/{id}/scene")
-def job_scene(service: Using, id: str) -> Response:
-    """What the web page draws: the layout of `tokenswap draw`, with the swaps once known."""
+def job_scene(service: Using, id: str, schedule: Annotated[int, Query(ge=0)] = 0) -> Response:
+    """What the web page draws: the layout of `tokenswap draw`, with the swaps once known.
+
+    `schedule` chooses among those of a front, or among the listed optima.
+    """
     row = service.find(id, "request", "result")
     request, result = (
         parse_json(row["request"], "request"),
         parse_json(row["result"] or "{}", "result"),
     )
-    return _json(asdict(scenes.scene_of(request, result)))
+    return _json(asdict(scenes.scene_of(request, result, schedule)))
 
 
 @router.get("/jobs/{id}/graph")

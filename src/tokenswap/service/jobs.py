@@ -17,6 +17,7 @@ from tokenswap.problem.options import (
 from tokenswap.processes import child
 from tokenswap.service.fields import Request, Work
 from tokenswap.service.instance_jobs import counting, solving, trading_off, verifying
+from tokenswap.service.names import named
 from tokenswap.service.settings import DEFAULT_SECONDS, Settings
 from tokenswap.service.study_jobs import (
     CONSTANTS,
@@ -33,9 +34,10 @@ from tokenswap.warm_up.compiling import load_kernels
 @dataclass(frozen=True)
 class Kind:
     prepare: Callable[[Request], Work]
-    keys: tuple[str, ...]
+    keys: tuple[str, ...]  # its subject first
 
 
+COMMON_KEYS = ("name", "time_limit", "memory_limit")
 ANYTIME = ("solve", "pareto")  # these have an answer whenever they are stopped
 KINDS = {
     "solve": Kind(
@@ -57,14 +59,14 @@ KINDS = {
 
 
 def checked_request(body: Any, settings: Settings) -> Request:
-    """The request as it is stored: valid, and with its kind and limits filled in."""
+    """The request as it is stored: valid, and with its name, kind and limits filled in."""
     if not isinstance(body, dict):
         raise InputError(f"body: expected an object, found {quoted(body)}")
     request = {key: value for key, value in body.items() if value is not None}
     kind = request.setdefault("kind", "solve")
     if not isinstance(kind, str) or kind not in KINDS:
         raise InputError(f"kind: expected {', '.join(KINDS)}, found {quoted(kind)}")
-    require_known_keys(body, ("kind", "time_limit", "memory_limit", *KINDS[kind].keys), "body: it")
+    require_known_keys(body, ("kind", *COMMON_KEYS, *KINDS[kind].keys), "body: it")
     usual = DEFAULT_SECONDS if kind in ANYTIME else 10 * DEFAULT_SECONDS
     for key, check, default, cap in (
         (
@@ -84,7 +86,7 @@ def checked_request(body: Any, settings: Settings) -> Request:
         if request[key] > cap:
             raise InputError(f"{key}: {request[key]:,g} is past this server's cap of {cap:,g}")
     KINDS[kind].prepare(request)
-    return request
+    return named(request, request[KINDS[kind].keys[0]])
 
 
 def warm_up(_argument: None, _send: child.Send[None]) -> None:

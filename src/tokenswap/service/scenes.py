@@ -13,11 +13,15 @@ from tokenswap.service.fields import Request, instance_in
 from tokenswap.service.study_jobs import cover_graph, spider_in
 
 
-def scene_of(request: Request, result: dict[str, Any]) -> Scene:
+def scene_of(request: Request, result: dict[str, Any], schedule: int) -> Scene:
     """A reduction's is its spider, with the solver's schedule or else the paper's."""
     if request["kind"] != "reduction-verify":
-        swaps, by_layers = result.get("swaps"), "layers" in result
-        return make_scene(instance_in(request), swaps, by_layers=by_layers)
+        front = [point["swaps"] for point in result.get("front", ())]
+        schedules = front or result.get("schedules") or [result.get("swaps")]
+        if schedule >= len(schedules):
+            raise InputError(f"schedule: expected at most {len(schedules) - 1}, found {schedule}")
+        by_layers = bool(front) or "layers" in result
+        return make_scene(instance_in(request), schedules[schedule], by_layers=by_layers)
     spider = spider_in(request, result.get("constants"))
     if spider.size > MOST_VERTICES:
         raise NotApplicable(f"too large to draw: the spider has {spider.size:,} vertices")

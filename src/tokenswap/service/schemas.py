@@ -17,7 +17,8 @@ from tokenswap.problem.options import (
     MODEL_NAMES,
     OBJECTIVES,
 )
-from tokenswap.service.jobs import KINDS
+from tokenswap.service.jobs import COMMON_KEYS, KINDS
+from tokenswap.service.names import MOST_LETTERS
 
 _NAME = {"type": ["string", "integer"]}
 _EDGES = {"type": "array", "items": {"type": "array", "items": _NAME, "minItems": 2, "maxItems": 2}}
@@ -59,6 +60,7 @@ _FIELDS: dict[str, Any] = {
     "fix": {"type": "array", "items": _NAME},
     "list": {"type": "integer", "minimum": 0},
     "algorithm": {"enum": APPROXIMATIONS},
+    "name": {"type": "string", "maxLength": MOST_LETTERS, "description": "For the list of jobs"},
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
@@ -79,7 +81,7 @@ def _body(schema: dict[str, Any], example: dict[str, Any]) -> dict[str, Any]:
 
 
 def _kind(name: str) -> dict[str, Any]:
-    keys = (*KINDS[name].keys, "time_limit", "memory_limit")
+    keys = (*KINDS[name].keys, *COMMON_KEYS)
     return {
         "title": name,
         "type": "object",

@@ -197,10 +197,10 @@ class Store:
         query = f"SELECT count(*) AS jobs FROM {self._table} {where}"
         return int(self._run(query, *values)[0]["jobs"])
 
-    def page(self, state: str | None, limit: int, offset: int) -> list[dict[str, Any]]:
+    def page(self, state: str | None, limit: int, offset: int, column: str) -> list[dict[str, Any]]:
         """Newest first."""
         return self._run(
-            f"SELECT {_SUMMARY} FROM {self._table} WHERE state = coalesce(?, state) "
+            f"SELECT {_SUMMARY}, {column} FROM {self._table} WHERE state = coalesce(?, state) "
             "ORDER BY number DESC LIMIT ? OFFSET ?",
             state, limit, offset,
         )  # fmt: skip
