@@ -147,10 +147,85 @@ def test_a_graph_file_with_typed_or_uploaded_tokens(page):
     upload(page, "#tokens", "t.csv", "vertex,start,target,weight\na,x,y,2.5\nb,y,y,1\nc,y,x,1\n")
     expect(page.locator("#legend")).to_contain_text("weight 2.5")
     solved(page, "optimal: cost 7")
-    page.set_input_files("#tokens", [])
-    page.fill("#start", "")
+    upload(page, "#upload", "triangle.csv", "a,b\nb,c\nc,a\n")
+    solved(page, "optimal: cost 1,")  # by the typed tokens, and not the last graph's file
+    expect(page.locator("#tokens")).to_have_value("")
+    expect(page.locator("#job-list a").first).to_have_text("triangle.csv")
+    page.click("#clear-tokens")
     page.fill("#instance", "graph { 0 -- 1; 1 -- 2; 2 -- 3 }")
     solved(page, "optimal: cost 0")
+
+
+def downloaded(page, control):
+    with page.expect_download() as download:
+        page.click(control)
+    return json.loads(download.value.path().read_text())
+
+
+def test_edge_costs_and_a_devices_error_rates(page):
+    upload(page, "#upload", "square.csv", "u,v,toll,x\n0,1,9,1\n1,2,1,1\n2,3,1,1\n3,0,1,1\n")
+    page.fill("#start", "1,0,2,3")
+    page.fill("#edge-column", "toll")
+    page.select_option("#edge-values", "edge_costs")
+    solved(page, "optimal: cost 5,")
+    expect(page.locator("#board .cost")).to_have_text(["9", "1", "1", "1"])
+    page.select_option("#mode", "try")
+    click_tokens(page, 0, 1)
+    expect(page.locator("#position")).to_contain_text("cost 9, all home; the optimum is 5.")
+    page.click("#clear-tokens")
+    upload(page, "#upload", "device.csv", "Qubit,CZ error\n0,0_1:0.1\n1,1_2:0.01\n2,\n")
+    page.fill("#start", "1,0,2")
+    page.select_option("#edge-values", "error_rates")
+    solved(page, "no swap fails with probability 0.729")
+
+
+def test_both_figures_a_limit_on_depth_and_the_front(page):
+    page.select_option("#example", label="A 3 x 3 device with made-up error rates")
+    page.select_option("#objective", "depth-then-cost")
+    solved(page, "optimal: cost 25828, lower bound 25828 within 4 layers; depth 4, lower bound 4")
+    page.click("#check")
+    expect(page.locator("#status")).to_have_text(
+        "valid: cost 25828, proved optimal within 4 layers; 4 layers proved necessary"
+    )
+    page.fill("#max-depth", "3")
+    solved(page, "infeasible: no schedule has at most 3 layers")
+    page.select_option("#objective", "pareto")
+    solved(page, "the whole front: 2 points")
+    expect(page.locator("#report .chart")).to_be_visible()
+    page.get_by_role("button", name="6 layers").press("Enter")
+    expect(page.locator("#position")).to_contain_text("of 6 layers")
+    page.press("#step", "End")
+    expect(page.locator("#position")).to_contain_text("6 of 6 layers, cost 23739")
+
+
+def test_optima_fixed_tokens_and_a_sat_proof(page):
+    page.fill("#instance", json.dumps({"edges": [[0, 1], [1, 2]], "start": [2, 1, 0]}))
+    page.select_option("#objective", "optima")
+    solved(page, "cost 3: 2 cheapest")
+    first = page.locator("#swaps").text_content()
+    page.get_by_role("button", name="2", exact=True).click()
+    expect(page.locator("#swaps")).not_to_have_text(first)
+    page.select_option("#example", index=0)
+    page.select_option("#objective", "cost")
+    page.select_option("#method", "sat")
+    page.fill("#name", "<b>leaf</b>")
+    page.fill("#fix", "9")
+    solved(page, "optimal: cost 36, lower bound 36 with vertices fixed")
+    files = [downloaded(page, f"#get-{part}") for part in ("instance", "result", "proof")]
+    verdict = tokenswap.verify(tokenswap.Instance.from_dict(files[0]), *files[1:])
+    assert verdict.reason == "optimal only with vertices fixed"
+    expect(page.locator("#job-list a").first).to_have_text("<b>leaf</b>")
+
+
+def test_on_a_phone_the_board_needs_no_scrolling(browser, server):
+    page = browser.new_page(viewport={"width": 375, "height": 667})
+    page.goto(server.url)
+    for control in ("#solve", "#board"):
+        expect(page.locator(control)).to_be_in_viewport(ratio=1)
+    solved(page, "optimal")
+    for control in ("#status", "#board", "#play"):
+        expect(page.locator(control)).to_be_in_viewport(ratio=0.99)
+    page.close()
 
 
 def test_shuffle_exchange_and_try_by_hand(page):
@@ -166,6 +241,7 @@ def test_shuffle_exchange_and_try_by_hand(page):
     expect(page.locator(".token")).to_have_count(3)
     click_tokens(page, 0, 2)
     expect(page.locator("#instance")).to_have_value(re.compile(r'"start": \[2, 1, 0\]'))
+    assert downloaded(page, "#get-instance")["start"] == [2, 1, 0]
     solved(page, "optimal: cost 3")
     page.select_option("#mode", "try")
     click_tokens(page, 0, 2)
@@ -210,16 +286,16 @@ def test_a_bound_short_of_the_optimum_has_a_proof_to_download(page):
     page.select_option("#method", "happy-swap")
     page.check("#prove-bound")
     solved(page, "feasible")
-    with page.expect_download() as download:
-        page.click("#get-proof")
-    assert json.loads(download.value.path().read_text())["version"] == 5
+    assert downloaded(page, "#get-proof")["version"] == 5
 
 
 def test_the_reduction_shows_budgets_cover_and_schedule(page):
     page.click("#tab-reduction-verify")
     page.fill("#cover-graph", "0-1")
     page.click("#reduce")
-    expect(page.locator("#status")).to_contain_text("the reduction holds")
+    expect(page.locator("#status")).to_have_text(
+        "the reduction holds; a smallest vertex cover of the graph has 1 vertex"
+    )
     expect(page.locator("#report tbody tr")).to_have_count(3)
     expect(page.locator("#report circle.cover")).to_have_count(1)
     expect(page.locator(".token")).to_have_count(23)

@@ -50,3 +50,9 @@ export const reporting = (action) => async (...given) => {
 
 export const jobId = () => new URLSearchParams(location.hash.slice(1)).get("job");
 export const jobPath = (rest = "") => `jobs/${encodeURIComponent(jobId())}${rest}`;
+
+export function download(file, name) {
+  const href = URL.createObjectURL(file);
+  html("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

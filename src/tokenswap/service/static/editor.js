@@ -1,10 +1,12 @@
 // Turns examples, files, names and clicks into the instance's text. The server does the reading.
 
-import { byId, get, html, post, reporting } from "./common.js";
+import { byId, download, get, html, post, reporting } from "./common.js";
 import * as player from "./player.js";
 
-const box = byId("instance"), TOKEN_FIELDS = ["start", "tokens", "cycles", "target", "weights", "graph-format"];
-let graph = null; // a name or a file without tokens of its own, to which the token fields apply
+const box = byId("instance");
+const GRAPH_FIELDS = ["start", "tokens", "cycles", "target", "weights", "edge-values", "edge-column", "graph-format"];
+let graph = null; // a name or a file without tokens of its own, to which those fields apply
+let isTokenFileUsed = false; // on some graph, and so not meant for the next
 let known = "", latest = Promise.resolve();
 let failed = null; // the last read, if it was refused: the box then holds an earlier instance
 export const listeners = { onEdit: () => {} };
@@ -19,12 +21,16 @@ async function uploaded(input) {
   return { name: file.name, base64: btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join("")) };
 }
 
-const hasTokens = () => ["start", "tokens", "target", "weights"].some((id) => byId(id).value);
+const hasTokens = () => ["start", "tokens", "target", "weights", "edge-values"].some((id) => byId(id).value);
+export const sourceName = () => (byId("upload").files[0]?.name ?? byId("graph").value).slice(0, 100);
 
 async function withTokens() {
   const [start, target, weights] = ["start", "target", "weights"].map((id) => byId(id).value);
   const tokens = { start: (await uploaded(byId("tokens"))) ?? start, target, weights };
-  return { graph, ...tokens, cycles: byId("cycles").checked, graph_format: byId("graph-format").value };
+  const edges = byId("edge-values").value && { [byId("edge-values").value]: byId("edge-column").value || true };
+  isTokenFileUsed = byId("tokens").files.length > 0;
+  byId("more").open ||= hasTokens(); // nothing is in force unseen
+  return { graph, ...tokens, ...edges, cycles: byId("cycles").checked, graph_format: byId("graph-format").value };
 }
 
 // One after another, so that the last edit wins and a solve waits for it.
@@ -58,6 +64,8 @@ async function readGraph(source) {
 
 function forgetSources(kept) {
   for (const id of ["graph", "upload", "example"]) if (id !== kept) byId(id).value = "";
+  if (isTokenFileUsed) [byId("tokens").value, byId("cycles").checked, isTokenFileUsed] = ["", false, false];
+  if (kept === "graph") byId("edge-values").value = ""; // a named graph has none
 }
 
 function useExample() {
@@ -75,7 +83,10 @@ export async function current() {
 }
 
 export function show(text) {
-  if (box.value.replace(/\s/g, "") !== text.replace(/\s/g, "")) forgetSources();
+  if (box.value.replace(/\s/g, "") !== text.replace(/\s/g, "")) {
+    forgetSources();
+    graph = null;
+  }
   [box.value, known, failed] = [text, text, null];
 }
 
@@ -97,7 +108,8 @@ byId("graph").onchange = reporting(async () => {
 byId("graph").onkeydown = (event) => {
   if (event.key !== "Enter") return;
   event.preventDefault();
-  byId("shuffle").focus();
+  byId("graph").blur(); // reads it, where Enter would solve it too
+  byId("graph").focus();
 };
 byId("upload").onchange = reporting(async () => {
   if (!byId("upload").files.length) return;
@@ -105,15 +117,21 @@ byId("upload").onchange = reporting(async () => {
   await readGraph(uploaded(byId("upload")));
 });
 box.onchange = reporting(() => box.value && box.value !== known && pasted());
-for (const id of TOKEN_FIELDS) {
-  byId(id).onchange = reporting(() => {
-    if (graph) return read(withTokens);
-    return read(() => {
-      if (hasTokens()) throw new Error("These are for a graph: name one, upload one or paste one first.");
-      return { graph: typed() };
-    });
+const readAgain = reporting(() => {
+  isTokenFileUsed = false;
+  if (graph) return read(withTokens);
+  return read(() => {
+    if (hasTokens()) throw new Error("These are for a graph: name one, upload one or paste one first.");
+    return { graph: typed() };
   });
-}
+});
+for (const id of GRAPH_FIELDS) byId(id).onchange = readAgain;
+byId("clear-tokens").onclick = () => {
+  for (const id of GRAPH_FIELDS) Object.assign(byId(id), { value: "", checked: false });
+  return readAgain();
+};
+byId("get-instance").onclick = reporting(async () =>
+  download(new Blob([await current(), "\n"], { type: "application/json" }), "instance.json"));
 byId("shuffle").onclick = reporting(async () => {
   await current();
   await read(() => ({ graph: typed(), shuffle: seed() }));

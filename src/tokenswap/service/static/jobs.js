@@ -6,9 +6,11 @@ const PAGE = 8, ENDED = ["done", "cancelled", "failed"];
 let shown = PAGE, last = "";
 export const listeners = { onRemoved: () => {} };
 
-function entry({ id, kind, state, created }) {
+function entry({ id, name, kind, state, created }) {
   const when = new Date(1000 * created).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
-  const link = html("a", { href: `#job=${id}` }, `${kind.replace("-verify", "")}, ${when}`);
+  const about = `${{ "reduction-verify": "reduction", pareto: "front" }[kind] ?? kind}, ${when}`;
+  const link = html("a", { href: `#job=${id}`, title: name ?? "" }, name || about);
+  const words = html("div", {}, link, html("small", {}, name ? about : ""));
   if (id === jobId()) link.setAttribute("aria-current", "page");
   const remove = html("button", { type: "button", ariaLabel: `Remove ${link.textContent}` }, "×");
   remove.onclick = reporting(async () => {
@@ -17,7 +19,7 @@ function entry({ id, kind, state, created }) {
     if (id === jobId()) listeners.onRemoved();
     await refresh();
   });
-  return html("li", {}, link, state, ...(ENDED.includes(state) ? [remove] : []));
+  return html("li", {}, words, state, ...(ENDED.includes(state) ? [remove] : []));
 }
 
 export async function refresh() {

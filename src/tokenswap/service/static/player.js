@@ -2,6 +2,7 @@
 
 import * as board from "./board.js";
 import { byId, count, html } from "./common.js";
+import { scope } from "./status.js";
 
 const slider = byId("step"), playButton = byId("play"), list = byId("swaps");
 let scene = null, result = null, timer = null, tried = [];
@@ -9,6 +10,7 @@ export const listeners = { onExchange: () => {} };
 
 const isTrying = () => byId("mode").value === "try" || byId("mode-row").hidden;
 const named = ([u, v]) => `${scene.names[u]} – ${scene.names[v]}`;
+const edgeAt = (pair) => scene.edges.findIndex((edge) => board.edgeKey(edge) === board.edgeKey(pair));
 const swapsOf = (step) => scene.swaps.slice(scene.stops[Math.max(step - 1, 0)], scene.stops[step]);
 
 export function load(newScene, { newResult = null, isEditable = true } = {}) {
@@ -53,16 +55,16 @@ function showTried(remark = "") {
   const weight = (vertex) => Number(scene.colours[colours[vertex]].weight ?? 0.5);
   let cost = 0;
   for (const [u, v] of tried) {
-    cost += weight(u) + weight(v);
+    cost += (weight(u) + weight(v)) * (scene.edge_costs[edgeAt([u, v])] ?? 1);
     [colours[u], colours[v]] = [colours[v], colours[u]];
     free[u] = free[v] = Math.max(free[u], free[v]) + 1;
   }
-  const aim = result?.objective ?? "cost";
+  const aim = result?.objective === "depth" ? "depth" : "cost";
   const score = aim === "depth" ? Math.max(...free) : Number(cost.toPrecision(12));
   const away = colours.filter((colour, vertex) => colour !== scene.target[vertex]).length;
-  const best = !result ? "solve it to see the optimum"
-    : result.status === "optimal" ? `the optimum is ${result.cost}`
-    : `the optimum is between ${result.lower_bound} and ${result.cost}`;
+  const best = result?.cost === undefined ? "solve it to see the optimum"
+    : (result.lower_bound ?? result.cost) === result.cost ? `the optimum${scope(result)} is ${result.cost}`
+    : `the optimum${scope(result)} is between ${result.lower_bound} and ${result.cost}`;
   board.arrange(tried, tried.slice(-1));
   fillList(tried.map(named), tried.length);
   [byId("playing").hidden, byId("trying").hidden] = [true, false];
@@ -91,7 +93,7 @@ board.listeners.onPair = (pair) => {
     return listeners.onExchange(pair);
   }
   if (byId("trying").hidden) tried = scene.swaps.slice(0, scene.stops[slider.valueAsNumber]);
-  const isEdge = scene.edges.some((edge) => board.edgeKey(edge) === board.edgeKey(pair));
+  const isEdge = edgeAt(pair) >= 0;
   if (isEdge) tried.push(pair);
   showTried(isEdge ? "" : "Those two are not neighbours. ");
 };

@@ -2,13 +2,14 @@
 
 import { chart } from "./chart.js";
 import { count, get, html, jobPath, svg } from "./common.js";
+import { scope } from "./status.js";
 
 const yesOrNo = (value) => (value === null ? "undecided" : value ? "yes" : "no");
 const percent = (share) => (share === null ? "–" : `${(100 * share).toFixed(1)}%`);
 const faults = (texts) => texts.map((text) => html("p", { className: "bad" }, text));
 
 function table(headings, rows) {
-  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, String(cell))));
+  const row = (tag, cells) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell instanceof Node ? cell : String(cell))));
   return html("div", { className: "table", tabIndex: 0 },
     html("table", {}, html("thead", {}, row("th", headings)), html("tbody", {}, ...rows.map((cells) => row("td", cells)))));
 }
@@ -24,19 +25,21 @@ function marked({ width, height, places, edges, names }, cover, caption) {
   return html("figure", {}, picture, html("figcaption", {}, caption));
 }
 
-async function reduction(result, signal) {
+async function reduction(result, { signal }) {
   const rows = result.budgets.map((row) => [
-    row.q, row.budget, yesOrNo(Number(row.q) >= Number(result.minimum_cover)), yesOrNo(row.solvable),
+    row.q, yesOrNo(Number(row.q) >= Number(result.minimum_cover)), row.budget, yesOrNo(row.solvable),
     row.schedule_cost ?? "–", row.decided_by ?? "argument",
   ]);
   const cover = (result.solver_cover ?? result.cover).map(String);
-  const caption = `${result.solver_cover ? "The cover read off the solver's schedule" : "A minimum cover"}: ${cover.join(", ")}`;
+  const which = result.solver_cover ? "the cover that is read off the solver's schedule" : "one of its smallest covers";
+  const caption = `Your graph. Filled is ${which}: the set {${cover.join(", ")}}.`;
+  const smallest = `a smallest vertex cover of the graph has ${result.minimum_cover} ${Number(result.minimum_cover) === 1 ? "vertex" : "vertices"}`;
   const isOpen = result.budgets.some((row) => row.solvable === null);
   return [
-    `the reduction ${result.holds ? "holds" : isOpen ? "is undecided" : "fails"}; the minimum cover is ${result.minimum_cover}`,
-    table(["q", "budget", "cover of size q", "within budget", "at cost", "decided by"], rows),
+    `the reduction ${result.holds ? "holds" : isOpen ? "is undecided" : "fails"}; ${smallest}`,
+    table(["q", "a cover of q vertices", "q's budget", "sorted within it", "at cost", "decided by"], rows),
     marked(await get(jobPath("/graph"), signal), cover, caption),
-    html("p", { className: "hint" }, `The spider has ${result.spider_vertices} vertices. ${result.note ?? ""}`),
+    html("p", { className: "hint" }, `The graph's spider has ${result.spider_vertices} vertices. ${result.note ?? ""}`),
   ];
 }
 
@@ -73,9 +76,57 @@ function bench({ summary, runs, contradictions }) {
   ];
 }
 
-function verify({ valid, cost, proven_optimal: isProved, proven_lower_bound: bound, reason }) {
+function verify({ valid, cost, proven_optimal: isProved, proven_lower_bound: bound, proven_depth_lower_bound: layers, max_depth, reason }) {
   const claim = isProved ? "proved optimal" : bound === undefined ? reason ?? "optimality not checked" : `lower bound ${bound} proved`;
-  return [valid ? `valid: cost ${cost}, ${claim}` : `invalid: ${reason}`];
+  const depth = layers === undefined ? "" : `; ${count(layers, "layer")} proved necessary`;
+  return [valid ? `valid: cost ${cost}, ${claim}${scope({ max_depth })}${depth}` : `invalid: ${reason}`];
 }
 
-export const REPORTS = { "reduction-verify": reduction, certify, bench, verify };
+// Buttons that each put a schedule on the board. The first is there already.
+function choosers(labels, show) {
+  const buttons = labels.map((label, at) => html("button", { type: "button", ariaPressed: String(!at) }, label));
+  buttons.forEach((button, at) => button.addEventListener("click", () => {
+    for (const other of buttons) other.ariaPressed = String(other === button);
+    show(at);
+  }));
+  return buttons;
+}
+
+function pareto({ front, complete, lower_bound: cost, depth_lower_bound: depth }, { show }) {
+  const buttons = choosers(front.map((point) => count(point.depth, "layer")), show);
+  const hasChances = "success_probability" in front[0];
+  const rows = front.map((point, at) =>
+    [buttons[at], point.cost, point.lower_bound, ...(hasChances ? [Number(point.success_probability).toPrecision(3)] : [])]);
+  const along = (key) => front.map((point) => [Number(point.depth), Number(point[key])]);
+  const series = new Map([["cost", along("cost")], ...(complete ? [] : [["lower bound", along("lower_bound")]])]);
+  const size = count(front.length, "point");
+  return [
+    complete ? `the whole front: ${size}` : `the front so far: ${size}; any schedule costs ${cost} or more, in ${depth} layers or more`,
+    table(["depth", "cost", "lower bound", ...(hasChances ? ["no swap fails"] : [])], rows),
+    ...(front.length > 1 ? [chart("The least cost at each depth", "layers", series, { steps: true })] : []),
+  ];
+}
+
+function optima({ cost, count: all, count_up_to_order: classes, shared_swaps: shared, moves_happy_leaf: moving, schedules }, { show }) {
+  const uses = new Map();
+  for (const edge of shared.map((ends) => ends.join("–"))) uses.set(edge, (uses.get(edge) ?? 0) + 1);
+  const edges = [...uses].map(([edge, times]) => (times > 1 ? `${edge} (${times} times)` : edge));
+  const grouped = (number) => BigInt(number).toLocaleString("en");
+  const buttons = choosers(schedules.map((_, at) => String(at + 1)), show);
+  return [
+    `cost ${cost}: ${grouped(all)} cheapest, and ${grouped(classes)} up to the order of swaps that share no vertex`,
+    html("p", {}, edges.length ? `Each of them swaps at least on: ${edges.join(", ")}.` : "No edge is in all of them."),
+    html("p", {}, `Those that move a leaf which starts at home: ${moving}.`),
+    ...(buttons.length > 1 ? [html("div", { className: "row" }, "Show one:", ...buttons)] : []),
+  ];
+}
+
+const diameter = ({ diameter: most, counts }) =>
+  [`diameter ${most}`, table(["swaps", "permutations"], counts.map((own, at) => [at, own]))];
+
+const hunt = ({ cost, optimum, tried, exhaustive, worst_instance: { edges, start } }) => [
+  `worst ratio ${cost}/${optimum}, of ${exhaustive ? "all " : ""}${count(tried, "case")}`,
+  html("p", {}, `Edges ${edges.map((edge) => edge.join("-")).join(" ")}, from the start ${start}.`),
+];
+
+export const REPORTS = { "reduction-verify": reduction, certify, bench, verify, pareto, optima, diameter, hunt };
