@@ -174,8 +174,8 @@ def _table(report: dict[str, Any]) -> str:
     lines = [
         *filter(None, [report["note"]]),
         *_inequalities(report),
-        f"minimum cover: {report['minimum_cover']}, such as "
-        + " ".join(map(printable, report["cover"])),
+        f"minimum cover: {report['minimum_cover']} of the graph's vertices, such as "
+        f"{{{', '.join(map(printable, report['cover']))}}}",
         f"the argument's lower bound: {report['lower_bound']:,}",
         f"{'q':>3}{'budget':>{width + 2}}  cover  decided by  solvable",
     ]
