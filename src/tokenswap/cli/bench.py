@@ -25,8 +25,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--methods", "--method", action="append", metavar="M,M",
         help="those of `solve`, also as M-MODEL and M-no-presolve; textbook-sat; rustworkx",
     )  # fmt: skip
-    add("--callable", action="append", default=[], metavar="NAME=MODULE:FUNCTION")
-    add("--command", action="append", default=[], metavar="NAME=COMMAND")
+    add(
+        "--callable", action="append", default=[], metavar="NAME=MODULE:FUNCTION",
+        help="a solver of yours, from an Instance to its swaps",
+    )  # fmt: skip
+    add(
+        "--command", action="append", default=[], metavar="NAME=COMMAND",
+        help="or a program that prints a result; {instance} stands for its file",
+    )  # fmt: skip
     add("--only", default="*", metavar="PATTERN", help="instance names, such as 'plain-12-*'")
     add("--time-limit", type=float, default=60.0, metavar="S", help="of a run (default: 60)")
     add("--memory-limit", metavar="SIZE", help="of a run (default: half the machine)")

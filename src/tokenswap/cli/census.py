@@ -11,7 +11,8 @@ from tokenswap.problem.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("question", choices=("happy-leaf", "diameter", "minimal-trees", "peeling"))
+    questions = "happy-leaf", "diameter", "minimal-trees", "peeling"
+    parser.add_argument("question", choices=questions, help="what to find out")
     parser.add_argument(
         "-n", "--vertices", type=int, required=True, metavar="N",
         help="1 to 11, or to 8 for peeling; that and minimal-trees take every size up to it",

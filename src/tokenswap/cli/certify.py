@@ -14,12 +14,18 @@ _MOST_SAVED = 5
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("shape", choices=CERTIFIED)
+    add("shape", choices=CERTIFIED, help="whose algorithm to test")
     add("--max-vertices", type=int, default=6, metavar="N", help="default: 6")
-    add("--backend", "--method", choices=("sat", "cpsat", "milp"), default="sat")
+    add(
+        "--backend",
+        "--method",
+        choices=("sat", "cpsat", "milp"),
+        default="sat",
+        help="default: sat",
+    )
     add_model(parser)
     add("--samples", type=int, default=60, help="for each size and variant too large to list")
-    add("--seed", type=int, default=0)
+    add("--seed", type=int, default=0, help="of the samples")
     add("--time-limit", type=float, default=30, metavar="S", help="for each case (default: 30)")
     add("--save", default=".", metavar="DIR", help="where mismatches go (default: here)")
     add_batch(parser)

@@ -15,7 +15,7 @@ from tokenswap.problem.errors import InputError
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", metavar="FILE", help="an instance in JSON; - is standard input")
-    add("--format", required=True, choices=("cnf", "wcnf", "lp", "mps"))
+    add("--format", required=True, choices=("cnf", "wcnf", "lp", "mps"), help="of the file")
     add("--budget", type=decimal, metavar="COST", help="default: the best cost that 2 s find")
     add_model(parser, "layered")
     add_output(parser)

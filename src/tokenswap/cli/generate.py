@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("family", metavar="FAMILY", help=", ".join(dict.fromkeys(FAMILIES.values())))
     add("-n", "--vertices", type=int, default=10, metavar="N", help="default: 10")
-    add("--seed", type=int, default=0)
+    add("--seed", type=int, default=0, help="the same one gives the same instance")
     add("--colours", "--colors", type=int, metavar="K", help="default: distinct tokens")
     add("--weights", type=_weights, metavar="W", help="the largest weight, or a list to draw from")
     add("--edge-costs", type=_weights, metavar="C", help="the same, for the edges")

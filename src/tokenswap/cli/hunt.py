@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("algorithm", metavar="ALGORITHM", help=f"{names}, module:function or file.py:function")
     add("-n", "--vertices", type=int, required=True, metavar="N", help="2 to 60")
     add("--time-limit", type=float, default=60, metavar="S", help="of a local search (default: 60)")
-    add("--seed", type=int, default=0)
+    add("--seed", type=int, default=0, help="of a local search")
     add_batch(parser)
     add_json(parser)
 

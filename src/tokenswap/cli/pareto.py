@@ -18,7 +18,7 @@ from tokenswap.problem.options import BACK_ENDS
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("file", nargs="?", metavar="FILE", help="an instance in JSON; - is standard input")
-    add("--method", default="auto", choices=("auto", *BACK_ENDS))
+    add("--method", default="auto", choices=("auto", *BACK_ENDS), help="default: auto")
     add("--plot", metavar="FILE", help="also draw the front, in the format that the name ends in")
     add_limits(parser)
     add_checkpoint(parser)

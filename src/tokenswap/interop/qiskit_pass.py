@@ -30,6 +30,11 @@ class RestoreLayout(TransformationPass):
     before any final measurements.
     """
 
+    coupling_map: Any  # as a `CouplingMap` of the working couplers, or None
+    objective: str  # as given
+    time_limit: float | None  # in seconds, for each circuit
+    error_rates: bool  # as given
+
     def __init__(
         self,
         coupling_map: Any,
@@ -54,6 +59,7 @@ class RestoreLayout(TransformationPass):
         self.objective, self.time_limit = checked_objective(objective), checked_seconds(time_limit)
 
     def run(self, dag: Any) -> Any:
+        """The circuit with those swaps. A pass manager calls this."""
         qubits = dag.qubits
         unmoved = Layout(dict(enumerate(qubits)))
         # It takes the qubit at each place at the start to its place at the end.

@@ -78,14 +78,17 @@ class Instance:
 
     @property
     def name(self) -> str | None:
+        """Free text, if any was given."""
         return self._parts.name
 
     @property
     def vertices(self) -> tuple[Hashable, ...]:
+        """Their names, in the order that lists follow."""
         return self._parts.vertices
 
     @property
     def edges(self) -> tuple[tuple[Hashable, Hashable], ...]:
+        """Each once, in the order given."""
         return tuple((self.vertices[u], self.vertices[v]) for u, v in self._parts.puzzle.edges)
 
     @property
@@ -95,6 +98,7 @@ class Instance:
 
     @property
     def target(self) -> dict[Hashable, Hashable]:
+        """The same, at the end."""
         return self._by_name(self._parts.puzzle.target)
 
     @property

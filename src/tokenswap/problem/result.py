@@ -17,11 +17,11 @@ from tokenswap.problem.numbers import Number, for_json
 class Result:
     """A replayed schedule and a proven lower bound. Costs are `int` or `Decimal`, and exact."""
 
-    cost: Number
-    lower_bound: Number
+    cost: Number  # of the schedule
+    lower_bound: Number  # no schedule costs less
     swaps: tuple[tuple[Hashable, Hashable], ...] | None = field(repr=False)  # None if cost_only
     method: str  # what ran
-    seconds: float = field(default=0.0, compare=False)
+    seconds: float = field(default=0.0, compare=False)  # that the solve took
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
     closed_by: str | None = field(default=None, compare=False)  # what proved it optimal
     unchecked_lower_bound: Number | None = None  # with `prove_bound`, a higher one without proof
@@ -30,8 +30,8 @@ class Result:
     depth_lower_bound: int | None = None  # with an objective of two steps
     max_depth: int | None = None  # the bounds are among schedules of at most so many layers
     fixed: tuple[Hashable, ...] = ()  # the bounds are among schedules that keep these still
-    proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)
-    instance: Instance | None = field(default=None, repr=False, compare=False)
+    proof: dict[str, Any] | None = field(default=None, repr=False, compare=False)  # for `verify`
+    instance: Instance | None = field(default=None, repr=False, compare=False)  # that was solved
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -46,6 +46,7 @@ class Result:
 
     @property
     def depth(self) -> int | None:
+        """The number of `layers`."""
         return None if self.layers is None else len(self.layers)
 
     @property
@@ -109,20 +110,21 @@ class Result:
 class Progress:
     """The state of a solve, as `on_progress` receives it."""
 
-    seconds: float
-    cost: Number
-    lower_bound: Number
-    message: str | None = None
+    seconds: float  # since it began
+    cost: Number  # of the best schedule so far
+    lower_bound: Number  # proved so far
+    message: str | None = None  # a note, such as that the kernels are being compiled
     next_bound_seconds: float | None = None  # a rough forecast, where the search has one
     depth: int | None = None  # where both figures count
-    depth_lower_bound: int | None = None
+    depth_lower_bound: int | None = None  # likewise
 
 
 class NoSchedule(InputError):
-    """None was found within `max_depth`. `is_proved` tells whether there is none.
+    """The `InputError` of a solve that found no schedule within its `max_depth`."""
 
-    `shallowest` is the `Result` for the objective "depth", as far as it got.
-    """
+    max_depth: int  # that was asked for
+    is_proved: bool  # whether there is none; otherwise a limit came first
+    shallowest: Result  # for the objective "depth", as far as it got
 
     def __init__(self, max_depth: int, shallowest: Result) -> None:
         super().__init__(max_depth, shallowest)
@@ -142,6 +144,7 @@ class NoSchedule(InputError):
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
         return {
             "status": "infeasible" if self.is_proved else "undecided",
             "max_depth": self.max_depth,

@@ -30,10 +30,10 @@ HAPPY_LEAVES_FIXED = "happy leaves fixed"
 class Verdict:
     """`valid` covers the schedule, its stated cost, and the proof if one was given."""
 
-    valid: bool
+    valid: bool  # which is also its truth value
     cost: Number | None  # of the schedule if it reaches the target; its depth, if that was the aim
-    proven_optimal: bool = False
-    reason: str | None = None
+    proven_optimal: bool = False  # whether the proof shows that nothing is better
+    reason: str | None = None  # why it is not valid, or under which restriction it is proved
     proven_lower_bound: Number | None = None  # what the proof shows, if one was given and holds
     proven_depth_lower_bound: int | None = None  # the same, with an objective of two steps
     max_depth: int | None = None  # what is proved of the cost holds within so many layers
@@ -42,6 +42,7 @@ class Verdict:
         return self.valid
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
         cost = None if self.cost is None else for_json(self.cost)
         facts = {"valid": self.valid, "cost": cost, "proven_optimal": self.proven_optimal}
         if self.proven_lower_bound is not None:

@@ -20,7 +20,7 @@ class Front:
     complete: bool  # whether it is proved that no point is missing, or could be better
     lower_bound: Number  # on the cost, at any depth
     depth_lower_bound: int  # at any cost
-    seconds: float = field(default=0.0, compare=False)
+    seconds: float = field(default=0.0, compare=False)  # that the solve took
     stopped: str | None = None  # why it is not complete, if a limit is why
 
     def _repr_svg_(self) -> str:

@@ -44,14 +44,14 @@ class Certificate:
     It speaks only of the cases that were run. `hunt` looks for the worst ratio.
     """
 
-    checked: int
-    mismatches: list[dict[str, Any]]
-    undecided: list[dict[str, Any]]
+    checked: int  # the cases that the references decided
+    mismatches: list[dict[str, Any]]  # each with its `instance` and a `reason`
+    undecided: list[dict[str, Any]]  # the cases on which a reference ran out of time
     worst_ratio: Fraction | None  # among the cases run; None if a schedule was invalid, or needless
     covered: str = ""  # which cases those were, in words
-    worst_instance: dict[str, Any] | None
-    reached: dict[str, int]
-    coverage: list[dict[str, Any]]
+    worst_instance: dict[str, Any] | None  # with that ratio, as JSON
+    reached: dict[str, int]  # how often each rare branch of the algorithm ran
+    coverage: list[dict[str, Any]]  # for each size and variant: its cases, and if they were all
 
     @property
     def optimal(self) -> bool | None:
@@ -59,6 +59,7 @@ class Certificate:
         return False if self.mismatches else None if self.undecided else True
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON form, with the ratio as a float."""
         ratio = None if self.worst_ratio is None else float(self.worst_ratio)
         return {"optimal": self.optimal, **vars(self), "worst_ratio": ratio}
 

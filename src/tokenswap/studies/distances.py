@@ -33,7 +33,7 @@ _SAVING_SECONDS = 30.0  # a checkpoint takes a quarter of a byte for each permut
 class Distances:
     """Of the permutations that can be sorted on a graph."""
 
-    vertices: tuple[Hashable, ...]
+    vertices: tuple[Hashable, ...]  # of the graph, in order
     counts: tuple[int, ...]  # at each distance from 0
     farthest: tuple[tuple[Hashable, ...], ...] = field(repr=False)  # starts, in vertex order
 

@@ -49,12 +49,12 @@ class Hunt:
     """The worst case that `hunt` met, made as small as it can be at that ratio."""
 
     worst_ratio: Fraction | None  # None if the algorithm gave no schedule there
-    worst_instance: dict[str, Any]
+    worst_instance: dict[str, Any]  # as JSON
     cost: int | None  # the algorithm's, there
     optimum: int  # there; unless `is_proved`, the best known, and the ratio may be higher
-    is_proved: bool
+    is_proved: bool  # whether that is the optimum
     exhaustive: bool  # every tree of the size was tried in one numbering, with every permutation
-    tried: int
+    tried: int  # instances
     fault: str | None = None  # why it gave no schedule
 
     def to_dict(self) -> dict[str, Any]:

@@ -33,7 +33,7 @@ MOST_LISTED = 1_000_000
 class Optima:
     """All the cheapest schedules of an instance."""
 
-    cost: Number
+    cost: Number  # the optimum
     count: int  # of the sequences of swaps
     count_up_to_order: int  # of swaps that share no vertex
     shared_swaps: tuple[Swap, ...]  # each edge as often as every one of them swaps on it
