@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 import errno
+import gc
 import importlib
 import io
 import sys
@@ -34,6 +36,7 @@ COMMANDS = (
     "serve",
     "compile",
 )
+atexit.register(gc.freeze)  # or Python would spend 0.3 s on collecting Numba's objects as it ends
 
 
 def build_parser() -> argparse.ArgumentParser:
