@@ -101,9 +101,9 @@ class _Cayley:
         while head < (end := tail):
             further += 1
             for first in range(head, end, _SLICE):
-                last = min(end, first + _SLICE)
+                parents = self.queue[first : min(end, first + _SLICE)]
                 tail = census_kernel.spread(
-                    pairs, self.size, distance, self.queue, first, last, tail, further, self._work
+                    pairs, self.size, distance, parents, self.queue, tail, further, self._work
                 )
             head = end
         return tail

@@ -41,15 +41,16 @@ def _rank_all(placements: Ints, count: int, size: int, numbers: Ints, smaller: I
 
 @kernel
 def spread(
-    edges: Ints, size: int, distance: Bytes, queue: Ints, head: int, end: int, tail: int,
-    further: int, work: Ints,
+    edges: Ints, size: int, distance: Bytes, parents: Ints, queue: Ints, tail: int, further: int,
+    work: Ints,
 ) -> int:  # fmt: skip
-    """Expand this part of the queue, which needs one spare place; returns its new tail."""
+    """Add the unseen children to the queue, which needs one spare place; returns its new tail."""
     children, numbers, spare = work[0], work[1], work[2]
+    head, end = 0, len(parents)
     while head < end:
         count = 0
         while head < end and count + len(edges) <= len(children):
-            placement, head = queue[head], head + 1
+            placement, head = parents[head], head + 1
             for e in range(len(edges)):
                 u, v = 4 * edges[e, 0], 4 * edges[e, 1]
                 change = ((placement >> u) ^ (placement >> v)) & 15
