@@ -1,4 +1,5 @@
 import compileall
+import gc
 from pathlib import Path
 
 import pytest
@@ -6,6 +7,8 @@ from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import tokenswap
 from tokenswap.warm_up.compiling import load_kernels
+
+UNTRACED = ("algorithms", "batch", "bench", "reduction", "service", "studies", "tests")
 
 settings.register_profile(
     "seeded",
@@ -31,8 +34,14 @@ def kernels():
 
 
 def pytest_collection_modifyitems(items):
-    """Traced for coverage, the solvers' property tests would double the time of a run."""
+    """Coverage makes plain Python several times slower, and only the trusted base is held to it."""
     for item in items:
-        is_property = is_hypothesis_test(getattr(item, "obj", None))
-        if is_property and item.path.parent.name in ("models", "bounds", "search", "heuristics"):
+        is_slow = is_hypothesis_test(getattr(item, "obj", None))
+        if (is_slow or item.path.parent.name in UNTRACED) and "traced" not in item.keywords:
             item.add_marker(pytest.mark.no_cover)
+
+
+def pytest_collection_finish():
+    """Or the oracles' many tuples would have all imported libraries searched again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
-from functools import cache, partial, reduce
+from functools import cache, lru_cache, partial, reduce
 from pathlib import Path
 
 import pytest
@@ -91,7 +91,7 @@ def price_of(puzzle, state, u, v):
     return weight * puzzle.edge_costs[puzzle.edges.index((min(u, v), max(u, v)))]
 
 
-@cache
+@lru_cache(maxsize=16)
 def distances(puzzle):
     """The exact cost from every arrangement to the target."""
     done, heap = {}, [(0, puzzle.target)]
@@ -105,6 +105,7 @@ def distances(puzzle):
     return done
 
 
+@cache
 def optimum(puzzle):
     return distances(puzzle)[puzzle.start]
 
@@ -299,3 +300,8 @@ def heavy_trees(draw, most=6, heavy=(30, 45), light=(1, 1, 2, 3)):
             weights[colour], room = random.choice(heavy), room - puzzle.counts[colour]
     assume(max(weights) > max(light))
     return Puzzle(puzzle.edges, puzzle.start, puzzle.target, tuple(weights))
+
+
+def untraced(value):
+    """A parameter on which coverage would slow a test too much."""
+    return pytest.param(value, marks=pytest.mark.no_cover)

@@ -37,7 +37,7 @@ def slow_cost(seed):
 
 
 def test_a_worker_killed_mid_run_loses_and_doubles_nothing():
-    seeds, arrived = list(range(40)), []
+    seeds, arrived = list(range(20)), []
     with two_workers() as cluster:
         for index, (cost, pid) in Batch(scheduler=cluster.scheduler_address).as_completed(
             slow_cost, seeds

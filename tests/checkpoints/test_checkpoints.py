@@ -83,6 +83,7 @@ def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
     assert results[0].lower_bound <= results[1].lower_bound <= results[1].cost <= results[0].cost
 
 
+@pytest.mark.no_cover
 def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
     instance, advanced, advance = two_heavy_tokens(8), [], Case.advance
     options = {"method": "sat", "presolve": False, "model": "epochs", "workers": 1}
@@ -122,6 +123,7 @@ def test_a_skeleton_settled_from_the_target_is_kept_and_proved_so(monkeypatch, t
     assert_proved(instance, result)
 
 
+@pytest.mark.no_cover
 def test_windows_keep_their_cores(monkeypatch, tmp_path):
     instance = tokenswap.generate("tree", 45, seed=1, colours=3, weights=9)
     options = {"method": "sat", "presolve": False, "prove_bound": True, "workers": 1}

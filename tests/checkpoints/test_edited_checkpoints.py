@@ -6,7 +6,7 @@ from random import Random
 
 import numpy as np
 import pytest
-from support import tune, two_heavy_tokens
+from support import tune, two_heavy_tokens, untraced
 
 import tokenswap
 from tokenswap.batch.processes import Batch
@@ -59,7 +59,7 @@ def stopped_state(monkeypatch, file, instance, owner, name, **options):
         tokenswap.solve(instance, checkpoint=file, cancel=cancel, workers=1, **options)
 
 
-@pytest.mark.parametrize("work", ["attempt", "skeletons", "windows"])
+@pytest.mark.parametrize("work", [*map(untraced, ("attempt", "skeletons")), "windows"])
 def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     path, random = tmp_path / "saved", Random(0)
     if work == "attempt":

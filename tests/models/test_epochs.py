@@ -32,6 +32,7 @@ def test_the_fewest_heavy_steps_are_those_of_exhaustive_search(puzzle):
             assert solver.solve([-is_over]) == (allowed >= waste)
 
 
+@pytest.mark.no_cover
 @pytest.mark.parametrize("method", ["sat", "cpsat"])
 def test_light_tokens_cannot_overflow_their_way_past_heavy_ones(method):
     (case,) = (case for case in reference("small") if case["name"] == "tree-weighted-9-5")

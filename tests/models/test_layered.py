@@ -58,6 +58,7 @@ def test_reduced_cost_pruning_keeps_the_optimum(puzzle, iterations):
     assert least_cost("sat", puzzle, build(puzzle, best, excluded)) == best
 
 
+@pytest.mark.no_cover
 @pytest.mark.parametrize("backend", ["sat", "cpsat", "milp"])
 def test_models_alone_prove_reference_optima(backend):
     cases = [c for c in reference("small", "graphs") if len(c["instance"]["start"]) <= 6]
@@ -68,6 +69,7 @@ def test_models_alone_prove_reference_optima(backend):
         assert (result.status, result.cost) == ("optimal", case["optimum"]), case["name"]
 
 
+@pytest.mark.no_cover
 @pytest.mark.parametrize("model", FORMULATIONS)
 def test_two_tokens_may_swap_twice(model):
     method = "milp" if model == "counted" else "sat"

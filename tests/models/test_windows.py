@@ -56,6 +56,7 @@ def test_a_schedule_costs_what_it_is_due_and_its_clocks_merge_again(puzzle):
     assert cost_of(puzzle, clocks.merged({})) == run.cost
 
 
+@pytest.mark.no_cover
 def test_repairs_alone_improve_a_poor_schedule(monkeypatch):
     puzzle = puzzle_of(tokenswap.generate("tree", 30, seed=2, colours=4, weights=9))
     monkeypatch.setattr(survey, "MOST_CLAUSES", 0)

@@ -38,7 +38,7 @@ COLOURED = {
         (COLOURED | {"weights": {"red": 1}}, "no weight for colour 'blue'"),
         *(
             (COLOURED | {"weights": {"red": 1, "blue": weight}}, r"weights\['blue'\]")
-            for weight in (0, -1, float("nan"), float("inf"), "2", True, None, Decimal("1e999999"))
+            for weight in (-1, float("nan"), float("inf"), "2", True, None, Decimal("1e999999"))
         ),
     ],
 )

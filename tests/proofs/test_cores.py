@@ -35,7 +35,6 @@ def edits(steps, random):
     )
 
 
-@pytest.mark.no_cover
 @settings(max_examples=12)
 @given(puzzles(5, "tree", weights=(1, 2, 3, 9)), st.randoms(use_true_random=True))
 def test_whatever_steps_pass_leave_the_optimum_a_solution(puzzle, random):

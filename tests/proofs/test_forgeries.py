@@ -23,6 +23,7 @@ from support import (
     puzzle_of,
     surveyed,
     true_front,
+    untraced,
 )
 
 import tokenswap
@@ -233,8 +234,22 @@ def accepts(puzzle, entry, budget, is_depth, **limit):
     return True
 
 
+SLOW = ("windows", "uneven-cores", "v2-cores-heavy", "v2-epochs")
+
+
+@pytest.mark.parametrize("name", SLOW)
+def test_a_slow_proof_shows_just_the_optimum(name):
+    puzzle, proof = true_proof(name)
+    assert accepts(puzzle, proof, optimum(puzzle) - cost_step(puzzle), is_depth=False)
+    if "heavy" in proof:  # a model that is far too large
+        proof = proof | {"heavy": [proof["heavy"][0], 10**9]}
+    if "windows" in proof:
+        proof = proof | {"windows": [proof["windows"][0] | {"is_last": True}]}
+    assert not accepts(puzzle, proof, optimum(puzzle), is_depth=False)
+
+
 @pytest.mark.filterwarnings("error::RuntimeWarning")  # NumPy's word for an overflow
-@pytest.mark.parametrize("name", [*STORED, *MADE])
+@pytest.mark.parametrize("name", [untraced(n) if n in SLOW else n for n in (*STORED, *MADE)])
 def test_whatever_is_accepted_is_true(name):
     random, (original, proof) = Random(name), true_proof(name)
     is_depth = proof["kind"].startswith("depth")
@@ -268,6 +283,7 @@ def test_whatever_is_accepted_is_true(name):
         assert not accepts(puzzle, entry, budget, is_depth, **limit), (puzzle, entry, budget)
 
 
+@pytest.mark.no_cover
 def test_no_window_can_be_dropped_repeated_moved_or_made_the_last():
     puzzle, entry = true_proof("windows")
     own, best = entry["windows"], optimum(puzzle)

@@ -8,11 +8,12 @@ import networkx as nx
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
-from support import HAPPY_LEAF, ROOT, command, instance_of, puzzle_of, puzzles
+from support import HAPPY_LEAF, ROOT, command, instance_of, optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.problem.replay import CheckFailed
+from tokenswap.proofs import sweep
 from tokenswap.proofs.components import check_component
 from tokenswap.proofs.document import _digest, make_proof
 from tokenswap.solving.methods import METHODS, gives_proofs
@@ -129,6 +130,28 @@ def test_each_methods_proof_verifies_under_shuffled_vertex_numbers(method, data)
     result = tokenswap.solve(instance := instance_of(puzzle), method, proof=True)
     verdict = tokenswap.verify(instance, result, result.proof)
     assert (verdict.valid, verdict.proven_optimal) == (True, result.status == "optimal")
+
+
+def test_the_compiled_sweep_checks_a_table_too(monkeypatch):
+    monkeypatch.setattr(sweep, "_WORTH_COMPILING", 0)
+    instance = tokenswap.generate("tree", 7, seed=2, weights=5)
+    puzzle, zero = puzzle_of(instance), {"kind": "table"}
+    check_component(puzzle, zero, optimum(puzzle) - 1)
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_component(puzzle, zero, optimum(puzzle))
+
+
+def test_a_complete_graph_with_blanks_has_a_formula():
+    instance = tokenswap.read("complete:5", start="a,b,_,c,_", target="b,a,c,_,_")
+    result = tokenswap.solve(instance, "complete", proof=True)
+    assert result.cost == 2 and tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+def test_a_case_of_homes_cannot_be_left_out():
+    instance = tokenswap.read("grid:9x9", start="(0 80)(8 72)(40)")
+    entry = tokenswap.solve(instance, proof=True).proof["components"][0]
+    with pytest.raises(CheckFailed, match="a case for each"):
+        check_component(puzzle_of(instance), entry | {"cases": []}, entry["cost"] - 1)
 
 
 def test_a_path_numbered_from_its_middle_is_a_broom():

@@ -24,7 +24,6 @@ def assert_each_holds_and_no_more(puzzle, proofs):
             check_component(puzzle, entry, optimum(puzzle))
 
 
-@pytest.mark.no_cover
 @pytest.mark.parametrize("model", ["cores", "layered"])
 @settings(max_examples=12)
 @given(puzzles(5, "tree", weights=(1, 2, 3, 40)))
@@ -34,7 +33,6 @@ def test_every_bound_of_a_model_has_a_proof(model, puzzle):
     assert_each_holds_and_no_more(puzzle, proofs)
 
 
-@pytest.mark.no_cover
 @settings(max_examples=15)
 @given(heavy_trees(5))
 def test_so_has_every_level_of_heavy_waste(puzzle):

@@ -162,6 +162,7 @@ def test_the_models_get_the_needed_part(method):
             check_component(puzzle_of(instance), entry, 4 * entry["cost"])
 
 
+@pytest.mark.no_cover
 def test_the_reference_cases():
     lines = (ROOT / "tests" / "reference" / "few-tokens.jsonl").read_text().splitlines()
     for case in map(json.loads, lines):

@@ -107,7 +107,6 @@ def test_tables_are_bounds_and_the_sweep_is_exact(puzzle, is_trained, backwards)
 
 @given(uneven_puzzles(6, "tree", weights=LIGHT) | uneven_puzzles(5, "path"))
 @settings(max_examples=40)
-@pytest.mark.no_cover
 def test_the_form_rules_of_the_local_clock_model_lose_no_optimum(puzzle):
     run, standing = standing_of(puzzle, wants_proof=True)
     solve_by_cores(standing, "glucose4")

@@ -58,6 +58,7 @@ def test_the_capped_model_and_its_proof_are_exact_at_each_depth(puzzle):
                 check_component(puzzle, entry, budget, depth=claimed)
 
 
+@pytest.mark.traced
 @pytest.mark.parametrize("backend", ["cpsat", "milp"])
 @given(puzzles(5) | uneven_puzzles(4))
 @settings(max_examples=8)
@@ -183,6 +184,13 @@ def test_the_commands(tmp_path, capsys):
     (tmp_path / "result").write_text(printed := capsys.readouterr().out)
     assert json.loads(printed)["status"] == "infeasible"
     assert main(["verify", files["instance"], files["result"], "--proof", files["proof"]]) == 0
+    capsys.readouterr()
+    main(["solve", *GRID_LINE, "--objective", "depth-then-cost", *saving, "--json"])
+    printed = capsys.readouterr().out
+    for change, words in (({}, "; 4 layers proved necessary\n"), ({"cost": 9}, "invalid: ")):
+        (tmp_path / "result").write_text(json.dumps(json.loads(printed) | change))
+        main(["verify", files["instance"], files["result"], "--proof", files["proof"]])
+        assert words in capsys.readouterr().out
     assert main(["solve", *GRID_LINE, "--max-depth", "4", "--time-limit", "0"]) == 3
     assert main(["solve", files["instance"], "happy-leaf", "--max-depth", "4"]) == 1
     assert main(["bench", "quick", "--objective", "cost-then-depth"]) == 2

@@ -68,6 +68,7 @@ def test_the_searches_and_annealing(puzzle):
         assert_exact(run)
 
 
+@pytest.mark.traced
 @pytest.mark.parametrize("model", ["layered", "local-clock"])
 @given(data=st.data())
 @settings(max_examples=25)

@@ -54,14 +54,12 @@ def assert_right(puzzle):
 
 @given(puzzles(6) | uneven_puzzles(5))
 @settings(max_examples=40)
-@pytest.mark.no_cover
 def test_in_plain_python(puzzle):
     assert_right(puzzle)
 
 
 @given(puzzles(6) | puzzles(6, "tree", colours=False) | uneven_puzzles(5))
 @settings(max_examples=20)
-@pytest.mark.no_cover
 def test_under_the_pair_bound_as_it_is_retrained(puzzle):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "TINY", 0)

@@ -64,7 +64,6 @@ def plant(monkeypatch, shape, faulty):
     monkeypatch.setitem(METHODS, shape, dataclasses.replace(METHODS[shape], swaps=faulty))
 
 
-@pytest.mark.no_cover
 def test_a_star_without_strategy_3_is_caught(monkeypatch):
     def thinned(*arguments, **options):
         """Every case that needs it, and one in twenty of the others."""

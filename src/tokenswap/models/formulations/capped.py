@@ -64,7 +64,7 @@ class CappedModel(DepthModel):
     def grow(self, slots: Mapping[int, int]) -> None:
         pass
 
-    def overflows(self, edge: int) -> int:
+    def overflows(self, edge: int) -> int:  # pragma: no cover - no edge has slots to ask about
         return FALSE
 
     def within(self, budget: int) -> Model:
