@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+import math
 import time
+from collections.abc import Callable
 
 from tokenswap.problem.numbers import as_number
+from tokenswap.runtime.capped_run import CappedRun
 from tokenswap.runtime.front import Front
+from tokenswap.solving.stage import Request, Stage
 from tokenswap.solving.stages import capped
+from tokenswap.solving.tradeoff import Tradeoff
 from tokenswap.solving.tuning import TRADEOFF
 from tokenswap.solving.two_figures import TwoFigures, figures
 
@@ -15,19 +20,34 @@ class FrontSolve(TwoFigures):
     def finish(self) -> None:
         """The two ends, and then the depths between. A deeper one's bound serves those below."""
         with self.effort():
-            with self.share(TRADEOFF.bound_share):
+            self._bound_ends(TRADEOFF.bound_share)
+            with self.share(TRADEOFF.first_share):
+                self._descend(capped.annealing)
+            self._descend(capped.stages)
+            # Depths that were settled early have left their time to what is still open.
+            for share in TRADEOFF.further_shares:
+                if math.isfinite(self.limits.deadline) and not self.limits.expired():
+                    self._bound_ends(share)
+                    self._descend(capped.stages, share)
+
+    def _bound_ends(self, share: float) -> None:
+        if self.shallowest.bound < self.least_depth:
+            with self.share(share):
                 self.shallowest.finish()
-            with self.share(TRADEOFF.bound_share):
+        if self.is_open(None):
+            with self.share(share):
                 self.find_least_cost()
-            self.flatten_cheapest()
-            for share, stages in ((TRADEOFF.first_share, capped.annealing), (1, capped.stages)):
-                with self.share(share):
-                    depth = figures(self.points_within(None))[1]
-                    while (depth := figures(self.points_within(depth))[1] - 1) >= self.least_depth:
-                        with self.share(1 / (1 + depth - self.least_depth)):
-                            self.settle(depth, stages)
-                        if self.limits.expired():
-                            break
+        self.flatten_cheapest()
+
+    def _descend(
+        self, stages: Callable[[Tradeoff, CappedRun, Request], list[Stage]], least_share: float = 0
+    ) -> None:
+        depth = figures(self.points_within(None))[1]
+        while (depth := figures(self.points_within(depth))[1] - 1) >= self.least_depth:
+            with self.share(max(least_share, 1 / (1 + depth - self.least_depth))):
+                self.settle(depth, stages)
+            if self.limits.expired():
+                break
 
     def front(self) -> Front:
         for known in self._known:

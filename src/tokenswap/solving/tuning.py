@@ -86,6 +86,7 @@ class TradeoffTuning:
     loose_share: float = 0.85  # for the cost alone, where its schedules fit the limit on depth
     annealing_share: float = 0.15  # before the capped model; it spares the model schedules
     annealing_per_vertex: float = 0.01  # seconds, at most, for that
+    further_shares: tuple[float, ...] = (0.6, 1)  # for each open step of a front, in later rounds
 
 
 AUTO, DEPTH, TRADEOFF = AutoTuning(), DepthTuning(), TradeoffTuning()
