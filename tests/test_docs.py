@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import doctest
+import inspect
 import os
 import re
 import runpy
@@ -52,9 +53,33 @@ def test_python_examples(page, elsewhere):
     assert outcome.attempted and not outcome.failed
 
 
-def test_the_reference_is_up_to_date():
-    made = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))["reference"]()
-    assert made == (ROOT / "docs" / "reference.md").read_text(), "run docs/make_reference.py"
+@pytest.mark.parametrize("page", ["reference", "commands"])
+def test_the_references_are_up_to_date(page):
+    made = runpy.run_path(str(ROOT / "docs" / "make_reference.py"))[page]()
+    assert made == (ROOT / "docs" / f"{page}.md").read_text(), "run docs/make_reference.py"
+
+
+def test_every_public_name_has_an_entry_that_says_something():
+    _, *parts = re.split(r"(?m)^## (\w+)\n", (ROOT / "docs" / "reference.md").read_text())
+    entries = dict(zip(parts[::2], parts[1::2], strict=True))
+    assert set(entries) == {*tokenswap._HOMES} >= {*tokenswap.__all__}
+    for name, entry in entries.items():
+        exported = getattr(tokenswap, name)
+        assert exported.__doc__, name
+        if isinstance(exported, type):
+            inherited = {own for base in exported.__bases__ for own in dir(base)}
+            stored = re.findall(r"self\.([a-z]\w*)(?=[\w., ]* = )", inspect.getsource(exported))
+            members = {*dir(exported), *getattr(exported, "__annotations__", ()), *stored}
+            for member in (own for own in members - inherited if not own.startswith("_")):
+                assert re.search(rf"(?m)^- `{member}\b[^`]*`: \S", entry), f"{name}.{member}"
+
+
+def test_every_argument_of_a_command_has_a_meaning():
+    assert not re.findall(r"(?m)^\| `.*` \|  .*", (ROOT / "docs" / "commands.md").read_text())
+
+
+def test_the_changelog_has_this_version():
+    assert f"\n## {tokenswap.__version__}\n" in (ROOT / "docs" / "changelog.md").read_text()
 
 
 def test_the_table_of_routes_is_up_to_date():
@@ -64,11 +89,15 @@ def test_the_table_of_routes_is_up_to_date():
 
 def test_links():
     for page in PAGES:
-        for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
-            assert (page.parent / link).exists(), f"{page.name}: {link}"
+        for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", page.read_text()):
+            goal = page.parent / (link or page.name)
+            assert goal.exists(), f"{page.name}: {link}"
+            if anchor:
+                headings = re.findall(r"(?m)^#+ (.*)", goal.read_text().lower())
+                anchors = [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]
+                assert anchor in anchors, f"{page.name}: {link}#{anchor}"
 
 
-@pytest.mark.no_cover
 def test_the_claims_page_agrees_with_a_quick_rerun():
     quick = command("claims", "--quick", "--workers", 1).stdout.splitlines()
     stored = (ROOT / "docs" / "paper.md").read_text().splitlines()
