@@ -324,8 +324,23 @@ def startup() -> None:
         print("its proof:", timed("verify", HAPPY_LEAF, result, "--proof", proof)[1])
 
 
+def optima() -> None:
+    for size in (12, 14, 16):
+        cells = []
+        for seed in range(900, 910):
+            began = time.perf_counter()
+            try:
+                found = tokenswap.optima(tokenswap.generate("tree", size, seed=seed), time_limit=60)
+                cells.append(f"{found.count:.0e} in {time.perf_counter() - began:.1f} s")
+            except tokenswap.InputError:
+                cells.append("not counted")
+        print(size, *cells, sep=" | ", flush=True)
+
+
 def studies() -> None:
     for line in (
+        "diameter grid:3x4",
+        "hunt happy-swap --vertices 8",
         "census happy-leaf --vertices 10",
         "reduction verify petersen",
         "reduction verify --sweep 7",
@@ -338,7 +353,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, studies, exact,
-        colours, windows, back_ends, reach, picture, proofs, certify, budgets, spiders,
+        colours, windows, back_ends, reach, picture, proofs, certify, budgets, spiders, optima,
     )
 }  # fmt: skip
 
