@@ -1,12 +1,14 @@
 import compileall
 import gc
+import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import tokenswap
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.runtime.limits import Limits
+from tokenswap.warm_up.compiling import EVERYTHING, ensure_compiled, load_kernels
 
 UNTRACED = ("algorithms", "batch", "bench", "reduction", "service", "studies", "tests")
 
@@ -22,9 +24,12 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
-    """Where Python writes no bytecode, each of a thousand child processes would compile us anew."""
+    # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     if not hasattr(config, "workerinput"):
+        # Once, and not in each worker or, where Python writes no bytecode, each child process.
         compileall.compile_dir(Path(tokenswap.__file__).parent, quiet=2)
+        ensure_compiled(Limits(), print, EVERYTHING)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -64,6 +64,7 @@ def facts_of(model, schedule):
 
 
 @settings(max_examples=50)
+@pytest.mark.traced
 @given(puzzles(6, "tree", weights=SKEWED), st.randoms(use_true_random=True))
 def test_one_cheapest_schedule_satisfies_every_clause_through_any_growth(puzzle, random):
     """The one that the page names: the greatest sum of its edges' numbers."""

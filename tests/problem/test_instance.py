@@ -6,6 +6,7 @@ import pytest
 
 import tokenswap
 from tokenswap import Instance
+from tokenswap.problem.puzzle import Puzzle
 
 PATH = {"edges": [["a", "b"], ["b", "c"]], "start": {"a": "c", "b": "b", "c": "a"}}
 COLOURED = {
@@ -139,3 +140,10 @@ def test_replay_rejects(result, reason):
     verdict = tokenswap.verify(Instance.from_dict(COLOURED), result)
     assert not verdict.valid
     assert reason in verdict.reason
+
+
+def test_another_start_leaves_the_first_puzzle_as_it_was():
+    puzzle = Puzzle(((0, 1), (1, 2)), (2, 1, 0), (0, 1, 2), (1, 1, 1))
+    other = puzzle.starting_from((1, 0, 2))
+    assert other.play([(0, 1)]).end == puzzle.target
+    assert puzzle.start == (2, 1, 0) and other.neighbours == puzzle.neighbours

@@ -147,8 +147,9 @@ def test_a_complete_graph_with_blanks_has_a_formula():
     assert result.cost == 2 and tokenswap.verify(instance, result, result.proof).proven_optimal
 
 
+@pytest.mark.filterwarnings("ignore:start. read as cycles")
 def test_a_case_of_homes_cannot_be_left_out():
-    instance = tokenswap.read("grid:9x9", start="(0 80)(8 72)(40)")
+    instance = tokenswap.read("grid:9x9", start="(0 20)(2 18)")
     entry = tokenswap.solve(instance, proof=True).proof["components"][0]
     with pytest.raises(CheckFailed, match="a case for each"):
         check_component(puzzle_of(instance), entry | {"cases": []}, entry["cost"] - 1)

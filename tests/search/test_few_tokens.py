@@ -61,6 +61,7 @@ ANY = st.one_of(
 )
 
 
+@pytest.mark.traced
 @settings(max_examples=60)
 @given(among_blanks())
 def test_the_walk_model_is_exact(puzzle):
