@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import json
+import math
 import os
 import resource
 import subprocess
@@ -107,7 +108,20 @@ def distances(puzzle):
 
 @cache
 def optimum(puzzle):
-    return distances(puzzle)[puzzle.start]
+    """From both ends at once, which meets far fewer arrangements than `distances`."""
+    ends = [({state: 0}, [(0, state)]) for state in (puzzle.start, puzzle.target)]
+    best = 0 if puzzle.start == puzzle.target else math.inf
+    while all(heap for _, heap in ends) and sum(heap[0][0] for _, heap in ends) < best:
+        (known, heap), (other, _) = sorted(ends, key=lambda end: len(end[1]))
+        cost, state = heapq.heappop(heap)
+        for u, v in puzzle.edges if cost == known[state] else ():
+            child, paid = swapped(state, u, v), cost + price_of(puzzle, state, u, v)
+            if paid < known.get(child, math.inf):
+                known[child] = paid
+                heapq.heappush(heap, (paid, child))
+                best = min(best, paid + other[child]) if child in other else best
+    assert best < math.inf
+    return best
 
 
 def matchings_of(puzzle):

@@ -89,7 +89,7 @@ def test_a_benchmark_keeps_its_table_and_a_readable_log(tmp_path):
 def test_kernels_that_were_not_kept_are_not_marked_as_compiled(tmp_path):
     script = """
 from tokenswap.warm_up.compiling import *
-load_kernels(print, ROUTING)
+load_kernels(print, ("routing",))
 print(*cache_folder().glob("routing"))"""
     done = python(script, 100, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
     assert done.stdout.endswith("File too large\n\n")

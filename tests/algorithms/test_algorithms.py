@@ -188,3 +188,9 @@ def test_their_formulas_vouch_for_no_other_graph(shape):
     with pytest.raises(CheckFailed, match="is not one"):
         getattr(formulas, shape)(puzzle_of(tokenswap.generate("happy-leaf")))
     assert tokenswap.certify(shape, max_vertices=5).optimal
+
+
+@settings(max_examples=150)
+@given(puzzles(6, weights=(0, 1, 2, 9)))
+def test_the_two_oracles_agree(puzzle):
+    assert optimum(puzzle) == distances(puzzle)[puzzle.start]

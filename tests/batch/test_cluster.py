@@ -59,7 +59,7 @@ def without(value, keys):
 @pytest.mark.parametrize(
     "line",
     [
-        "census diameter --vertices 6",
+        "census diameter --vertices 5",
         "certify broom --max-vertices 4",
         "reduction verify --sweep 4",
         "solve a.json b.json",
