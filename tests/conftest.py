@@ -3,6 +3,7 @@ import gc
 import signal
 from pathlib import Path
 
+import coverage
 import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
@@ -30,6 +31,9 @@ def pytest_configure(config):
         # Once, and not in each worker or, where Python writes no bytecode, each child process.
         compileall.compile_dir(Path(tokenswap.__file__).parent, quiet=2)
         ensure_compiled(Limits(), print, EVERYTHING)
+    elif (stray := coverage.Coverage.current()) is not None:
+        # pytest-cov starts a worker's tracer twice, and `no_cover` would pause only the second.
+        stray.stop()
 
 
 @pytest.fixture(scope="session", autouse=True)
