@@ -27,6 +27,7 @@ from tokenswap.problem.replay import CheckFailed
 from tokenswap.proofs.components import check_component
 from tokenswap.runtime.run import cost_step
 from tokenswap.solving.flattening import flattened
+from tokenswap.solving.two_figures import TwoFigures
 
 SMALL = puzzles(6, weights=(1, 1, 2, 5)) | uneven_puzzles(5, weights=(1, 1, 2, 5))
 GRID = tokenswap.read("grid:3x3", start="3,6,4,0,8,1,2,5,7")  # cost 9 at depth 8, or 11 at 4
@@ -95,6 +96,14 @@ def test_both_orders_are_proved(puzzle):
         assert figures(result) == ("optimal", front[depth] * unit, depth)
         verdict = tokenswap.verify(instance, result, json.loads(json.dumps(result.proof)))
         assert verdict.proven_optimal and verdict.proven_depth_lower_bound == depth
+
+
+def test_the_least_depth_is_a_bound_beside_a_deeper_schedule(monkeypatch):
+    """As when a limit falls before the second step has got anywhere."""
+    monkeypatch.setattr(TwoFigures, "_flatten", lambda solve: solve.shallowest.finish())
+    result = tokenswap.solve(GRID, objective="cost-then-depth", prove_bound=True)
+    assert (result.status, result.cost, result.depth_lower_bound) == ("feasible", 9, 4)
+    assert tokenswap.verify(GRID, result, result.proof).proven_depth_lower_bound == 4
 
 
 @pytest.mark.parametrize("case", reference("fronts")[1::3], ids=lambda case: case["name"])

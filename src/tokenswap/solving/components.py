@@ -302,7 +302,8 @@ class Solve:
         """The runs whose evidence makes up a proof, if it is all there."""
         return self.runs if all(run.evidence for _, run in self.runs) else None
 
-    def result(self, *, cost_only: bool) -> Result:
+    def result(self, *, cost_only: bool, as_bound: bool = False) -> Result:
+        """A proof `as_bound` holds beside a dearer schedule too."""
         runs = [run for _, run in self.runs]
         cost = self._number(self._total(run.cost for run in runs))
         bound = self._number(self._total(run.bound for run in runs))
@@ -310,9 +311,9 @@ class Solve:
         is_wanted = self.proves_bound or (self.wants_proof and bound == cost)
         # A limit can fall between the last refutation and its proof.
         if is_wanted and (witnesses := self._witnesses()) is not None:
+            key = "cost" if bound == cost and not as_bound else "bound"
             evidence = {
-                vertices[0]: {"cost" if bound == cost else "bound": run.bound}
-                | run.evidence.entry()
+                vertices[0]: {key: run.bound} | run.evidence.entry()
                 for vertices, run in witnesses
                 if run.evidence
             }

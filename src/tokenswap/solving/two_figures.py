@@ -283,7 +283,9 @@ class TwoFigures:
         if depth_bound is not None and depth_bound > self.shallowest.bound:
             inner["shallower"] = self._proof_within(depth_bound - 1)
         elif depth_bound is not None:
-            inner["depth"] = self.shallowest.result(cost_only=False).proof or {}
+            # The least depth may be proved, and the cheapest schedule so far be deeper.
+            is_deeper = depth_bound < figures(self.points_within(self._cap))[1]
+            inner["depth"] = self.shallowest.result(cost_only=False, as_bound=is_deeper).proof or {}
         return with_second_step(self._proof_within(self._cap), inner)
 
     def _proof_within(self, depth: int | None) -> dict[str, Any]:
