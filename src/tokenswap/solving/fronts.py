@@ -26,9 +26,10 @@ class FrontSolve(TwoFigures):
             self._descend(capped.stages)
             # Depths that were settled early have left their time to what is still open.
             for share in TRADEOFF.further_shares:
-                if math.isfinite(self.limits.deadline) and not self.limits.expired():
-                    self._bound_ends(share)
-                    self._descend(capped.stages, share)
+                if math.isinf(self.limits.deadline) or self.limits.expired() or self._is_complete():
+                    break
+                self._bound_ends(share)
+                self._descend(capped.stages, share)
 
     def _bound_ends(self, share: float) -> None:
         if self.shallowest.bound < self.least_depth:
@@ -49,16 +50,21 @@ class FrontSolve(TwoFigures):
             if self.limits.expired():
                 break
 
-    def front(self) -> Front:
+    def _depths(self) -> list[int]:
         for known in self._known:
             known.collect()
         depths = {point.depth for known in self._known for point in known.points}
-        depths = {depth for depth in depths if depth >= self.least_depth} or {0}
-        # Each point has to be the cheapest up to the next one's depth.
-        ends = [*(depth - 1 for depth in sorted(depths)[1:]), None]
-        is_complete = self.shallowest.bound == self.least_depth and not any(map(self.is_open, ends))
+        return sorted(depth for depth in depths if depth >= self.least_depth) or [0]
+
+    def _is_complete(self) -> bool:
+        """Each point has to be the cheapest up to the next one's depth."""
+        ends = [*(depth - 1 for depth in self._depths()[1:]), None]
+        return self.shallowest.bound == self.least_depth and not any(map(self.is_open, ends))
+
+    def front(self) -> Front:
+        is_complete = self._is_complete()
         return Front(
-            front=tuple(map(self.result_within, sorted(depths))),
+            front=tuple(map(self.result_within, self._depths())),
             complete=is_complete,
             lower_bound=as_number(self.bound_within(None) * self.unit),
             depth_lower_bound=self.shallowest.bound,
