@@ -72,7 +72,7 @@ def noisy() -> None:
 
 def reach() -> None:
     """REACH may name other families, as a graph and its share of tokens with a home."""
-    usual = "tree:16/1 tree:20/1 tree:24/1 falcon/0.25 falcon/1 heavy-hex:7/0.03"
+    usual = "tree:16/1 tree:20/1 tree:24/1 falcon/0.25 falcon/0.5 falcon/1 heavy-hex:7/0.03"
     for name, share in (own.split("/") for own in os.environ.get("REACH", usual).split()):
         instances = (noisy_case(name, seed, float(share)) for seed in SEEDS)
         cells = (outcome(tokenswap.solve(instance, time_limit=30)) for instance in instances)

@@ -63,7 +63,7 @@ def sweep(graphs: tuple[str, ...], counts: tuple[int, ...], seconds: float, seed
                 f"{count} tokens, the rest {'fixed' if is_fixed else 'free'}:",
                 f"{len(results) - len(open_ones)}/{len(results)} proved,",
                 f"median {statistics.median(r.seconds for r in results.values()):.2f} s,",
-                f"widest gap {max(1 - r.lower_bound / r.cost for r in results.values()):.1%}",
+                f"widest gap {max(r.cost / r.lower_bound - 1 for r in results.values()):.1%}",
                 *open_ones, flush=True,
             )  # fmt: skip
 
