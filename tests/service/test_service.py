@@ -281,15 +281,16 @@ def test_only_ended_jobs_are_removed_and_only_when_asked(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
 def test_a_signal_closes_the_service_and_its_job_goes_on_later(tmp_path, number):
+    instance = tokenswap.Instance.from_dict(HARD)
+    first = tokenswap.solve(instance, "happy-swap").lower_bound
     with Server(tmp_path, "--workers=1") as server:
         job = server.solving()
+        until(lambda: server.http.get(job).json()["progress"]["lower_bound"] > first)
         bound = server.http.get(job).json()["progress"]["lower_bound"]
-        until(lambda: server.http.get(job).json()["progress"]["lower_bound"] > bound)
         workers = server.workers()
         server.process.send_signal(number)
         assert server.process.wait(60) == 0 and not any(each.is_running() for each in workers)
     (saved,) = (tmp_path / "checkpoints").iterdir()
-    instance = tokenswap.Instance.from_dict(HARD)
-    assert tokenswap.solve(instance, "happy-swap", checkpoint=saved).lower_bound > bound
+    assert tokenswap.solve(instance, "happy-swap", checkpoint=saved).lower_bound >= bound > first
     with Server(tmp_path, "--workers=1") as server:
         assert server.wait(job, "running")
