@@ -37,7 +37,7 @@ def test_a_capped_proof_says_nothing_of_deeper_schedules():
         assert "fewer layers than" in reason(instance, claims, proof)
     assert "past the 'max_depth'" in reason(instance, plain | {"max_depth": 3}, proof)
     assert reason(instance, plain | {"max_depth": 5}, edited(instance, proof, depth=5))
-    assert "variables" in reason(instance, result, edited(instance, proof, depth=10**9))
+    assert "more layers" in reason(instance, result, edited(instance, proof, depth=10**9))
 
 
 def test_both_steps_are_needed():

@@ -134,8 +134,8 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
         answer_is_ready()
     data = _marked(options, result.to_dict())
     if refusal is not None:
-        note(f"tokenswap: {refusal}")
-        data = refusal.to_dict() | {"shallowest": data}
+        note(f"tokenswap: {'with happy leaves fixed, ' * options.fix_happy_leaves}{refusal}")
+        data = _marked(options, refusal.to_dict()) | {"shallowest": data}
     if options.scheduler is not None:  # as for several files
         data["results"] = [{"file": (options.files or [options.graph])[0], **data}]
     try:  # neither output is lost to a failure of the other

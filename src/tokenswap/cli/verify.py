@@ -49,7 +49,7 @@ def run(options: argparse.Namespace) -> int:
         verdict = verify(instance, result, proof, workers=options.workers, on_progress=tell)
     show(options, verdict.to_dict(), lambda: _text(verdict, result))
     if options.extract and verdict:
-        own = result["shallowest"] if isinstance(result.get("shallowest"), dict) else result
+        own = result if "swaps" in result else result.get("shallowest", result)
         _extract(restricted(instance, own)[0], proof, options.extract)
     return 0 if verdict else 1
 

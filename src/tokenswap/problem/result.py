@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from tokenswap.problem.errors import InputError
+from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, json_name, notebook_picture, success_probability
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, for_json
@@ -136,6 +136,9 @@ class NoSchedule(InputError):
             self.shallowest,
             f"at most {self.max_depth} layer{'s' * (self.max_depth != 1)}",
         )
+        if best.fixed:
+            names = ", ".join(map(quoted, best.fixed))
+            wanted += f" with {'vertices' if len(best.fixed) > 1 else 'vertex'} {names} fixed"
         if self.is_proved:
             return f"max_depth: no schedule has {wanted}; each needs {best.lower_bound} or more"
         return (
@@ -149,5 +152,6 @@ class NoSchedule(InputError):
             "status": "infeasible" if self.is_proved else "undecided",
             "max_depth": self.max_depth,
             "depth_lower_bound": self.shallowest.lower_bound,
+            **({"restriction": "vertices fixed"} if self.shallowest.fixed else {}),
             "shallowest": self.shallowest.to_dict(),
         }

@@ -15,6 +15,9 @@ from tokenswap.proofs.cores import FREE_CLAUSES, repeat
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.fields import integers, unpacked_log
 
+# Layers x edges x colours. A short proof could otherwise ask for a model that fills the memory.
+_FREE_CELLS, _CELLS_PER_BYTE = 20_000, 50
+
 
 def check_capped(
     puzzle: Puzzle, entry: dict[str, Any], budget: int, depth: int | None, crew: Crew
@@ -29,6 +32,8 @@ def check_capped(
 def rebuilt(puzzle: Puzzle, entry: dict[str, Any], budget: int) -> Clauses:
     if (depth := int(integers(entry, "depth"))) < 1:
         raise CheckFailed("the capped model needs a layer")
+    if depth * len(puzzle.edges) * puzzle.colours > _FREE_CELLS + _CELLS_PER_BYTE * len(str(entry)):
+        raise CheckFailed("the capped model has more layers than a proof of this size may ask for")
     try:
         ledger = Ledger(CappedModel(puzzle, depth))
     except TooLarge as error:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import contextlib
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.instance import Instance, with_fixed
+from tokenswap.problem.instance import Instance, success_probability, with_fixed
 from tokenswap.problem.numbers import COST_DIGITS, Number, as_number, exact, for_json
 from tokenswap.problem.options import (
     TWO_STEP_OBJECTIVES,
@@ -70,7 +71,7 @@ def verify(
     """
     crew = Crew(checked_workers(workers) or available_cores(), on_progress or ALONE.report)
     claims = result.to_dict() if isinstance(result, Result) else result
-    if isinstance(claims, Mapping) and isinstance(claims.get("shallowest"), Mapping):
+    if isinstance(claims, Mapping) and _is_refusal(claims):
         own = {key: value for key, value in claims["shallowest"].items() if key != "shallowest"}
         verdict = verify(instance, own, proof, workers=workers, on_progress=on_progress)
         return _refusal_verdict(claims, verdict)
@@ -90,6 +91,7 @@ def verify(
             _check_depth_claims(claims, depth := _checked_depth(instance, claims))
         cost = as_number(total := depth if is_depth else sum(costs))
         _check_claims(claims, total)
+        _check_side_claims(instance, claims, objective)
         if proof is None:
             return Verdict(valid=True, cost=cost)
         if is_depth:
@@ -107,7 +109,11 @@ def verify(
     is_optimal = proven == total and layers in (None, depth)
     if bound is None:
         what = "optimal" if is_optimal else f"the bound {as_number(proven)} holds"
-        return Verdict(valid=True, cost=cost, reason=f"{what} only with {restriction}")
+        most = None if is_depth else most
+        reason = f"{what} only with {restriction}" + f" and within {most} layers" * (
+            most is not None
+        )
+        return Verdict(valid=True, cost=cost, reason=reason, max_depth=most)
     return Verdict(
         valid=True, cost=cost, proven_optimal=is_optimal, proven_lower_bound=bound,
         proven_depth_lower_bound=layers, max_depth=None if is_depth else most,
@@ -122,6 +128,24 @@ def restricted(instance: Instance, claims: Mapping[str, Any]) -> tuple[Instance,
     if claims.get("fixed"):
         instance, words = with_fixed(instance, claims["fixed"])[0], words or "vertices fixed"
     return instance, words
+
+
+def _is_refusal(claims: Mapping[str, Any]) -> bool:
+    """Whether it says "no schedule within `max_depth`", and so has no schedule of its own."""
+    is_bare = claims.keys().isdisjoint({"swaps", "layers", "cost", "lower_bound"})
+    is_without = claims.get("status") in ("infeasible", "undecided")
+    return is_bare and is_without and isinstance(claims.get("shallowest"), Mapping)
+
+
+def _check_side_claims(instance: Instance, claims: Mapping[str, Any], objective: str) -> None:
+    if claims.get("depth_lower_bound") is not None and objective not in TWO_STEP_OBJECTIVES:
+        raise CheckFailed("the depth's lower bound needs an objective of two steps")
+    if (claimed := claims.get("success_probability")) is None:
+        return
+    if (chance := success_probability(instance, claims["swaps"])) is None:
+        raise CheckFailed("a probability of success is given, but the instance has no error rates")
+    if not isinstance(claimed, int | float) or not math.isclose(claimed, chance):
+        raise CheckFailed(f"no swap fails with probability {chance:.4g}, not {quoted(claimed)}")
 
 
 def _refusal_verdict(claims: Mapping[str, Any], verdict: Verdict) -> Verdict:

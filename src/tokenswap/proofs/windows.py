@@ -15,6 +15,8 @@ from tokenswap.proofs.cores import FREE_CLAUSES, repeat, require_modest_tree
 from tokenswap.proofs.crew import Crew
 from tokenswap.proofs.fields import integers, unpacked_log
 
+_FREE_SLOTS = 200
+
 
 def check_windows(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
     for number, (cnf, log) in enumerate(refutations(puzzle, entry, budget), 1):
@@ -39,6 +41,7 @@ def refutations(
         model = WindowClock(puzzle, _vertices(puzzle, window))
         numbers = books.within(as_bits(model.edges))
         ledger = WindowLedger(model, books.page(numbers))
+        _require_modest_growth(window)
         room = repeat(ledger, window, budget, room)
         if not window.get("is_last"):  # its log shows that all it has paid is due
             ledger.cnf.add(-ledger.all_due)
@@ -48,6 +51,16 @@ def refutations(
         books = books.with_page(numbers, ledger.page())
     if books.paid <= budget:
         raise CheckFailed("the cores leave room for a cheaper schedule")
+
+
+def _require_modest_growth(window: dict[str, Any]) -> None:
+    """An edge's clauses grow as the square of its slots, and a short proof could ask for many."""
+    steps = window.get("steps")
+    for step in steps if isinstance(steps, list) else ():
+        if isinstance(step, list) and step[:1] == ["grow"]:
+            most = _FREE_SLOTS + len(str(window)) // 2
+            if any(type(slots) is int and slots > most for slots in step[2::2]):
+                raise CheckFailed("a window has more slots than a proof of this size may ask for")
 
 
 def _vertices(puzzle: Puzzle, window: dict[str, Any]) -> list[int]:
