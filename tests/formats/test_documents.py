@@ -7,8 +7,8 @@ from decimal import Decimal
 import pytest
 
 from tokenswap import InputError
-from tokenswap.formats import text
-from tokenswap.formats.documents import dump_json, parse_json, read_swaps
+from tokenswap.problem import files as text
+from tokenswap.problem.documents import dump_json, parse_json, read_swaps
 
 
 def test_swaps_are_read_from_a_result_alone(tmp_path):

@@ -6,9 +6,9 @@ import warnings
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT
+from support import ROOT, examples
 
 import tokenswap
 from tokenswap.cli import main
@@ -118,7 +118,7 @@ def edges_of(graph):
         *((f, "numbers") for f in NUMBERED),
     ],
 )
-@settings(max_examples=12)
+@examples(12)
 @given(graphs())
 def test_a_file_gives_its_graph_or_names_the_flag_that_does(tmp_path, form, naming, graph):
     graph = nx.relabel_nodes(graph, NAMINGS[naming])
@@ -206,7 +206,7 @@ def test_a_bad_file_names_the_cause(text, words, tmp_path):
         tokenswap.read_graph(file)
 
 
-@settings(max_examples=400)
+@examples(400)
 @given(st.sampled_from(sorted(ANY_NAMES | NUMBERED)), st.randoms(use_true_random=True))
 def test_a_damaged_file_is_read_or_refused_without_a_crash(tmp_path, form, random):
     text = list((ANY_NAMES | NUMBERED)[form](nx.bull_graph()))
@@ -292,7 +292,7 @@ def test_the_reduction_reads_the_same_files(capsys):
     assert json.loads(capsys.readouterr().out)["minimum_cover"] == 4
 
 
-@settings(max_examples=1500)
+@examples(1500)
 @given(st.lists(st.lists(st.sampled_from([*"0123a", ""]), max_size=4), max_size=6), st.booleans())
 def test_ragged_rows_are_read_or_refused(tmp_path, rows, commas):
     (file := tmp_path / "graph").write_text("\n".join(map(" ,"[commas].join, rows)))

@@ -12,11 +12,11 @@ import networkx as nx
 
 from tokenswap.formats.graphs.choice import readings_of
 from tokenswap.formats.graphs.source import Caps, Reading
-from tokenswap.formats.text import PathLike, label
 from tokenswap.formats.tokens import Placing, Token, Tokens, token_readings
 from tokenswap.formats.tuples import tuple_spellings
 from tokenswap.problem.edge_data import Wanted, wanted_values
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.files import PathLike, label
 from tokenswap.problem.instance import Instance, parts_of
 
 

@@ -9,9 +9,9 @@ from decimal import Decimal
 from functools import partial
 from typing import Any
 
-from tokenswap.formats.documents import parse_json
 from tokenswap.formats.rows import Name, name_in, uncommented_lines
 from tokenswap.formats.tuples import masked
+from tokenswap.problem.documents import parse_json
 from tokenswap.problem.errors import InputError, quoted
 
 _MOST_PYTHON = 1 << 24  # characters; Python's parser needs about 300 bytes for each

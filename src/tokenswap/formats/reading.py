@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from tokenswap.formats.documents import read_instance
-from tokenswap.formats.text import PathLike
+from tokenswap.problem.documents import read_instance
 from tokenswap.problem.edge_data import wanted_values
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.files import PathLike
 from tokenswap.problem.instance import Instance
 
 

@@ -23,7 +23,7 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _MOST_TITLES = 50
 
 
-class Row(NamedTuple):
+class TextRow(NamedTuple):
     line: int
     cells: list[str]
 
@@ -32,7 +32,7 @@ def uncommented_lines(text: str) -> list[str]:
     return ["" if _COMMENT.match(line) else line for line in text.split("\n")]
 
 
-def rows_of(text: str, place: str) -> list[Row]:
+def rows_of(text: str, place: str) -> list[TextRow]:
     """Without comments, blank rows and empty columns. The delimiter is the one most lines use."""
     if broken := _BROKEN_CELL.search(text):
         line = text.count("\n", 0, broken.start()) + 1
@@ -42,18 +42,18 @@ def rows_of(text: str, place: str) -> list[Row]:
         lines[0] = ""
     delimiter = declared[1] if declared else _delimiter([line for line in lines if line.strip()])
     if delimiter is None:
-        rows = [Row(at, line.split(" #")[0].split()) for at, line in enumerate(lines, 1)]
+        rows = [TextRow(at, line.split(" #")[0].split()) for at, line in enumerate(lines, 1)]
     else:
         reader = csv.reader(
             io.StringIO("\n".join(lines)), delimiter=delimiter, skipinitialspace=True
         )
         try:
-            rows = [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+            rows = [TextRow(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
         except csv.Error as error:
             raise InputError(f"{place}, line {reader.line_num}: {error}") from None
     rows = [row for row in rows if any(row.cells)]
     if hidden != text:
-        rows = [Row(line, [unmasked(cell) for cell in cells]) for line, cells in rows]
+        rows = [TextRow(line, [unmasked(cell) for cell in cells]) for line, cells in rows]
     if not rows:
         raise InputError(f"{place}: no rows of data")
     margin = min(next(at for at, cell in enumerate(row.cells) if cell) for row in rows)
@@ -73,8 +73,8 @@ def _delimiter(lines: list[str]) -> str | None:
 
 
 def split_header(
-    rows: list[Row], titles: Mapping[str, str], place: str, notes: list[str]
-) -> tuple[dict[str, int] | None, list[Row]]:
+    rows: list[TextRow], titles: Mapping[str, str], place: str, notes: list[str]
+) -> tuple[dict[str, int] | None, list[TextRow]]:
     """The column of each role that `titles` maps to, and the rows below. Titles are skipped."""
     for at, row in enumerate(rows[:10]):
         roles = [titles.get(re.sub(r"[\W_]+", "", cell).lower()) for cell in row.cells]
@@ -101,7 +101,7 @@ def split_header(
     return None, rows
 
 
-def _is_title(cells: list[str], below: list[Row]) -> bool:
+def _is_title(cells: list[str], below: list[TextRow]) -> bool:
     """Words that occur nowhere below, above rows of another width or of numbers."""
     if any(cells[0] in row.cells for row in below) or isinstance(name_in(cells[0]), int):
         return False

@@ -10,20 +10,20 @@ from decimal import Decimal
 from typing import Any
 
 from tokenswap.formats.cycles import cycles_in
-from tokenswap.formats.documents import parse_json
 from tokenswap.formats.inline import items_in, pairs_in
 from tokenswap.formats.literals import name_of
 from tokenswap.formats.rows import (
     Name,
-    Row,
+    TextRow,
     ignored_columns,
     name_in,
     numbers_in,
     rows_of,
     split_header,
 )
-from tokenswap.formats.text import PathLike, is_file, label, read_text
+from tokenswap.problem.documents import parse_json
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.files import PathLike, is_file, label, read_text
 
 Token = Name | None
 Placing = dict[Name, Token] | list[Token]
@@ -133,7 +133,7 @@ def _placing(text: str, place: str, from_file: bool) -> Tokens:
     return Tokens({name_in(vertex): _token(colour) for vertex, colour in pairs.items()})
 
 
-def _below_header(rows: list[Row], place: str) -> tuple[dict[str, int] | None, list[Row]]:
+def _below_header(rows: list[TextRow], place: str) -> tuple[dict[str, int] | None, list[TextRow]]:
     notes: list[str] = []
     found = split_header(rows, _COLUMNS, place, notes)
     for note in notes:

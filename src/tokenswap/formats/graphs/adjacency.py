@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 
 from tokenswap.formats.graphs.source import Reading, Source
-from tokenswap.formats.rows import Name, Row, name_in, uncommented_lines
+from tokenswap.formats.rows import Name, TextRow, name_in, uncommented_lines
 from tokenswap.formats.tuples import masked, unmasked
 from tokenswap.problem.errors import InputError, quoted
 
@@ -15,7 +15,9 @@ _Lists = dict[Name, list[Name]]
 
 def read_adjacency_list(source: Source) -> Reading:
     """A vertex and then its neighbours on each row, as NetworkX's `write_adjlist` has them."""
-    rows = [Row(at, _words(cells[0]) if len(cells) == 1 else cells) for at, cells in source.rows]
+    rows = [
+        TextRow(at, _words(cells[0]) if len(cells) == 1 else cells) for at, cells in source.rows
+    ]
     widths = {len(row.cells) for row in rows}
     if widths == {2} and not source.is_named:
         raise InputError(f"{source.place}: rows of two vertices are an edge list")
@@ -42,7 +44,7 @@ def read_neighbours(source: Source) -> Reading:
             if not colon or ":" in rest or len(words := _words(head)) != 1:
                 found = quoted(unmasked(text))
                 raise source.error(line, f"expected 'vertex: neighbours', found {found}")
-            rows.append(Row(line, words + _words(rest)))
+            rows.append(TextRow(line, words + _words(rest)))
     if not any(row.cells[1:] for row in rows):
         raise InputError(f"{source.place}: no vertex has a neighbour")
     return _reading(source, _lists(source, rows), rows[0].line)
@@ -61,7 +63,7 @@ def read_multiline(source: Source) -> Reading:
             if row.cells[1:] and not row.cells[1].startswith("{") and not source.is_named:
                 raise source.error(row.line, "expected one neighbour, and perhaps {its data}")
             has_weights |= row.cells[1:] not in ([], ["{}"])
-        merged.append(Row(line, [cells[0], *(row.cells[0] for row in below)]))
+        merged.append(TextRow(line, [cells[0], *(row.cells[0] for row in below)]))
         at += 1 + count
     if len(merged) == len(rows):
         raise InputError(f"{source.place}: no vertex has a neighbour")
@@ -89,7 +91,7 @@ def _words(text: str) -> list[str]:
     return [unmasked("".join(groups)) for groups in words]
 
 
-def _lists(source: Source, rows: list[Row]) -> _Lists:
+def _lists(source: Source, rows: list[TextRow]) -> _Lists:
     lists: _Lists = {}
     for line, cells in rows:
         if not cells or not cells[0] or any(cell.startswith("{") for cell in cells):

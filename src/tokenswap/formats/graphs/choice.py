@@ -22,9 +22,9 @@ from tokenswap.formats.graphs.matrix import read_matrix
 from tokenswap.formats.graphs.measurements import sign_of_measurements
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Caps, PastLimit, Reading, Source
-from tokenswap.formats.text import PathLike, Typed, is_file, label, read_text
 from tokenswap.problem.edge_data import Wanted
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.files import PathLike, Typed, is_file, label, read_text
 from tokenswap.problem.options import checked_graph_format
 
 Reader = Callable[[Source], Reading]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from tokenswap.formats.graphs.source import Reading, Source
-from tokenswap.formats.rows import Row, name_in
+from tokenswap.formats.rows import TextRow, name_in
 
 
 def read_counted(read_rest: Callable[[Source], Reading], source: Source) -> Reading:
@@ -44,6 +44,6 @@ def read_counted(read_rest: Callable[[Source], Reading], source: Source) -> Read
     raise source.error(line, f"the counts do not match the {found} that follow")
 
 
-def _counts(row: Row) -> list[int]:
+def _counts(row: TextRow) -> list[int]:
     numbers = [name for name in map(name_in, row.cells) if isinstance(name, int) and name >= 0]
     return numbers if len(numbers) == len(row.cells) else []

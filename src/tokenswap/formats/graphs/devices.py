@@ -10,9 +10,9 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from tokenswap.formats.documents import parse_json
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.rows import name_in
+from tokenswap.problem.documents import parse_json
 from tokenswap.problem.errors import InputError, quoted
 
 

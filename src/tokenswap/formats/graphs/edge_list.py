@@ -8,7 +8,7 @@ from typing import Any
 
 from tokenswap.formats.graphs.source import NO_EDGE_WEIGHTS, ListedEdge, Reading, Source
 from tokenswap.formats.literals import parse_literal
-from tokenswap.formats.rows import MISSING_VALUES, Row, ignored_columns, name_in, split_header
+from tokenswap.formats.rows import MISSING_VALUES, TextRow, ignored_columns, name_in, split_header
 from tokenswap.problem.errors import InputError, quoted
 
 _COLUMNS = {
@@ -56,13 +56,13 @@ def read_indexed(source: Source) -> Reading:
         is_table = len({len(row.cells) for row in rows[top:]}) == 1
         if not (is_run and is_table) and not source.is_named:
             raise InputError(f"{place}: the first column does not number the rows")
-    body = [Row(line, cells[1:]) for line, cells in rows[top:]]
+    body = [TextRow(line, cells[1:]) for line, cells in rows[top:]]
     if short := next((row for row in body if not row.cells), None):
         raise InputError(f"{place}, line {short.line}: a row number, and no edge after it")
     columns = None
     if top and body:
         line, titles = rows[top - 1]
-        header = Row(line, titles[len(titles) > len(body[0].cells) :])
+        header = TextRow(line, titles[len(titles) > len(body[0].cells) :])
         if header.cells:
             columns, _ = split_header([header, *body], _COLUMNS, place, [])
     notes.append(f"{place}: column 1 is read as row numbers, and ignored")
@@ -72,7 +72,7 @@ def read_indexed(source: Source) -> Reading:
     return reading
 
 
-def _index_header(rows: list[Row]) -> int | None:
+def _index_header(rows: list[TextRow]) -> int | None:
     for at, (_, cells) in enumerate(rows[:10]):
         if len(cells) > 2 and cells[0].lower() in _INDEX_TITLES:
             is_vertex = cells[0] and any(cells[0] in row.cells for row in rows[at + 1 :])
@@ -81,7 +81,11 @@ def _index_header(rows: list[Row]) -> int | None:
 
 
 def _edges(
-    source: Source, columns: dict[str, int] | None, rows: list[Row], notes: list[str], skipped: int
+    source: Source,
+    columns: dict[str, int] | None,
+    rows: list[TextRow],
+    notes: list[str],
+    skipped: int,
 ) -> Reading:
     ends = [columns["u"], columns["v"]] if columns and {"u", "v"} <= set(columns) else [0, 1]
     takes_any_column = columns is not None or source.is_named or bool(skipped or source.wanted)
@@ -112,7 +116,7 @@ def _edges(
 
 
 def _data_reader(
-    source: Source, rows: list[Row], ends: list[int], skipped: int
+    source: Source, rows: list[TextRow], ends: list[int], skipped: int
 ) -> Callable[[int, list[str]], dict[Any, Any]]:
     """A row's other cells by their titles or numbers, or its dictionary as NetworkX writes it."""
     lines, width = source.text.split("\n"), max(len(row.cells) for row in rows)

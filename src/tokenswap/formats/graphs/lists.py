@@ -9,7 +9,7 @@ from tokenswap.formats.graphs.adjacency import read_by_position
 from tokenswap.formats.graphs.matrix import matrix_reading
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.literals import name_of
-from tokenswap.formats.rows import Name, Row
+from tokenswap.formats.rows import Name, TextRow
 from tokenswap.problem.errors import InputError, quoted
 
 _NOT_DATA = ("source", "target", "id", "key")
@@ -49,7 +49,7 @@ def read_nested_matrix(source: Source) -> Reading:
     lists = _lists(source)
     if any(len(row) != len(lists) for row in lists):
         raise InputError(f"{source.place}: expected a square matrix")
-    rows = [Row(at, [quoted(entry) for entry in row]) for at, row in enumerate(lists, 1)]
+    rows = [TextRow(at, [quoted(entry) for entry in row]) for at, row in enumerate(lists, 1)]
     return matrix_reading(source, rows, range(len(rows)), range(len(rows)), [])
 
 

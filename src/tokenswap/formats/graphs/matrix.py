@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from tokenswap.formats.graphs.source import PastLimit, Reading, Source
-from tokenswap.formats.rows import Name, Row, name_in
+from tokenswap.formats.rows import Name, TextRow, name_in
 from tokenswap.problem.errors import InputError, quoted
 
 _WORDS = {"": 0.0, "false": 0.0, "true": 1.0}
@@ -19,7 +19,7 @@ def read_matrix(source: Source) -> Reading:
     rows = source.rows
     if all(len(cells) == 1 and re.fullmatch("[01]+", cells[0]) for _, cells in rows):
         source.caps.require(source.place, len(rows[0].cells[0]))
-        rows = [Row(line, list(cells[0])) for line, cells in rows]
+        rows = [TextRow(line, list(cells[0])) for line, cells in rows]
     faults = []
     for titles in range(min(_MOST_TITLES + 1, len(rows))):
         try:
@@ -36,7 +36,7 @@ def read_matrix(source: Source) -> Reading:
     raise faults[0]
 
 
-def _labelled(source: Source, rows: list[Row], notes: list[str]) -> Reading:
+def _labelled(source: Source, rows: list[TextRow], notes: list[str]) -> Reading:
     header, size, widths = rows[0].cells, len(rows) - 1, {len(row.cells) for row in rows}
     if 0 < size <= len(header) <= size + 1 and max(widths) <= size + 1:
         above = [name_in(cell) for cell in header[-size:]]
@@ -45,7 +45,7 @@ def _labelled(source: Source, rows: list[Row], notes: list[str]) -> Reading:
         has_left = has_corner or max(widths) > len(header)
         if has_left and len(set(above)) == size > 1 and set(above) == set(left):
             # A spreadsheet may leave zeros blank, and blanks at the end of a row are gone.
-            body = [Row(at, cells[1:]) for at, cells in rows[1:]]
+            body = [TextRow(at, cells[1:]) for at, cells in rows[1:]]
             return matrix_reading(source, body, left, above, notes)
         if widths == {size} and len(set(above)) == size:
             return matrix_reading(source, rows[1:], above, above, notes)
@@ -53,12 +53,16 @@ def _labelled(source: Source, rows: list[Row], notes: list[str]) -> Reading:
         return matrix_reading(source, rows, range(len(rows)), range(len(rows)), notes)
     left = [name_in(row.cells[0]) for row in rows]
     if widths == {len(rows) + 1} and len(set(left)) == len(rows) > 1:
-        return matrix_reading(source, [Row(at, c[1:]) for at, c in rows], left, left, notes)
+        return matrix_reading(source, [TextRow(at, c[1:]) for at, c in rows], left, left, notes)
     raise source.error(rows[0].line, "expected a square matrix, perhaps with labels")
 
 
 def matrix_reading(
-    source: Source, rows: list[Row], left: Sequence[Name], above: Sequence[Name], notes: list[str]
+    source: Source,
+    rows: list[TextRow],
+    left: Sequence[Name],
+    above: Sequence[Name],
+    notes: list[str],
 ) -> Reading:
     """Every entry other than 0 is an edge."""
     edges, has_weights = [], False

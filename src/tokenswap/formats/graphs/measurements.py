@@ -9,7 +9,7 @@ import networkx as nx
 from tokenswap.formats.graphs.edge_list import names_both_ends
 from tokenswap.formats.graphs.matrix import ANY_ENTRY
 from tokenswap.formats.graphs.source import Reading, Source
-from tokenswap.formats.rows import Row, name_in
+from tokenswap.formats.rows import TextRow, name_in
 from tokenswap.problem.errors import quoted
 
 _VALUE = re.compile(
@@ -55,7 +55,7 @@ def sign_of_measurements(source: Source, reading: Reading, *, has_rows: bool) ->
     return None
 
 
-def _quantity_above_vertices(rows: list[Row], reading: Reading) -> str | None:
+def _quantity_above_vertices(rows: list[TextRow], reading: Reading) -> str | None:
     """A title is a word that no other row has. That of a whole table stands alone in its row."""
     if reading.format.endswith("matrix") or reading.format == "neighbours":
         return None

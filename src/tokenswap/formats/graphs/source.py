@@ -12,7 +12,14 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.formats.literals import parse_literal
-from tokenswap.formats.rows import MISSING_VALUES, Name, Row, numbers_in, rows_of, uncommented_lines
+from tokenswap.formats.rows import (
+    MISSING_VALUES,
+    Name,
+    TextRow,
+    numbers_in,
+    rows_of,
+    uncommented_lines,
+)
 from tokenswap.formats.tuples import tuple_spellings
 from tokenswap.problem.build import MOST_EDGES, MOST_VERTICES
 from tokenswap.problem.edge_data import Cell, Wanted
@@ -63,12 +70,12 @@ class Source:
     text: str
     place: str
     is_named: bool = False  # the user gave the format, so a reader need not guard against others
-    rest: list[Row] | None = None  # the rows, if another reader has used those at the top
+    rest: list[TextRow] | None = None  # the rows, if another reader has used those at the top
     caps: Caps = field(default_factory=Caps)
     wanted: Wanted | None = None  # the graph's edges then have those values, under its key
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[TextRow]:
         if self.rest is not None:
             return self.rest
         # No layout has more than a row for each vertex, and two for each edge.
@@ -78,9 +85,9 @@ class Source:
             self.caps.require(self.place, edges=lines * (lines > most))
         rows = rows_of(self.text, self.place)
         if all(len(cells) == 1 and _DASHED.fullmatch(cells[0]) for _, cells in rows):
-            rows = [Row(line, _DASHED.split(cells[0])[1:3]) for line, cells in rows]
+            rows = [TextRow(line, _DASHED.split(cells[0])[1:3]) for line, cells in rows]
         elif all(len(cells) > 1 and cells[1] in _ARROWS for _, cells in rows):
-            rows = [Row(line, [cells[0], *cells[2:]]) for line, cells in rows]
+            rows = [TextRow(line, [cells[0], *cells[2:]]) for line, cells in rows]
         return rows
 
     @cached_property

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
-import psutil
+_UNKNOWN_MEMORY = 8 << 30  # on a system that has no `sysconf`
 
 
 def machine_memory() -> int:
     """Physical memory, or the share of a container or a cluster job."""
-    return min([int(psutil.virtual_memory().total), *cgroup_limits(Path("/"))])
+    limits = list(cgroup_limits(Path("/")))
+    with contextlib.suppress(AttributeError, ValueError, OSError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    return min(limits, default=_UNKNOWN_MEMORY)
 
 
 def cgroup_limits(root: Path) -> Iterator[int]:

@@ -10,9 +10,9 @@ from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import Any
 
-from tokenswap.formats.text import PathLike, is_file, label, read_text
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.files import PathLike, is_file, label, read_text
 from tokenswap.problem.instance import Instance
 
 
@@ -48,6 +48,8 @@ def read_swaps(path: PathLike, encoding: str | None = None) -> list[Any]:
 
 
 def swaps_in(result: object, path: PathLike) -> list[Any]:
+    if isinstance(result, dict) and result.get("block_moves") is not None:
+        raise InputError(f"{label(path)}: it has block moves, and this needs a list of 'swaps'")
     if not isinstance(result, dict) or not isinstance(swaps := result.get("swaps"), list):
         raise InputError(f"{label(path)}: expected a result, with a list of 'swaps'")
     return swaps
