@@ -1,7 +1,4 @@
-"""Validate an instance given as a dictionary. Users' names become indices here, once.
-
-Frozen by proof version 1: the numbering of vertices, edges and colours, and the unit of cost.
-"""
+"""Validate an instance given as a dictionary. Users' names become indices here, once."""
 
 from __future__ import annotations
 

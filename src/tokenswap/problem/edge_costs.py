@@ -1,7 +1,4 @@
-"""An instance's edge costs, and the error rates that they may come from.
-
-Frozen by proof version 7: the cost of an error rate.
-"""
+"""An instance's edge costs, and the error rates that they may come from."""
 
 from __future__ import annotations
 

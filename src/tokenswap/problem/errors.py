@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
+_MOST_LISTED = 10
+
 
 class InputError(ValueError):
     """The input cannot be used. The message names the cause and the place."""
@@ -18,3 +22,17 @@ def quoted(value: object) -> str:
     except (RecursionError, ValueError):
         text = f"a huge {type(value).__name__}"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def listed(values: Sequence[object]) -> str:
+    """The first few, quoted."""
+    rest = len(values) - _MOST_LISTED
+    return ", ".join(map(quoted, values[:_MOST_LISTED])) + f" and {rest:,} more" * (rest > 0)
+
+
+def named_vertices(names: Sequence[object]) -> str:
+    return f"{'vertex' if len(names) == 1 else 'vertices'} {listed(names)}"

@@ -22,22 +22,21 @@ CERTIFIED = ("path", "star", "broom", "ring", "complete")
 SINGLE_OBJECTIVES, TWO_STEP_OBJECTIVES = ("cost", "depth"), ("cost-then-depth", "depth-then-cost")
 OBJECTIVES = (*SINGLE_OBJECTIVES, *TWO_STEP_OBJECTIVES)
 PICTURE_FORMATS = ("svg", "png", "gif", "tikz", "pdf")
+FORMS = ("valve", "paper")  # of the reduction's spider
 BACK_ENDS = ("sat", "cpsat", "milp")
 MODEL_NAMES = ("local-clock", "layered", "epochs", "counted")
-FAMILIES = {
-    name: name
-    for name in (
-        "tree",
-        "path",
-        "star",
-        "broom",
-        "spider",
-        "two-tailed-star",
-        "happy-leaf",
-        "tk",
-        "tkb",
-    )
-} | {"random-tree": "tree", "random": "tree", "t-k": "tk", "t-k-b": "tkb", "t-kb": "tkb"}
+_FAMILY_NAMES = (
+    "tree", "path", "star", "broom", "spider", "two-tailed-star", "caterpillar", "double-star",
+    "binary-tree", "reversed-path", "shuffled-path", "happy-leaf", "tk", "tkb",
+)  # fmt: skip
+_FAMILY_ALIASES = {
+    "random-tree": "tree",
+    "random": "tree",
+    "t-k": "tk",
+    "t-k-b": "tkb",
+    "t-kb": "tkb",
+}
+FAMILIES = {name: name for name in _FAMILY_NAMES} | _FAMILY_ALIASES
 GRAPH_FORMATS = (
     "edge-list", "counted", "indexed", "adjlist", "multiline-adjlist", "neighbours", "matrix",
     "counted-adjlist", "counted-matrix", "metis", "dimacs", "graph6", "graphml", "gml", "dot",

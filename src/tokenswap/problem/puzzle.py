@@ -1,7 +1,4 @@
-"""The instance as solvers see it: indices and integer weights, no names.
-
-Frozen by proof version 1: proofs index vertices, arcs, colours and components in these orders.
-"""
+"""The instance as solvers see it: indices and integer weights, no names."""
 
 from __future__ import annotations
 

@@ -7,10 +7,13 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
-from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.errors import InputError, counted, named_vertices
 from tokenswap.problem.instance import Instance, json_name, notebook_picture, success_probability
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, for_json
+
+HAPPY_LEAVES_FIXED, VERTICES_FIXED = "happy leaves fixed", "vertices fixed"  # as a `restriction`
+BlockMoves = tuple[tuple[Hashable, Hashable, int], ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +23,7 @@ class Result:
     cost: Number  # of the schedule
     lower_bound: Number  # no schedule costs less
     swaps: tuple[tuple[Hashable, Hashable], ...] | None = field(repr=False)  # None if cost_only
+    block_moves: BlockMoves | None = field(default=None, repr=False)  # if the swaps are too many
     method: str  # what ran
     seconds: float = field(default=0.0, compare=False)  # that the solve took
     stopped: str | None = None  # why the search ended short of a proof, if a limit ended it
@@ -85,6 +89,8 @@ class Result:
         }
         if self.swaps == ():
             data["swaps"] = []
+        if self.block_moves is not None:
+            data["block_moves"] = [[json_name(u), json_name(v), k] for u, v, k in self.block_moves]
         if self.layers is not None:
             data["depth"] = self.depth
             if self.is_about_depth:
@@ -96,14 +102,17 @@ class Result:
             data["objective"] = self.objective
         depths = {"depth_lower_bound": self.depth_lower_bound, "max_depth": self.max_depth}
         data |= {key: depth for key, depth in depths.items() if depth is not None}
-        if self.fixed:
-            data |= {"restriction": "vertices fixed", "fixed": [*map(json_name, self.fixed)]}
+        data |= _restriction(self.fixed)
         if self.budget is not None:
             data |= {"budget": for_json(self.budget), "within_budget": self.within_budget}
         if self.unchecked_lower_bound is not None:
             data["unchecked_lower_bound"] = for_json(self.unchecked_lower_bound)
         notes = {"stopped": self.stopped, "closed_by": self.closed_by}
         return data | {key: note for key, note in notes.items() if note}
+
+
+def _restriction(fixed: tuple[Hashable, ...]) -> dict[str, Any]:
+    return {"restriction": VERTICES_FIXED, "fixed": [*map(json_name, fixed)]} if fixed else {}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,13 +141,9 @@ class NoSchedule(InputError):
         self.is_proved = shallowest.lower_bound > max_depth
 
     def __str__(self) -> str:
-        best, wanted = (
-            self.shallowest,
-            f"at most {self.max_depth} layer{'s' * (self.max_depth != 1)}",
-        )
+        best, wanted = self.shallowest, f"at most {counted(self.max_depth, 'layer')}"
         if best.fixed:
-            names = ", ".join(map(quoted, best.fixed))
-            wanted += f" with {'vertices' if len(best.fixed) > 1 else 'vertex'} {names} fixed"
+            wanted += f" with {named_vertices(best.fixed)} fixed"
         if self.is_proved:
             return f"max_depth: no schedule has {wanted}; each needs {best.lower_bound} or more"
         return (
@@ -152,6 +157,6 @@ class NoSchedule(InputError):
             "status": "infeasible" if self.is_proved else "undecided",
             "max_depth": self.max_depth,
             "depth_lower_bound": self.shallowest.lower_bound,
-            **({"restriction": "vertices fixed"} if self.shallowest.fixed else {}),
+            **_restriction(self.shallowest.fixed),
             "shallowest": self.shallowest.to_dict(),
         }

@@ -1,7 +1,4 @@
-"""Tree shortcuts, for code that has checked `Puzzle.is_tree`.
-
-Frozen by proof version 1: the order of vertices decides ties among the heavy bound's outlines.
-"""
+"""Tree shortcuts, for code that has checked `Puzzle.is_tree`."""
 
 from __future__ import annotations
 
@@ -38,6 +35,26 @@ class RootedTree:
         for vertex in reversed(self.order[1:]):
             span[self.parent[vertex]] += span[vertex]
         return first, span, children
+
+    @cached_property
+    def _depth(self) -> list[int]:
+        depth = [0] * len(self.order)
+        for vertex in self.order[1:]:
+            depth[vertex] = depth[self.parent[vertex]] + 1
+        return depth
+
+    def subtree(self, vertex: int) -> slice:
+        """Its part of `order`."""
+        first, span, _ = self._intervals
+        return slice(first[vertex], first[vertex] + span[vertex])
+
+    def path(self, u: int, v: int) -> list[int]:
+        """Its vertices, from u to v."""
+        up, down, depth = [u], [v], self._depth
+        while up[-1] != down[-1]:
+            deeper = up if depth[up[-1]] > depth[down[-1]] else down
+            deeper.append(self.parent[deeper[-1]])
+        return up + down[-2::-1]
 
     def toward(self, vertex: int, goal: int) -> int:
         """The next vertex on the way to `goal`, or `vertex` itself once there."""
