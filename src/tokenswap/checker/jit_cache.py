@@ -20,8 +20,8 @@ _SETTINGS = "CPU_NAME", "CPU_FEATURES", "ENABLE_AVX", "DISABLE_JIT", "BOUNDSCHEC
 
 def kernel_sources() -> list[Path]:
     """Every file whose text can end up in a compiled kernel."""
-    shared = (_PACKAGE / "kernels" / "jit.py", _PACKAGE / "kernels" / "simd.py")
-    return sorted([*_PACKAGE.rglob("*_kernel.py"), *shared])
+    others = (_PACKAGE / "checker" / name for name in ("jit.py", "automorphism_arrays.py"))
+    return sorted([*_PACKAGE.rglob("*_kernel.py"), *others])
 
 
 @cache

@@ -4,18 +4,17 @@ import itertools
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pysat.solvers import Solver
-from support import ROOT, optimum, puzzles
+from support import ROOT, examples, follow, optimum, puzzles
 
 import tokenswap
-from tokenswap.models.backends.cnf import budget_cnf
-from tokenswap.models.backends.sat import refutation
-from tokenswap.models.formulations.layered import build
+from tokenswap.checker.encodings.layered import build
+from tokenswap.checker.encodings.model_cnf import budget_cnf, dimacs
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.sat.backends.sat import refutation
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.clausal import require_refutation
-from tokenswap.proofs.components import check_component
 
 
 def line(clause, mark=""):
@@ -24,7 +23,7 @@ def line(clause, mark=""):
 
 def refutes(variables, clauses, log):
     try:
-        require_refutation(variables, clauses, log)
+        follow(variables, clauses, log)
     except CheckFailed:
         return False
     return True
@@ -48,7 +47,7 @@ def edited(steps, clauses, variables, random):
     return "\n".join([*steps, "0"])
 
 
-@settings(max_examples=300)
+@examples(300)
 @given(st.randoms(use_true_random=True))
 def test_a_log_passes_only_if_exhaustive_search_finds_no_solution(random):
     clauses = [random_clause(random, 6, random.choice((1, 2, 3, 3, 3, 3, 4))) for _ in range(22)]
@@ -65,12 +64,12 @@ def test_a_log_passes_only_if_exhaustive_search_finds_no_solution(random):
 def test_no_edit_of_a_proof_vouches_for_a_dearer_schedule(puzzle, random):
     best = optimum(puzzle)
     text, log = refutation(build(puzzle, best - 1))
-    check_component(puzzle, {"kind": "drat", "cnf": text, "drat": log}, best - 1)
+    check_entry(puzzle, {"kind": "drat", "cnf": text, "drat": log}, best - 1)
     cnf = budget_cnf(build(puzzle, best))
     for steps in (log.splitlines(), [], [], []):
-        forged = {"cnf": cnf.dimacs(), "drat": edited(steps, cnf.clauses, cnf.count, random)}
+        forged = {"cnf": dimacs(cnf), "drat": edited(steps, cnf.clauses, cnf.count, random)}
         with pytest.raises(CheckFailed, match="the log"):
-            check_component(puzzle, {"kind": "drat", **forged}, best)
+            check_entry(puzzle, {"kind": "drat", **forged}, best)
 
 
 @pytest.mark.parametrize(
@@ -78,7 +77,7 @@ def test_no_edit_of_a_proof_vouches_for_a_dearer_schedule(puzzle, random):
 )
 def test_a_malformed_log_gets_a_verdict(log):
     with pytest.raises(CheckFailed, match="cannot be read"):
-        require_refutation(2, [[1, 2]], log)
+        follow(2, [[1, 2]], log)
 
 
 def test_a_rat_step_after_a_deletion_is_refused():

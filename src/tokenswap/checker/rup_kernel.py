@@ -1,4 +1,4 @@
-"""Unit propagation with two watched literals. `clausal` drives it and says why it is sound.
+"""Unit propagation with two watched literals. `rup.py` drives it and says why it is sound.
 
 Literal v is coded as 2v and its negation as 2v + 1. A clause is its length and then its
 literals, somewhere in `arena`; a length of 0 marks it as deleted. Each literal has a stretch
@@ -7,8 +7,8 @@ of `watches`, whose rows are a clause's place and another of its literals.
 
 from __future__ import annotations
 
-from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Array
 
 GIVEN, CLAIMED, DELETED = range(3)  # what a step does with its clause
 REFUTED = -1  # in place of the trail's length, once the clauses contradict each other
