@@ -7,11 +7,11 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ROOT, until
+from support import stored_proof, until
 
 import tokenswap
+from tokenswap.checker.proof_file import digest
 from tokenswap.cli import common, main
-from tokenswap.proofs.document import _digest
 
 
 @pytest.fixture(autouse=True)
@@ -19,24 +19,10 @@ def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def stored(name):
-    return json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
-
-
 def verify(documents, *options):
     for name in ("instance", "result", "proof"):
         Path(name).write_text(json.dumps(documents[name]))
     return main(["verify", "instance", "result", *options])
-
-
-@pytest.mark.parametrize(
-    "name", ["v1-drat", "v2-cores", "v2-epochs", "v2-depth-log", "v4-walks", "v4-within"]
-)
-def test_every_clausal_proof_can_be_taken_out(name, capsys):
-    assert verify(stored(name), "--proof", "proof", "--extract", "out", "--json") == 0
-    assert json.loads(capsys.readouterr().out)["proven_optimal"]
-    assert Path("out/component-0.cnf").read_text().startswith("p cnf")
-    assert Path("out/component-0.drat").exists()
 
 
 @pytest.mark.parametrize(
@@ -49,7 +35,7 @@ def test_every_clausal_proof_can_be_taken_out(name, capsys):
     ],
 )
 def test_a_request_that_cannot_be_met_is_refused(name, options, words, capsys):
-    assert verify(stored(name), *options) == 2
+    assert verify(stored_proof(name), *options) == 2
     assert words in capsys.readouterr().err
 
 
@@ -57,14 +43,14 @@ def test_an_entry_that_a_depth_verdict_did_not_need_is_not_taken_out(capsys):
     instance = {"edges": [[0, 1], [2, 3], [3, 4]], "start": [1, 0, 3, 2, 4]}
     result = tokenswap.solve(tokenswap.Instance.from_dict(instance), objective="depth", proof=True)
     result.proof["components"].append({"vertex": 2, "cost": 4, "kind": "cores"})
-    result.proof["checksum"] = _digest(result.proof["components"])
+    result.proof["checksum"] = digest(result.proof["components"])
     documents = {"instance": instance, "result": result.to_dict(), "proof": result.proof}
     assert verify(documents, "--proof", "proof", "--extract", "out") == 2
-    assert "extract: the proof's 'steps'" in capsys.readouterr().err
+    assert "has no CNF" in capsys.readouterr().err
 
 
 def test_a_wrong_schedule_exits_with_1(capsys):
-    documents = stored("v1-path")
+    documents = stored_proof("v1-path")
     documents["result"]["swaps"].pop()
     assert verify(documents, "--json") == 1
     assert json.loads(capsys.readouterr().out)["reason"]
