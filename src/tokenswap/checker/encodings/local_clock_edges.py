@@ -1,7 +1,4 @@
-"""What the local-clock model must know of each edge of a forest.
-
-Frozen by proof version 2: a `cores` proof numbers the edges in this order.
-"""
+"""What the local-clock model must know of each edge of a forest."""
 
 from __future__ import annotations
 

@@ -1,10 +1,7 @@
-"""The local-clock model for trees, written once. models/local-clock.md is its description.
+"""The local-clock model for trees, written once. models/local-clock.md describes it.
 
 Every clause is true of one cheapest schedule, however many slots the edges have. So growth
-only adds clauses, and all that a solver has learnt stays true.
-
-Frozen by proof version 2: a `cores` proof rebuilds these clauses. A change to them, or to the
-order of their variables, needs a new version that keeps this construction.
+only adds clauses, and all that a solver has learnt stays true; see the lemma `local-clock`.
 """
 
 from __future__ import annotations
@@ -13,32 +10,48 @@ import itertools
 import operator
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
-from tokenswap.models.clauses import FALSE, TRUE, Clauses, known
-from tokenswap.models.formulations.local_clock_edges import cuts
-from tokenswap.models.model import IsTrue, TooLarge
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.encodings.clauses import FALSE, TRUE, Clauses, known
+from tokenswap.checker.encodings.local_clock_edges import Cut, cuts
+from tokenswap.checker.encodings.meanings import Vocabulary
+from tokenswap.checker.encodings.model import IsTrue, TooLarge
+from tokenswap.checker.encodings.objective import Penalty
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
 MOST_CLAUSES = 5_000_000
 _MOST_VERTICES, _MOST_CELLS = 2000, 100_000  # vertices x colours
+_CELL_SIZE = 200  # bytes, for the flows and the penalties
 
 Slot = tuple[int, int]  # an edge, and the number of swaps on it before this one
 START, TARGET = (-1, 0), (-1, 1)  # what comes first and last at every vertex
 
-
-@dataclass(frozen=True)
-class Penalty:
-    """`price` for each wasted step of a colour over an edge; for None, each unforced swap."""
-
-    edge: int
-    colour: int | None
-    price: int
+_USED = "the edge {:edge} has more than {} swaps"
+_BEFORE = "{:slot} comes before {:slot}"
+_FOLLOWS = "at vertex {:vertex}, the next event after {:slot} is {:slot}"
+_BRINGS = "{:slot} brings to vertex {:vertex} a token of colour {:colour}"
+_WASTES = "over the edge {:edge}, colour {:colour} takes at least {} steps against its flow"
+_BEYOND = "token {1:colour} is on the second side of the edge {0:edge} after its first {2} swaps"
+_BROUGHT = "of the first {3} swaps on {0:edge}, at least {4} bring {2:colour} to vertex {1:vertex}"
+_MEET = "{:slot} exchanges the tokens {:colour} and {:colour}"
 
 
 def is_in_reach(puzzle: Puzzle) -> bool:
     """Past this, even counting the clauses would take long."""
     return puzzle.size <= _MOST_VERTICES and puzzle.size * puzzle.colours <= _MOST_CELLS
+
+
+def require_modest_tree(puzzle: Puzzle) -> None:
+    if not puzzle.is_tree or not is_in_reach(puzzle):
+        raise TooLarge("the local-clock model needs a tree, and one of moderate size")
+
+
+def _vocabulary(every_cut: list[Cut]) -> Vocabulary:
+    ends = {START: ("the start",), TARGET: ("the target",)}
+    return {
+        "edge": lambda edge: ("{:pair}", every_cut[edge].ends),
+        "slot": lambda slot: ends.get(slot, ("swap {} on {:edge}", slot[1] + 1, slot[0])),
+    }
 
 
 class LocalClock:
@@ -47,7 +60,9 @@ class LocalClock:
     heavy: list[int] | None = None  # what a subclass was built from, for the proof
 
     def __init__(self, puzzle: Puzzle) -> None:
+        charge(_CELL_SIZE * puzzle.size * puzzle.colours)
         self.puzzle, self.cuts, self.cnf = puzzle, cuts(puzzle), Clauses()
+        self.cnf.vocabulary = _vocabulary(self.cuts)
         self.colours = range(puzzle.colours)
         self.forced = [cut.forced for cut in self.cuts]
         self.slots = [0] * len(self.cuts)
@@ -79,7 +94,7 @@ class LocalClock:
     # Variables
 
     def used(self, edge: int, k: int) -> int:
-        return TRUE if k < self.forced[edge] else self.cnf.variable("used", edge, k)
+        return TRUE if k < self.forced[edge] else self.cnf.variable(_USED, edge, k)
 
     def overflows(self, edge: int) -> int:
         """The edge has more swaps than slots."""
@@ -89,24 +104,24 @@ class LocalClock:
         """For slots whose edges meet. A slot -1 precedes all others."""
         if a[1] < 0 or a[0] == b[0]:
             return TRUE if a[1] < b[1] else FALSE
-        return self.cnf.variable("before", a, b) if a < b else -self.cnf.variable("before", b, a)
+        return self.cnf.variable(_BEFORE, a, b) if a < b else -self.cnf.variable(_BEFORE, b, a)
 
     def follows(self, vertex: int, a: Slot, b: Slot) -> int:
         """At this vertex, b is the next thing to happen after a."""
-        return self.cnf.variable("follows", vertex, a, b)
+        return self.cnf.variable(_FOLLOWS, vertex, a, b)
 
     def brings(self, slot: Slot, vertex: int, colour: int) -> int:
-        return self.cnf.variable("brings", slot, vertex, colour)
+        return self.cnf.variable(_BRINGS, slot, vertex, colour)
 
     def takes(self, slot: Slot, vertex: int, colour: int) -> int:
         return self.brings(slot, self.cuts[slot[0]].other_end(vertex), colour)
 
     def wastes(self, edge: int, colour: int, steps: int) -> int:
         """The colour takes at least this many steps over the edge against its flow."""
-        return self.cnf.variable("wastes", edge, colour, steps) if steps else TRUE
+        return self.cnf.variable(_WASTES, edge, colour, steps) if steps else TRUE
 
     def pays(self, penalty: Penalty, times: int) -> int | None:
-        """The penalty is due at least this often. None past what the edge's slots can show."""
+        """A literal: the penalty is incurred this often. None past what the slots can show."""
         edge, colour = penalty.edge, penalty.colour
         if (k := self.forced[edge] + times - 1) > self.slots[edge]:
             return None
@@ -177,7 +192,7 @@ class LocalClock:
             for (b, a_b), (c, a_c) in itertools.combinations(others, 2):
                 if b[0] != c[0]:
                     b_c = before(b, c)
-                    self.cnf.fresh += [-a_b, -b_c, a_c], [a_b, b_c, -a_c]
+                    self.cnf.extend(([-a_b, -b_c, a_c], [a_b, b_c, -a_c]))
 
     def _carry(self, slot: Slot) -> None:
         """A used slot brings one colour to each end, and the two differ."""
@@ -196,8 +211,8 @@ class LocalClock:
         (edge, k), cut, add = slot, self.cuts[slot[0]], self.cnf.add
         for c in self.colours:
             if self.puzzle.counts[c] == 1:
-                was = self.cnf.variable("beyond", edge, c, k) if k else known(cut.held[c])
-                now = self.cnf.variable("beyond", edge, c, k + 1)
+                was = self.cnf.variable(_BEYOND, edge, c, k) if k else known(cut.held[c])
+                now = self.cnf.variable(_BEYOND, edge, c, k + 1)
                 out, back = self.brings(slot, cut.outer, c), self.brings(slot, cut.inner, c)
                 for step, side_before, side_after in ((out, -was, now), (back, was, -now)):
                     add(-step, side_before)
@@ -238,7 +253,7 @@ class LocalClock:
                 facts += before(a, b), before(b, (a[0], a[1] + 1)), before((b[0], b[1] - 1), a)
             for colour in self.colours:
                 brought, taken = self.brings(a, vertex, colour), self.takes(b, vertex, colour)
-                self.cnf.fresh += [-link, -brought, taken], [-link, brought, -taken]
+                self.cnf.extend(([-link, -brought, taken], [-link, brought, -taken]))
         for fact in facts:
             add(-link, fact)
 
@@ -284,8 +299,8 @@ class LocalClock:
         ends = self.cuts[slot[0]].ends
         inwards, outwards = ([self.brings(slot, v, c) for c in self.colours] for v in ends)
         for c, d in self.peers:
-            meet = self.cnf.new()
-            self.cnf.fresh += [-inwards[c], -outwards[d], meet], [-inwards[d], -outwards[c], meet]
+            meet = self.cnf.new(_MEET, slot, c, d)
+            self.cnf.extend(([-inwards[c], -outwards[d], meet], [-inwards[d], -outwards[c], meet]))
             self.cnf.join_at_most_one(("meet", c, d), meet)
 
     def _waste(self, edge: int, old: int) -> None:
@@ -312,7 +327,7 @@ class LocalClock:
             already = self._brought(edge, end, colour, k - 1, count)
             nearly = self._brought(edge, end, colour, k - 1, count - 1)
             now = self.brings((edge, k - 1), end, colour)
-            reached = self._counters[key] = self.cnf.new() if k > 1 else now
+            reached = self._counters[key] = self.cnf.new(_BROUGHT, *key) if k > 1 else now
             if k > 1:
                 self.cnf.add(-already, reached)
                 self.cnf.add(-nearly, -now, reached)

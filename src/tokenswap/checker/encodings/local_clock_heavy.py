@@ -2,17 +2,16 @@
 
 Light tokens overflow an edge for next to nothing, which would let the heavy ones off. The epoch
 model has no overflow, so the heavy tokens' waste is charged there.
-
-Frozen by proof version 2: a `cores` proof with `heavy` rebuilds these clauses.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
-from tokenswap.models.formulations.epochs import Epochs
-from tokenswap.models.formulations.local_clock import LocalClock, Penalty
-from tokenswap.models.unary import at_least, total
+from tokenswap.checker.encodings.epochs import Epochs
+from tokenswap.checker.encodings.local_clock import LocalClock
+from tokenswap.checker.encodings.objective import Penalty
+from tokenswap.checker.encodings.unary import at_least, total
 from tokenswap.problem.puzzle import Puzzle
 
 

@@ -1,13 +1,11 @@
-"""The local-clock model of a *window*: some vertices, with their edges.
-
-Frozen by proof version 6: a `windows` proof rebuilds these clauses.
-"""
+"""The local-clock model of a *window*: some vertices, with their edges."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from tokenswap.models.formulations.local_clock import LocalClock, Penalty, Slot
+from tokenswap.checker.encodings.local_clock import LocalClock, Slot
+from tokenswap.checker.encodings.objective import Penalty
 from tokenswap.problem.puzzle import Puzzle
 
 
@@ -24,7 +22,7 @@ class WindowClock(LocalClock):
         self.edges = edges_around(self, self.vertices)
         self.border = {e for e in self.edges if not self.vertices.issuperset(self.cuts[e].ends)}
 
-    def rung(self, penalty: Penalty, times: int) -> int:
+    def output(self, penalty: Penalty, times: int) -> int:
         """As `pays`, but also past what the slots can show, where nothing constrains it yet."""
         if penalty.colour is None:
             return self.used(penalty.edge, self.forced[penalty.edge] + times - 1)
