@@ -1,6 +1,6 @@
 """The depth model with a price on each detour. models/depth.md describes it.
 
-Frozen by proof version 7: a `capped` proof rebuilds these clauses in this order.
+Its clauses are true of some cheapest schedule within the depth; see the lemma `capped`.
 """
 
 from __future__ import annotations
@@ -9,13 +9,15 @@ import operator
 from collections import defaultdict
 from collections.abc import Mapping
 
-from tokenswap.bounds.heights import falls, heights
-from tokenswap.models.clauses import FALSE
-from tokenswap.models.formulations.depth import DepthModel
-from tokenswap.models.formulations.local_clock import Penalty
-from tokenswap.models.model import Model
-from tokenswap.models.unary import total
+from tokenswap.checker.bounds.heights import falls, heights
+from tokenswap.checker.encodings.clauses import FALSE
+from tokenswap.checker.encodings.depth import DepthModel
+from tokenswap.checker.encodings.model import Model
+from tokenswap.checker.encodings.objective import Penalty
+from tokenswap.checker.encodings.unary import total
 from tokenswap.problem.puzzle import Puzzle
+
+_DETOUR = "after {} layers, a token steps from {:vertex} to {:vertex} at a price of {} units"
 
 
 class CappedModel(DepthModel):
@@ -53,7 +55,7 @@ class CappedModel(DepthModel):
                 price = puzzle.weights[colour] * (puzzle.cost_of(u, v) - height[u] + height[v])
                 if price and colour in after[v]:
                     key = Penalty(arc, None, price)
-                    found[key] = found.get(key) or self.cnf.new()
+                    found[key] = found.get(key) or self.cnf.new(_DETOUR, time, u, v, price)
                     self.cnf.add(-swap, -fact, found[key])
         return found
 

@@ -1,17 +1,23 @@
-"""The model as clauses. models/sat.md describes the encoding.
+"""A `Model` as clauses. models/sat.md describes the encoding.
 
-Frozen by proof version 1: a `drat` proof must rebuild the same clauses in every release, which
-is why no library encodes them.
+No library encodes them, since a `drat` proof must get the same clauses in every release.
 """
 
 from __future__ import annotations
 
 import itertools
+from array import array
+from typing import Any
 
-from tokenswap.models.model import Model, TooLarge
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.encodings.clauses import Formula, flattened
+from tokenswap.checker.encodings.meanings import Vocabulary
+from tokenswap.checker.encodings.model import LISTED_SIZE, Model, TooLarge
+from tokenswap.checker.encodings.unary import SUM
 
 _PAIRWISE = 8
 _MOST_BUDGET_CLAUSES = 5_000_000
+_NODE = "but for those of the {} dearest prices, the steps cost at most {} units of the slack"
 
 
 class Cnf:
@@ -19,20 +25,28 @@ class Cnf:
 
     def __init__(self, model: Model) -> None:
         self.model, self.count = model, model.count
+        self.meanings, self.vocabulary = model.meanings and list(model.meanings), Vocabulary()
         self.clauses = [*model.clauses, *model.exactly_one]
         for group in model.exactly_one + model.at_most_one:
             self._at_most_one(group)
         self._counters: list[tuple[int, list[int]]] | None = None
         self._nodes: dict[tuple[int, int], int] = {}
         self._most_clauses = len(self.clauses) + _MOST_BUDGET_CLAUSES
+        self._charged = 0
+        self._require_room()
 
-    def new(self) -> int:
+    def new(self, *meaning: Any) -> int:
         self.count += 1
+        if self.meanings is not None:
+            self.meanings.append(meaning)
         return self.count
+
+    def flat(self) -> array[int]:
+        return flattened(self.clauses)
 
     def _at_most_one(self, group: list[int]) -> None:
         while len(group) > _PAIRWISE:
-            one_of_first = self.new()
+            one_of_first = self.new("one of the literals {} is true", group[:4])
             self._at_most_one([*group[:4], -one_of_first])
             group = [*group[4:], one_of_first]
         self.clauses += [[-a, -b] for a, b in itertools.combinations(group, 2)]
@@ -55,7 +69,7 @@ class Cnf:
             return literals
         left = self._totalizer(literals[: len(literals) // 2], cap)
         right = self._totalizer(literals[len(literals) // 2 :], cap)
-        outputs = [self.new() for _ in range(min(cap, len(literals)))]
+        outputs = [self.new(SUM, left, right, k + 1) for k in range(min(cap, len(literals)))]
         for i in range(len(left) + 1):
             for j in range(i == 0, min(len(right), len(outputs) - i) + 1):
                 reasons = [-side[n - 1] for side, n in ((left, i), (right, j)) if n]
@@ -72,7 +86,7 @@ class Cnf:
 
         def node(index: int, left: int) -> int:
             if (index, left) not in self._nodes:
-                self._nodes[index, left] = self.new()
+                self._nodes[index, left] = self.new(_NODE, index, left)
                 pending.append((index, left))
             return self._nodes[index, left]
 
@@ -90,19 +104,19 @@ class Cnf:
         return root
 
     def _require_room(self) -> None:
+        charge(LISTED_SIZE * (len(self.clauses) - self._charged))
+        self._charged = len(self.clauses)
         if len(self.clauses) > self._most_clauses:
             raise TooLarge(
                 f"too large for the SAT model: with these weights the budget alone takes "
                 f"over {_MOST_BUDGET_CLAUSES:,} clauses"
             )
 
-    def dimacs(self) -> str:
-        return dimacs(self.count, self.clauses)
 
-
-def dimacs(variables: int, clauses: list[list[int]]) -> str:
-    lines = (" ".join(map(str, [*clause, 0])) for clause in clauses)
-    return "\n".join([f"p cnf {variables} {len(clauses)}", *lines, ""])
+def dimacs(formula: Formula) -> str:
+    numbers = formula.flat()
+    words = "".join([f"{number} " if number else "0\n" for number in numbers])
+    return f"p cnf {formula.count} {numbers.count(0)}\n{words}"
 
 
 def budget_cnf(model: Model) -> Cnf:

@@ -1,17 +1,17 @@
-"""The epoch model for trees with a few heavy tokens. models/epochs.md is its description.
+"""The epoch model for trees with a few heavy tokens. models/epochs.md describes it.
 
-Frozen by proof version 2: an `epochs` proof rebuilds these clauses. A change to them, or to the
-order of their variables, needs a new version that keeps this construction.
+Its clauses are true of every schedule within the budget; see the lemma `epochs`.
 """
 
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 
-from tokenswap.models.clauses import FALSE, TRUE, Clauses, known
-from tokenswap.models.formulations.epoch_zone import Step, Zone
-from tokenswap.models.model import IsTrue, TooLarge
-from tokenswap.models.unary import (
+from tokenswap.checker.encodings.clauses import FALSE, TRUE, Clauses, known
+from tokenswap.checker.encodings.epoch_zone import Step, Zone
+from tokenswap.checker.encodings.model import IsTrue, TooLarge
+from tokenswap.checker.encodings.unary import (
     Count,
     any_of,
     at_least,
@@ -27,6 +27,13 @@ MOST_EPOCHS = 60
 _MOST_SUMS = 100_000
 
 Skeleton = tuple[Edge, ...]  # the edges on which heavy tokens step, in order
+
+_HOLDS = "after {0} heavy steps, vertex {2:vertex} holds a token of colour {1:colour}"
+_TAKES = "after {} heavy steps, the next takes colour {:colour} from {:vertex} to {:vertex}"
+_STEPPED = "after {} heavy steps, the next is on the edge {:pair}"
+_OVER = "there are at most {} heavy steps"
+_IN_BIN = "after {0} heavy steps, the bin at {1:vertex} holds at least {3} of colour {2:colour}"
+_LEFT = "the waste of the heavy colours up to {:colour} leaves at most {} units of the slack"
 
 
 def is_small_enough(puzzle: Puzzle, zone: Zone) -> bool:
@@ -47,13 +54,12 @@ class Epochs:
                 f"vertices and bins, against a limit of {MOST_CLAUSES:,} clauses"
             )
         self.waste: dict[int, Count] = {colour: [] for colour in zone.heavy}
-        self._twins = _twin_leaves(puzzle, zone)
-        earlier = self._at_an_end(is_target=False)
+        self._twins = self._twin_edges()
+        earlier = self._known([cut.held for cut in zone.cuts])
         for time in range(zone.epochs + 1):
             self._heavy_places(time)
-            beyond = (
-                self._at_an_end(is_target=True) if time == zone.epochs else self._contents(time)
-            )
+            is_last = time == zone.epochs
+            beyond = self._at_the_end() if is_last else self._beyond(self._contents(time))
             self._light_passage(time, earlier, beyond)
             if time < zone.epochs:
                 self._one_step(time)
@@ -68,20 +74,20 @@ class Epochs:
             return FALSE
         if time == 0:
             return known(self.puzzle.start[vertex] == colour)
-        return self.cnf.variable("heavy", time, colour, vertex)
+        return self.cnf.variable(_HOLDS, time, colour, vertex)
 
     def light_on(self, time: int, colour: int, vertex: int) -> int:
-        return self.cnf.variable("light", time, colour, vertex)
+        return self.cnf.variable(_HOLDS, time, colour, vertex)
 
     def takes(self, time: int, step: Step) -> int:
-        return self.cnf.variable("takes", time, step.colour, step.tail, step.head)
+        return self.cnf.variable(_TAKES, time, step.colour, step.tail, step.head)
 
     def stepped(self, time: int, edge: int) -> int:
-        return self.cnf.variable("stepped", time, edge)
+        return self.cnf.variable(_STEPPED, time, self.zone.cuts[edge].ends)
 
     def is_over(self, time: int) -> int:
         """There are no more steps."""
-        return TRUE if time >= self.zone.epochs else self.cnf.variable("over", time)
+        return TRUE if time >= self.zone.epochs else self.cnf.variable(_OVER, time)
 
     # Constraints
 
@@ -135,14 +141,24 @@ class Epochs:
                 -self.stepped(time, second), *(self.stepped(t, first) for t in range(time))
             )
 
-    def _at_an_end(self, *, is_target: bool) -> list[dict[int, Count]]:
-        ends = (cut.wanted if is_target else cut.held for cut in self.zone.cuts)
-        return [{colour: [TRUE] * tokens[colour] for colour in self.zone.light} for tokens in ends]
+    def _twin_edges(self) -> list[tuple[int, int]]:
+        """Those to leaves with one neighbour, one start and one target, each with the next."""
+        puzzle, alike = self.puzzle, dict[tuple[int, int, int], list[int]]()
+        for edge, cut in enumerate(self.zone.cuts):
+            if puzzle.degrees[leaf := cut.outer] == 1:
+                key = cut.inner, puzzle.start[leaf], puzzle.target[leaf]
+                alike.setdefault(key, []).append(edge)
+        return [pair for edges in alike.values() for pair in itertools.pairwise(edges)]
 
-    def _contents(self, time: int) -> list[dict[int, Count]]:
-        """Each vertex holds one token, and each bin its size. Returns what is beyond each edge."""
-        zone, counts = self.zone, self.puzzle.counts
-        parts: dict[int, dict[int, list[Count]]] = {}
+    def _known(self, beyond: list[Counter[int]]) -> list[dict[int, Count]]:
+        return [{colour: [TRUE] * own[colour] for colour in self.zone.light} for own in beyond]
+
+    def _at_the_end(self) -> list[dict[int, Count]]:
+        return self._known([cut.wanted for cut in self.zone.cuts])
+
+    def _contents(self, time: int) -> dict[int, dict[int, Count]]:
+        """Each vertex holds one token, and each bin its size. Returns their light tokens."""
+        zone, counts, contents = self.zone, self.puzzle.counts, dict[int, dict[int, Count]]()
         for node, size in zone.sizes.items():
             if size == 1:
                 own = {colour: [self.light_on(time, colour, node)] for colour in zone.light}
@@ -152,10 +168,19 @@ class Epochs:
                 )
             else:
                 own = {
-                    colour: new_count(self.cnf, min(size, counts[colour])) for colour in zone.light
+                    colour: new_count(
+                        self.cnf, min(size, counts[colour]), _IN_BIN, time, node, colour
+                    )
+                    for colour in zone.light
                 }
                 require_total(self.cnf, list(own.values()), size)
-            parts[node] = {colour: [count] for colour, count in own.items()}
+            contents[node] = own
+        return contents
+
+    def _beyond(self, contents: dict[int, dict[int, Count]]) -> list[dict[int, Count]]:
+        """The light tokens beyond each edge."""
+        zone, counts = self.zone, self.puzzle.counts
+        parts = {node: {c: [count] for c, count in own.items()} for node, own in contents.items()}
         beyond: list[dict[int, Count]] = [{} for _ in self._edges]
         for edge in reversed(self._edges):
             for colour, below in parts[zone.cuts[edge].outer].items():
@@ -211,16 +236,7 @@ class Epochs:
             price, later = 2 * self.puzzle.weights[colour], dict[int, int]()
             for (left, reached), steps in itertools.product(within.items(), range(len(waste) + 1)):
                 if (rest := left - steps * price) >= 0 and rest not in later:
-                    later[rest] = self.cnf.new()
+                    later[rest] = self.cnf.new(_LEFT, colour, rest)
                 self.cnf.add(-reached, -at_least(waste, steps), later.get(rest, FALSE))
             if len(within := later) > _MOST_SUMS:
                 raise TooLarge("too large for the epoch model: its weights have too many sums")
-
-
-def _twin_leaves(puzzle: Puzzle, zone: Zone) -> list[tuple[int, int]]:
-    """The edges to leaves with one neighbour, one start and one target, each with the next."""
-    alike: dict[tuple[int, int, int], list[int]] = {}
-    for edge, cut in enumerate(zone.cuts):
-        if puzzle.degrees[leaf := cut.outer] == 1:
-            alike.setdefault((cut.inner, puzzle.start[leaf], puzzle.target[leaf]), []).append(edge)
-    return [pair for edges in alike.values() for pair in itertools.pairwise(edges)]

@@ -1,35 +1,36 @@
 """Reduced-cost pruning: what the pair bound rules out of every schedule within a budget.
 
 A swap's reduced cost is a sum of non-negative terms, one for each pair of tokens that it
-moves. So the terms along any one pair's way from start to target fit into the slack.
-
-Frozen by proof version 1: these exclusions, in this order, are part of the CNF that a `drat`
-proof rebuilds.
+moves. So the terms along any one pair's way from start to target fit into the slack; see the
+lemma `reduced-costs`.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds.table import Table, other_tokens, swap_costs
-from tokenswap.kernels.arrays import Ints
-from tokenswap.models.formulations.layered import Exclusions
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.bounds.potential import Potential, other_tokens, swap_costs
+from tokenswap.checker.encodings.layered import Exclusions
+from tokenswap.checker.encodings.model import LISTED_SIZE
+from tokenswap.problem.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
 
 
-def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:
-    slack = budget * table.scale - table.height
+def exclusions(puzzle: Puzzle, potential: Potential, budget: int) -> Exclusions:
+    slack = budget * potential.scale - potential.height
     too_dear = max(slack, 0) + 1
     costs = swap_costs(puzzle)
     absent = other_tokens(puzzle) == 0
     arcs = puzzle.arcs
+    charge(8 * len(arcs) * puzzle.colours**2 * puzzle.size)
 
     # terms[arc][c, k, b]: c steps along the arc with a k on b; b at the head is their swap.
     terms = []
     for arc, (u, v) in enumerate(arcs):
-        term = table.alpha[:, arc, :, None] + table.beta[:, arc, None, :]
-        term -= table.phi[:, u] - table.phi[:, v]
-        swap = table.scale * costs[:, arc // 2] - table.swap_drop[:, arc // 2]
+        term = potential.alpha[:, arc, :, None] + potential.beta[:, arc, None, :]
+        term -= potential.phi[:, u] - potential.phi[:, v]
+        swap = potential.scale * costs[:, arc // 2] - potential.swap_drop[:, arc // 2]
         np.fill_diagonal(swap, too_dear)
         term[:, :, v], term[:, :, u] = swap.T if arc % 2 else swap, too_dear
         term[absent] = too_dear
@@ -42,6 +43,7 @@ def exclusions(puzzle: Puzzle, table: Table, budget: int) -> Exclusions:
     swaps, passes = [], []
     for (u, v), term in zip(arcs, terms, strict=True):
         excluded = (before[:, u] + term + _landing(after, u, v) > slack) & ~dead[:, u]
+        charge(LISTED_SIZE * int(excluded.sum()))
         for c, k, b in np.argwhere(excluded).tolist():
             if b == v and u < v:
                 swaps.append((c, u, k, v))

@@ -1,14 +1,11 @@
-"""Where the heavy tokens of a tree can go within a slack, and the rest of the tree as bins.
-
-Frozen by proof version 2: an `epochs` proof rebuilds these nodes and steps in this order.
-"""
+"""Where the heavy tokens of a tree can go within a slack, and the rest of the tree as bins."""
 
 from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
 
-from tokenswap.models.formulations.local_clock_edges import Cut, cuts
+from tokenswap.checker.encodings.local_clock_edges import Cut, cuts
 from tokenswap.problem.puzzle import Puzzle
 
 
@@ -42,7 +39,7 @@ class Zone:
 
         reached = set().union(*self.reach.values())
         self.root = every_cut[0].inner
-        node = {self.root: self.root}
+        self.node = node = {self.root: self.root}
         self.cuts: list[Cut] = []
         self.node_inside: list[int] = []  # for each of those
         for cut in every_cut:

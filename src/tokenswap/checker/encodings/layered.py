@@ -1,22 +1,29 @@
-"""The layered model, written once. models/layered.md is its description.
+"""The layered model, written once. models/layered.md describes it.
 
-Frozen by proof version 1: a `drat` proof rebuilds this model and compares it with its own. A
-change to what it builds, or in what order, needs a new version that keeps this construction.
+It has a cheapest schedule as a solution, if that is within the budget; see the lemma `layered`.
 """
 
 from __future__ import annotations
 
 import itertools
 import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from tokenswap.bounds.heights import falls, heights
-from tokenswap.models.formulations.layered_horizon import free_steps, most_swaps
-from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.bounds.heights import falls, heights
+from tokenswap.checker.encodings.layered_horizon import free_steps, most_swaps
+from tokenswap.checker.encodings.model import LISTED_SIZE, IsTrue, Model, Spelling, TooLarge
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 
 MOST_CELLS = 2_000_000  # layers x colours x (vertices + arcs)
+_COMPARED = 60  # swaps that each automorphism compares; a longer tie is rare
+
+_AT = "after {0} layers, vertex {2:vertex} holds a token of colour {1:colour}"
+_STAY = "after {} layers, a token of colour {:colour} stays on vertex {:vertex}"
+_MOVE = "after {} layers, a token of colour {:colour} steps from {:vertex} to {:vertex}"
+_SWAP = "after {} layers, the next has a swap on the edge {:pair}"
+_TIED = "a schedule and its image agree up to the swap on {1:pair} after {0} layers"
 
 
 @dataclass(frozen=True)
@@ -28,8 +35,16 @@ class Exclusions:
     passes: list[tuple[int, int, int, int, int]]  # a c steps from u to v while a k is on b
 
 
-def build(puzzle: Puzzle, budget: int, exclusions: Exclusions | None = None) -> Model:
-    """A model that has a cheapest schedule as a solution if that costs at most `budget`."""
+def build(
+    puzzle: Puzzle,
+    budget: int,
+    exclusions: Exclusions | None = None,
+    automorphisms: Sequence[Sequence[int]] = (),
+) -> Model:
+    """A model that has a cheapest schedule as a solution if that costs at most `budget`.
+
+    The automorphisms must keep the start and the target.
+    """
     require_size(puzzle, 1)
     builder = _Builder(puzzle, budget)
     builder.start_and_target()
@@ -40,6 +55,8 @@ def build(puzzle: Puzzle, budget: int, exclusions: Exclusions | None = None) -> 
         builder.earliest_layer(layer)
         if exclusions is not None:
             builder.exclude(layer, exclusions)
+    for image in automorphisms:
+        builder.lex_leader(image)
     return builder.model
 
 
@@ -65,6 +82,7 @@ class _Builder:
         self._swaps: list[tuple[int, Edge]] = []
         self.layers = most_swaps(puzzle, free_steps(puzzle, lengths), self.model.slack)
         require_size(puzzle, self.layers)
+        charge(LISTED_SIZE * (self.layers + puzzle.colours) * puzzle.size)
         if self.model.slack < 0:
             self.model.clauses.append([])
         self._find_routes()
@@ -96,7 +114,7 @@ class _Builder:
             for v in sorted(before):
                 if weight * (before[v] + after[v]) <= slack:
                     for time in range(earliest[v], self.layers - remaining[v] + 1):
-                        self.at[time][c, v] = self.model.new()
+                        self.at[time][c, v] = self.model.new(_AT, time, c, v)
             self.affordable += [
                 (c, u, v)
                 for u, v in puzzle.arcs
@@ -136,9 +154,9 @@ class _Builder:
     def steps(self, layer: int) -> None:
         """Variables for a token staying or moving, and the price of each detour."""
         now, then, model = self.at[layer], self.at[layer + 1], self.model
-        self.stay = {fact: model.new() for fact in now if fact in then}
+        self.stay = {fact: model.new(_STAY, layer, *fact) for fact in now if fact in then}
         self.move = {
-            (c, u, v): model.new()
+            (c, u, v): model.new(_MOVE, layer, c, u, v)
             for c, u, v in self.affordable
             if (c, u) in now and (c, v) in then
         }
@@ -163,7 +181,7 @@ class _Builder:
         for u, v in self.puzzle.edges:
             out = [self.move.get((c, u, v)) for c in colours]
             back = [self.move.get((c, v, u)) for c in colours]
-            swap = model.new() if any(out) and any(back) else None
+            swap = model.new(_SWAP, layer, (u, v)) if any(out) and any(back) else None
             self._sum_is(swap, out)
             self._sum_is(swap, back)
             if swap:
@@ -189,6 +207,22 @@ class _Builder:
             if edge in before:
                 self.model.clauses.append([-swap, -before[edge]])
 
+    def lex_leader(self, image: Sequence[int]) -> None:
+        """At the first swap in which a schedule and its image differ, the schedule has it."""
+        untied: list[int] = []
+        moved = (
+            (layer, (u, v), own, other)
+            for layer, swaps in enumerate(self.swap)
+            for (u, v), own in swaps.items()
+            if (other := swaps.get((image[u], image[v])) or swaps.get((image[v], image[u])) or own)
+            != own
+        )
+        for layer, edge, own, other in itertools.islice(moved, _COMPARED):
+            tied = self.model.new(_TIED, layer, edge)
+            self.model.clauses += [[*untied, own, -other], [*untied, own, tied]]
+            self.model.clauses.append([*untied, -other, tied])
+            untied = [-tied]
+
     def exclude(self, layer: int, exclusions: Exclusions) -> None:
         at, move = self.at[layer], self.move
         clashes = itertools.chain(
@@ -196,4 +230,6 @@ class _Builder:
             ((move.get((c, u, v)), move.get((d, v, u))) for c, u, d, v in exclusions.swaps),
             ((move.get((c, u, v)), at.get((k, b))) for c, u, v, k, b in exclusions.passes),
         )
-        self.model.clauses += [[-one, -other] for one, other in clashes if one and other]
+        clauses = [[-one, -other] for one, other in clashes if one and other]
+        charge(LISTED_SIZE * len(clauses))
+        self.model.clauses += clauses

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.encodings.meanings import Meaning, new_record
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Swaps
+
+LISTED_SIZE = 200  # bytes, for a variable or a clause that is kept in Python's lists
 
 
 class TooLarge(NotApplicable):
@@ -47,13 +51,17 @@ class Model:
     rows: list[Row] = field(default_factory=list)
     reals: set[int] = field(default_factory=set)
     suits_propagation: bool = False  # rather than presolving, in a MILP solver
+    meanings: list[Meaning] | None = field(default_factory=new_record)
 
     def new_real(self) -> int:
         self.reals.add(variable := self.new())
         return variable
 
-    def new(self) -> int:
+    def new(self, *meaning: Any) -> int:
         self.count += 1
+        if self.meanings is not None:
+            self.meanings.append(meaning)
+        charge(LISTED_SIZE)
         return self.count
 
     def cost(self, is_true: IsTrue) -> int:

@@ -1,9 +1,7 @@
 """How many swaps a cheapest schedule within the budget can need.
 
-models/layered.md proves each limit. They concern the cheapest schedule with the
-fewest swaps, which is the one that the model has to contain.
-
-Frozen by proof version 1: the number of layers is part of the CNF that a `drat` proof rebuilds.
+The lemma `horizon` proves each limit. They concern the cheapest schedule with the fewest swaps,
+which is the one that the model has to contain.
 """
 
 from __future__ import annotations
@@ -12,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from tokenswap.bounds.heights import falls, heights
+from tokenswap.checker.bounds.heights import falls, heights
 from tokenswap.problem.puzzle import Puzzle
 
 _MOST_TOKENS_PAIRED = 30

@@ -1,17 +1,22 @@
 """The depth model: is there a schedule of so many layers? models/depth.md describes it.
 
-Frozen by proof version 2: a `depth-log` proof rebuilds these clauses in this order.
+Its clauses are true of some such schedule, if there is one; see the lemma `depth-model`.
 """
 
 from __future__ import annotations
 
 import itertools
 
-from tokenswap.models.clauses import FALSE, TRUE, Clauses
-from tokenswap.models.model import IsTrue, TooLarge
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.encodings.clauses import FALSE, TRUE, Clauses
+from tokenswap.checker.encodings.model import IsTrue, TooLarge
 from tokenswap.problem.puzzle import Puzzle, Swaps
 
 MOST_FACTS = 400_000
+_CELL_SIZE = 250  # bytes, for the colours that a vertex can hold at one time
+_HOLDS = "after {} layers, vertex {:vertex} holds a token of colour {:colour}"
+_SWAP = "after {} layers, the next has a swap on the edge {:pair}"
+_IDLE = "after {} layers, the next has no swap at vertex {:vertex}"
 
 
 class DepthModel:
@@ -19,8 +24,11 @@ class DepthModel:
         self.puzzle, self.depth, self.cnf = puzzle, depth, Clauses()
         if puzzle.size * max(puzzle.colours, depth) > 4 * MOST_FACTS:
             raise TooLarge(f"the depth model would have over {MOST_FACTS:,} variables")
+        charge(_CELL_SIZE * puzzle.size * depth)
         self._holds = self._facts()
-        self._swaps = [[self.cnf.new() for _ in puzzle.edges] for _ in range(depth)]
+        self._swaps = [
+            [self.cnf.new(_SWAP, time, edge) for edge in puzzle.edges] for time in range(depth)
+        ]
         self._touching: list[list[tuple[int, int]]] = [[] for _ in puzzle.start]
         for e, (u, v) in enumerate(puzzle.edges):
             self._touching[u].append((e, v))
@@ -39,7 +47,9 @@ class DepthModel:
             windows = zip(puzzle.distances_from(sources), puzzle.distances_from(sinks), strict=True)
             for vertex, (first, left) in enumerate(windows):
                 for time in range(first, depth - left + 1):
-                    holds[time][vertex][colour] = TRUE if time in (0, depth) else self.cnf.new()
+                    holds[time][vertex][colour] = (
+                        TRUE if time in (0, depth) else self.cnf.new(_HOLDS, time, vertex, colour)
+                    )
                     count += 1
             if count > MOST_FACTS:
                 raise TooLarge(f"the depth model would have over {MOST_FACTS:,} variables")
@@ -48,7 +58,7 @@ class DepthModel:
     def _layer(self, time: int) -> None:
         cnf, swaps, (before, after) = self.cnf, self._swaps[time], self._holds[time : time + 2]
         for u, touching in enumerate(self._touching):
-            idle = cnf.new()
+            idle = cnf.new(_IDLE, time, u)
             cnf.add(idle, *(swaps[e] for e, _ in touching))
             for literal in (idle, *(swaps[e] for e, _ in touching)):
                 cnf.join_at_most_one(("swaps", time, u), literal)

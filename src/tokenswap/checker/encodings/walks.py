@@ -1,6 +1,6 @@
 """The walk model: a few movers, each with its own clock. models/few-tokens.md describes it.
 
-Frozen by proof version 4: a `walks` proof rebuilds these clauses in this order.
+Its clauses are true of a shortest schedule for the movers; see the lemma `walks`.
 """
 
 from __future__ import annotations
@@ -9,14 +9,23 @@ import itertools
 from collections.abc import Callable, Sequence
 from functools import cache
 
-from tokenswap.bounds.few_tokens import Ways
-from tokenswap.models.clauses import FALSE, TRUE, Clauses
-from tokenswap.models.model import IsTrue, TooLarge
-from tokenswap.models.unary import exactly_one, total
+from tokenswap.checker.bounds.few_tokens import Ways
+from tokenswap.checker.encodings.clauses import FALSE, TRUE, Clauses
+from tokenswap.checker.encodings.model import IsTrue, TooLarge
+from tokenswap.checker.encodings.unary import exactly_one, total
 from tokenswap.problem.puzzle import Edge
 
 MOST_CLAUSES, MOST_PAIRS = 3_000_000, 70
 Step = tuple[int, int]  # a mover, and the number of its step, from 1
+
+_DONE = "{:mover} takes at most {} steps"
+_SWAP = "{:mover} swaps with {:mover}"
+_SWAPPED = "{:mover} swaps with {:mover} within its first {} steps"
+_NO_LATER = "{:step} is no later than {:step}"
+_ON = "{:mover} is on vertex {:vertex} after {} steps"
+_SWAP_ON = "{:mover} swaps with {:mover} as it steps from {:vertex} to {:vertex}"
+_SWAP_AT = "{:mover} swaps with {:mover}, and is on vertex {:vertex} {} that step"
+_BEFORE = "the swap of {:movers} comes before that of {:movers}"
 
 
 class Walks:
@@ -26,6 +35,11 @@ class Walks:
         self, ways: Ways, group: Sequence[int], most: int, should_stop: Callable[[], bool] = bool
     ) -> None:
         self.ways, self.group, self.cnf, self._should_stop = ways, group, Clauses(), should_stop
+        self.cnf.vocabulary = {
+            "mover": lambda i: ("the token from {:vertex} to {:vertex}", *ways.trips[i]),
+            "movers": lambda pair: ("{:mover} with {:mover}", *pair),
+            "step": lambda step: ("step {1} of {0:mover}", *step),
+        }
         self.slack, self.pairs = ways.slack(group, most)
         if len(self.pairs) > MOST_PAIRS:
             raise TooLarge(f"too large for the walk model: over {MOST_PAIRS} pairs could swap")
@@ -50,23 +64,24 @@ class Walks:
         """It has no further step. The rest of its numbers stand for steps that change nothing."""
         if steps < self.ways.lengths[i] or steps == self.horizon[i]:
             return TRUE if steps == self.horizon[i] else FALSE
-        return self.cnf.variable("done", i, steps)
+        return self.cnf.variable(_DONE, i, steps)
 
     def _ladders(self) -> dict[Edge, list[int]]:
         """`[i, j][t]`: one of the first t steps of i is its swap with j."""
         pairs = itertools.permutations(self.group, 2)
         ladders = {(i, j): [FALSE] * (1 + self.horizon[i]) for i, j in pairs}
         for pair in self.pairs:
-            at_all = self.cnf.new()
+            at_all = self.cnf.new(_SWAP, *pair)
             for i, j in (pair, pair[::-1]):
-                ladders[i, j][1:] = [*(self.cnf.new() for _ in range(1, self.horizon[i])), at_all]
+                early = (self.cnf.new(_SWAPPED, i, j, t) for t in range(1, self.horizon[i]))
+                ladders[i, j][1:] = [*early, at_all]
         return ladders
 
     def no_later(self, first: Step, second: Step) -> int:
         """Step 0 is before all time, and the one past the horizon never comes."""
         if first[1] > self.horizon[first[0]] or second[1] == 0:
             return FALSE
-        return self.cnf.variable("no later", first, second)
+        return self.cnf.variable(_NO_LATER, first, second)
 
     def _is_not_at(self, i: int, j: int, step: int) -> tuple[int, int]:
         """For a clause: this step of i's is not its swap with j."""
@@ -75,7 +90,7 @@ class Walks:
     # Constraints
 
     def _require_room(self) -> None:
-        if len(self.cnf.fresh) > MOST_CLAUSES or self._should_stop():
+        if len(self.cnf) > MOST_CLAUSES or self._should_stop():
             raise TooLarge(f"too large for the walk model: over {MOST_CLAUSES:,} clauses")
 
     def _walk(self, i: int) -> list[dict[int, int]]:
@@ -87,7 +102,7 @@ class Walks:
             reached = {v for u in last for v in neighbours[u] if ahead[v] <= left} | (
                 {home} & last.keys()
             )
-            layers.append(layer := {v: cnf.new() for v in sorted(reached)})
+            layers.append(layer := {v: cnf.new(_ON, i, v, step) for v in sorted(reached)})
             exactly_one(cnf, ("on", i, step), list(layer.values()))
             for here, there in ((last, layer), (layer, last)):
                 for u, literal in here.items():
@@ -110,13 +125,13 @@ class Walks:
         """If they swap, each takes one edge, the opposite way, at the step that says so."""
         cnf, ways, places = self.cnf, self.ways, []
         for ladder in (self.swapped[i, j], self.swapped[j, i]):
-            cnf.fresh += ([-earlier, later] for earlier, later in itertools.pairwise(ladder[1:]))
+            cnf.extend([-earlier, later] for earlier, later in itertools.pairwise(ladder[1:]))
         arcs = ways.along[i] + ways.against[j] <= self.slack
         is_on = cache(self._swaps_on)
         for u, v in zip(
             ways.roads.tails[arcs].tolist(), ways.roads.heads[arcs].tolist(), strict=True
         ):
-            places.append(here := cnf.new())
+            places.append(here := cnf.new(_SWAP_ON, i, j, u, v))
             for facts in ((i, j, u, 1), (i, j, v, 0), (j, i, v, 1), (j, i, u, 0)):
                 cnf.add(-here, is_on(*facts))
         cnf.add(-self.swapped[i, j][-1], *places)
@@ -125,11 +140,8 @@ class Walks:
     def _swaps_on(self, i: int, j: int, vertex: int, ago: int) -> int:
         """A literal that puts i on this vertex just after its swap with j, or one step before."""
         cnf, ladder, times = self.cnf, self.swapped[i, j], self._times[i][vertex]
-        first, last, literal = (
-            max(1, times[0] + ago),
-            min(times[-1] + ago, self.horizon[i]),
-            cnf.new(),
-        )
+        first, last = max(1, times[0] + ago), min(times[-1] + ago, self.horizon[i])
+        literal = cnf.new(_SWAP_AT, i, j, vertex, "before" if ago else "after")
         cnf.add(-literal, -ladder[first - 1])
         cnf.add(-literal, ladder[last])
         for step in range(first, last + 1):
@@ -166,7 +178,7 @@ class Walks:
         cnf = self.cnf
 
         def before(a: Edge, b: Edge) -> int:
-            return cnf.variable("before", a, b) if a < b else -cnf.variable("before", b, a)
+            return cnf.variable(_BEFORE, a, b) if a < b else -cnf.variable(_BEFORE, b, a)
 
         for a, b in itertools.permutations(self.pairs, 2):
             for i in set(a) & set(b):
