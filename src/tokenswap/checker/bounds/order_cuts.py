@@ -1,4 +1,4 @@
-"""A proof's order cuts. models/pair-bound.md defines their shares and their rebate.
+"""A proof's order cuts. The lemma `order-cuts` defines their shares and their rebate.
 
 It also proves what the checks rely on: the shares that a swap is charged are at most the fall in
 the rebate.
@@ -10,11 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.bounded_search.search_kernel import CutArrays
+from tokenswap.checker.fields import SAFE, integers
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.fields import SAFE, integers
-from tokenswap.proofs.sweep_kernel import CutArrays
 
 
 class Cuts:
@@ -27,6 +28,7 @@ class Cuts:
 
     def __init__(self, puzzle: Puzzle, entry: dict[str, Any]) -> None:
         self._puzzle, rows = puzzle, _rows(puzzle, entry)
+        charge(8 * (puzzle.colours * len(puzzle.arcs) + 3 * len(rows) * puzzle.size))
         moves, numbers = np.unique(rows[:, :6].reshape(-1, 2), axis=0, return_inverse=True)
         self._triples, self._weights = 1 + numbers.reshape(-1, 3), rows[:, 6]
         self.tokens, self._arcs = np.vstack([np.zeros(2, np.int64), moves]).T.copy()

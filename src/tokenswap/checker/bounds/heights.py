@@ -1,12 +1,9 @@
-"""Each colour's heights, as `distance` defines them, for the models' prices.
-
-Frozen by proof version 1: they set the prices in the CNF that a `drat` proof rebuilds.
-"""
+"""Each colour's heights, as `distance` defines them, for the models' prices."""
 
 from __future__ import annotations
 
+from tokenswap.checker.bounds.transport import is_quick_transport, transport
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.problem.transport import is_quick_transport, transport
 
 
 def heights(puzzle: Puzzle) -> list[list[int]]:

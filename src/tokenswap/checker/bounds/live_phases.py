@@ -1,7 +1,6 @@
 """A skeleton's phases, less the places that are not yet or no longer needed.
 
-models/epochs.md explains it. Frozen by proof version 5: a skeleton's `tables` are for these places,
-colours and edges, in this order.
+models/epochs.md explains it.
 """
 
 from __future__ import annotations
@@ -13,8 +12,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from tokenswap.bounds.phases import Phase, Phases, needed
-from tokenswap.kernels.arrays import Array
+from tokenswap.checker.bounds.phases import Phase, Phases, needed
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.chains import pieces
 from tokenswap.problem.puzzle import Edge, Puzzle
 
@@ -130,7 +129,7 @@ class LivePhases(Phases):
         return Border([], Counter(), known | dict(zip(places, counts.elements(), strict=True)))
 
     def spread(self, part: Part, phi: Array) -> Array:
-        """A part's table over all places and colours, with zero for the others."""
+        """A part's potential over all places and colours, with zero for the others."""
         whole = np.zeros((self.union.colours, self.union.size) * 2, np.int64)
         whole[np.ix_(part.colours, part.places, part.colours, part.places)] = phi
         return whole
@@ -158,7 +157,7 @@ def _passed_back(union: Puzzle, edges: list[set[Edge]]) -> list[set[Edge]]:
 
 
 def rises(border: Border, earlier: Array, later: Array) -> tuple[Array, int]:
-    """What the potential gains at a border, given two tables over all places.
+    """What the potential gains at a border, given both phases' over all places.
 
     It is the sum of the first over the pairs on the border's places, divided by one less than
     their number, plus the second. Pairs that cannot occur are zero.

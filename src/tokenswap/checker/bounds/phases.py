@@ -1,8 +1,4 @@
-"""What is left of a puzzle once the heavy tokens' steps are fixed. models/epochs.md explains it.
-
-Frozen by proof versions 2 and 3: an `epochs` proof has a table for each of these phases, and
-numbers places, colours and edges in this order.
-"""
+"""What is left of a puzzle once the heavy tokens' steps are fixed. models/epochs.md explains it."""
 
 from __future__ import annotations
 

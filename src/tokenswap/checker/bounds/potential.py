@@ -1,8 +1,4 @@
-"""An integer potential table, and the exact arithmetic that makes it a bound.
-
-Frozen by proof version 1: the beta and the scale that `make_table` derives decide what a `drat`
-proof prunes.
-"""
+"""An integer potential over pairs of tokens, and the exact arithmetic that makes it a bound."""
 
 from __future__ import annotations
 
@@ -11,10 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tokenswap.bounds.heights import heights
-from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.evidence import TableEvidence
 
 
 def other_tokens(puzzle: Puzzle) -> Ints:
@@ -29,7 +23,7 @@ def swap_costs(puzzle: Puzzle) -> Ints:
 
 
 @dataclass(frozen=True)
-class Table:
+class Potential:
     """No swap lowers the sum of `phi` over vertex pairs by more than `scale` times its cost.
 
     `phi[c, a, k, b]` is symmetric. `alpha[c, arc, k]` and `beta[c, arc, b]` bound what the
@@ -49,7 +43,7 @@ class Table:
         return max(0, -(-self.height // self.scale))
 
 
-def potential(phi: Ints, arrangement: Sequence[int]) -> int:
+def value_at(phi: Ints, arrangement: Sequence[int]) -> int:
     a, b = np.triu_indices(len(arrangement), 1)
     colour = np.array(arrangement, np.int64)
     return int(phi[colour[a], a, colour[b], b].sum(dtype=object))
@@ -67,14 +61,16 @@ def least_beta(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None) 
     return beta
 
 
-def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None = None) -> Table:
+def make_potential(
+    puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None = None
+) -> Potential:
     """Derive beta from any symmetric `phi` and any `alpha`, and the least scale that holds.
 
     A pair may drop by `cut_shares[c, arc, k, b]` besides. No swap of two colours may be free.
     """
     others, beta = other_tokens(puzzle), least_beta(puzzle, phi, alpha, cut_shares)
-    toll: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
-    rest = toll[:, :, None] - alpha
+    step_sum: Array = (alpha * others[:, None, :]).sum(axis=2) + beta.sum(axis=2)
+    rest = step_sum[:, :, None] - alpha
     tails, heads = np.array(puzzle.edges, np.int64).reshape(-1, 2).T
     own = (phi[:, tails, :, heads] - phi[:, heads, :, tails]).transpose(1, 0, 2)
     swap_drop = own + rest[:, 0::2] + rest[:, 1::2].transpose(2, 1, 0)
@@ -85,30 +81,10 @@ def make_table(puzzle: Puzzle, phi: Ints, alpha: Ints, cut_shares: Ints | None =
     needed = (-(-swap_drop // np.maximum(1, swap_costs(puzzle)))).max(axis=1, initial=0)
     np.fill_diagonal(needed, 0)
     scale = max(1, int(needed.max()))
-    height = potential(phi, puzzle.start) - potential(phi, puzzle.target)
-    return Table(phi, alpha, beta, swap_drop, scale, height)
+    height = value_at(phi, puzzle.start) - value_at(phi, puzzle.target)
+    return Potential(phi, alpha, beta, swap_drop, scale, height)
 
 
-def distance_table(puzzle: Puzzle) -> Table:
-    """The distance bound as a table: each token lends its height to all its pairs."""
-    lift = np.array(heights(puzzle), np.int64) * np.array(puzzle.weights, np.int64)[:, None]
-    tails, heads = np.array(puzzle.edges, np.int64).T
-    alpha = np.zeros((puzzle.colours, 2 * len(tails), puzzle.colours), np.int64)
-    alpha[:, 0::2] = (lift[:, tails] - lift[:, heads])[:, :, None]
-    alpha[:, 1::2] = -alpha[:, 0::2]
-    return make_table(puzzle, lift[:, :, None, None] + lift, alpha)
-
-
-def mirrored(puzzle: Puzzle, table: Table) -> Table:
-    """The same bound for the reversed puzzle, of a table without cuts."""
-    opposite = np.arange(2 * len(puzzle.edges), dtype=np.int64) ^ 1
-    return make_table(puzzle.reversed(), -table.phi, table.alpha[:, opposite])
-
-
-def fits(table: Table, puzzle: Puzzle, cost: int) -> bool:
+def fits(potential: Potential, puzzle: Puzzle, cost: int) -> bool:
     """Whether reduced costs up to `cost`, and one more swap, stay inside int64."""
-    return table.scale * (cost + 2 * puzzle.dearest_step) < 1 << 60
-
-
-def evidence_of(table: Table) -> TableEvidence:
-    return TableEvidence(scale=table.scale, phi=table.phi, alpha=table.alpha, cuts=table.cuts)
+    return potential.scale * (cost + 2 * puzzle.dearest_step) < 1 << 60

@@ -1,21 +1,26 @@
-"""A few tokens on a large graph. models/few-tokens.md has the terms and proves each bound.
+"""A few tokens on a large graph. models/few-tokens.md has the terms.
 
-Frozen by proof version 4: the slack and the pairs that it gives shape the walk model.
+The bounds are the lemmas `counting`, `groups`, `weighted-movers` and `needed-part`.
 """
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Ints
-from tokenswap.problem.movers import Trips, assignments, moving_colours
+from tokenswap.checker.allowance import charge, released
+from tokenswap.checker.bounds.movers import Trips, assignments, moving_colours
+from tokenswap.problem.arrays import Ints
 from tokenswap.problem.puzzle import Edge, Puzzle
+from tokenswap.problem.replay import CheckFailed
 
 _MOST_KEPT = 2_000_000  # distances
+_CELL_SIZE = 32  # bytes for a mover and an arc, in all the arrays of `Ways`
 
 
 class Roads:
@@ -35,20 +40,49 @@ class Roads:
 
 
 class Ways:
-    """The movers of one assignment. `gaps[i][j]` is the least excess with which two can swap."""
+    """The movers of one assignment. The arrays have a row for each, and are made when needed."""
 
     def __init__(self, roads: Roads, trips: Trips) -> None:
         self.roads, self.trips = roads, trips
-        self.behind, self.ahead = (
-            np.stack([*map(roads.distances, v)]) for v in zip(*trips, strict=True)
-        )
         self.lengths = [int(roads.distances(start)[home]) for start, home in trips]
+
+    @cached_property
+    def behind(self) -> Ints:
+        """Each vertex's distance from the mover's start."""
+        charge(_CELL_SIZE * len(self.trips) * len(self.roads.tails))
+        return np.stack([self.roads.distances(start) for start, _ in self.trips])
+
+    @cached_property
+    def ahead(self) -> Ints:
+        """Each vertex's distance to the mover's home."""
+        return np.stack([self.roads.distances(home) for _, home in self.trips])
+
+    @cached_property
+    def along(self) -> Ints:
+        """The least excess with which the mover takes each arc."""
+        return self._excess(self.roads.tails, self.roads.heads)
+
+    @cached_property
+    def against(self) -> Ints:
+        """The same for each arc's reverse."""
+        return self._excess(self.roads.heads, self.roads.tails)
+
+    def _excess(self, tails: Ints, heads: Ints) -> Ints:
         least = np.array(self.lengths, np.int64)[:, None] - 1
-        self.along = self.behind[:, roads.tails] + self.ahead[:, roads.heads] - least
-        self.against = self.behind[:, roads.heads] + self.ahead[:, roads.tails] - least
-        self.gaps: list[list[int]] = [
-            (own + self.against).min(axis=1).tolist() for own in self.along
-        ]
+        return self.behind[:, tails] + self.ahead[:, heads] - least
+
+    @cached_property
+    def gaps(self) -> list[list[int]]:
+        """The least excess, of both together, with which two movers can swap."""
+        return [(own + self.against).min(axis=1).tolist() for own in self.along]
+
+    @contextlib.contextmanager
+    def for_a_while(self) -> Iterator[None]:
+        """The arrays are dropped at its end, so that only one assignment's are held at a time."""
+        with released():
+            yield
+        for name in ("behind", "ahead", "along", "against"):
+            vars(self).pop(name, None)
 
     def slack(self, group: Sequence[int], most: int) -> tuple[int, list[Edge]]:
         """For at most so many swaps: the excess and missed swaps allowed, and who can swap."""
@@ -92,6 +126,12 @@ def movers_of(puzzle: Puzzle) -> list[Ways]:
     return [Ways(roads, trips) for trips in assignments(puzzle, colours)]
 
 
+def cases_of(puzzle: Puzzle) -> list[Ways]:
+    if not (cases := movers_of(puzzle)):
+        raise CheckFailed("the proof is for a few tokens, and too many move")
+    return cases
+
+
 def cost_bound(puzzle: Puzzle, cases: Sequence[Ways], swaps: int) -> int:
     """For schedules of at least so many swaps: all tokens pay the least weight, movers the rest."""
     lightest = min(puzzle.weights)
@@ -121,8 +161,9 @@ def needed_vertices(puzzle: Puzzle, cases: Sequence[Ways], budget: int) -> set[i
     """Without weights: if a schedule is within the budget, so is one on these vertices."""
     movers = range(len(cases[0].trips))
     is_rest_alike = puzzle.colours - len({puzzle.start[v] for v, _ in cases[0].trips}) == 1
-    slacks = (ways.slack(movers, budget // (2 * puzzle.weights[0]))[0] for ways in cases)
-    found = (
-        ways.near(slack * (2 - is_rest_alike)) for ways, slack in zip(cases, slacks, strict=True)
-    )
-    return {vertex for trip in cases[0].trips for vertex in trip}.union(*found)
+    needed = {vertex for trip in cases[0].trips for vertex in trip}
+    for ways in cases:
+        with ways.for_a_while():
+            slack = ways.slack(movers, budget // (2 * puzzle.weights[0]))[0]
+            needed |= ways.near(slack * (2 - is_rest_alike))
+    return needed

@@ -1,6 +1,6 @@
 """Least trees through a few vertices, by the recurrence of Dreyfus and Wagner.
 
-A set of terminals is a mask. models/few-tokens.md has the bound that they give.
+A set of terminals is a mask. The lemma `steiner` has the bound that they give.
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.bounds import steiner_kernel
-from tokenswap.bounds.few_tokens import cycles_of
-from tokenswap.kernels.arrays import Ints
-from tokenswap.problem.movers import Trips
+from tokenswap.checker.bounds import steiner_kernel
+from tokenswap.checker.bounds.few_tokens import cycles_of
+from tokenswap.checker.bounds.movers import Trips
+from tokenswap.problem.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
 
 _MOST_WORK, _MOST_TERMINALS = 6_000_000, 9  # sets of terminals x edges; some seconds
@@ -36,7 +36,7 @@ def parts_of(mask: int) -> Iterator[int]:
 
 @cache
 def compiled_spread() -> Any:
-    from tokenswap.kernels.jit import kernel
+    from tokenswap.checker.jit import kernel
 
     return kernel(steiner_kernel.spread)
 

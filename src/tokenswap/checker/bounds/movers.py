@@ -1,7 +1,4 @@
-"""The *movers* of a puzzle in which few tokens are displaced, and the homes that they could have.
-
-Frozen by proof version 4: which tokens those are, and the order of their assignments.
-"""
+"""The *movers* of a puzzle in which few tokens are displaced, and their possible homes."""
 
 from __future__ import annotations
 

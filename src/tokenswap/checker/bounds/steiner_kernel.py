@@ -8,8 +8,8 @@ from typing import Any
 def spread(first: Any, ends: Any, costs: Any, order: Any, queue: Any, price: int) -> None:
     """Lower each cost to a neighbour's and the price. `order` lists the vertices by rising cost."""
     taken = head = tail = 0
-    while taken < len(order) or head < tail:
-        if head < tail and (taken == len(order) or costs[queue[head]] <= costs[order[taken]]):
+    while taken < len(order):  # a vertex that was lowered leaves the queue before it is taken
+        if head < tail and costs[queue[head]] <= costs[order[taken]]:
             u, head = queue[head], head + 1
         else:
             u, taken = order[taken], taken + 1

@@ -1,8 +1,4 @@
-"""Moving one colour's tokens to its homes at the least cost in edges, ignoring all others.
-
-Frozen by proof version 1: the choice among equally good heights, and where `is_quick_transport`
-draws its line, shape a `drat` proof's CNF.
-"""
+"""Moving one colour's tokens to its homes at the least cost in edges, ignoring all others."""
 
 from __future__ import annotations
 
