@@ -1,11 +1,16 @@
-"""The focus rule: of all the orders of a tree's independent moves, a sweep needs only one.
+"""Partial-order reduction: of all the orders of a tree's independent moves, a search needs one.
 
-docs/search.md has the lemma. The hubs hang from a root hub. A *focus* is the hub that moved last,
-and whether it left a token in the chain above it.
+See the lemma `focus`. The hubs hang from a root hub. A *focus* is the hub that moved last, and
+whether it left a token in the chain above it.
 """
 
 from __future__ import annotations
 
+import numpy as np
+
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.automorphism_arrays import Automorphisms
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.chains import ways
 from tokenswap.problem.puzzle import Puzzle
 
@@ -13,7 +18,7 @@ BARRED = -1
 _MOST_HUBS = 128  # so that a focus fits in a byte
 
 
-class Focus:
+class OrderReduction:
     """Focuses are numbered. 0 is the root's, which bars nothing, and may be the only one.
 
     `after[focus][way][depth]` is the focus once the token at that depth has gone to its hub, or
@@ -47,3 +52,23 @@ class Focus:
                 if hub in way if way[1] in hubs else has_left and is_chain_above:
                     row[-1] = then
                 self.after[-1].append(row)
+
+
+def symmetric_ways(
+    puzzle: Puzzle, hubs: list[int], lines: list[list[int]], automorphisms: Automorphisms
+) -> Array:
+    """`[focus, g, way]`: whether g keeps the hubs and focus, and maps the way to an earlier one.
+
+    Where g also fixes the arrangement, that way's moves are needless (lemma `automorphisms`).
+    """
+    firsts = [(hub, first) for hub, first, *_ in ways(puzzle, hubs)]
+    number = {arc: at for at, (u, v) in enumerate(firsts) for arc in ((u, v), (v, u))}
+    charge(len(lines) * len(automorphisms.vertex) * len(firsts))
+    table = np.zeros((len(lines), len(automorphisms.vertex), len(firsts)), bool)
+    for g, image in enumerate(automorphisms.vertex.tolist()):
+        if {image[hub] for hub in hubs} == set(hubs):
+            focuses = [all(image[hub] == hub for hub in line) for line in lines]
+            table[focuses, g] = [
+                number[image[u], image[v]] < at for at, (u, v) in enumerate(firsts)
+            ]
+    return table

@@ -1,4 +1,4 @@
-"""The two loops of `sweep`, which compiles them only for a long check in int64.
+"""The two loops of `search.py`, which compiles them only for a long check in int64.
 
 They are plain Python until then, and so as exact as the numbers that they are given.
 """
@@ -7,11 +7,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
-from tokenswap.kernels.arrays import Array
+from tokenswap.problem.arrays import Array
 
 
 class CutArrays(NamedTuple):
-    """As `cuts.Cuts` describes them."""
+    """As `order_cuts.Cuts` describes them."""
 
     tokens: Array
     beyond: Array
@@ -29,6 +29,8 @@ class Rules(NamedTuple):
     retiring: Array  # rows of a phase, a length, and a hub or chain that is sorted on leaving it
     target: Array
     arc_of: Array
+    is_symmetric: Array  # [focus, move, g]: whether g maps the move to an earlier one
+    images: Array  # [g]: those of the vertices, and then of the colours
 
 
 class Prices(NamedTuple):
@@ -41,7 +43,7 @@ class Prices(NamedTuple):
     budget: Any
 
 
-class Batch(NamedTuple):
+class States(NamedTuple):
     states: Array
     figures: Array  # what each has paid; for children, their scaled slack too
 
@@ -50,13 +52,15 @@ def expand(
     rules: Rules,
     prices: Prices,
     cuts: CutArrays,
-    parents: Batch,
-    out: Batch,
+    parents: States,
+    out: States,
     colour: Array,
     done: Array,
 ) -> int:
     """List the hopeful children."""
-    moves, is_open, after, settled, displaced, retiring, target, arc_of = rules
+    moves, is_open, after, settled, displaced, retiring, target, arc_of, is_symmetric, images = (
+        rules
+    )
     weights, edge_costs, lightest, phi, floor, scale, budget = prices
     tokens, beyond, crossing, first, terms = cuts
     (states, paid), (children, figures) = parents, out
@@ -70,6 +74,14 @@ def expand(
                 continue
             for v in range(size):
                 colour[v] = states[row, v]
+            kept = 0  # vertices on which an automorphism keeps the arrangement
+            for g in range(len(images) if move >= 0 else 0):
+                if kept < size and is_symmetric[focus, move, g]:
+                    kept = 0
+                    while kept < size and colour[images[g, kept]] == images[g, size + colour[kept]]:
+                        kept += 1
+            if kept == size:
+                continue
             cost, then, length = paid[row], phase + (move == -1), 0
             for piece in range(len(retiring) if move == -1 else 0):
                 end = retiring[piece, 1] + 2 if retiring[piece, 0] == phase else 0

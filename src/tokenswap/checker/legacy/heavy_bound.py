@@ -1,23 +1,24 @@
-"""The heavy bound, which version 1 `table` proofs may name. No solver uses it.
+"""The heavy bound, which `table` proofs of release 0.1.0 may name; see the lemma `heavy-bound`.
 
 The heavy tokens cut the tree into regions. An *outline* of an arrangement says where the
 heavy tokens are and which colours each region holds, but not in what order. We charge only
 the heavy tokens' weight above the heaviest light one, so this bound adds to any bound for
 the puzzle whose weights are cut down to that.
 
-Frozen by proof version 1: a `table` proof names only how many outlines were settled, so the
-order in which they are settled must stay.
+A proof names only how many outlines were settled, so the order in which they are settled must stay.
 """
 
 from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
 
+from tokenswap.checker.allowance import charge, released
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.problem.replay import CheckFailed
 from tokenswap.problem.tree import RootedTree
 
 _MOST_NEIGHBOURS = 20_000
@@ -29,6 +30,16 @@ Outline = bytes
 
 def lightened(puzzle: Puzzle, threshold: int) -> Puzzle:
     return replace(puzzle, weights=tuple(min(weight, threshold) for weight in puzzle.weights))
+
+
+def split_off(
+    puzzle: Puzzle, threshold: int, outlines: int
+) -> tuple[Puzzle, Callable[[Sequence[int]], int]]:
+    """The puzzle with no weight above the threshold, and a bound on the rest of the cost."""
+    if not puzzle.is_tree or threshold < 1:
+        raise CheckFailed("the heavy bound needs a tree and a positive threshold")
+    (heavy := HeavyBound(puzzle, threshold)).settle(outlines)
+    return lightened(puzzle, threshold), heavy.value
 
 
 class HeavyBound:
@@ -43,6 +54,7 @@ class HeavyBound:
             [excess * steps for steps in puzzle.distances_from(sources)]
             for excess, sources in zip(self.excess, puzzle.places(puzzle.start), strict=True)
         ]
+        self._size = 200 + puzzle.size  # bytes, for an outline that is kept
         self.settled: dict[Outline, int] = {}
         self.is_full = False  # the next outline would take too long, or too much memory
         self._regions = cache(self._find_regions)
@@ -70,9 +82,12 @@ class HeavyBound:
                 self.is_full = True
                 return
             self.settled[outline] = -negated
+            with released():
+                charge(len(neighbours) * self._size)
             for price, other in neighbours:
                 cost = price - negated
                 if cost < self._reached.get(other, cost + 1):
+                    charge(self._size)
                     self._reached[other] = cost
                     heapq.heappush(self._heap, (cost + self._paid(other), -cost, other))
             while self._heap and self._heap[0][2] in self.settled:
@@ -87,6 +102,7 @@ class HeavyBound:
 
     def _find_regions(self, heavy: tuple[int, ...]) -> dict[int, list[int]]:
         """For each vertex, those of its region. A heavy token is a region by itself."""
+        charge(100 * self.puzzle.size)
         region: dict[int, list[int]] = {}
         for vertex in self.tree.order:
             parent = self.tree.parent[vertex]

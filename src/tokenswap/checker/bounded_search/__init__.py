@@ -1,0 +1,1 @@
+"""Cost-bounded search over arrangements, for the kinds `table` and `epochs`."""

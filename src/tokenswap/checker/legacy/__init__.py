@@ -1,0 +1,1 @@
+"""Checks of what only earlier releases wrote into their proofs."""
