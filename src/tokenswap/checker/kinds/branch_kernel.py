@@ -1,4 +1,4 @@
-"""The walk of the now-or-never tree. `branch` drives it and prepares its numbers.
+"""The search of the branch-and-bound tree. `branch.py` drives it and prepares its numbers.
 
 A node is a row of `stack`, and its closed pairs a matrix of `closures`. The row holds the slack and
 the number of swaps, and then four stretches: the tokens; for each open edge, what swapping it adds
@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 from numpy import sign
 from numpy import uint64 as at  # as an index, it spares the test for a negative one
 
-from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import helper, kernel
-from tokenswap.proofs.sweep_kernel import CutArrays
+from tokenswap.checker.automorphism_arrays import Automorphisms
+from tokenswap.checker.automorphisms_kernel import edge_like_a_closed_one
+from tokenswap.checker.bounded_search.search_kernel import CutArrays
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Array
 
 SLACK, SWAPS, TOKENS = range(3)
 SHUT = -(1 << 62)  # in place of what an edge adds, while its pair is closed
@@ -27,6 +29,7 @@ class Tree(NamedTuple):
     edges: Array
     target: Array
     most_swaps: int
+    automorphisms: Automorphisms
 
 
 @helper
@@ -89,7 +92,7 @@ def walk(
     tree: Tree, cuts: CutArrays, stack: Array, closures: Array, count: int, quota: int
 ) -> tuple[int, int]:
     """Work off the stack. Returns how many nodes it holds then, or CHEAPER, and the steps."""
-    rises, closing, edges, target, most_swaps = tree
+    rises, closing, edges, target, most_swaps, automorphisms = tree
     crossing, first, terms = cuts.crossing, cuts.first, cuts.terms
     size = len(target)
     adds_at = TOKENS + size
@@ -101,6 +104,13 @@ def walk(
         node, closed = stack[count - 1], closures[count - 1]
         token, adds = node[TOKENS:adds_at], node[adds_at:done_at]
         done, gains, slack = node[done_at:gains_at], node[gains_at:], node[SLACK]
+
+        edge = edge_like_a_closed_one(automorphisms, token, closed.reshape(-1))
+        if edge >= 0:
+            node[SLACK] -= closing[edge, token[edges[edge, 0]], token[edges[edge, 1]]]
+            close(rises, edges, token, closed, adds, edge, False)
+            count -= node[SLACK] < 0
+            continue
 
         # Any open edge would be sound. This choice, on rough figures, keeps the tree small.
         edge, best = -1, SHUT

@@ -1,4 +1,4 @@
-"""Check a proof of kind "branch", in exact int64. docs/proofs.md has the mathematics."""
+"""The kind `branch`: depth-first branch and bound on pairs of tokens, in exact int64."""
 
 from __future__ import annotations
 
@@ -6,23 +6,28 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array
+from tokenswap.checker.allowance import charge
+from tokenswap.checker.automorphisms import automorphisms_in
+from tokenswap.checker.bounds.order_cuts import Cuts
+from tokenswap.checker.context import Context
+from tokenswap.checker.fields import SAFE, facing, integers, scale_of
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.crew import Crew
-from tokenswap.proofs.cuts import Cuts
-from tokenswap.proofs.fields import SAFE, integers, scale_of
 
 _ROUND = 300_000  # steps of each worker, before the nodes that are left are dealt out again
-_MOST_RISES = 40_000_000  # tokens³ x arcs; the solver's own limit is lower
+_CELL_SIZE = 48  # bytes for three tokens and an arc: the rises, the cuts' shares and the distances
 
 
-def check_branch(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew) -> None:
+def refute(puzzle: Puzzle, entry: dict[str, Any], budget: int, context: Context) -> None:
     """Every branch of "this pair swaps now, or never" runs out of budget."""
+    context.relies_on("route-exchange", "now-or-never", "pair-distances")
+    context.relies_on(*["order-cuts"] * ("cuts" in entry))
+    context.relies_on(*["automorphisms"] * ("automorphisms" in entry))
+    puzzle = facing(puzzle, entry)
     if not puzzle.is_plain:
         raise CheckFailed("branching on pairs needs distinct tokens of equal weight")
-    if puzzle.size**3 * len(puzzle.arcs) > _MOST_RISES:
-        raise CheckFailed("the instance is too large for branching on pairs")
+    charge(_CELL_SIZE * puzzle.size**3 * len(puzzle.arcs))
     size, swap_cost = puzzle.size, 2 * puzzle.weights[0] * scale_of(entry)
     cuts, most_swaps = Cuts(puzzle, entry), budget // (2 * puzzle.weights[0])
     distance = _pair_distances(puzzle, entry, swap_cost, cuts)
@@ -30,14 +35,14 @@ def check_branch(puzzle: Puzzle, entry: dict[str, Any], budget: int, crew: Crew)
     most_swaps = min(most_swaps, len(a))  # no pair swaps twice
     bound = int(distance[0, start[a], a, start[b], b].sum()) - cuts.rebate(puzzle.start)
     if (slack := most_swaps * swap_cost - bound) >= 0:
-        _walk(puzzle, distance, swap_cost, cuts, most_swaps, slack, crew, entry.get("nodes"))
+        _walk(puzzle, distance, swap_cost, cuts, most_swaps, slack, context, entry)
 
 
 def _walk(
     puzzle: Puzzle, distance: Array, swap_cost: int, cuts: Cuts, most_swaps: int, slack: int,
-    crew: Crew, expected: object,
+    context: Context, entry: dict[str, Any],
 ) -> None:  # fmt: skip
-    from tokenswap.proofs.branch_kernel import CHEAPER, Tree, walk
+    from tokenswap.checker.kinds.branch_kernel import CHEAPER, Tree, walk
 
     size, edges = puzzle.size, np.array(puzzle.edges, np.uint32)
     start, target = np.array([puzzle.start, puzzle.target], np.int64)
@@ -45,7 +50,7 @@ def _walk(
     closing = np.ascontiguousarray(
         distance[1, :, tails, :, heads] - distance[0, :, tails, :, heads]
     )
-    tree = Tree(rises, closing, edges, target, most_swaps)
+    tree = Tree(rises, closing, edges, target, most_swaps, automorphisms_in(puzzle, entry))
     by_arc = [
         rises[start[u], arc, start, range(size), 0].sum() for arc, (u, _) in enumerate(puzzle.arcs)
     ]
@@ -56,8 +61,8 @@ def _walk(
     root = np.array([slack, 0, *start, *by_edge, *done, *gains], np.int64)
     nodes, closures, visited = root[None], np.zeros((1, size, size), np.uint8), 0
 
-    def work(hand: int) -> tuple[Array, Array, int]:
-        own = nodes[hand :: crew.workers], closures[hand :: crew.workers]
+    def work(worker: int) -> tuple[Array, Array, int]:
+        own = nodes[worker :: context.workers], closures[worker :: context.workers]
         # Each further node on the stack has closed another pair.
         stack, closed = (np.empty((len(x) + size**2 // 2 + 2, *x.shape[1:]), x.dtype) for x in own)
         stack[: len(own[0])], closed[: len(own[0])] = own
@@ -66,13 +71,14 @@ def _walk(
             raise CheckFailed("the search finds a cheaper schedule")
         return stack[:count], closed[:count], steps
 
+    expected = entry.get("nodes")
     while len(nodes):
-        stacks, closeds, steps = zip(*crew.map(work, range(crew.workers)), strict=True)
+        stacks, closeds, steps = zip(*context.map(work, range(context.workers)), strict=True)
         nodes, closures = np.concatenate(stacks), np.concatenate(closeds)
         order = np.argsort(closures.sum(axis=(1, 2)), kind="stable")  # the deepest on top
         nodes, closures, visited = nodes[order], closures[order], visited + sum(steps)
         of = f", of about {expected:,}" if type(expected) is int and 0 < expected < SAFE else ""
-        crew.report(f"{visited:,} nodes visited{of}")
+        context.report(f"{visited:,} nodes visited{of}")
 
 
 def _rises(puzzle: Puzzle, distance: Array, swap_cost: int) -> Array:
@@ -124,9 +130,9 @@ def _pair_distances(puzzle: Puzzle, entry: dict[str, Any], swap_cost: int, cuts:
     # What c pays to all tokens but d along an arc. Their own pair pays the rest of a swap.
     rest = []
     for arc, ends in enumerate(arcs):
-        toll = alpha[:, arc].sum(axis=1) - alpha[token, arc, token]
-        toll += np.delete(beta[:, arc], ends, axis=1).sum(axis=1)
-        rest.append(toll[:, None] - alpha[:, arc] - by_cuts[arc][:, :, ends[1]])
+        step_sum = alpha[:, arc].sum(axis=1) - alpha[token, arc, token]
+        step_sum += np.delete(beta[:, arc], ends, axis=1).sum(axis=1)
+        rest.append(step_sum[:, None] - alpha[:, arc] - by_cuts[arc][:, :, ends[1]])
     still_open = closed.copy()
     for arc, (u, v) in enumerate(arcs):
         swapping = swap_cost - rest[arc] - rest[arc ^ 1].T + closed[:, v, :, u]

@@ -1,1 +1,0 @@
-"""Proof files and their checker. Nothing here imports a solver."""
