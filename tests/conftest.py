@@ -8,10 +8,11 @@ import pytest
 from hypothesis import HealthCheck, is_hypothesis_test, settings
 
 import tokenswap
+from tokenswap.runtime.compiling import ensure_compiled, load_kernels
 from tokenswap.runtime.limits import Limits
-from tokenswap.warm_up.compiling import EVERYTHING, ensure_compiled, load_kernels
+from tokenswap.solving.kernels import ALL_KERNELS, SOLVER_KERNELS
 
-UNTRACED = ("algorithms", "batch", "bench", "reduction", "service", "studies", "tests")
+UNTRACED = ("algorithms", "bench", "reduction", "service", "studies", "tests")
 
 settings.register_profile(
     "seeded",
@@ -20,6 +21,9 @@ settings.register_profile(
     deadline=None,
     max_examples=60,
     suppress_health_check=list(HealthCheck),
+)
+settings.register_profile(
+    "long", settings.get_profile("seeded"), derandomize=False, max_examples=480, print_blob=True
 )
 settings.load_profile("seeded")
 
@@ -30,7 +34,7 @@ def pytest_configure(config):
     if not hasattr(config, "workerinput"):
         # Once, and not in each worker or, where Python writes no bytecode, each child process.
         compileall.compile_dir(Path(tokenswap.__file__).parent, quiet=2)
-        ensure_compiled(Limits(), print, EVERYTHING)
+        ensure_compiled(Limits(), print, ALL_KERNELS)
     elif (stray := coverage.Coverage.current()) is not None:
         # pytest-cov starts a worker's tracer twice, and `no_cover` would pause only the second.
         stray.stop()
@@ -39,7 +43,7 @@ def pytest_configure(config):
 @pytest.fixture(scope="session", autouse=True)
 def kernels():
     """Without them `search` would hand tiny instances to Dijkstra, and go untested."""
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
 
 
 def pytest_collection_modifyitems(items):
