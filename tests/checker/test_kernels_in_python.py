@@ -4,33 +4,33 @@ import contextlib
 import json
 
 import pytest
-from support import ROOT, puzzle_of
+from support import ROOT, follow, puzzle_of, stored_proof
 
 import tokenswap
+from tokenswap.checker import automorphisms_kernel, rup_kernel
+from tokenswap.checker.components import cost_step
+from tokenswap.checker.context import Context
+from tokenswap.checker.kinds import branch, branch_kernel, check_entry
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import branch, branch_kernel, clausal_kernel
-from tokenswap.proofs.clausal import require_refutation
-from tokenswap.proofs.components import check_component, cost_step
-from tokenswap.proofs.crew import Crew
 
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    for module in (branch_kernel, clausal_kernel):
+    for module in (automorphisms_kernel, branch_kernel, rup_kernel):
         for name, function in list(vars(module).items()):
             if hasattr(function, "py_func"):
                 monkeypatch.setattr(module, name, function.py_func)
     monkeypatch.setattr(branch, "_ROUND", 5)
 
 
-@pytest.mark.parametrize("name", ["v1-branch", "v2-branch-cuts", "v2-cores"])
+@pytest.mark.parametrize("name", ["v1-branch", "v2-branch-cuts", "v2-cores", "v8-branch"])
 def test_a_proof_holds_below_the_optimum_and_not_at_it(name):
-    stored = json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
+    stored = stored_proof(name)
     puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))
     (entry,) = stored["proof"]["components"]
-    check_component(puzzle, entry, entry["cost"] - cost_step(puzzle))
+    check_entry(puzzle, entry, entry["cost"] - cost_step(puzzle))
     with pytest.raises(CheckFailed):
-        check_component(puzzle, entry, entry["cost"])
+        check_entry(puzzle, entry, entry["cost"])
 
 
 @pytest.mark.parametrize(
@@ -44,7 +44,7 @@ def test_a_proof_holds_below_the_optimum_and_not_at_it(name):
 )
 def test_each_end_of_a_log(clauses, log, holds):
     with contextlib.nullcontext() if holds else pytest.raises(CheckFailed):
-        require_refutation(3, clauses, log)
+        follow(3, clauses, log)
 
 
 def test_a_worker_may_be_dealt_no_node():
@@ -52,4 +52,4 @@ def test_a_worker_may_be_dealt_no_node():
     puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))
     (entry,) = stored["proof"]["components"]
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(puzzle, entry, entry["cost"], Crew(2))
+        check_entry(puzzle, entry, entry["cost"], Context(2))

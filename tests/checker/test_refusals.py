@@ -2,45 +2,42 @@
 
 import base64
 import copy
-import json
 import zlib
 
 import numpy as np
 import pytest
-from support import ROOT, optimum, puzzle_of
+from support import optimum, puzzle_of, stored_proof
 
 import tokenswap
-from tokenswap.bounds import few_tokens
-from tokenswap.bounds.live_phases import LivePhases
-from tokenswap.bounds.phases import Phases
-from tokenswap.models.backends import cnf
-from tokenswap.models.formulations import depth as depth_model
-from tokenswap.models.formulations import epochs, layered_horizon, walks
-from tokenswap.models.formulations.layered import build
+from tokenswap.checker import fields
+from tokenswap.checker import rup as clausal
+from tokenswap.checker.bounds import few_tokens
+from tokenswap.checker.bounds.live_phases import LivePhases
+from tokenswap.checker.bounds.phases import Phases
+from tokenswap.checker.components import cost_step
+from tokenswap.checker.context import Context
+from tokenswap.checker.encodings import depth as depth_model
+from tokenswap.checker.encodings import epochs, layered_horizon, walks
+from tokenswap.checker.encodings import model_cnf as cnf
+from tokenswap.checker.encodings.layered import build
+from tokenswap.checker.kinds import check_entry
+from tokenswap.checker.kinds.epochs import check_skeleton
+from tokenswap.checker.legacy import heavy_bound as heavy
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import branch, clausal, cores, fields, heavy
-from tokenswap.proofs.components import check_component, cost_step
-from tokenswap.proofs.depth import check_depth
-from tokenswap.proofs.epochs import check_skeleton
-from tokenswap.proofs.extraction import clausal_files
-
-
-def stored(name):
-    return json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
 
 
 def case(name):
-    documents = stored(name)
+    documents = stored_proof(name)
     puzzle = puzzle_of(tokenswap.Instance.from_dict(documents["instance"]))
     return puzzle, documents["proof"]["components"][0]
 
 
 def check(puzzle, entry):
     if entry["kind"].startswith("depth"):
-        check_depth(puzzle, entry, entry["cost"] - 1)
+        check_entry(puzzle, entry, entry["cost"] - 1, figure="depth")
     else:
-        check_component(puzzle, entry, entry["cost"] - cost_step(puzzle))
+        check_entry(puzzle, entry, entry["cost"] - cost_step(puzzle))
 
 
 def packed(data):
@@ -66,14 +63,14 @@ def split_group(entry):
         ("v2-cores", lambda e: e.update(steps=[e["steps"][0][:3]]), "every edge its slots"),
         ("v2-depth-log", lambda e: e.update(cost=999), "always enough"),
         ("v2-epochs", lambda e: e["skeletons"][0].update(steps=[[0, 0]]), "is no edge"),
-        ("v6-windows", lambda e: e.update(windows=[7]), "not a list of objects"),
+        ("v6-windows", lambda e: e.update(windows=[7]), "'vertices' is not a list"),
         ("v6-windows", lambda e: e.update(windows=[]), "leave room"),
-        ("v6-windows", lambda e: e["windows"][0].update(vertices=[]), "no list of 'vertices'"),
+        ("v6-windows", lambda e: e["windows"][0].update(vertices=[]), "the window's edges"),
         ("v6-windows", lambda e: e["windows"][0].update(vertices=[-1]), "that the tree lacks"),
         ("v6-windows", lambda e: e["windows"][0].update(steps=[["grow"]]), "the window's edges"),
         ("v6-windows", lambda e: e["windows"][0]["steps"].append(["close"]), "no step"),
         ("v6-windows", lambda e: e["windows"][0].update(is_last=True), "window 1 of"),
-        ("v2-epochs", lambda e: e["skeletons"].append({}), "no list of 'steps'"),
+        ("v2-epochs", lambda e: e["skeletons"].append({}), "'steps' is not a list"),
         ("v4-walks", lambda e: group(e).update(swaps=999), "more swaps than are needed"),
         ("v4-walks", split_group, "not far enough"),
         ("v4-walks", lambda e: group(e).update(circles=[{"steps": [[0, 0]]}]), "a circle is"),
@@ -90,10 +87,7 @@ def test_a_changed_entry_is_refused(name, change, words):
 @pytest.mark.parametrize(
     ("name", "module", "limit", "value", "words"),
     [
-        ("v1-branch", branch, "_MOST_RISES", 0, "too large for branching"),
         ("v1-drat", cnf, "_MOST_BUDGET_CLAUSES", 0, "cannot be rebuilt"),
-        ("v2-cores", cores, "_MOST_CLAUSES", 0, "more clauses than"),
-        ("v2-cores", cores, "_MOST_RUNGS_AHEAD", -9, "too far ahead"),
         ("v2-cores", clausal, "_MOST_NUMBERS", 9, "too long to check"),
         ("v2-depth-log", depth_model, "MOST_FACTS", 0, "would have over 0"),
         ("v2-depth-log", depth_model, "MOST_FACTS", 60, "would have over 60"),
@@ -116,7 +110,7 @@ def test_a_limit_on_what_is_kept_changes_no_verdict(name, module, limit, monkeyp
     monkeypatch.setattr(module, limit, 0)
     check(*(given := case(name)))
     with pytest.raises(CheckFailed):
-        check_component(*given, given[1]["cost"])
+        check_entry(*given, given[1]["cost"])
 
 
 def test_the_layered_model_of_many_tokens_has_time_enough(monkeypatch):
@@ -129,31 +123,23 @@ def test_the_layered_model_of_many_tokens_has_time_enough(monkeypatch):
 def test_walks_need_few_movers():
     puzzle = puzzle_of(tokenswap.generate("tree", 200, seed=1))
     with pytest.raises(CheckFailed, match="too many move"):
-        check_component(puzzle, {"kind": "walks"}, 10)
+        check_entry(puzzle, {"kind": "walks"}, 10)
 
 
 def test_a_skeleton_is_checked_whole():
     puzzle, entry = case("v2-epochs")
     listed, budget = entry["skeletons"][0], entry["heavy"][1]
     phases = Phases(puzzle, 1, steps := tuple(map(tuple, listed["steps"])))
-    check_skeleton(phases, {}, phases.fixed - 1)
+    check_skeleton(phases, {}, phases.fixed - 1, Context())
     size = len(zlib.decompress(base64.b64decode(listed["phi"])))
     for own, change, words in [
         (Phases(puzzle, 1, steps[:1]), {}, "heavy tokens home"),
         (phases, {"scale": 1 << 60}, "costs are too large"),
-        (phases, {"phi": packed(b"\x7f" * size)}, "tables are too large"),
+        (phases, {"phi": packed(b"\x7f" * size)}, "potentials are too large"),
         (phases, {"phi": packed(b"\0" * 8)}, "not integers of shape"),
     ]:
         with pytest.raises(CheckFailed, match=words):
-            check_skeleton(own, listed | change, budget)
-
-
-def test_each_window_can_be_extracted():
-    documents = stored("v6-windows")
-    files = dict(
-        clausal_files(tokenswap.Instance.from_dict(documents["instance"]), documents["proof"])
-    )
-    assert len(files) == 2 * len(documents["proof"]["components"][0]["windows"])
+            check_skeleton(own, listed | change, budget, Context())
 
 
 def test_tables_for_all_places_may_not_fall():
@@ -162,14 +148,16 @@ def test_tables_for_all_places_may_not_fall():
     phi = np.frombuffer(zlib.decompress(base64.b64decode(listed["phi"])), "<i8").copy()
     phi[: len(phi) // len(phases.phases)] += 1 << 30
     with pytest.raises(CheckFailed, match="entry falls"):
-        check_skeleton(phases, listed | {"phi": packed(phi.tobytes())}, entry["heavy"][1])
+        check_skeleton(
+            phases, listed | {"phi": packed(phi.tobytes())}, entry["heavy"][1], Context()
+        )
 
 
 def test_a_skeleton_without_live_places_has_no_tables():
     puzzle = Puzzle(((0, 1), (1, 2)), (0, 1, 2), (1, 0, 2), (9, 1, 1))
     phases = LivePhases(puzzle, 1, [(0, 1)])
     with pytest.raises(CheckFailed, match="there are none"):
-        check_skeleton(phases, {"scale": 1, "tables": [{}] * len(phases.phases)}, 20)
+        check_skeleton(phases, {"scale": 1, "tables": [{}] * len(phases.phases)}, 20, Context())
 
 
 def test_a_skeleton_that_the_model_cannot_have_excludes_nothing():
@@ -190,7 +178,7 @@ def test_a_ragged_table_is_no_table():
     ("change", "words"), [({"format": "other"}, "not a proof file"), ({"version": 99}, "unknown")]
 )
 def test_a_file_of_another_kind_is_bad_input(change, words):
-    documents = stored("v1-path")
+    documents = stored_proof("v1-path")
     instance = tokenswap.Instance.from_dict(documents["instance"])
     with pytest.raises(tokenswap.InputError, match=words):
         tokenswap.verify(instance, documents["result"], documents["proof"] | change)
@@ -199,7 +187,7 @@ def test_a_file_of_another_kind_is_bad_input(change, words):
 
 
 def test_depth_is_counted_where_no_layers_are_given():
-    documents = stored("v2-depth-log")
+    documents = stored_proof("v2-depth-log")
     instance = tokenswap.Instance.from_dict(documents["instance"])
     result = {"objective": "depth", "swaps": documents["result"]["swaps"]}
     assert tokenswap.verify(instance, result, documents["proof"]).proven_optimal

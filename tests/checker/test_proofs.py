@@ -6,16 +6,17 @@ import sys
 
 import networkx as nx
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import HAPPY_LEAF, ROOT, command, instance_of, optimum, puzzle_of, puzzles
+from support import HAPPY_LEAF, ROOT, command, examples, instance_of, optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.checker.bounded_search import search as sweep
+from tokenswap.checker.kinds import check_entry
+from tokenswap.checker.proof_file import digest
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import sweep
-from tokenswap.proofs.components import check_component
-from tokenswap.proofs.document import _digest, make_proof
+from tokenswap.runtime.proof_writing import make_proof
 from tokenswap.solving.methods import METHODS, gives_proofs
 
 STORED = sorted((ROOT / "tests" / "stored").glob("proof-*.json"))
@@ -77,7 +78,7 @@ def test_forged_fields_fail_without_a_crash(proved, junk):
         if entry[key] == junk:
             continue
         components = [entry | {key: junk}]
-        forged = proof | {"components": components, "checksum": _digest(components)}
+        forged = proof | {"components": components, "checksum": digest(components)}
         assert not tokenswap.verify(instance, result, forged).valid
 
 
@@ -85,7 +86,7 @@ def test_the_mathematics_cannot_exclude_the_optimum(proved):
     instance, _, proof = proved
     (entry,) = proof["components"]
     with pytest.raises(CheckFailed):
-        check_component(puzzle_of(instance), entry, entry["cost"])
+        check_entry(puzzle_of(instance), entry, entry["cost"])
 
 
 def test_an_inflated_table_fails_the_mathematics():
@@ -93,19 +94,19 @@ def test_an_inflated_table_fails_the_mathematics():
     (entry,) = tokenswap.solve(instance, proof=True).proof["components"]
     entry["phi"][0][0][1][1] += 10 * entry["scale"]
     with pytest.raises(CheckFailed, match="not symmetric"):
-        check_component(puzzle_of(instance), entry, 64)
+        check_entry(puzzle_of(instance), entry, 64)
     entry["phi"][1][1][0][0] += 10 * entry["scale"]
     with pytest.raises(CheckFailed, match="more than it costs"):
-        check_component(puzzle_of(instance), entry, 64)
+        check_entry(puzzle_of(instance), entry, 64)
 
 
 def test_a_truncated_refutation_fails():
     instance = tokenswap.Instance.from_networkx(nx.path_graph(6), [5, 4, 3, 2, 1, 0])
     result = tokenswap.solve(instance, "sat", presolve=False, model="layered", proof=True)
     (entry,) = result.proof["components"]
-    check_component(puzzle_of(instance), entry, 2 * result.cost - 4)
+    check_entry(puzzle_of(instance), entry, 2 * result.cost - 4)
     with pytest.raises(CheckFailed, match="does not refute"):
-        check_component(puzzle_of(instance), entry | {"drat": "0\n"}, 2 * result.cost - 4)
+        check_entry(puzzle_of(instance), entry | {"drat": "0\n"}, 2 * result.cost - 4)
 
 
 @given(puzzles(5, weights=(1, 2, 3)), st.sampled_from(["sat", "auto", "search", "happy-swap"]))
@@ -120,7 +121,7 @@ def test_every_optimal_result_has_a_proof_that_verifies(puzzle, method):
 @pytest.mark.parametrize(
     "method", [m for m in ("auto", *METHODS) if gives_proofs(m) and m not in ("ring", "complete")]
 )
-@settings(max_examples=25)
+@examples(25)
 @given(st.data())
 def test_each_methods_proof_verifies_under_shuffled_vertex_numbers(method, data):
     shapes = {"path": ["path"], "star": ["star"], "broom": ["path", "star", "broom"]}
@@ -136,9 +137,9 @@ def test_the_compiled_sweep_checks_a_table_too(monkeypatch):
     monkeypatch.setattr(sweep, "_WORTH_COMPILING", 0)
     instance = tokenswap.generate("tree", 7, seed=2, weights=5)
     puzzle, zero = puzzle_of(instance), {"kind": "table"}
-    check_component(puzzle, zero, optimum(puzzle) - 1)
+    check_entry(puzzle, zero, optimum(puzzle) - 1)
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(puzzle, zero, optimum(puzzle))
+        check_entry(puzzle, zero, optimum(puzzle))
 
 
 def test_a_complete_graph_with_blanks_has_a_formula():
@@ -152,7 +153,7 @@ def test_a_case_of_homes_cannot_be_left_out():
     instance = tokenswap.read("grid:9x9", start="(0 20)(2 18)")
     entry = tokenswap.solve(instance, proof=True).proof["components"][0]
     with pytest.raises(CheckFailed, match="a case for each"):
-        check_component(puzzle_of(instance), entry | {"cases": []}, entry["cost"] - 1)
+        check_entry(puzzle_of(instance), entry | {"cases": []}, entry["cost"] - 1)
 
 
 def test_a_path_numbered_from_its_middle_is_a_broom():
@@ -172,7 +173,7 @@ def test_huge_weights_get_a_verdict(file, weight):
     for weights in ((weight, *puzzle.weights[1:]), (weight,) * puzzle.colours):
         heavier = dataclasses.replace(puzzle, weights=weights)
         with pytest.raises(CheckFailed):
-            check_component(heavier, entry, heavier.play(happy_swaps(heavier)).cost)
+            check_entry(heavier, entry, heavier.play(happy_swaps(heavier)).cost)
 
 
 def test_each_component_needs_its_own_proof():
@@ -206,15 +207,16 @@ def test_a_proof_is_written_in_the_oldest_version_that_serves(name):
     assert make_proof(instance, {0: entry})["version"] == int(name[1])
 
 
-def test_the_checker_imports_no_solver(tmp_path):
+def test_the_command_loads_no_solver_and_only_the_kind_that_it_meets(tmp_path):
     proof, result = tmp_path / "proof.json", tmp_path / "result.json"
     result.write_text(command("solve", HAPPY_LEAF, "--json", "--proof", proof).stdout)
     script = (
         "import sys; from tokenswap.cli import main;"
-        "import tokenswap.proofs.drat, tokenswap.proofs.extraction;"
         "assert main(sys.argv[1:]) == 0; print(*sys.modules)"
     )
     line = [sys.executable, "-c", script, "verify", HAPPY_LEAF, result, "--proof", proof]
     loaded = subprocess.run(line, capture_output=True, text=True, check=True).stdout.split()
-    solvers = ("numba", "pysat", "ortools", "tokenswap.search", "tokenswap.algorithms")
-    assert not [name for name in loaded if name.startswith(solvers)]
+    assert not [name for name in loaded if name.startswith(("numba", "pysat", "ortools"))]
+    ours = [name.split(".")[1:] for name in loaded if name.startswith("tokenswap.")]
+    assert {name[0] for name in ours} == {"cli", "checker", "problem"}
+    assert [name[2] for name in ours if name[1:2] == ["kinds"] and name[2:]] == ["table"]

@@ -6,9 +6,9 @@ import copy
 import dataclasses
 import itertools
 import json
+import operator
 import zlib
 from functools import cache, partial
-from random import Random
 
 import numpy as np
 import pytest
@@ -21,33 +21,41 @@ from support import (
     partial_proofs,
     poor_run,
     puzzle_of,
+    rounds,
+    seeded,
+    stored_proof,
     surveyed,
     true_front,
     untraced,
 )
 
 import tokenswap
-from tokenswap.bounds.order_cuts import far_sides, with_cuts
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import evidence_of
-from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.messages import Standing
+from tokenswap.checker import kinds, rup
+from tokenswap.checker.allowance import Allowance
+from tokenswap.checker.components import cost_step
+from tokenswap.checker.context import Context
+from tokenswap.checker.kinds import check_entry, epochs
+from tokenswap.checker.proof_file import digest
+from tokenswap.engines.common.symmetry import automorphisms_of
+from tokenswap.engines.few_tokens.search import solve_few
+from tokenswap.engines.heavy_tokens.search import solve_by_skeletons
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.potentials.order_cuts import far_sides, with_cuts
+from tokenswap.engines.potentials.simple_potentials import certificate_of
+from tokenswap.engines.sat.core_guided import solve_by_cores
+from tokenswap.engines.sat.incumbent import Incumbent
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.numbers import MOST_DIGITS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import capped, cores, depth, epochs, windows
-from tokenswap.proofs.components import check_component, cost_step
-from tokenswap.proofs.document import _digest, make_proof
-from tokenswap.runtime.evidence import KINDS, packed_log
-from tokenswap.search.few.route import solve_few
-from tokenswap.search.skeletons.route import solve_by_skeletons
+from tokenswap.runtime.certificates import KINDS, packed_log
+from tokenswap.runtime.proof_writing import make_proof
 
-FORMULAS = ["distance", "path", "star", "broom", "ring", "complete"]
 STORED = [
     *(f"v1-{name}" for name in ("branch", "broom", "distance", "drat", "drat-pruned", "heavy")),
     *(f"v1-{name}" for name in ("path", "star", "table")),
     *(f"v2-{name}" for name in ("complete", "cores", "cores-heavy", "depth-bound", "epochs")),
+    *(f"v8-{name}" for name in ("cycles", "twins", "lex-leader", "overtaking", "supply")),
 ]
 # Where float64, int64, uint64 and the checker's own margins end, and the largest weight there is.
 BRINKS = [2**31, 2**53, 2**58, 2**60, 2**61, 2**62, 5 * 10**18, 2**63, 2**64, 10**MOST_DIGITS]
@@ -69,35 +77,42 @@ def with_order_cuts(kind):
         [*(n for c in trio for n in (c, made[:, c].argmax())), 1]
         for trio in itertools.combinations(range(5), 3)
     ]
-    table = with_cuts(FORK, *lp.rounded(), np.array(rows))
-    entry = evidence_of(table).entry()
-    return FORK, entry | {"kind": kind, "beta": table.beta.tolist()}
+    potential = with_cuts(FORK, *lp.rounded(), np.array(rows))
+    entry = certificate_of(potential).entry()
+    return FORK, entry | {"kind": kind, "beta": potential.beta.tolist()}
+
+
+def with_automorphisms(kind):
+    puzzle = Puzzle(((0, 1), (0, 2), (0, 3), (0, 4)), (0, 2, 1, 4, 3), FORK.target, FORK.weights)
+    (lp := PairLP(puzzle)).run(10, lambda: False)
+    extras = {"beta": lp.potential().beta.tolist(), "automorphisms": automorphisms_of(puzzle)}
+    return puzzle, certificate_of(lp.potential()).entry() | extras | {"kind": kind}
 
 
 def by_walks(puzzle):
     solve_few(run := poor_run(puzzle, wants_proof=True))
-    assert "log" in run.evidence.cases[0]["groups"][0]
-    return puzzle, run.evidence.entry()
+    assert "log" in run.certificate.cases[0]["groups"][0]
+    return puzzle, run.certificate.entry()
 
 
 def by_skeletons():
     puzzle = dataclasses.replace(HEAVY, start=(0, 4, 3, 1, 2), weights=(30, 1, 1, 1, 1))
     solve_by_skeletons(run := poor_run(puzzle, wants_proof=True), 1)
-    assert "tables" in run.evidence.skeletons[0]
-    return puzzle, run.evidence.entry()
+    assert "tables" in run.certificate.skeletons[0]
+    return puzzle, run.certificate.entry()
 
 
 def by_windows():
     puzzle = dataclasses.replace(FORK, start=(0, 4, 1, 3, 2), weights=(3, 1, 2, 7, 1))
-    entry = surveyed(puzzle)[0].evidence.entry()
+    entry = surveyed(puzzle)[0].certificate.entry()
     assert len(entry["windows"]) > 1
     return puzzle, entry
 
 
 def by_capped_model():
     sent, least = [], least_within(RING, CAP)
-    solve_by_cores(Standing(RING, least, 0, sent.append, wants_proof=True), "glucose4", CAP)
-    return RING, sent[-1].evidence.entry()
+    solve_by_cores(Incumbent(RING, least, 0, sent.append, wants_proof=True), "glucose4", CAP)
+    return RING, sent[-1].certificate.entry()
 
 
 def least_within(puzzle, most):
@@ -112,7 +127,7 @@ def on_unequal_edges(prove):
 
 def by_table(puzzle):
     (lp := PairLP(puzzle)).run(300, lambda: False)
-    return evidence_of(lp.table()).entry()
+    return certificate_of(lp.potential()).entry()
 
 
 MADE = {
@@ -130,6 +145,8 @@ MADE = {
     "zero-heavy": lambda: (TREE, {"kind": "table", "heavy": [9, 200]}),
     "table-cuts": lambda: with_order_cuts("table"),
     "branch-cuts": lambda: with_order_cuts("branch"),
+    "table-automorphisms": lambda: with_automorphisms("table"),
+    "branch-automorphisms": lambda: with_automorphisms("branch"),
     "walks": lambda: by_walks(BLANKS),
     "steiner": lambda: (RETURNING, {"kind": "steiner"}),
     "within": lambda: (
@@ -144,30 +161,29 @@ MADE = {
 def true_proof(name):
     if name in MADE:
         return MADE[name]()
-    stored = json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
+    stored = stored_proof(name)
     (entry,) = stored["proof"]["components"]
     return puzzle_of(tokenswap.Instance.from_dict(stored["instance"])), entry
 
 
 def refuted(puzzle, entry, budget):
-    """With a fresh log, as a forger would bring one if the checker's clauses had no solution."""
-    if entry["kind"] == "windows":
-        return entry | {"windows": list(_with_fresh_logs(puzzle, entry, budget))}
-    if entry["kind"] == "depth-log":
-        cnf = depth.rebuilt(puzzle, budget)
-    else:
-        cnf = {"cores": cores, "epochs": epochs, "capped": capped}[entry["kind"]].rebuilt(
-            puzzle, entry, budget
-        )
-    with Solver(name="glucose4", bootstrap_with=cnf.take(), with_proof=True) as solver:
-        return entry if solver.solve() else entry | {"log": packed_log(solver.get_proof())}
+    """With fresh logs, as a forger would bring them if the checker's clauses had no solution."""
+    logs, figure = [], "depth" if entry["kind"] == "depth-log" else "cost"
 
+    def solve(_variables, numbers, _log, _context):
+        clauses = [list(own) for key, own in itertools.groupby(numbers, bool) if key]
+        with Solver(name="glucose4", bootstrap_with=clauses, with_proof=True) as solver:
+            logs.append({} if solver.solve() else {"log": packed_log(solver.get_proof())})
 
-def _with_fresh_logs(puzzle, entry, budget):
-    for at, (cnf, _) in enumerate(windows.refutations(puzzle, entry, budget)):
-        with Solver(name="glucose4", bootstrap_with=cnf.take(), with_proof=True) as solver:
-            log = {} if solver.solve() else {"log": packed_log(solver.get_proof())}
-        yield entry["windows"][at] | log
+    with pytest.MonkeyPatch.context() as patch, contextlib.suppress(CheckFailed):
+        patch.setattr(rup, "follow_log", solve)
+        patch.setattr(epochs, "check_skeleton", lambda *_: None)
+        context = Context(max_depth=0, vertices=range(puzzle.size))
+        check_entry(puzzle, {"log": packed_log([])} | entry, budget, context, figure)
+    if entry["kind"] != "windows" or not logs:
+        return entry | next(iter(logs), {})
+    rest = entry["windows"][len(logs) :]
+    return entry | {"windows": [*map(operator.or_, entry["windows"], logs), *rest]}
 
 
 def reweighted(puzzle, random):
@@ -201,8 +217,8 @@ def mutated(value, random):
     if isinstance(value, int):
         brink = random.choice(BRINKS) * random.choice([1, -1])
         return random.choice([value + 1, value - 1, -value, 0, 2 * value, value + brink, brink - 1])
-    if value in FORMULAS or str(value) in KINDS:
-        return random.choice([*FORMULAS, *KINDS, "steiner"])
+    if str(value) in kinds.KINDS:
+        return random.choice(list(kinds.KINDS))
     with contextlib.suppress(TypeError, ValueError, zlib.error):
         data = zlib.decompress(base64.b64decode(value, validate=True))
         if len(data) % 8 == 0 and b"\0" in data:
@@ -227,8 +243,10 @@ def _times(value, factor):
 
 
 def accepts(puzzle, entry, budget, is_depth, **limit):
+    context = Context(vertices=range(puzzle.size), **limit)
     try:
-        (depth.check_depth if is_depth else check_component)(puzzle, entry, budget, **limit)
+        with Allowance(puzzle).in_force():
+            check_entry(puzzle, entry, budget, context, "depth" if is_depth else "cost")
     except CheckFailed:
         return False
     return True
@@ -251,13 +269,13 @@ def test_a_slow_proof_shows_just_the_optimum(name):
 @pytest.mark.filterwarnings("error::RuntimeWarning")  # NumPy's word for an overflow
 @pytest.mark.parametrize("name", [untraced(n) if n in SLOW else n for n in (*STORED, *MADE)])
 def test_whatever_is_accepted_is_true(name):
-    random, (original, proof) = Random(name), true_proof(name)
+    random, (original, proof) = seeded(name), true_proof(name)
     is_depth = proof["kind"].startswith("depth")
     least, step = (least_depth, lambda _: 1) if is_depth else (optimum, cost_step)
-    limit = {"depth": CAP} if name == "capped" else {}
+    limit = {"max_depth": CAP} if name == "capped" else {}
     least = partial(least_within, most=CAP) if limit else least
     assert accepts(original, proof, least(original) - step(original), is_depth, **limit)
-    for _ in range(150 if original.size <= 5 else 40):
+    for _ in range(rounds(150 if original.size <= 5 else 40)):
         puzzle, entry = original, proof
         if random.random() < 0.3:
             start = tuple(random.sample(puzzle.start, puzzle.size))
@@ -269,7 +287,7 @@ def test_whatever_is_accepted_is_true(name):
         if least(puzzle) is None:
             continue
         budget = least(puzzle) + random.choice([0, 0, step(puzzle)])
-        if entry["kind"] in ("cores", "epochs") and "heavy" in entry:
+        if entry["kind"] in ("cores", "epochs", "supply") and "heavy" in entry:
             entry = entry | {"heavy": [entry["heavy"][0], budget]}
         for _ in range(random.choice([0, 1, 1, 3])):
             entry = mutated(entry, random)
@@ -278,8 +296,7 @@ def test_whatever_is_accepted_is_true(name):
             and {"log", "windows"} & set(proof)
             and random.random() < 0.5
         ):
-            with contextlib.suppress(CheckFailed):
-                entry = refuted(puzzle, entry, budget)
+            entry = refuted(puzzle, entry, budget)
         assert not accepts(puzzle, entry, budget, is_depth, **limit), (puzzle, entry, budget)
 
 
@@ -291,8 +308,7 @@ def test_no_window_can_be_dropped_repeated_moved_or_made_the_last():
         for chosen in itertools.product(own, repeat=count):
             for last in ({}, {"is_last": True}):
                 forged = entry | {"windows": [*chosen[:-1], *(w | last for w in chosen[-1:])]}
-                with contextlib.suppress(CheckFailed):
-                    forged = refuted(puzzle, forged, best)
+                forged = refuted(puzzle, forged, best)
                 assert not accepts(puzzle, forged, best, is_depth=False)
 
 
@@ -300,7 +316,7 @@ def test_no_window_can_be_dropped_repeated_moved_or_made_the_last():
 @pytest.mark.parametrize("model", ["cores", "layered", "levels", "depth"])
 def test_no_mutated_proof_of_a_bound_passes_the_optimum(model):
     """Through `verify`, with a poor schedule, so that only the proof can stop a high bound."""
-    puzzle, random = HEAVY if model in ("cores", "levels") else FORK, Random(model)
+    puzzle, random = HEAVY if model in ("cores", "levels") else FORK, seeded(model)
     instance, result = instance_of(puzzle), {"swaps": poor_run(puzzle).swaps}
     if model == "depth":
         least, result["objective"] = least_depth(puzzle), "depth"
@@ -308,25 +324,24 @@ def test_no_mutated_proof_of_a_bound_passes_the_optimum(model):
     else:
         least, proofs = optimum(puzzle) * parts_of(instance).unit, partial_proofs(puzzle, model)
     passed = set()
-    for turn in range(80):
+    for turn in range(rounds(80)):
         bound, entry = random.choice(proofs)
         entry = entry | {"bound": bound + random.choice([0, 0, 1, 2, 4, 8, 60]) * (turn > 0)}
         if "heavy" in entry and random.random() < 0.5:
             entry = entry | {"heavy": [entry["heavy"][0], max(entry["bound"], entry["heavy"][1])]}
         if "log" in entry and random.random() < 0.5:
-            with contextlib.suppress(CheckFailed):
-                entry = refuted(puzzle, entry, entry["bound"] - 1)
+            entry = refuted(puzzle, entry, entry["bound"] - 1)
         for _ in range(random.choice([0, 0, 1, 3])):
             entry = mutated(entry, random)
         proof = make_proof(instance, {}) | {"components": [{"vertex": 0} | entry]}
-        proof["checksum"] = _digest(proof["components"])
+        proof["checksum"] = digest(proof["components"])
         passed.add(tokenswap.verify(instance, result, proof, workers=1).proven_lower_bound)
     assert None in passed and 0 < max(passed - {None}) <= least
 
 
 def test_every_kind_is_among_those_mutated():
-    kinds = {true_proof(name)[1]["kind"] for name in [*STORED, *MADE]}
-    assert kinds == {*FORMULAS, *KINDS, "steiner"} - {"skeleton"}
+    mutated_kinds = {true_proof(name)[1]["kind"] for name in [*STORED, *MADE]}
+    assert mutated_kinds == {*kinds.KINDS} >= {*KINDS} - {"skeleton"}
 
 
 def test_weights_past_float64_do_not_let_a_dearer_schedule_pass():
@@ -336,4 +351,4 @@ def test_weights_past_float64_do_not_let_a_dearer_schedule_pass():
         json.loads((folder / f"{name}.json").read_text()) for name in ("result", "proof", "cheaper")
     )
     assert tokenswap.verify(instance, cheaper).cost < tokenswap.verify(instance, result).cost
-    assert tokenswap.verify(instance, result, proof).reason == "the sweep finds a cheaper schedule"
+    assert tokenswap.verify(instance, result, proof).reason == "the search finds a cheaper schedule"

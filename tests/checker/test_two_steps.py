@@ -6,8 +6,7 @@ import pytest
 from support import ROOT
 
 import tokenswap
-from tokenswap.proofs.document import make_proof
-from tokenswap.proofs.extraction import clausal_files
+from tokenswap.runtime.proof_writing import make_proof
 
 STORED = ROOT / "tests" / "stored"
 
@@ -37,7 +36,7 @@ def test_a_capped_proof_says_nothing_of_deeper_schedules():
         assert "fewer layers than" in reason(instance, claims, proof)
     assert "past the 'max_depth'" in reason(instance, plain | {"max_depth": 3}, proof)
     assert reason(instance, plain | {"max_depth": 5}, edited(instance, proof, depth=5))
-    assert "more layers" in reason(instance, result, edited(instance, proof, depth=10**9))
+    assert "variables" in reason(instance, result, edited(instance, proof, depth=10**9))
 
 
 def test_both_steps_are_needed():
@@ -54,7 +53,6 @@ def test_both_steps_are_needed():
 def test_the_depth_at_a_cost_is_no_least_depth():
     instance, result, proof = stored("cost-then-depth")
     assert "only a depth of 0" in reason(instance, result | {"objective": "depth-then-cost"}, proof)
-    assert "shallower-component-0.cnf" in dict(clausal_files(instance, proof))
 
 
 def test_a_dearer_schedule_cannot_borrow_the_proof_of_its_depth():
@@ -78,7 +76,12 @@ def test_no_schedule_within_a_depth():
         tokenswap.solve(instance, max_depth=3, proof=True)
     claims, proof = refusal.value.to_dict(), refusal.value.shallowest.proof
     assert tokenswap.verify(instance, claims) and tokenswap.verify(instance, claims, proof)
-    assert "shows only 4" in reason(instance, claims | {"max_depth": 4}, proof)
+    assert "within 9 layers" in reason(instance, claims | {"max_depth": 9}, proof)
+    deeper = {"objective": "depth", "layers": [*claims["shallowest"]["layers"], []]}
+    as_bound = edited(instance, proof, bound=4)
+    assert "shows only 4" in reason(
+        instance, claims | {"max_depth": 4, "shallowest": deeper}, as_bound
+    )
     assert "shows only 4" in reason(instance, claims | {"depth_lower_bound": 5})
     with pytest.raises(tokenswap.InputError, match="objective depth"):
         tokenswap.verify(

@@ -7,25 +7,26 @@ from functools import cache
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from support import command, heavy_trees, optimum, partial_proofs, puzzles, valve_spider
+from hypothesis import given
+from support import command, examples, heavy_trees, optimum, partial_proofs, puzzles, valve_spider
 
 import tokenswap
+from tokenswap.checker.components import cost_step
+from tokenswap.checker.kinds import check_entry
+from tokenswap.checker.proof_file import digest
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component, cost_step
-from tokenswap.proofs.document import _digest
 
 
 def assert_each_holds_and_no_more(puzzle, proofs):
     for bound, entry in proofs:
         assert bound <= optimum(puzzle)
-        check_component(puzzle, entry, bound - cost_step(puzzle))
+        check_entry(puzzle, entry, bound - cost_step(puzzle))
         with pytest.raises(CheckFailed):
-            check_component(puzzle, entry, optimum(puzzle))
+            check_entry(puzzle, entry, optimum(puzzle))
 
 
 @pytest.mark.parametrize("model", ["cores", "layered"])
-@settings(max_examples=12)
+@examples(12)
 @given(puzzles(5, "tree", weights=(1, 2, 3, 40)))
 def test_every_bound_of_a_model_has_a_proof(model, puzzle):
     proofs = partial_proofs(puzzle, model)
@@ -33,7 +34,7 @@ def test_every_bound_of_a_model_has_a_proof(model, puzzle):
     assert_each_holds_and_no_more(puzzle, proofs)
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(heavy_trees(5))
 def test_so_has_every_level_of_heavy_waste(puzzle):
     assert_each_holds_and_no_more(puzzle, partial_proofs(puzzle, "levels"))
@@ -96,7 +97,7 @@ def test_a_stopped_route_proves_its_bound(name):
 def forged(proof, change):
     proof = copy.deepcopy(proof)
     change(proof["components"][0])
-    return proof | {"checksum": _digest(proof["components"])}
+    return proof | {"checksum": digest(proof["components"])}
 
 
 def last_core_dropped(entry):
@@ -179,7 +180,7 @@ def test_components_add_up_in_the_users_units():
     assert float(verdict.proven_lower_bound) == 2.75 < verdict.cost
 
 
-def test_a_bound_below_one_step_needs_no_evidence():
+def test_a_bound_below_one_step_needs_no_certificate():
     instance = tokenswap.read("path:3", start="2,1,0")
     proof = forged(
         tokenswap.solve(instance, proof=True).proof, lambda e: e.update(bound=2, kind="none")
@@ -201,7 +202,7 @@ def test_a_bound_with_happy_leaves_fixed_is_no_bound_without():
 @pytest.mark.parametrize(
     ("method", "objective"), [("cpsat", "cost"), ("exhaustive", "cost"), ("cpsat", "depth")]
 )
-def test_a_bound_without_evidence_is_set_apart(method, objective):
+def test_a_bound_without_certificate_is_set_apart(method, objective):
     instance = tokenswap.generate("spider", 9, seed=1)
     if objective == "depth":
         instance = tokenswap.read("grid:3x3", start="2,1,8,0,3,4,7,6,5")
