@@ -9,7 +9,7 @@ import sys
 import pytest
 from support import HAPPY_LEAF, command
 
-from tokenswap.formats.text import write_file
+from tokenswap.problem.files import write_file
 
 
 def room_for(size):
@@ -88,8 +88,9 @@ def test_a_benchmark_keeps_its_table_and_a_readable_log(tmp_path):
 
 def test_kernels_that_were_not_kept_are_not_marked_as_compiled(tmp_path):
     script = """
-from tokenswap.warm_up.compiling import *
-load_kernels(print, ("routing",))
-print(*cache_folder().glob("routing"))"""
+from tokenswap.runtime.compiling import *
+from tokenswap.engines.annealing.warm_up import ROUTER_KERNELS
+load_kernels(ROUTER_KERNELS, print)
+print(*cache_folder().glob("tokenswap.*"))"""
     done = python(script, 100, env=os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)})
     assert done.stdout.endswith("File too large\n\n")

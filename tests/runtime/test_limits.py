@@ -14,9 +14,9 @@ import pytest
 from support import command
 
 import tokenswap
-from tokenswap.processes.child import Child
+from tokenswap.problem.machine import cgroup_limits
+from tokenswap.runtime.child import Child
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.memory import cgroup_limits
 
 METHODS = ["auto", "search", "exhaustive", "sat", "cpsat", "milp"]
 

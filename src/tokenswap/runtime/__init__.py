@@ -1,1 +1,4 @@
-"""A solve in progress: its limits, its best schedule and bound, and the evidence."""
+"""How a solve runs: its limits, its best schedule and bound, its processes and its checkpoints.
+
+Read `run.py` first. Nothing here knows any particular method.
+"""

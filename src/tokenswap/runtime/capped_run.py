@@ -11,7 +11,7 @@ from tokenswap.runtime.run import Run
 
 
 class CappedRun(Run):
-    """With a `ceiling`, it only asks whether one of them costs less, and needs none to begin."""
+    """With a `ceiling`, the run only asks for a schedule below that cost."""
 
     def __init__(
         self, puzzle: Puzzle, limits: Limits, depth: int, ceiling: int | None, **options: Any

@@ -22,5 +22,8 @@ class DepthRun(Run):
     def rank(self, played: Played) -> tuple[int, int]:
         return depth_in(played.useful), played.cost
 
+    def needs_nothing(self) -> bool:
+        return self.is_enough() or self.is_settled
+
     def finished(self) -> bool:
         return self.is_enough() or super().finished()

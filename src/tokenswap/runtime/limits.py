@@ -12,17 +12,17 @@ from typing import Any, TypeVar
 
 import psutil
 
+from tokenswap.problem.machine import machine_memory
 from tokenswap.problem.options import available_cores
-from tokenswap.runtime.memory import machine_memory
 
 T = TypeVar("T")
 WAKING_SECONDS = 0.2
 
 
 def wait_for(futures: Sequence[Future[Any]]) -> None:
-    """All of them, or the first error.
+    """Wait for all of them, or for the first error.
 
-    In short waits: another thread may receive a signal, and only this one can act on it.
+    The waits are short, since another thread may receive a signal that only this one can act on.
     """
     waiting = set(futures)
     while waiting:
@@ -44,10 +44,12 @@ class Limits:
         self.started = time.monotonic()
         self.deadline = math.inf if seconds is None else self.started + seconds
         self.memory = memory or machine_memory() // 2
-        self.workers = workers or min(available_cores(), 8)
+        self.most_workers = workers or min(available_cores(), 8)
+        self.workers = self.most_workers  # fewer while a model beside this work has some
         self.stopped: str | None = None
         self.turn: threading.Event | None = None  # `expired` waits while it is clear
-        self.is_decided = threading.Event()  # the user's budget; copies share it
+        # Set once the user's budget is decided; copies share it.
+        self.is_decided = threading.Event()
         self._watched: set[psutil.Process] = set()
         self._cancel = cancel
         self._process = psutil.Process()

@@ -8,27 +8,31 @@ import threading
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from tokenswap.cluster.connection import Cluster, ClusterLost
 from tokenswap.problem.puzzle import Played, Puzzle, Swaps
-from tokenswap.runtime.evidence import Evidence
+from tokenswap.runtime.certificates import BoundCertificate
+from tokenswap.runtime.cluster import Cluster, ClusterLost
 from tokenswap.runtime.limits import Limits
 
 State = dict[str, Any]  # of JSON's kinds of value, and arrays
-# A function puts off making evidence that is long, and that a higher bound may soon replace.
-Grounds = Evidence | Callable[[], Evidence] | None
+# A long certificate may be given as a function, since a higher bound may soon replace it.
+LazyCertificate = BoundCertificate | Callable[[], BoundCertificate] | None
 _HOUR = 3600
 
 
-class Claim(NamedTuple):
+class ProvenBound(NamedTuple):
     """No schedule costs less than `bound`."""
 
     bound: int = 0
-    grounds: Grounds = None
-    by: str = ""  # what gave it, in words
+    lazy: LazyCertificate = None
+    by: str = ""  # the method that proved it, in words
 
     @property
-    def evidence(self) -> Evidence | None:
-        return self.grounds() if callable(self.grounds) else self.grounds
+    def is_certified(self) -> bool:
+        return self.lazy is not None
+
+    @property
+    def certificate(self) -> BoundCertificate | None:
+        return self.lazy() if callable(self.lazy) else self.lazy
 
 
 def cost_step(puzzle: Puzzle) -> int:
@@ -46,9 +50,10 @@ def cost_step(puzzle: Puzzle) -> int:
 
 
 class Run:
-    """Methods `offer` schedules and `prove` bounds, from any thread, until `finished`.
+    """The incumbent schedule and the lower bound of one puzzle, while methods work on it.
 
-    If it `proves_bound`, a bound counts only once it has evidence.
+    Methods `offer` schedules and `prove` bounds, from any thread, until it is `finished`. If it
+    `proves_bound`, a bound counts only once it has a certificate.
     """
 
     def __init__(
@@ -73,7 +78,7 @@ class Run:
         self.next_bound_seconds: float | None = None
         self._watchers = [changed]
         self._best: tuple[tuple[int, int], Swaps] | None = None
-        self._highest = self._checkable = Claim()
+        self._highest = self._checkable = ProvenBound()
         self._lock = threading.Lock()
 
     @property
@@ -82,7 +87,7 @@ class Run:
 
     @property
     def has_cost(self) -> bool:
-        """Whether there is one to beat."""
+        """Whether there is a cost to beat."""
         return self.has_schedule
 
     @property
@@ -96,26 +101,26 @@ class Run:
         return self._best[1]
 
     @property
-    def claim(self) -> Claim:
-        """The one that counts."""
+    def proven(self) -> ProvenBound:
+        """The highest bound that counts."""
         return self._checkable if self.proves_bound else self._highest
 
     @property
     def bound(self) -> int:
-        return self.round_up(self.claim.bound)
+        return self.round_up(self.proven.bound)
 
     @property
     def unchecked_bound(self) -> int:
-        """With evidence or without."""
+        """The highest bound, with a certificate or without."""
         return self.round_up(self._highest.bound)
 
     @property
-    def evidence(self) -> Evidence | None:
-        return self.claim.evidence
+    def certificate(self) -> BoundCertificate | None:
+        return self.proven.certificate
 
     @property
     def proved_by(self) -> str:
-        return self.claim.by
+        return self.proven.by
 
     @property
     def budget(self) -> int:
@@ -124,12 +129,15 @@ class Run:
 
     @property
     def is_optimal(self) -> bool:
-        return self.claim.bound > self.budget
+        return self.proven.bound > self.budget
 
     @property
     def is_settled(self) -> bool:
-        """Optimal, and with the evidence for that if a proof is wanted."""
-        return self.is_optimal and (self.claim.grounds is not None or not self.wants_proof)
+        """Optimal, and with a certificate of that if a proof is wanted."""
+        return self.is_optimal and (self.proven.is_certified or not self.wants_proof)
+
+    def needs_nothing(self) -> bool:
+        return self.is_settled
 
     @contextlib.contextmanager
     def watched(self, changed: Callable[[], None]) -> Iterator[None]:
@@ -153,14 +161,14 @@ class Run:
             watcher()
 
     def keep(self, name: str, state: State | Callable[[], State]) -> None:
-        """For the checkpoint, whose thread may read the state, or ask for it, at any time."""
+        """Register an engine's state for the checkpoint, whose thread may read it at any time."""
         self.kept[name] = state
 
     def recall(self, name: str) -> State | None:
         return state() if callable(state := self.kept.get(name)) else state
 
     def forecast(self, seconds: float) -> None:
-        """About how long until the bound rises, or is met."""
+        """Record about how long it will be until the bound rises, or is met."""
         self.next_bound_seconds = seconds if math.isfinite(seconds) else None
         self._changed()
 
@@ -175,8 +183,8 @@ class Run:
         """The least cost that a schedule could have, at or above `bound`."""
         return bound + (self.cost - bound) % self.step
 
-    def standing(self) -> tuple[Swaps, Claim, Claim]:
-        """The schedule, the highest bound, and the highest with evidence, all of one moment."""
+    def snapshot(self) -> tuple[Swaps, ProvenBound, ProvenBound]:
+        """The schedule, the highest bound, and the highest certified one, read together."""
         with self._lock:
             return self.swaps, self._highest, self._checkable
 
@@ -202,19 +210,20 @@ class Run:
         """The cost, and what decides between schedules of one cost."""
         return played.cost, 0
 
-    def prove(self, bound: int, grounds: Grounds, by: str) -> None:
+    def prove(self, bound: int, certificate: LazyCertificate, by: str) -> None:
         """Record that no schedule costs less than `bound`."""
         with self._lock:
             if self._best is not None and bound > self.cost:
                 raise AssertionError(f"the bound {bound} passes a schedule of cost {self.cost}")
             if self.has_schedule and self.is_settled:
-                return  # by whoever came first
-            claim, highest, checkable = Claim(bound, grounds, by), self._highest, self._checkable
-            if bound > highest.bound or (bound == highest.bound and highest.grounds is None):
-                self._highest = claim
-            if grounds is not None and (bound > checkable.bound or checkable.grounds is None):
-                self._checkable = claim
-            if claim is not self.claim:
+                return  # the first proof stays
+            proven, highest = ProvenBound(bound, certificate, by), self._highest
+            if bound > highest.bound or (bound == highest.bound and not highest.is_certified):
+                self._highest = proven
+            is_higher = bound > self._checkable.bound or not self._checkable.is_certified
+            if is_higher and proven.is_certified:
+                self._checkable = proven
+            if proven is not self.proven:
                 return
             self.next_bound_seconds = None
         if self.has_cost:

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import available_cores, checked_workers
-from tokenswap.processes.child import Child, ChildDied, Send
+from tokenswap.runtime.child import Child, ChildDied, Send
+from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.limits import WAKING_SECONDS, Limits
 
 Item = TypeVar("Item")
@@ -34,7 +34,7 @@ class Batch:
     def _processes(self, items: int) -> int:
         return min(checked_workers(self.workers) or available_cores(), items)
 
-    def hands(self, most: int) -> int:
+    def capacity(self, most: int) -> int:
         """How many items can run at once."""
         if self.scheduler is None:
             return self._processes(most)
@@ -56,7 +56,7 @@ class Batch:
         if self.is_here(len(items)):
             outcomes: Iterator[tuple[int, Outcome]] = enumerate(map(function, items))
         elif self.scheduler is not None:
-            from tokenswap.batch.cluster import on_cluster
+            from tokenswap.runtime.batch_on_cluster import on_cluster
 
             outcomes = on_cluster(function, items, self.scheduler)
         else:

@@ -10,16 +10,17 @@ import pytest
 from support import ROOT, command, optimum, puzzle_of, tune, two_heavy_tokens
 
 import tokenswap
-from tokenswap.batch.processes import Batch
-from tokenswap.checkpoints import file as files
-from tokenswap.checkpoints.file import CheckpointFile
-from tokenswap.models.windows.tally import Tally
-from tokenswap.proofs.document import instance_digest
-from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.skeletons import route
-from tokenswap.search.skeletons.settling import Case
-from tokenswap.search.training import Training
-from tokenswap.search.tuning import BRANCH, SKELETONS, SWEEP
+from tokenswap.checker.proof_file import instance_digest
+from tokenswap.engines.heavy_tokens import search as route
+from tokenswap.engines.heavy_tokens.skeleton_search import SkeletonSearch
+from tokenswap.engines.heavy_tokens.tuning import SKELETONS
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree
+from tokenswap.engines.potentials.training import Training
+from tokenswap.engines.potentials.tuning import BOUNDED, BRANCH
+from tokenswap.engines.sat.windows.reformulation_log import ReformulationLog
+from tokenswap.runtime import checkpoint_file as files
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.checkpoint_file import CheckpointFile
 from tokenswap.studies import census
 
 STORED = ROOT / "tests" / "stored"
@@ -72,7 +73,7 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
 def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
     instance = tokenswap.generate("tree", size, seed=2, weights=weights)
     tune(monkeypatch, BRANCH, search_share=1e-6)
-    tune(monkeypatch, SWEEP, node_work=10**9)  # so that neither search ends it early
+    tune(monkeypatch, BOUNDED, node_work=10**9)  # so that neither search ends it early
     path, iterations, results = tmp_path / "saved", [], []
     for _ in range(2):
         with monkeypatch.context() as patch:
@@ -85,7 +86,7 @@ def test_training_goes_on_where_it_was(monkeypatch, tmp_path, size, weights):
 
 @pytest.mark.no_cover
 def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
-    instance, advanced, advance = two_heavy_tokens(8), [], Case.advance
+    instance, advanced, advance = two_heavy_tokens(8), [], SkeletonSearch.advance
     options = {"method": "sat", "presolve": False, "model": "epochs", "workers": 1}
     options |= {"checkpoint": tmp_path / "saved", "prove_bound": True}
 
@@ -93,9 +94,11 @@ def test_settled_skeletons_stay_settled(monkeypatch, tmp_path):
         advance(case)
         advanced.append((case.phases.skeleton, case.is_open))
 
-    monkeypatch.setattr(Case, "advance", counted)
+    monkeypatch.setattr(SkeletonSearch, "advance", counted)
     with monkeypatch.context() as patch:
-        first = tokenswap.solve(instance, **options, cancel=cancel_after(patch, Case, "advance", 4))
+        first = tokenswap.solve(
+            instance, **options, cancel=cancel_after(patch, SkeletonSearch, "advance", 4)
+        )
     assert tokenswap.verify(instance, first, first.proof).proven_lower_bound == first.lower_bound
     settled, advanced[:] = {skeleton for skeleton, is_open in advanced if not is_open}, []
     monkeypatch.setattr(route, "list_all", None)
@@ -112,7 +115,7 @@ def test_a_skeleton_settled_from_the_target_is_kept_and_proved_so(monkeypatch, t
     tune(monkeypatch, SKELETONS, first_iterations=1, look_iterations=1, later_iterations=1)
     tune(monkeypatch, SKELETONS, sampling_share=1e9)  # the first sweep, from the target, ends
     with monkeypatch.context() as patch:
-        cancel = cancel_after(patch, Case, "advance", 8)
+        cancel = cancel_after(patch, SkeletonSearch, "advance", 8)
         cost = tokenswap.solve(instance, **options, cancel=cancel).cost
     cases = component(path, instance)["kept"]["skeletons"]["cases"]
     settled = [case["entry"] for case in cases if case["bound"] >= cost - 1]
@@ -129,7 +132,9 @@ def test_windows_keep_their_cores(monkeypatch, tmp_path):
     options = {"method": "sat", "presolve": False, "prove_bound": True, "workers": 1}
     options["checkpoint"] = path = tmp_path / "saved"
     with monkeypatch.context() as patch:
-        first = tokenswap.solve(instance, **options, cancel=cancel_after(patch, Tally, "after", 2))
+        first = tokenswap.solve(
+            instance, **options, cancel=cancel_after(patch, ReformulationLog, "after", 2)
+        )
     assert tokenswap.verify(instance, first, first.proof).proven_lower_bound == first.lower_bound
     kept = component(path, instance)["kept"]["windows"]["windows"]
     result = tokenswap.solve(instance, **options)
@@ -166,7 +171,7 @@ def test_the_command_goes_on_after_a_signal(tmp_path, stop):
     [
         (lambda data: data[: len(data) // 2], "checksum"),
         (lambda data: data[:-1] + bytes([data[-1] ^ 1]), "checksum"),
-        (lambda data: data.replace(b"checkpoint 2", b"checkpoint 9", 1), "version 9"),
+        (lambda data: data.replace(b"checkpoint 3", b"checkpoint 9", 1), "version 9"),
         (lambda data: b"", "not a checkpoint"),
         (lambda data: b'{"edges": []}', "not a checkpoint"),
         (lambda data: data, "another instance"),
@@ -241,6 +246,17 @@ def test_version_1_still_resumes(tmp_path):
     shutil.copy(STORED / "checkpoint-v1.bin", path := tmp_path / "saved")
     kept = component(path, instance)["kept"]
     assert kept["attempt"]["parts"] and len(kept["training 0"]["lp"]["cuts"]) == 3
+    result = tokenswap.solve(instance, "search", checkpoint=path, proof=True)
+    assert result.cost == stored["optimum"]
+    assert_proved(instance, result)
+
+
+def test_a_stored_tree_with_automorphisms_goes_on(tmp_path):
+    stored = json.loads((STORED / "checkpoint-v3.json").read_text())
+    instance = tokenswap.Instance.from_dict(stored["instance"])
+    shutil.copy(STORED / "checkpoint-v3.bin", path := tmp_path / "saved")
+    attempt = component(path, instance)["kept"]["attempt"]
+    assert attempt["parts"] and attempt["shares"]["automorphisms"]
     result = tokenswap.solve(instance, "search", checkpoint=path, proof=True)
     assert result.cost == stored["optimum"]
     assert_proved(instance, result)

@@ -9,16 +9,16 @@ from distributed import Client, LocalCluster
 from support import command, poor_run, puzzle_of, tune, two_heavy_tokens, until
 
 import tokenswap
-from tokenswap.batch import cluster as on_dask
-from tokenswap.batch.processes import Batch
-from tokenswap.batch.solves import solve_or_explain
-from tokenswap.cluster.connection import Cluster, ClusterLost
-from tokenswap.models.windows.survey import Survey
-from tokenswap.proofs.components import check_component
-from tokenswap.search.now_or_never.frontier import Frontier
-from tokenswap.search.skeletons.route import solve_by_skeletons
-from tokenswap.search.skeletons.settling import Case
-from tokenswap.search.tuning import BRANCH
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.heavy_tokens.search import solve_by_skeletons
+from tokenswap.engines.heavy_tokens.skeleton_search import SkeletonSearch
+from tokenswap.engines.potentials.branch_and_bound.frontier import Frontier
+from tokenswap.engines.potentials.tuning import BRANCH
+from tokenswap.engines.sat.windows.scheduler import WindowScheduler
+from tokenswap.runtime import batch_on_cluster as on_dask
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.cluster import Cluster, ClusterLost
+from tokenswap.solving.batch_item import solve_or_explain
 
 
 def two_workers():
@@ -85,7 +85,7 @@ def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
     tune(monkeypatch, BRANCH, slice=100)
     tune(monkeypatch, BRANCH, longest_task=1000)
     tune(monkeypatch, BRANCH, handling=0)
-    give_back, steps, heard = Frontier.give_back, [], []
+    record, steps, heard = Frontier.record, [], []
     with two_workers() as cluster:
 
         def losing(frontier, ticket, step):
@@ -94,9 +94,9 @@ def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
                 os.kill(cluster.workers[0].pid, signal.SIGKILL)
             if len(steps) == 60:
                 cluster.close()
-            give_back(frontier, ticket, step)
+            record(frontier, ticket, step)
 
-        monkeypatch.setattr(Frontier, "give_back", losing)
+        monkeypatch.setattr(Frontier, "record", losing)
         options = {"scheduler": cluster.scheduler_address, "on_progress": heard.append}
         result = tokenswap.solve(instance, proof=True, **options)
     assert any("without the cluster" in (progress.message or "") for progress in heard)
@@ -104,7 +104,12 @@ def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
 
 
 def test_skeletons_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):
-    puzzle, take_over, taken, heard = puzzle_of(two_heavy_tokens(2)), Case.take_over, [], []
+    puzzle, take_over, taken, heard = (
+        puzzle_of(two_heavy_tokens(2)),
+        SkeletonSearch.take_over,
+        [],
+        [],
+    )
     with two_workers() as cluster, Cluster(cluster.scheduler_address) as connection:
 
         def losing(case, state):
@@ -115,32 +120,32 @@ def test_skeletons_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):
                 cluster.close()
             take_over(case, state)
 
-        monkeypatch.setattr(Case, "take_over", losing)
+        monkeypatch.setattr(SkeletonSearch, "take_over", losing)
         run = poor_run(puzzle, wants_proof=True, announce=heard.append)
         run.cluster = connection
         solve_by_skeletons(run, 1)
     assert len(taken) >= 10 and any("without the cluster" in message for message in heard)
     assert run.bound == run.cost == 634
-    check_component(puzzle, run.evidence.entry(), run.budget)
+    check_entry(puzzle, run.certificate.entry(), run.budget)
 
 
 def test_windows_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):
     instance = tokenswap.generate("tree", 60, seed=1, colours=3, weights=9)
-    take, taken, heard = Survey.take, [], []
+    take, taken, heard = WindowScheduler.take, [], []
     with two_workers() as cluster:
 
-        def losing(survey, *, is_remote=False, **options):
+        def losing(scheduler, *, is_remote=False, **options):
             if not is_remote and len(taken) < 8:
                 return None
-            if (errand := take(survey, is_remote=is_remote, **options)) and is_remote:
-                taken.append(errand)
+            if (task := take(scheduler, is_remote=is_remote, **options)) and is_remote:
+                taken.append(task)
                 if len(taken) == 4:
                     os.kill(cluster.workers[0].pid, signal.SIGKILL)
                 if len(taken) == 8:
                     cluster.close()
-            return errand
+            return task
 
-        monkeypatch.setattr(Survey, "take", losing)
+        monkeypatch.setattr(WindowScheduler, "take", losing)
         options = {"scheduler": cluster.scheduler_address, "on_progress": heard.append}
         result = tokenswap.solve(instance, "sat", presolve=False, proof=True, **options)
     assert any("without the cluster" in (progress.message or "") for progress in heard)
@@ -213,4 +218,4 @@ def test_a_hunt_takes_a_function_to_the_cluster(address):
         return tokenswap.solve(instance, "cycle").swaps
 
     found = tokenswap.hunt(mine, 4, scheduler=address)
-    assert found == tokenswap.hunt("cycle", 4, workers=1) and Batch(1, address).hands(9) == 2
+    assert found == tokenswap.hunt("cycle", 4, workers=1) and Batch(1, address).capacity(9) == 2

@@ -1,4 +1,4 @@
-"""Why a bound holds: one class for each kind of entry in a proof file (docs/proofs.md)."""
+"""Certificates of lower bounds: one class for each kind of entry in a proof (docs/proofs.md)."""
 
 from __future__ import annotations
 
@@ -7,13 +7,15 @@ import zlib
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from tokenswap.checker.packing import LOG_GROWTH, TABLE_GROWTH, Growth
+
 if TYPE_CHECKING:
-    from tokenswap.kernels.arrays import Ints
+    from tokenswap.problem.arrays import Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Evidence:
-    """By itself, a formula that the checker evaluates again, such as that of a path."""
+class BoundCertificate:
+    """The base class. By itself it names a formula that the checker evaluates, such as a path's."""
 
     kind: str
 
@@ -24,16 +26,16 @@ class Evidence:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DistanceEvidence(Evidence):
-    """With heights for the colours whose transport would take the checker long."""
+class DistanceCertificate(BoundCertificate):
+    """The distance bound, with heights for the colours whose transport is slow to work out."""
 
     kind: str = "distance"
     heights: list[list[int]] | None = None  # rows of a colour, and then one for each vertex
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TableEvidence(Evidence):
-    """A potential, or none for zero, and the sweep under it."""
+class TableCertificate(BoundCertificate):
+    """A potential, or none for zero. The checker repeats the bounded search under it."""
 
     kind: str = "table"
     scale: int | None = None
@@ -41,11 +43,12 @@ class TableEvidence(Evidence):
     alpha: Ints | None = None
     cuts: Ints | None = None
     backwards: bool | None = None
+    automorphisms: list[list[int]] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class BranchEvidence(Evidence):
-    """The shares under which the now-or-never tree was searched."""
+class BranchCertificate(BoundCertificate):
+    """The cost partition under which the checker repeats branch and bound."""
 
     kind: str = "branch"
     backwards: bool
@@ -53,32 +56,35 @@ class BranchEvidence(Evidence):
     beta: Ints
     scale: int
     cuts: Ints | None = None
+    automorphisms: list[list[int]] | None = None
     nodes: int | None = None  # only for the checker to tell how far it is
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DratEvidence(Evidence):
-    """A refutation of the layered model, and the table that pruned it if one did."""
+class DratCertificate(BoundCertificate):
+    """A refutation of the layered model, and the potential that pruned it if one did."""
 
     kind: str = "drat"
     cnf: str
     drat: str
+    automorphisms: list[list[int]] | None = None
     phi: Ints | None = None
     alpha: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CoresEvidence(Evidence):
+class CoresCertificate(BoundCertificate):
     """The steps that rewrote the local-clock model's cost, and the packed log of the solver."""
 
     kind: str = "cores"
+    twins: bool | None = None
     steps: list[list[str | int]]
     log: str
     heavy: list[int] | None = None  # the heaviest light weight, and the budget for the epochs
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class CappedEvidence(Evidence):
+class CappedCertificate(BoundCertificate):
     """As for `cores`, on the capped model. It speaks only of schedules within `depth` layers."""
 
     kind: str = "capped"
@@ -88,7 +94,7 @@ class CappedEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class WindowsEvidence(Evidence):
+class WindowsCertificate(BoundCertificate):
     """Parts of the tree, each with its vertices, and with steps and a log as for `cores`."""
 
     kind: str = "windows"
@@ -96,18 +102,18 @@ class WindowsEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class EpochsEvidence(Evidence):
+class EpochsCertificate(BoundCertificate):
     """Every skeleton that the epoch model allows, and the packed log that there is no other."""
 
     kind: str = "epochs"
     heavy: list[int]
-    skeletons: list[dict[str, Any]]  # entries of `SkeletonEvidence`
+    skeletons: list[dict[str, Any]]  # entries of `SkeletonCertificate`
     log: str
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SkeletonEvidence(Evidence):
-    """The heavy steps, and packed tables for their live phases, or none for zero."""
+class SkeletonCertificate(BoundCertificate):
+    """The heavy steps, and packed potentials for their live phases, or none for zero."""
 
     kind: str = "skeleton"
     steps: list[list[int]]
@@ -117,7 +123,19 @@ class SkeletonEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class WalksEvidence(Evidence):
+class SupplyCertificate(BoundCertificate):
+    """Tokens that overtaking bars from some homes, and perhaps a log that no others come."""
+
+    kind: str = "supply"
+    entrance: list[int]
+    sources: list[int]
+    heavy: list[int] | None = None
+    colours: list[int] | None = None
+    log: str | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WalksCertificate(BoundCertificate):
     """For each assignment of homes: groups of movers, each with its swaps and perhaps a log."""
 
     kind: str = "walks"
@@ -125,7 +143,7 @@ class WalksEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class WithinEvidence(Evidence):
+class WithinCertificate(BoundCertificate):
     """Another kind's entry, for the part of the graph that a cheaper schedule could use."""
 
     kind: str = "within"
@@ -134,7 +152,7 @@ class WithinEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DepthBoundEvidence(Evidence):
+class DepthBoundCertificate(BoundCertificate):
     """The vertex at which the depth's bound is found."""
 
     kind: str = "depth-bound"
@@ -142,39 +160,26 @@ class DepthBoundEvidence(Evidence):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class DepthLogEvidence(Evidence):
+class DepthLogCertificate(BoundCertificate):
     """The packed log of a refutation of the depth model."""
 
     kind: str = "depth-log"
     log: str
 
 
-KINDS: dict[str, type[Evidence]] = {vars(kind)["kind"]: kind for kind in Evidence.__subclasses__()}
-
-
-@dataclass(frozen=True)
-class Growth:
-    """How far the checker lets packed bytes unpack, so that a small proof cannot fill memory."""
-
-    free: int
-    ratio: int
-
-    def most(self, packed: bytes) -> int:
-        return self.free + self.ratio * len(packed)
-
-
-# Solvers' logs pack to about a quarter. At zlib's level 1, even zeros pack to no less than 1/230.
-LOG_GROWTH, TABLE_GROWTH = Growth(1 << 20, 30), Growth(1 << 25, 300)
+KINDS: dict[str, type[BoundCertificate]] = {
+    vars(kind)["kind"]: kind for kind in BoundCertificate.__subclasses__()
+}
 
 
 def packed_log(lines: list[str]) -> str:
-    """Glucose logs the empty clause whenever assumptions fail, and only the last one is meant."""
+    """Pack a log. Glucose logs the empty clause whenever assumptions fail; one is kept."""
     text = "\n".join([*(line for line in lines if line != "0"), "0\n"])
     return _packed(text.encode(), LOG_GROWTH)
 
 
-def packed_table(phi: Ints, alpha: Ints) -> dict[str, str]:
-    """phi goes without its symmetric half."""
+def packed_potential(phi: Ints, alpha: Ints) -> dict[str, str]:
+    """Pack a potential, without the symmetric half of phi."""
     import numpy as np
 
     half = phi * np.triu(np.ones((phi.shape[1],) * 2, np.int64), 1)[:, None, :]

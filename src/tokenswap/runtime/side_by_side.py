@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 
-from tokenswap.processes.child import Child, ChildDied
+from tokenswap.runtime.child import Child, ChildDied
 from tokenswap.runtime.limits import Limits, wait_for
 from tokenswap.runtime.run import Run
 
@@ -18,12 +18,12 @@ _TURN_SECONDS = 0.25  # where the two share one core
 
 
 def side_by_side(
-    run: Run, own: Callable[[], None], guest: Callable[[Limits, Child], object], head_start: float
+    run: Run, own: Callable[[], None], beside: Callable[[Limits, Child], object], head_start: float
 ) -> None:
-    """`own` runs here. After `head_start` seconds, `guest` gets a child process and one worker.
+    """Run `own` here. After `head_start` seconds, `beside` gets a child process and one worker.
 
-    If one of them stops short, as at the memory limit, the other goes on. Once `own` has ended,
-    the guest may have all the workers.
+    If one of them stops short, as at the memory limit, the other goes on. Once `own` has ended, the
+    other may have all the workers.
     """
     whole = run.limits
     ours, theirs = copy.copy(whole), copy.copy(whole)
@@ -36,7 +36,7 @@ def side_by_side(
         ours.workers = max(1, whole.workers - 1)
         try:
             with Child() as child, _taking_turns(child, ours, has_ended, whole.workers == 1):
-                guest(theirs, child)
+                beside(theirs, child)
         except (ChildDied, MemoryError, OSError) as error:
             run.announce(f"going on without the model: {error or 'out of memory'}")
         except BaseException:

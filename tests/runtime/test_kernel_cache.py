@@ -7,10 +7,10 @@ import sys
 import pytest
 from support import ROOT
 
-from tokenswap.kernels.cache import kernel_sources
+from tokenswap.checker.jit_cache import kernel_sources
 
 PROBE = {
-    "inner_kernel.py": "from tokenswap.kernels.jit import kernel\n@kernel\ndef inner(): return 1\n",
+    "inner_kernel.py": "from tokenswap.checker.jit import kernel\n@kernel\ndef inner(): return 1\n",
     "outer_kernel.py": "from tokenswap.inner_kernel import inner, kernel\n"
     "@kernel\ndef outer(): return inner()\n",
 }
@@ -52,7 +52,7 @@ def test_no_usual_cache_folder_can_be_written(package, tmp_path, has_temporary_f
 
 
 def test_kernels_import_only_files_that_name_the_cache():
-    known = {file.stem for file in kernel_sources()} | {"arrays", "cache"}
+    known = {file.stem for file in kernel_sources()} | {"arrays", "jit_cache"}
     for file in kernel_sources():
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("tokenswap"):
@@ -60,6 +60,6 @@ def test_kernels_import_only_files_that_name_the_cache():
 
 
 def test_kernels_for_another_processor_have_their_own_folder(package):
-    before = "from tokenswap.kernels.cache import *; print(cache_folder().name)"
+    before = "from tokenswap.checker.jit_cache import *; print(cache_folder().name)"
     settings = {}, {"NUMBA_CPU_NAME": "generic"}, {"NUMBA_CPU_FEATURES": ""}
     assert len({answer(package, before, **own) for own in settings}) == 3

@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any, Self
 
-from tokenswap.cluster.release import MISMATCH, guarded_runner
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.release import MISMATCH, guarded_runner
 
 _CONNECT_SECONDS, _POLL_SECONDS, _RECOUNT_SECONDS = 10, 0.05, 1.0
 _RETRIES = 2
@@ -50,7 +50,7 @@ class Cluster:
         self.client.close()
 
     def submit(self, function: Callable[..., Any], item: Any, *shared: Any) -> Any:
-        """A future. As bytes, the item is opaque to Dask, which would search it for tasks."""
+        """Submit a task. The item goes as bytes, or Dask would search it for further tasks."""
         import cloudpickle
 
         payload = cloudpickle.dumps((function, item))
@@ -61,7 +61,7 @@ class Cluster:
         return is_mismatch or self.client.status != "running" or isinstance(error, self._failures)
 
     def threads(self) -> int:
-        """Of all workers, which may join and leave."""
+        """The threads of all workers, which may join and leave."""
         if time.monotonic() > self._counted + _RECOUNT_SECONDS and self.client.status == "running":
             with contextlib.suppress(OSError, AttributeError):  # a task will tell of the loss
                 self._threads = sum(self.client.nthreads().values())
@@ -69,7 +69,7 @@ class Cluster:
         return self._threads
 
     def has_workers(self, announce: Callable[[str], None]) -> bool:
-        """For work that can go on here meanwhile."""
+        """Whether it has any. It says so once if not, for work that can go on here meanwhile."""
         was_idle, self._was_idle = self._was_idle, not self.threads()
         if self._was_idle and not was_idle:
             announce(f"{self.address} has no workers; searching here until some join")

@@ -13,11 +13,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from tokenswap.formats.text import label, replace_whole
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.files import label, replace_whole
 from tokenswap.runtime.run import State
 
-FORMAT, VERSION = "tokenswap-checkpoint", 2
+FORMAT, VERSION = "tokenswap-checkpoint", 3
 SAVING_SECONDS = 5.0
 _HEAD = re.compile(rb"%b (\d{1,9}) ([0-9a-f]{64})\n" % FORMAT.encode())
 _TYPES = ("|u1", "<i4", "<i8", "<f4", "<f8")
@@ -33,7 +33,7 @@ class BadCheckpoint(InputError):
 
 
 class CheckpointFile:
-    """For one `subject`: whatever tells this piece of work from any other."""
+    """The checkpoint of one `subject`, which tells this piece of work from any other."""
 
     def __init__(self, path: object, subject: dict[str, Any]) -> None:
         if not isinstance(path, str | os.PathLike) or path in ("", "-") or "\0" in str(path):
@@ -52,7 +52,7 @@ class CheckpointFile:
         return BadCheckpoint(f"checkpoint: {self._name}: {cause}; it was left as it is")
 
     def load(self) -> State | None:
-        """None if there is no file yet."""
+        """The saved state, or None if there is no file yet."""
         try:
             with self._path.open("rb") as file:
                 head = _HEAD.fullmatch(file.readline(200))
@@ -84,12 +84,12 @@ class CheckpointFile:
             raise self.refusal("it is damaged: its content is malformed") from None
 
     def late_refusal(self, error: Exception) -> BadCheckpoint:
-        """For a claim of the file's that only further work has shown to be false."""
+        """The error for a claim in the file that only further work has shown to be false."""
         cause = f"the work saved in it does not fit the instance ({error})"
         return BadCheckpoint(f"checkpoint: {self._name}: {cause}; delete it to start again")
 
     def save(self, state: State) -> None:
-        """Unless the file holds just that already."""
+        """Write the state, unless the file holds just that already."""
         chunks, digest = _encoded({"subject": self._subject, "state": state}), hashlib.sha256()
         for chunk in chunks:
             digest.update(chunk)
@@ -100,7 +100,7 @@ class CheckpointFile:
 
     @contextlib.contextmanager
     def saving(self, state: Callable[[], State], warn: Callable[[str], None]) -> Iterator[None]:
-        """At once, every few seconds, and however the block ends. A full disk stops no work."""
+        """Save at once, every few seconds, and at any end. A full disk stops nothing."""
         has_ended, is_saved, has_failed = threading.Event(), threading.Event(), False
 
         def save() -> None:

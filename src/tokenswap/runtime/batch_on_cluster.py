@@ -7,8 +7,8 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from tokenswap.cluster.connection import Cluster
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime.cluster import Cluster
 
 _POLL_SECONDS, _FIRST_REMINDER_SECONDS = 0.02, 30
 

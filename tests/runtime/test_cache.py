@@ -6,7 +6,8 @@ import tempfile
 import numba
 import pytest
 
-from tokenswap.kernels import cache, jit
+from tokenswap.checker import jit
+from tokenswap.checker import jit_cache as cache
 
 
 @pytest.fixture

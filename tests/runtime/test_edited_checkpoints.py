@@ -9,14 +9,14 @@ import pytest
 from support import tune, two_heavy_tokens, untraced
 
 import tokenswap
-from tokenswap.batch.processes import Batch
-from tokenswap.checkpoints import file as files
-from tokenswap.checkpoints.file import BadCheckpoint, CheckpointFile
-from tokenswap.models.windows.tally import Tally
-from tokenswap.proofs.document import instance_digest
-from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.skeletons.cases import Cases
-from tokenswap.search.tuning import BRANCH
+from tokenswap.checker.proof_file import instance_digest
+from tokenswap.engines.heavy_tokens.skeleton_queue import SkeletonQueue
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree
+from tokenswap.engines.potentials.tuning import BRANCH
+from tokenswap.engines.sat.windows.reformulation_log import ReformulationLog
+from tokenswap.runtime import checkpoint_file as files
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.checkpoint_file import BadCheckpoint, CheckpointFile
 from tokenswap.studies import census
 
 JUNK = [None, "x", -1, 0, 1.5, 10**30, float("nan"), [], [[]], {}, {"x": 1}, True]
@@ -70,11 +70,11 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     elif work == "windows":
         instance = tokenswap.generate("tree", 45, seed=1, colours=3, weights=9)
         options = {"method": "sat", "presolve": False}
-        stopped_state(monkeypatch, path, instance, Tally, "after", **options)
+        stopped_state(monkeypatch, path, instance, ReformulationLog, "after", **options)
     else:
         instance = two_heavy_tokens(10)
         options = {"proof": True, "method": "sat", "model": "epochs", "presolve": False}
-        stopped_state(monkeypatch, path, instance, Cases, "_give_back", **options)
+        stopped_state(monkeypatch, path, instance, SkeletonQueue, "give_back", **options)
     subject = {"instance": instance_digest(instance)}
     state, refused = CheckpointFile(path, subject).load(), 0
     assert state["components"]["0"]["kept"][work]
@@ -90,6 +90,17 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
         else:
             assert tokenswap.verify(instance, result), place
     assert refused > 20
+
+
+def test_shares_with_a_negative_cycle_do_not_hang_a_resumed_search(monkeypatch, tmp_path):
+    path, instance = tmp_path / "saved", tokenswap.generate("tree", 13, seed=2)
+    tune(monkeypatch, BRANCH, slice=5, probe_share=0)
+    stopped_state(monkeypatch, path, instance, PairTree, "explore")
+    file = CheckpointFile(path, {"instance": instance_digest(instance)})
+    shares = (state := file.load())["components"]["0"]["kept"]["attempt"]["shares"]
+    shares["beta"] = shares["beta"] - shares["scale"]
+    file.save(state)
+    assert tokenswap.solve(instance, checkpoint=path).cost == tokenswap.solve(instance).cost
 
 
 @pytest.mark.parametrize("count", [census.diameters, census.happy_leaf_census])

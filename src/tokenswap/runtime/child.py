@@ -22,8 +22,8 @@ from typing import Any, Self, TypeVar
 import psutil
 
 from tokenswap.problem.errors import InputError
-from tokenswap.processes.watchdog import end_with
 from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.watchdog import end_with
 
 Argument = TypeVar("Argument")
 Message = TypeVar("Message")
@@ -34,12 +34,12 @@ _ENDING = (signal.SIGTERM, signal.SIGHUP) if os.name == "posix" else ()
 
 # Set in the child when its parent asks it to wind up early.
 cancelled = threading.Event()
-_news: list[int] = []  # for the running function
+_updates: list[tuple[int, ...]] = []  # for the running function
 
 
-def news() -> int | None:
-    """In a child: the last that its parent has told the running function."""
-    return _news[-1] if _news else None
+def latest_update() -> tuple[int, ...] | None:
+    """In a child: the last figures that its parent has told the running function."""
+    return _updates[-1] if _updates else None
 
 
 class ChildDied(RuntimeError):
@@ -59,7 +59,7 @@ class _Died:
 
 @contextlib.contextmanager
 def _holding_back_signals() -> Iterator[None]:
-    """From this thread, and so from a process that it starts."""
+    """Block signals in this thread, and so in a process that it starts."""
     with contextlib.ExitStack() as restoring:
         if _ENDING:
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, *_ENDING})
@@ -116,7 +116,7 @@ class Child:
         until: Callable[[], bool] = lambda: False,
     ) -> Iterator[Message]:
         """Yield what `function(argument, send)` sends, until it returns or must stop."""
-        self._outbox.put(pickle.dumps((function, argument)))
+        self._outbox.put(pickle.dumps([function, argument]))
         self._unfinished += 1
         with limits.watching(self.process.pid):
             while not until() and not limits.expired():
@@ -140,9 +140,9 @@ class Child:
     def cancel(self) -> None:
         self._outbox.put(pickle.dumps(None))
 
-    def tell(self, value: int) -> None:
-        """The function that is running reads it as `news()`."""
-        self._outbox.put(pickle.dumps(value))
+    def tell(self, figures: tuple[int, ...]) -> None:
+        """The function that is running reads them as `latest_update()`."""
+        self._outbox.put(pickle.dumps(figures))
 
     def kill(self) -> None:
         """End the process and everything that it started."""
@@ -167,7 +167,7 @@ class Child:
 
 def serve(parent: int) -> None:
     """The child's main loop."""
-    global _news
+    global _updates
     end_with(parent)
     # SIGINT stays blocked, since solvers set handlers for it. A program that we start must still
     # be able to end on the others, and it would inherit a block.
@@ -192,12 +192,12 @@ def serve(parent: int) -> None:
                 os._exit(0)
 
     def listen() -> None:
-        told: list[int] = []
+        told: list[tuple[int, ...]] = []
         try:
             while True:
                 if (request := pickle.load(inbox)) is None:
                     cancelled.set()
-                elif isinstance(request, int):
+                elif isinstance(request, tuple):
                     told.append(request)
                 else:
                     cancelled.clear()
@@ -207,7 +207,7 @@ def serve(parent: int) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        function, argument, _news = requests.get()
+        function, argument, _updates = requests.get()
         try:
             function(argument, reply)
         except (InputError, MemoryError) as error:

@@ -1,1 +1,0 @@
-"""Many pieces of work at once, in local processes or on Dask."""

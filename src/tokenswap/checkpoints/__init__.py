@@ -1,1 +1,0 @@
-"""Work in progress, saved so that it can go on after a stop."""

@@ -1,1 +1,0 @@
-"""How hot loops are compiled and cached, and the types and vectors that they use."""

@@ -1,1 +1,0 @@
-"""Compiling every kernel once, ahead of its first use."""
