@@ -1,6 +1,6 @@
-"""The moves of `trading`, on a web. docs/search.md describes them.
+"""The annealer's moves, on a linked schedule. docs/search.md describes them.
 
-Each changes the routes of two tokens only, between two points, and is priced before it is made.
+Each move changes the routes of two tokens between two meetings, and is priced before it is made.
 """
 
 from __future__ import annotations
@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tokenswap.heuristics.web_kernel import (
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.engines.annealing.linked_schedule_kernel import (
     BEST,
     CREDIT,
     CURSOR,
@@ -22,7 +23,7 @@ from tokenswap.heuristics.web_kernel import (
     TOP,
     WALKS,
     Graph,
-    Web,
+    LinkedSchedule,
     below,
     draw,
     gap,
@@ -41,18 +42,17 @@ from tokenswap.heuristics.web_kernel import (
     unlink,
     write,
 )
-from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.problem.arrays import Array
 
-APART, REFUSED, TRADED = range(3)
+APART, REFUSED, EXCHANGED = range(3)
 
 
-class Heat(NamedTuple):
+class MoveRates(NamedTuple):
     temperature: float
     up: float  # the chance that two tokens which do not swap are offered two swaps
     up_temperature: float  # for that offer
     alike: float  # the chance that two tokens of one colour get a swap
-    prunes: bool  # after each trade, search both routes for swaps to delete
+    prunes: bool  # whether each exchange also looks along both routes for swaps to delete
     reach: int  # swaps along a route that a move usually looks at; now and then it is many more
 
 
@@ -63,37 +63,43 @@ class Meeting(NamedTuple):
 
 
 @helper
-def pay(web: Web, change: float) -> None:
-    """Before a move. The best is written down as it is left, while that takes little time."""
-    costs, counters = web.costs, web.counters
+def pay(linked: LinkedSchedule, change: float) -> None:
+    """Record a move's change in cost.
+
+    The best schedule is first written down, if that is affordable.
+    """
+    costs, counters = linked.costs, linked.counters
     if change > 0 and costs[NOW] < costs[BEST] and counters[CREDIT] > 0:
-        counters[KEPT], costs[BEST] = write(web, web.kept), costs[NOW]
-        counters[CREDIT] -= 4 * counters[SWAPS] + len(web.colour)
+        counters[KEPT], costs[BEST] = write(linked, linked.kept), costs[NOW]
+        counters[CREDIT] -= 4 * counters[SWAPS] + len(linked.colour)
     costs[NOW] += change
 
 
 @helper
-def accepts(web: Web, change: float, temperature: float) -> Any:
+def accepts(linked: LinkedSchedule, change: float, temperature: float) -> Any:
     return change <= 0 or (
-        change < 16 * temperature and change < -temperature * math.log(unit(draw(web)))
+        change < 16 * temperature and change < -temperature * math.log(unit(draw(linked)))
     )
 
 
 @helper
-def moment(web: Web, x: int, y: int) -> float:
-    early, late = overlap(web.nodes, x, y)
-    time: float = early + (late - early) * (0.1 + 0.8 * unit(draw(web)))
+def moment(linked: LinkedSchedule, x: int, y: int) -> float:
+    early, late = overlap(linked.nodes, x, y)
+    time: float = early + (late - early) * (0.1 + 0.8 * unit(draw(linked)))
     return time
 
 
 @helper
-def down(web: Web, x: int, reach: int, temperature: float) -> None:
-    """Delete this swap and the next of the same two tokens; or this one alone, of one colour."""
-    nodes, base = web.nodes, 2 * len(web.colour)
+def down(linked: LinkedSchedule, x: int, reach: int, temperature: float) -> None:
+    """Delete this swap and the next of the same two tokens.
+
+    If they have one colour, delete this alone.
+    """
+    nodes, base = linked.nodes, 2 * len(linked.colour)
     a, b = nodes[u64(x)].token, nodes[u64(x ^ 1)].token
-    of_a, of_b, h = web.weight[a], web.weight[b], i64(nodes[u64(x)].next)
+    of_a, of_b, h = linked.weight[a], linked.weight[b], i64(nodes[u64(x)].next)
     change = -(of_a + of_b) * nodes[u64(x)].cost
-    if web.colour[a] != web.colour[b]:
+    if linked.colour[a] != linked.colour[b]:
         while h >= base and nodes[u64(h)].token != b and reach:
             h, reach = nodes[u64(h ^ 1)].next, reach - 1
         if nodes[u64(h)].token != b:
@@ -102,23 +108,23 @@ def down(web: Web, x: int, reach: int, temperature: float) -> None:
         if of_a != of_b:
             longer = span(nodes, x, nodes[h].prev) - span(nodes, x ^ 1, nodes[h ^ 1].prev)
             change += (of_b - of_a) * longer
-        if not accepts(web, change, temperature):
+        if not accepts(linked, change, temperature):
             return
-    pay(web, change)
-    if web.colour[a] != web.colour[b]:
-        remove(web, h)
+    pay(linked, change)
+    if linked.colour[a] != linked.colour[b]:
+        remove(linked, h)
     first, second = nodes[x].prev, nodes[x ^ 1].prev
-    remove(web, x)
+    remove(linked, x)
     retrace(nodes, base, first)
     retrace(nodes, base, second)
 
 
 @helper
-def first_repeat(web: Web, token: int) -> Any:
+def first_repeat(linked: LinkedSchedule, token: int) -> Any:
     """The first swap of a token with one that it swaps with again; or 0."""
-    nodes, base, met = web.nodes, 2 * len(web.colour), web.met
-    web.counters[WALKS] += 1 << 32
-    walk = web.counters[WALKS]
+    nodes, base, met = linked.nodes, 2 * len(linked.colour), linked.met
+    linked.counters[WALKS] += 1 << 32
+    walk = linked.counters[WALKS]
     h = nodes[u64(token)].next
     while h >= base:
         other = nodes[h].token
@@ -129,9 +135,11 @@ def first_repeat(web: Web, token: int) -> Any:
 
 
 @helper
-def trade(graph: Graph, web: Web, here: Meeting, reach: int, temperature: float) -> int:
-    """Move the two tokens' nearest swap here, unless they are APART for all of the reach."""
-    nodes, base, (x, y, cost) = web.nodes, 2 * len(web.colour), here
+def exchange_routes(
+    graph: Graph, linked: LinkedSchedule, here: Meeting, reach: int, temperature: float
+) -> int:
+    """Move the two tokens' nearest swap to this meeting. APART: they have none in reach."""
+    nodes, base, (x, y, cost) = linked.nodes, 2 * len(linked.colour), here
     a, b = nodes[u64(x)].token, nodes[u64(y)].token
     later, earlier = i64(nodes[u64(x)].next), x
     while True:
@@ -147,30 +155,30 @@ def trade(graph: Graph, web: Web, here: Meeting, reach: int, temperature: float)
         earlier = nodes[u64(earlier ^ 1)].prev if earlier >= base else earlier
         reach -= 1
     first, second = i64(nodes[u64(h)].prev), i64(nodes[u64(h ^ 1)].prev)
-    of_a, of_b = web.weight[a], web.weight[b]
+    of_a, of_b = linked.weight[a], linked.weight[b]
     change = (of_a + of_b) * (cost - nodes[u64(h)].cost)
     if of_a != of_b and is_later:
         change += (of_b - of_a) * (span(nodes, x, first) - span(nodes, y, second))
     elif of_a != of_b:
         change += (of_b - of_a) * (span(nodes, h, x) - span(nodes, h ^ 1, y))
-    if not accepts(web, change, temperature):
+    if not accepts(linked, change, temperature):
         return REFUSED
-    pay(web, change)
-    time = 0.0 if graph.is_tree else moment(web, x, y)
+    pay(linked, change)
+    time = 0.0 if graph.is_tree else moment(linked, x, y)
     unlink(nodes, h)
     splice(nodes, h, first if x == h else x, second if y == h ^ 1 else y, cost, time)
     nodes[u64(h)].token, nodes[u64(h ^ 1)].token = a, b
     retrace(nodes, base, x if is_later else first)
     retrace(nodes, base, y if is_later else second)
-    return TRADED
+    return EXCHANGED
 
 
 @helper
-def mark_route(web: Web, y: int, reach: int, is_marking: bool) -> None:
-    nodes, base, length = web.nodes, 2 * len(web.colour), 0.0
+def mark_route(linked: LinkedSchedule, y: int, reach: int, is_marking: bool) -> None:
+    nodes, base, length = linked.nodes, 2 * len(linked.colour), 0.0
     for _ in range(reach + 1):
         vertex = nodes[u64(y)].vertex
-        web.marks[vertex], web.lengths[vertex] = y if is_marking else NONE, length
+        linked.marks[vertex], linked.lengths[vertex] = y if is_marking else NONE, length
         if nodes[u64(y)].next < base:
             return
         y = nodes[u64(y)].next ^ 1
@@ -178,47 +186,47 @@ def mark_route(web: Web, y: int, reach: int, is_marking: bool) -> None:
 
 
 @helper
-def up(graph: Graph, web: Web, here: Meeting, reach: int, temperature: float) -> None:
+def up(graph: Graph, linked: LinkedSchedule, here: Meeting, reach: int, temperature: float) -> None:
     """Swap the two tokens here and at a later meeting, or else twice here."""
-    nodes, base, (x, y, cost) = web.nodes, 2 * len(web.colour), here
-    of_a, of_b = web.weight[nodes[x].token], web.weight[nodes[y].token]
-    allowed = -temperature * math.log(unit(draw(web)))
+    nodes, base, (x, y, cost) = linked.nodes, 2 * len(linked.colour), here
+    of_a, of_b = linked.weight[nodes[x].token], linked.weight[nodes[y].token]
+    allowed = -temperature * math.log(unit(draw(linked)))
     if of_a == of_b and (of_a + of_b) * (cost + graph.least_cost) > allowed:
         return
-    mark_route(web, y, reach, True)
+    mark_route(linked, y, reach, True)
     then_x, then_y, then_cost, change = x, y, cost, 2 * cost * (of_a + of_b)
     count, stay, length = 0, x, 0.0
     for _ in range(reach + 1):
         u = nodes[u64(stay)].vertex
         for arc in range(graph.first[u], graph.first[u + 1]):
-            other = i64(web.marks[graph.ends[arc]])
+            other = i64(linked.marks[graph.ends[arc]])
             if other != NONE and (stay != x or other != y):
                 own = (of_a + of_b) * (cost + graph.costs[arc])
-                own += (of_b - of_a) * (length - web.lengths[graph.ends[arc]])
+                own += (of_b - of_a) * (length - linked.lengths[graph.ends[arc]])
                 if own <= allowed and meet(graph, nodes, base, stay, other):
                     count += 1
-                    if below(draw(web), count) == 0:
+                    if below(draw(linked), count) == 0:
                         then_x, then_y, then_cost, change = stay, other, graph.costs[arc], own
         if nodes[u64(stay)].next < base:
             break
         stay = nodes[u64(stay)].next ^ 1
         length += nodes[stay].cost
-    mark_route(web, y, reach, False)
+    mark_route(linked, y, reach, False)
     if change <= allowed:
-        pay(web, change)
-        h, k = new_swap(web), new_swap(web)
-        splice(nodes, h, x, y, cost, moment(web, x, y))
+        pay(linked, change)
+        h, k = new_swap(linked), new_swap(linked)
+        splice(nodes, h, x, y, cost, moment(linked, x, y))
         first, second = h if then_x == x else then_x, h ^ 1 if then_y == y else then_y
-        splice(nodes, k, first, second, then_cost, moment(web, first, second))
+        splice(nodes, k, first, second, then_cost, moment(linked, first, second))
         nodes[k].token, nodes[k ^ 1].token = nodes[x].token, nodes[y].token
         retrace(nodes, base, x)
         retrace(nodes, base, y)
 
 
 @helper
-def partner(graph: Graph, web: Web, x: int, v: int, bits: int) -> Any:
+def partner(graph: Graph, linked: LinkedSchedule, x: int, v: int, bits: int) -> Any:
     """A random stay on v that x meets, or -1."""
-    nodes, base, own = web.nodes, 2 * len(web.colour), web.nodes[u64(x)]
+    nodes, base, own = linked.nodes, 2 * len(linked.colour), linked.nodes[u64(x)]
     if graph.is_tree:
         last = gap(nodes, base, x, v)
         y = v if last < base else last ^ 1
@@ -228,35 +236,35 @@ def partner(graph: Graph, web: Web, x: int, v: int, bits: int) -> Any:
         for _ in range(below(bits, count)):
             y = nodes[u64(y)].next
         return y
-    y = stay_at(web, v, own.time + unit(bits) * (nodes[own.next].time - own.time))
+    y = stay_at(linked, v, own.time + unit(bits) * (nodes[own.next].time - own.time))
     return y if meet(graph, nodes, base, x, y) else -1
 
 
 @kernel
-def anneal(graph: Graph, web: Web, heat: Heat, pool: Array, moves: int) -> None:
-    """On the stays in turn, which keeps a large web in the cache; or on those of the pool."""
-    nodes, counters, size = web.nodes, web.counters, len(web.colour)
+def anneal(graph: Graph, linked: LinkedSchedule, rates: MoveRates, pool: Array, moves: int) -> None:
+    """Try a move at each stay in turn, which suits the cache, or at random ones of the pool."""
+    nodes, counters, size = linked.nodes, linked.counters, len(linked.colour)
     base, cursor = 2 * size, counters[CURSOR]
     counters[CREDIT] += moves
     for _ in range(moves):
         cursor = base if cursor + 1 == size else cursor + 1 if cursor + 1 < counters[TOP] else 0
-        x = i64(pool[below(draw(web), len(pool))]) if len(pool) else cursor
+        x = i64(pool[below(draw(linked), len(pool))]) if len(pool) else cursor
         if x >= counters[TOP] or nodes[u64(x)].far == DEAD:
             continue
-        own, bits = nodes[u64(x)], draw(web)
+        own, bits = nodes[u64(x)], draw(linked)
         rare = bits >> 50 | 1 << 12
-        reach = heat.reach * (rare & -rare)  # twice as far, half as often
+        reach = rates.reach * (rare & -rare)  # twice as far, half as often
         if x >= base and bits >> 48 & 3 == 0:
             if not graph.is_tree:
                 twin = nodes[u64(x ^ 1)]
                 early = max(nodes[own.prev].time, nodes[twin.prev].time)
                 late = min(nodes[own.next].time, nodes[twin.next].time)
                 own.time = twin.time = early + (late - early) * (0.02 + 0.96 * unit(bits))
-            down(web, x, 1 if heat.prunes else reach, heat.temperature)
+            down(linked, x, 1 if rates.prunes else reach, rates.temperature)
             continue
         first = graph.first[own.vertex]
         arc = u64(first + below(bits, graph.first[own.vertex + 1] - first))
-        y = i64(partner(graph, web, x, i64(graph.ends[arc]), bits >> 24))
+        y = i64(partner(graph, linked, x, i64(graph.ends[arc]), bits >> 24))
         if (
             y < 0
             or (x >= base and y == x ^ 1)
@@ -264,20 +272,20 @@ def anneal(graph: Graph, web: Web, heat: Heat, pool: Array, moves: int) -> None:
         ):
             continue
         here = Meeting(x, y, np.float64(graph.costs[arc]))
-        if web.colour[own.token] == web.colour[nodes[u64(y)].token]:
-            if unit(draw(web)) < heat.alike and has_room(web, 1):
-                pay(web, 2 * web.weight[own.token] * here.cost)
-                splice(nodes, new_swap(web), x, y, here.cost, moment(web, x, y))
+        if linked.colour[own.token] == linked.colour[nodes[u64(y)].token]:
+            if unit(draw(linked)) < rates.alike and has_room(linked, 1):
+                pay(linked, 2 * linked.weight[own.token] * here.cost)
+                splice(nodes, new_swap(linked), x, y, here.cost, moment(linked, x, y))
                 retrace(nodes, base, x)
                 retrace(nodes, base, y)
             continue
         tokens = i64(own.token), i64(nodes[u64(y)].token)
-        outcome = trade(graph, web, here, reach, heat.temperature)
-        if outcome == APART and unit(draw(web)) < heat.up and has_room(web, 2):
-            up(graph, web, here, 4 * reach, heat.up_temperature)
-        elif outcome == TRADED and heat.prunes:
+        outcome = exchange_routes(graph, linked, here, reach, rates.temperature)
+        if outcome == APART and unit(draw(linked)) < rates.up and has_room(linked, 2):
+            up(graph, linked, here, 4 * reach, rates.up_temperature)
+        elif outcome == EXCHANGED and rates.prunes:
             for token in tokens:
-                repeat = first_repeat(web, token)
+                repeat = first_repeat(linked, token)
                 if repeat:
-                    down(web, repeat, len(nodes), heat.temperature)
+                    down(linked, repeat, len(nodes), rates.temperature)
     counters[CURSOR] = cursor

@@ -2,16 +2,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from support import cost_of, optimum, puzzle_of, puzzles
+from hypothesis import given
+from support import cost_of, examples, formula, optimum, puzzle_of, puzzles
 
 import tokenswap
-from tokenswap.heuristics import routing
-from tokenswap.heuristics.routing import Router, as_swaps
-from tokenswap.proofs import formulas
+from tokenswap.engines.annealing import router as routing
+from tokenswap.engines.annealing.router import Router, as_swaps
 
 
-@settings(max_examples=70)
+@examples(70)
 @given(puzzles(7))
 def test_every_try_of_the_router_is_a_schedule_and_its_bound_holds(puzzle):
     router = Router(puzzle)
@@ -39,4 +38,4 @@ def test_the_router_matches_colours_at_the_least_distance(monkeypatch, puzzle):
     monkeypatch.setattr(routing, "_LARGE", 0)
     commonest = puzzle.counts.index(max(puzzle.counts))
     weights = [w * (c != commonest or puzzle.is_distinct) for c, w in enumerate(puzzle.weights)]
-    assert Router(puzzle).least_cost() == formulas.distance(replace(puzzle, weights=weights))
+    assert Router(puzzle).least_cost() == formula("distance", replace(puzzle, weights=weights))

@@ -1,4 +1,4 @@
-"""Kernels of `routing`.
+"""The router's kernels.
 
 Tokens are named by the vertices that they start on. A token's `home` is -1 if it may end anywhere.
 A row of `ways` holds the distances to one vertex modulo 4, four to a byte, which tells nearer from
@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from tokenswap.kernels.arrays import Array, Bytes, Ints
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Array, Bytes, Ints
 
 HELD, HOME, FAR, KNOWN, QUEUE, LEVEL, PLACE, ROWS = range(8)  # of `state`
 
@@ -23,13 +23,13 @@ class Adjacency(NamedTuple):
 
 
 class Style(NamedTuple):
-    strain: Array  # by a token's distance from home
-    pull: Array  # by token
+    strain: Array  # the convex function, by a token's distance from home
+    pull: Array  # its factor for each token
     noise: Array
 
 
 class Tournament(NamedTuple):
-    """Over the edges, which are the second half of `best`."""
+    """A tournament tree for the edge of the highest gain. Its leaves end `best`."""
 
     gains: Array
     best: Array
@@ -37,7 +37,7 @@ class Tournament(NamedTuple):
 
 @kernel
 def spread(first: Array, ends: Array, source: int, queue: Array, level: Array) -> None:
-    """Breadth first, on a connected graph."""
+    """Breadth-first search of a connected graph."""
     for vertex in range(len(level)):
         level[vertex] = -1
     queue[0], level[source], done, count = source, 0, 0, 1
@@ -77,7 +77,7 @@ def learn_some(
 
 @helper
 def change(ways: Bytes, state: Array, u: int, v: int) -> int:
-    """In the distance from home of the token on u, if it steps to v."""
+    """The change in distance from home for the token on u, if it steps to v."""
     home = state[HOME, state[HELD, u]]
     if home < 0 or home == u:
         return int(home == u)
@@ -184,7 +184,7 @@ def finish(
 
 @kernel
 def drop_repeats(swaps: Array, count: int, kind: Ints, state: Array, met: Ints) -> int:
-    """One pass of `algorithms/shorten`, for tokens of one `kind`. `met` forgets freely."""
+    """One pass of `algorithms/shorten`, among tokens of one `kind`. `met` is a lossy hash table."""
     size, token, traded, kept = state.shape[1], state[QUEUE], state[LEVEL], 0
     for vertex in range(size):
         token[vertex], traded[vertex] = vertex, -1

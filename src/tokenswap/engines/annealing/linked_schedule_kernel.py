@@ -1,11 +1,11 @@
-"""A schedule as a *web*: for each vertex, a linked list of its swaps.
+"""A schedule as linked lists: for each vertex, its swaps in order.
 
 A swap is two nodes, h and h ^ 1, one on each of its vertices. A node also names the *stay* that
 follows it: a token on that vertex until the next swap there. Node v is the first stay on vertex v,
 and node size + v ends its list. Tokens are named by the vertices that they start on.
 
 Two stays on adjacent vertices *meet* if a swap could be put between them. On a tree they do if they
-lie in the same gap between their edge's swaps. Other graphs need a clock.
+lie in the same gap between their edge's swaps. On other graphs each swap has a time.
 """
 
 from __future__ import annotations
@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Array
 
 NODE = np.dtype(
     [
@@ -39,7 +39,7 @@ class Graph(NamedTuple):
     is_tree: bool
 
 
-class Web(NamedTuple):
+class LinkedSchedule(NamedTuple):
     nodes: Array
     colour: Array  # of each token
     weight: Array
@@ -54,10 +54,10 @@ class Web(NamedTuple):
 
 
 @helper
-def draw(web: Web) -> Any:
+def draw(linked: LinkedSchedule) -> Any:
     """63 random bits, by SplitMix."""
-    web.counters[SEED] += 0x1E3779B97F4A7C15
-    bits = u64(web.counters[SEED])
+    linked.counters[SEED] += 0x1E3779B97F4A7C15
+    bits = u64(linked.counters[SEED])
     bits = (bits ^ bits >> u64(30)) * u64(0xBF58476D1CE4E5B9)
     bits = (bits ^ bits >> u64(27)) * u64(0x94D049BB133111EB)
     return i64((bits ^ bits >> u64(31)) >> u64(1))
@@ -65,7 +65,7 @@ def draw(web: Web) -> Any:
 
 @helper
 def below(bits: int, count: int) -> int:
-    """From the lowest 24 bits."""
+    """A number below `count`, from the lowest 24 bits."""
     return (bits & 0xFFFFFF) * count >> 24
 
 
@@ -75,20 +75,20 @@ def unit(bits: int) -> float:
 
 
 @helper
-def new_swap(web: Web) -> Any:
-    counters = web.counters
+def new_swap(linked: LinkedSchedule) -> Any:
+    counters = linked.counters
     counters[SWAPS] += 1
     if counters[FREE]:
         h = counters[FREE]
-        counters[FREE] = web.nodes[h].next
+        counters[FREE] = linked.nodes[h].next
         return h
     counters[TOP] += 2
     return counters[TOP] - 2
 
 
 @helper
-def has_room(web: Web, swaps: int) -> Any:
-    return 2 * (len(web.colour) + web.counters[SWAPS] + swaps) <= len(web.nodes)
+def has_room(linked: LinkedSchedule, swaps: int) -> Any:
+    return 2 * (len(linked.colour) + linked.counters[SWAPS] + swaps) <= len(linked.nodes)
 
 
 @helper
@@ -111,8 +111,8 @@ def unlink(nodes: Array, h: int) -> None:
 
 
 @helper
-def remove(web: Web, h: int) -> None:
-    nodes, counters = web.nodes, web.counters
+def remove(linked: LinkedSchedule, h: int) -> None:
+    nodes, counters = linked.nodes, linked.counters
     unlink(nodes, h)
     nodes[h].far = nodes[h ^ 1].far = DEAD
     nodes[h].next, counters[FREE] = counters[FREE], h
@@ -120,12 +120,12 @@ def remove(web: Web, h: int) -> None:
 
 
 @helper
-def append(web: Web, x: int, y: int, cost: float, time: float) -> Any:
+def append(linked: LinkedSchedule, x: int, y: int, cost: float, time: float) -> Any:
     """A new swap after these stays, whose tokens it exchanges for its own stays only."""
-    nodes, h = web.nodes, new_swap(web)
+    nodes, h = linked.nodes, new_swap(linked)
     splice(nodes, h, x, y, cost, time)
     nodes[h].token, nodes[h ^ 1].token = nodes[y].token, nodes[x].token
-    web.costs[NOW] += cost * (web.weight[nodes[x].token] + web.weight[nodes[y].token])
+    linked.costs[NOW] += cost * (linked.weight[nodes[x].token] + linked.weight[nodes[y].token])
     return h
 
 
@@ -172,21 +172,21 @@ def meet(graph: Graph, nodes: Array, base: int, x: int, y: int) -> Any:
 
 
 @helper
-def stay_at(web: Web, v: int, time: float) -> Any:
-    nodes, y = web.nodes, i64(web.near[u64(v)])
+def stay_at(linked: LinkedSchedule, v: int, time: float) -> Any:
+    nodes, y = linked.nodes, i64(linked.near[u64(v)])
     if nodes[y].far == DEAD or nodes[y].vertex != v:
         y = v
     while nodes[u64(y)].time > time:
         y = nodes[u64(y)].prev
     while nodes[nodes[u64(y)].next].time < time:
         y = nodes[u64(y)].next
-    web.near[u64(v)] = y
+    linked.near[u64(v)] = y
     return y
 
 
 @helper
 def arc_to(graph: Graph, u: int, v: int) -> Any:
-    """Of the edge between them, from either end. Each vertex's neighbours ascend."""
+    """The arc from u to v, by binary search."""
     low, high = graph.first[u], graph.first[u + 1] - 1
     while low < high:
         middle = (low + high) >> 1
@@ -195,30 +195,30 @@ def arc_to(graph: Graph, u: int, v: int) -> Any:
 
 
 @kernel
-def load(graph: Graph, web: Web, swaps: Array) -> None:
-    """Each swap's time is about its layer, counted from the start."""
-    nodes, counters, size, level = web.nodes, web.counters, len(web.colour), web.lengths
+def load(graph: Graph, linked: LinkedSchedule, swaps: Array) -> None:
+    """Link these swaps. Each one's time is about its layer, counted from the start."""
+    nodes, counters, size, level = linked.nodes, linked.counters, len(linked.colour), linked.lengths
     counters[TOP], counters[FREE], counters[SWAPS], counters[CURSOR] = 2 * size, 0, 0, 0
-    web.costs[NOW], deepest = 0.0, 0.0
+    linked.costs[NOW], deepest = 0.0, 0.0
     for v in range(size):
         first, last = nodes[v], nodes[size + v]
         first.next, first.token, first.vertex, first.far, first.time = size + v, v, v, NONE, 0.0
         last.prev, last.token, last.vertex, last.far = v, NONE, v, NONE
-        web.near[v], level[v] = v, 0.0
+        linked.near[v], level[v] = v, 0.0
     for row in range(len(swaps)):
         u, v = swaps[row, 0], swaps[row, 1]
         level[u] = level[v] = 1 + max(level[u], level[v])
-        deepest, time = max(deepest, level[u]), level[u] + 0.9 * (unit(draw(web)) - 0.5)
+        deepest, time = max(deepest, level[u]), level[u] + 0.9 * (unit(draw(linked)) - 0.5)
         x, y = i64(nodes[size + u].prev), i64(nodes[size + v].prev)
-        append(web, x, y, graph.costs[arc_to(graph, u, v)], time)
+        append(linked, x, y, graph.costs[arc_to(graph, u, v)], time)
     for v in range(size):
         nodes[size + v].time = deepest + 1
 
 
 @kernel
-def write(web: Web, swaps: Array) -> int:
+def write(linked: LinkedSchedule, swaps: Array) -> int:
     """List the swaps, roughly layer by layer. Returns their number."""
-    nodes, size, ahead, count, done = web.nodes, len(web.colour), web.queue, 0, 0
+    nodes, size, ahead, count, done = linked.nodes, len(linked.colour), linked.queue, 0, 0
     for v in range(size):
         ahead[v] = nodes[v].next
     while done < size + 2 * count:

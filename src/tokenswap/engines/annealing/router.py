@@ -1,4 +1,8 @@
-"""Quick schedules at any size: a greedy `descent` whose work follows the swaps that it makes."""
+"""The router: quick schedules at any size, by greedy descent.
+
+It always makes the swap that most lowers a convex function of the tokens' distances from home.
+Where no swap does, it rotates cycles as the happy-swap algorithm would.
+"""
 
 from __future__ import annotations
 
@@ -10,8 +14,8 @@ import numpy as np
 
 from tokenswap.algorithms.assignment import destinations, matched
 from tokenswap.algorithms.flow import least_flows
-from tokenswap.heuristics import routing_kernel
-from tokenswap.heuristics.routing_kernel import (
+from tokenswap.engines.annealing import router_kernel
+from tokenswap.engines.annealing.router_kernel import (
     FAR,
     HELD,
     HOME,
@@ -21,21 +25,22 @@ from tokenswap.heuristics.routing_kernel import (
     Style,
     Tournament,
 )
-from tokenswap.heuristics.tuning import NEXT_TO_NOTHING
-from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.engines.annealing.tuning import NEXT_TO_NOTHING
+from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.runtime.run import Run
 
 _SLICE = 200_000  # swaps between looks at the limits
-_SEARCHES = 200  # breadth first, between chances for Ctrl-C
-_POWERS = (1.05, 2.2)  # the range that later tries draw from
+_SEARCHES = 200  # breadth-first searches between chances for Ctrl-C
+_POWERS = (1.05, 2.2)  # later tries draw the power of the distance from this range
 _FIRST_POWERS = (1.5, 1.15, 2.0)
 # On a deep tree a high power lets the furthest tokens push the others off their ways.
 _DEEP_TREE, _DEEP_POWERS, _FIRST_DEEP_POWERS = 1500, (1.25, 1.42), (1.35, 1.3, 1.4)
 _FIRST_NOISE, _MOST_NOISE = 0.02, 1.0  # on a swap's gain, and on a token's pull
 _NO_SWAPS = np.zeros((0, 2), np.int32)
-_AFRESH = 12  # tries, before the best one is redone in part
-# In swaps, about 5 ms of them: tries that are made however busy the machine is.
+_AFRESH = 12  # tries from scratch, before the best schedule is redone in part
+# The first tries, about 5 ms of them, are made however busy the machine is. Both figures are in
+# swaps.
 _LEAST_WORK, _TRY_WORK = 15_000, 200
 _MOST_MIRRORED = 3000  # vertices
 _LARGE = 300  # edges
@@ -58,7 +63,7 @@ def as_array(pairs: Swaps | tuple[tuple[int, int], ...]) -> Ints:
 
 def distance_matrix(puzzle: Puzzle) -> Array:
     table, spare = np.empty((puzzle.size,) * 2, np.uint16), np.empty((2, puzzle.size), np.int32)
-    routing_kernel.all_distances(*adjacency(puzzle)[:2], *spare, table)
+    router_kernel.all_distances(*adjacency(puzzle)[:2], *spare, table)
     return table
 
 
@@ -90,7 +95,7 @@ def _matched(
         return matched(puzzle, sources, sinks)
     spare, costs = np.empty((2, puzzle.size), np.int32), np.empty((count, count), np.int64)
     for row, source in zip(costs, away, strict=True):
-        routing_kernel.spread(graph.first, graph.ends, source, *spare)
+        router_kernel.spread(graph.first, graph.ends, source, *spare)
         row[:] = spare[1, free]
     tails, heads = np.divmod(np.arange(count**2), count)
     used = least_flows(tails, count + heads, costs.ravel(), np.repeat([1, -1], count)) > 0
@@ -98,7 +103,7 @@ def _matched(
 
 
 def length_is_cost(puzzle: Puzzle) -> bool:
-    """Of the router's tries, so that one that is no better needs no replay in Python."""
+    """Whether the router's tries can be compared by length, which needs no replay in Python."""
     return puzzle.is_uniform and sum(count > 1 for count in puzzle.counts) <= 1
 
 
@@ -107,7 +112,7 @@ def _never() -> bool:
 
 
 class Router:
-    """For one thread. `far` is each token's distance from its home, and 0 if it has none."""
+    """A router for one thread. `far` is each token's distance from home, or 0 if it has none."""
 
     def __init__(self, puzzle: Puzzle) -> None:
         self.puzzle, size = puzzle, puzzle.size
@@ -116,7 +121,7 @@ class Router:
         self._state, self.far = np.zeros((ROWS, size), np.int32), np.zeros(size, np.int64)
         away = np.flatnonzero((self.homes >= 0) & (self.homes != np.arange(size)))
         for at in range(0, len(away), _SEARCHES):
-            routing_kernel.learn_some(
+            router_kernel.learn_some(
                 *self._graph[:2], self._ways, self._state, self.homes, away[at : at + _SEARCHES],
                 self.far,
             )  # fmt: skip
@@ -127,7 +132,7 @@ class Router:
         self._random, self._tries = np.random.default_rng(0), 0
 
     def least_cost(self) -> int:
-        """The distance bound, but for the commonest colour, and as if every edge cost 1."""
+        """The distance bound without the commonest colour, and as if every edge cost 1."""
         weights = self.puzzle.weights
         steps = zip(self.puzzle.start, self.far.tolist(), strict=True)
         return sum(weights[colour] * far for colour, far in steps)
@@ -161,7 +166,7 @@ class Router:
             -1,
         )
         begun = np.ascontiguousarray(begun)
-        routing_kernel.repeat(first, ends, self._ways, state, begun)
+        router_kernel.repeat(first, ends, self._ways, state, begun)
         leaves, steps = 1 << len(edges).bit_length(), int(state[FAR].sum())
         gains, best = np.zeros(leaves), np.tile(np.arange(leaves), 2)
         best[:leaves] = leaves - 1
@@ -173,7 +178,7 @@ class Router:
         )
         while count < len(swaps):
             stop = min(count + _SLICE, len(swaps))
-            count = routing_kernel.descend(
+            count = router_kernel.descend(
                 self._graph, self._ways, state, style, Tournament(gains, best), swaps, count, stop
             )
             if should_stop():
@@ -182,24 +187,24 @@ class Router:
                 break
         swaps = np.concatenate([swaps[:count], np.empty((2 * state[FAR].sum(), 2), np.int32)])
         walk, turn = np.empty(size + 1, np.int64), int(random.integers(size))
-        count = routing_kernel.finish(first, ends, self._ways, state, walk, turn, swaps, count)
+        count = router_kernel.finish(first, ends, self._ways, state, walk, turn, swaps, count)
         return self._shortened(swaps[:count])
 
     def _shortened(self, swaps: Array) -> Array:
-        """In place, as `algorithms/shorten` does."""
+        """Drop repeated swaps in place, as `algorithms/shorten` does."""
         count, size, state = len(swaps), self.puzzle.size, self._state
         met = np.empty((1 << min(4 * count, size * size).bit_length(), 2), np.int64)
         for _ in range(_PASSES):
             before, count = (
                 count,
-                routing_kernel.drop_repeats(swaps, count, self._kinds, state, met),
+                router_kernel.drop_repeats(swaps, count, self._kinds, state, met),
             )
             if count == before:
                 break
         return swaps[:count]
 
     def improve(self, run: Run, tries: int, deadline: float) -> None:
-        """From either end. Later tries keep a random share of the latest best one."""
+        """Make more tries, from either end. Later ones keep a random prefix of the best."""
         puzzle, sides, best = self.puzzle, [self], as_array(run.swaps).astype(np.int32)
         is_counted = length_is_cost(puzzle)
         for turn in range(tries):

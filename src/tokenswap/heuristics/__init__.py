@@ -1,1 +1,0 @@
-"""Good schedules. Nothing here claims a bound."""
