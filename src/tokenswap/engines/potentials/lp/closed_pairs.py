@@ -1,7 +1,7 @@
-"""The pair LP's tiles for closed pairs, which the now-or-never search lets swap no more.
+"""The pair LP's tiles for *closed* pairs, which branch and bound lets swap no more.
 
 A pair that is often closed gets a *slot*, with a second tile and its own passing flows. Its swap
-then leads from the open tile to the closed one, where its way ends. Both have the same shares.
+then leads from the open tile to the closed one, where its path ends. Both have the same shares.
 """
 
 from __future__ import annotations
@@ -10,10 +10,11 @@ import math
 
 import numpy as np
 
-from tokenswap.bounds.packing import Pack
-from tokenswap.bounds.tuning import LP
-from tokenswap.kernels.arrays import Array, Floats
+from tokenswap.engines.potentials.lp.aligned_arrays import Pack
+from tokenswap.problem.arrays import Array, Floats
 from tokenswap.problem.puzzle import Puzzle
+
+_LEAST_CLOSED = 0.03  # a pair that is closed in this share of the samples gets a second tile
 
 
 def packed_pairs(closed: Array) -> Array:
@@ -23,7 +24,10 @@ def packed_pairs(closed: Array) -> Array:
 
 
 class ClosedLayer:
-    """Empty until `grow`. `slot_of[pair]` is -1 for a pair with one tile."""
+    """The second tiles. There are none until `grow`.
+
+    `slot_of[pair]` is -1 for a pair with one tile.
+    """
 
     def __init__(self, puzzle: Puzzle, pairs: Array, width: int) -> None:
         self._puzzle, self._pairs, self._width = puzzle, pairs, width
@@ -42,7 +46,7 @@ class ClosedLayer:
 
     def grow(self, closed: Array, open_phi: Floats, open_passing: Floats) -> None:
         """`closed[sample, pair]` is 0 or 1. A new tile is a copy, and takes half of the flows."""
-        new = np.flatnonzero((closed.mean(axis=0) >= LP.least_closed) & (self.slot_of < 0))
+        new = np.flatnonzero((closed.mean(axis=0) >= _LEAST_CLOSED) & (self.slot_of < 0))
         open_passing[new] /= 2
         self.hold(
             np.concatenate([self.split, new]),
@@ -51,7 +55,9 @@ class ClosedLayer:
         )
 
     def aim(self, sources: Array, closed: Array, open_objective: Floats) -> None:
-        """Take over the target, and each source in which the pair is closed."""
+        """Move the objective's terms for the target, and for sources with the pair closed, to these
+        tiles.
+        """
         first = np.arange(len(self.split)) * self._width**2
         entries = (first + self._entries(sources))[closed[:, self.split] > 0]
         objective = np.bincount(entries, minlength=self.objective.size) / len(sources)

@@ -1,16 +1,16 @@
-"""Kernels for each pair's cheapest way under a table's shares."""
+"""Kernels for each pair's shortest paths under a cost partition."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Ints
 
 UNREACHED = 1 << 61
 
 
-class Shares(NamedTuple):
+class CostPartition(NamedTuple):
     """What a pair pays for a step of one of its tokens, or for its own swap."""
 
     edges: Ints
@@ -21,11 +21,14 @@ class Shares(NamedTuple):
 
 
 @helper
-def relax(shares: Shares, c: int, k: int, may_swap: bool, here: Ints) -> None:
-    """Lower `here[a, b]`, for a c on a and a k on b, until no step drops it by over its share."""
+def relax(shares: CostPartition, c: int, k: int, may_swap: bool, here: Ints) -> bool:
+    """Lower `here[a, b]`, for a c on a and a k on b, until no step drops it by over its share.
+
+    Returns whether that came to an end. It does unless some cycle's shares are negative.
+    """
     edges, alpha, beta, cut_shares, swap_share = shares
     changed, turn = True, 0
-    while changed:
+    while changed and turn <= len(here) ** 2:
         changed, turn = False, turn + 1
         for at in range(2 * len(edges)):
             arc = at if turn & 1 else 2 * len(edges) - 1 - at
@@ -41,10 +44,11 @@ def relax(shares: Shares, c: int, k: int, may_swap: bool, here: Ints) -> None:
             share = swap_share[k, arc >> 1, c] if arc & 1 else swap_share[c, arc >> 1, k]
             if may_swap and here[v, u] + share < here[u, v]:
                 here[u, v], changed = here[v, u] + share, True
+    return not changed
 
 
 @kernel
-def lower_to_shortest_ways(shares: Shares, others: Ints, here: Ints, phi: Ints) -> None:
+def lower_to_shortest_ways(shares: CostPartition, others: Ints, here: Ints, phi: Ints) -> None:
     for c in range(len(others)):
         for k in range(c + (others[c, c] > 0)):
             for a in range(len(here)):

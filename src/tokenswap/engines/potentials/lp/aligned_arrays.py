@@ -1,4 +1,4 @@
-"""Arrays laid out for the vectors of `simd`."""
+"""Arrays laid out for the vectors of `simd_kernel`."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Floats
-from tokenswap.kernels.simd import LANES
+from tokenswap.engines.potentials.lp.simd_kernel import LANES
+from tokenswap.problem.arrays import Floats
 
 
 def padded(length: int) -> int:

@@ -1,6 +1,6 @@
 """One primal-dual iteration on the pair LP, matrix-free. `pair_lp` drives it.
 
-Arc 2e is edge e = (u, v) from u to v, and arc 2e + 1 is its reverse. The table is held as one
+Arc 2e is edge e = (u, v) from u to v, and arc 2e + 1 is its reverse. phi is held as one
 square *tile* for each pair of colours c >= k. The multipliers of the LP's three rows are flows:
 `passing[pair, half, arc, b]` (c moves while a k stands on b; in the second half, the other way
 round), `swapping[pair, arc]` (c takes the arc and k its reverse) and `moving[c, arc]`. Rows over
@@ -19,9 +19,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array, Floats, Ints
-from tokenswap.kernels.jit import helper, kernel
-from tokenswap.kernels.simd import (
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.engines.potentials.lp.simd_kernel import (
     LANES,
     add,
     load,
@@ -33,12 +32,13 @@ from tokenswap.kernels.simd import (
     sub,
     total,
 )
+from tokenswap.problem.arrays import Array, Floats, Ints
 
 f32 = np.float32
 _CLOSED = 4  # tiles of `scratch` before those of the closed layer
 
 
-class Shape(NamedTuple):
+class Dimensions(NamedTuple):
     pairs: Array
     edges: Array
     costs: Floats  # [c, k, e]: of their swap
@@ -54,7 +54,7 @@ class Tiles(NamedTuple):
 
 
 class ClosedTiles(NamedTuple):
-    """A pair with a slot has a second tile, as `closed_layer` explains. They need `keep` = 1."""
+    """A pair with a slot has a second tile, as `closed_pairs` explains. They need `keep` = 1."""
 
     slot_of: Ints
     homes: Ints
@@ -71,16 +71,16 @@ class Flows(NamedTuple):
     swapping_anchor: Floats
 
 
-class Tolls(NamedTuple):
+class Shares(NamedTuple):
     alpha: Floats
     beta: Floats
-    toll: Floats
+    step_sum: Floats
     alpha_gradient: Floats
     beta_gradient: Floats
-    toll_gradient: Floats
+    step_sum_gradient: Floats
 
 
-class FlatTolls(NamedTuple):
+class FlatShares(NamedTuple):
     """alpha, beta and T in one array."""
 
     values: Floats
@@ -95,7 +95,7 @@ class CutShares(NamedTuple):
     damping: Floats
 
 
-class Pace(NamedTuple):
+class StepSizes(NamedTuple):
     passing: float
     moving: float
     swapping: float
@@ -104,7 +104,7 @@ class Pace(NamedTuple):
 
 
 class Half(NamedTuple):
-    """Of a pair's passing flows: c moves past k."""
+    """One half of a pair's passing flows: c moves past k."""
 
     c: int
     k: int
@@ -116,10 +116,11 @@ class Half(NamedTuple):
 
 
 class Link(NamedTuple):
-    """Between two phases' tables, which are flat. A *fact* is a colour on a place that both have.
+    """The constraints between two phases' potentials.
 
-    Each row of `pairs` is two facts, and their entry in each table. Each row of `singles` is a
-    fact, 0 or 1 for the table, and its entry and mirror image with a place that only that one has.
+    A *fact* is a colour on a place that both have. Each row of `pairs` is two facts, and their
+    entry in each potential. Each row of `singles` is a fact, 0 or 1 for the potential, and its
+    entry and mirror image with a place that only that one has.
     """
 
     earlier: Floats
@@ -137,14 +138,14 @@ class Link(NamedTuple):
 
 @kernel
 def step(
-    shape: Shape,
+    shape: Dimensions,
     tiles: Tiles,
     closed: ClosedTiles,
     flows: Flows,
-    tolls: Tolls,
-    flat: FlatTolls,
+    shares: Shares,
+    flat: FlatShares,
     cuts: CutShares,
-    pace: Pace,
+    sizes: StepSizes,
 ) -> None:
     """Step each pair's flows and then its tiles, while they are in the cache; then the rest.
 
@@ -154,9 +155,9 @@ def step(
     table, phi_rates, scratch, spare = tiles
     slot_of, homes, closed_table, closed_passing = closed
     passing, _, swapping, passing_anchor, _, swapping_anchor = flows
-    alpha, _, toll, alpha_gradient, _, toll_gradient = tolls
+    alpha, _, step_sum, alpha_gradient, _, step_sum_gradient = shares
     row_of, order, damping = cuts
-    _, _, swapping_rate, keep, reflect = pace
+    _, _, swapping_rate, keep, reflect = sizes
     width, arcs = table.shape[2], 2 * len(edges)
     tile = width * width
     for pair in range(len(pairs)):
@@ -171,7 +172,7 @@ def step(
                 phi, first = (layer + side) * tile, (2 * at + side) * arcs * width
                 mover, passed = pairs[pair, side], pairs[pair, 1 - side]
                 half = Half(mover, passed, phi, values, anchor, first, layer > 0)
-                step_passing(edges, half, scratch, tolls, cuts, pace)
+                step_passing(edges, half, scratch, shares, cuts, sizes)
 
         own_costs, has_cuts = costs[c, k], damping.shape[1] > 1
         of_c, of_k, own_gradient, other_gradient = (
@@ -181,7 +182,7 @@ def step(
             u, v, back = edges[arc >> 1, arc & 1], edges[arc >> 1, 1 - (arc & 1)], arc ^ 1
             own, other, rate = row_of[c, arc], row_of[k, back], f32(swapping_rate)
             excess = scratch[0, u, v] - scratch[after, v, u] - own_costs[arc >> 1]
-            excess += toll[c, arc] - of_c[arc] + toll[k, back] - of_k[back]
+            excess += step_sum[c, arc] - of_c[arc] + step_sum[k, back] - of_k[back]
             if has_cuts and own | other:
                 excess -= order[0, k, own, v] + order[0, c, other, u]
                 rate *= min(damping[k, own], damping[c, other])
@@ -196,8 +197,8 @@ def step(
                 scratch[after + 2, v, u] += flow
                 own_gradient[arc] += flow
                 other_gradient[back] += flow
-                toll_gradient[c, arc] -= flow
-                toll_gradient[k, back] -= flow
+                step_sum_gradient[c, arc] -= flow
+                step_sum_gradient[k, back] -= flow
 
         if after:  # at home, a pair closes for nothing
             a, b = divmod(homes[slot], width)
@@ -210,8 +211,8 @@ def step(
             scratch[after + 2, a, b] += flow / 2
             step_tile(closed_table, slot, scratch, after * tile, True, phi_rates, keep, reflect)
         step_tile(table, pair, scratch, 0, c != k, phi_rates, keep, reflect)
-    step_moving(shape, flows, tolls, spare, pace)
-    step_tolls(flat, keep, reflect)
+    step_moving(shape, flows, shares, spare, sizes)
+    step_shares(flat, keep, reflect)
 
 
 @helper
@@ -254,12 +255,12 @@ def step_tile(
 
 @helper
 def step_passing(
-    edges: Ints, half: Half, scratch: Floats, tolls: Tolls, cuts: CutShares, pace: Pace
+    edges: Ints, half: Half, scratch: Floats, shares: Shares, cuts: CutShares, sizes: StepSizes
 ) -> None:
     c, k, phi, passing, anchor, first, is_closed = half
-    alpha, beta, _, alpha_gradient, beta_gradient, _ = tolls
+    alpha, beta, _, alpha_gradient, beta_gradient, _ = shares
     row_of, order, damping = cuts
-    rate, _, _, keep, reflect = pace
+    rate, _, _, keep, reflect = sizes
     colours, arcs, width = beta.shape
     rows, gradient, zero = order.shape[2], 2 * width * width, splat(0.0)
     seen = colours * rows * width
@@ -307,7 +308,9 @@ def step_passing(
 
 
 @helper
-def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: Pace) -> None:
+def step_moving(
+    shape: Dimensions, flows: Flows, shares: Shares, spare: Floats, sizes: StepSizes
+) -> None:
     """Step the moving flows, and add their extrapolation to the gradients."""
     others, off_edge, moving, anchor = (
         shape.others,
@@ -315,15 +318,15 @@ def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: P
         flows.moving,
         flows.moving_anchor,
     )
-    alpha, beta, toll, alpha_gradient, beta_gradient, toll_gradient = tolls
-    _, rate, _, keep, reflect = pace
+    alpha, beta, step_sum, alpha_gradient, beta_gradient, step_sum_gradient = shares
+    _, rate, _, keep, reflect = sizes
     colours, arcs, width = beta.shape
     for c in range(colours):
         for arc in range(arcs):
             row, sums = (c * arcs + arc) * width, splat(0.0)
             for b in range(0, width, LANES):
                 sums = add(sums, mul(load(beta, row + b), load(off_edge, arc * width + b)))
-            spare[arc] = total(sums) - toll[c, arc]
+            spare[arc] = total(sums) - step_sum[c, arc]
         for k in range(colours):
             tokens, own = others[c, k], alpha[c, k]
             for arc in range(arcs):
@@ -333,7 +336,7 @@ def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: P
             new = max(f32(0), old + f32(rate) * spare[arc])
             moving[c, arc] = keep * (new + reflect * (new - old)) + (1 - keep) * anchor[c, arc]
             spare[arc] = flow = new + new - old
-            toll_gradient[c, arc] += flow
+            step_sum_gradient[c, arc] += flow
             for b in range(row, row + width, LANES):
                 store(beta_gradient, b, sub(load(beta_gradient, b), splat(flow)))
         for k in range(colours):
@@ -343,7 +346,7 @@ def step_moving(shape: Shape, flows: Flows, tolls: Tolls, spare: Floats, pace: P
 
 
 @helper
-def step_tolls(flat: FlatTolls, keep: float, reflect: float) -> None:
+def step_shares(flat: FlatShares, keep: float, reflect: float) -> None:
     values, anchor, gradient, rates = flat
     of_old, of_step, of_anchor = splat(keep), splat(keep * (1 + reflect)), splat(1 - keep)
     for at in range(0, len(values), LANES):

@@ -9,12 +9,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds import order_kernel
-from tokenswap.bounds.order_cuts import far_sides
-from tokenswap.bounds.order_kernel import Circles, Leads
-from tokenswap.bounds.tuning import LP
-from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.engines.potentials.lp import order_lp_kernel
+from tokenswap.engines.potentials.lp.order_lp_kernel import Circles, Leads
+from tokenswap.engines.potentials.lp.tuning import LP
+from tokenswap.engines.potentials.order_cuts import far_sides
+from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
+
+_LEAST_VIOLATION = 0.02  # of a new cut; less gives more cuts, and slower steps
+_LEAST_WEIGHT = 1e-4  # of a cut that is kept
+_MOST_WEIGHT = 100.0  # of a cut in a potential; more risks overflow
+_NEW_CUTS_PER_CROSSING = 20  # in one revision; more converge in fewer, slower rounds
 
 MOST_CROSSINGS = 700  # looking for cuts takes their number cubed
 
@@ -31,7 +36,9 @@ class OrderLP:
         self.damping = np.ones((puzzle.colours, 1), np.float32)
 
     def begin(self) -> bool:
-        """Whether cuts apply: on a tree with distinct tokens, if it is not too large."""
+        """Start using cuts. Returns whether they apply: on a tree of modest size with distinct
+        tokens.
+        """
         puzzle, self.has_begun = self.puzzle, True
         if not (puzzle.is_tree and puzzle.is_distinct):
             return False
@@ -80,31 +87,31 @@ class OrderLP:
         )
         i, j = self._used.T
         self._weights = np.array([weights, weights], np.float32)  # and their anchors
-        self._ties = np.zeros((order_kernel.ROWS, len(used)), np.float32)
-        self._ties[order_kernel.LEAD], self._ties[order_kernel.PRICE] = ties[:, i, j]
-        self._ties[order_kernel.LEAD_RATE] = LP.lead / (LP.price + LP.weight * uses)
+        self._ties = np.zeros((order_lp_kernel.ROWS, len(used)), np.float32)
+        self._ties[order_lp_kernel.LEAD], self._ties[order_lp_kernel.PRICE] = ties[:, i, j]
+        self._ties[order_lp_kernel.LEAD_RATE] = LP.lead / (LP.price + LP.weight * uses)
         flows = self._before[j].sum(axis=1) + self.puzzle.size / 4
         reach = flows * self.tiles[self._tokens[i], self._tokens[j]] + LP.lead
-        self._ties[order_kernel.PRICE_RATE] = LP.price / reach
+        self._ties[order_lp_kernel.PRICE_RATE] = LP.price / reach
         prices = np.zeros(self.damping.shape)
         np.add.at(prices, (self._tokens[j], 2 * i + 2), 1)
         prices[:, 1::2] = prices[:, 0::2]
         self.damping[:] = LP.passing / (LP.passing + LP.price * prices)
         self.exchange[0] = 0
         self._leads = Leads(self._used, self._tokens, self._before, self._ties, self.exchange)
-        order_kernel.spread(self._leads)
+        order_lp_kernel.spread(self._leads)
 
     def step(self, balance: float, blend: tuple[float, float]) -> None:
         if self.is_active:
             self._has_flows = True
             circles = Circles(self._links, self._limits, self._weights)
-            order_kernel.step(self._leads, circles, balance, LP.weight / (3 * LP.lead), *blend)
+            order_lp_kernel.step(self._leads, circles, balance, LP.weight / (3 * LP.lead), *blend)
 
     def anchor(self) -> None:
         if self.is_active:
             self._weights[1] = self._weights[0]
-            self._ties[order_kernel.LEAD_ANCHOR] = self._ties[order_kernel.LEAD]
-            self._ties[order_kernel.PRICE_ANCHOR] = self._ties[order_kernel.PRICE]
+            self._ties[order_lp_kernel.LEAD_ANCHOR] = self._ties[order_lp_kernel.LEAD]
+            self._ties[order_lp_kernel.PRICE_ANCHOR] = self._ties[order_lp_kernel.PRICE]
 
     @property
     def weights(self) -> Array:
@@ -117,14 +124,14 @@ class OrderLP:
         made, undone = self.exchange[1, :, 2::2], self.exchange[1, :, 3::2].sum(axis=2)
         ties[0] = np.einsum("jib,jb->ij", made[self._tokens], self._before)
         ties[0] -= undone[self._tokens].T
-        ties[:, i, j] = self._ties[[order_kernel.LEAD, order_kernel.PRICE]]
+        ties[:, i, j] = self._ties[[order_lp_kernel.LEAD, order_lp_kernel.PRICE]]
         return ties
 
     def revise(self) -> None:
         """Drop the cuts without weight, and add those that the flows violate most."""
         if not self.is_active or not self._has_flows:
             return
-        ties, kept = self.ties(), self.weights > LP.least_weight
+        ties, kept = self.ties(), self.weights > _LEAST_WEIGHT
         triples = np.concatenate([self.triples[kept], self._violated(ties[0])])
         weights = np.pad(self.weights[kept], (0, len(triples) - kept.sum()))
         rows = np.unique(triples @ len(self._tokens) ** np.arange(3), return_index=True)[1]
@@ -136,17 +143,17 @@ class OrderLP:
         gains = leads + both.diagonal()[:, None]
         gains[self._tokens[:, None] == self._tokens] = -9
         third, excess = np.zeros((count, count), np.int64), np.zeros((count, count), np.float32)
-        order_kernel.worst_circles(gains, np.ascontiguousarray(gains.T), both, third, excess)
-        worst = np.argsort(-excess.ravel())[: 3 * LP.new_cuts_per_crossing * count]
-        worst = worst[excess.ravel()[worst] > 2 + LP.least_violation]
+        order_lp_kernel.worst_circles(gains, np.ascontiguousarray(gains.T), both, third, excess)
+        worst = np.argsort(-excess.ravel())[: 3 * _NEW_CUTS_PER_CROSSING * count]
+        worst = worst[excess.ravel()[worst] > 2 + _LEAST_VIOLATION]
         triples = np.column_stack([*np.divmod(worst, count), third.ravel()[worst]])
         return np.take_along_axis(triples, (triples.argmin(axis=1)[:, None] + np.arange(3)) % 3, 1)
 
     def cuts(self, scale: float, least_weight: float) -> Ints:
-        """As `order_cuts` has them."""
+        """The cuts in integers, in the rows that `order_cuts` describes."""
         if not self.is_active:
             return np.zeros((0, 7), np.int64)
-        weights = np.clip(np.nan_to_num(self.weights), 0, LP.most_weight).astype(np.float64)
+        weights = np.clip(np.nan_to_num(self.weights), 0, _MOST_WEIGHT).astype(np.float64)
         crossings = np.stack([self._tokens[self.triples], self._arcs[self.triples]], axis=2)
         rows = np.column_stack(
             [crossings.reshape(-1, 6), np.rint(weights * scale).astype(np.int64)]

@@ -4,12 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import (
     assert_refutes_and_meets,
     cost_of,
     distances,
+    examples,
     optimum,
     poor_run,
     puzzle_of,
@@ -18,22 +19,22 @@ from support import (
 )
 
 import tokenswap
-from tokenswap.bounds.order_cuts import cut_shares, far_sides, rebate, with_cuts
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import potential
-from tokenswap.bounds.tightening import tightened
-from tokenswap.bounds.tuning import Stage
-from tokenswap.heuristics.phase_beam import improve_by_phase_beam
+from tokenswap.checker.bounded_search import search as sweep
+from tokenswap.checker.bounds.order_cuts import Cuts
+from tokenswap.checker.bounds.potential import value_at
+from tokenswap.checker.context import Context
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.heavy_tokens.beam_search import improve_by_beam
+from tokenswap.engines.potentials.bounded_search.chain_moves import ChainMoves
+from tokenswap.engines.potentials.bounded_search.space import SearchSpace
+from tokenswap.engines.potentials.bounded_search.turns import proving_search
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree, certificate_for
+from tokenswap.engines.potentials.cost_partition import tightened
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.potentials.lp.tuning import Round
+from tokenswap.engines.potentials.order_cuts import cut_shares, far_sides, rebate, with_cuts
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import sweep
-from tokenswap.proofs.components import check_component
-from tokenswap.proofs.crew import Crew
-from tokenswap.proofs.cuts import Cuts
-from tokenswap.search.now_or_never.tree import PairTree, shares_of
-from tokenswap.search.sweep.retraining import proving_sweep
-from tokenswap.states.chain_moves import ChainMoves
-from tokenswap.states.course import Course
 
 
 @st.composite
@@ -59,21 +60,24 @@ def rebate_at(puzzle, cuts, state):
     return rebate(Puzzle(puzzle.edges, state, puzzle.target, puzzle.weights), cuts)
 
 
-def heights(puzzle, table):
-    floor = potential(table.phi, puzzle.target)
+def heights(puzzle, potential):
+    floor = value_at(potential.phi, puzzle.target)
     return {
-        state: potential(table.phi, state) - floor - rebate_at(puzzle, table.cuts, state)
+        state: value_at(potential.phi, state) - floor - rebate_at(puzzle, potential.cuts, state)
         for state in distances(puzzle)
     }
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(with_any_cuts(5))
 def test_no_swap_is_charged_more_than_the_rebate_falls(case):
-    puzzle, table = case
-    shares, checkers = cut_shares(puzzle, table.cuts), Cuts(puzzle, {"cuts": table.cuts.tolist()})
+    puzzle, potential = case
+    shares, checkers = (
+        cut_shares(puzzle, potential.cuts),
+        Cuts(puzzle, {"cuts": potential.cuts.tolist()}),
+    )
     left = {state: checkers.rebate(state) for state in distances(puzzle)}
-    assert left == {state: rebate_at(puzzle, table.cuts, state) for state in left}
+    assert left == {state: rebate_at(puzzle, potential.cuts, state) for state in left}
     assert all((checkers.shares(arc) == shares[:, arc]).all() for arc in range(len(puzzle.arcs)))
     for state, (e, (u, v)) in itertools.product(left, enumerate(puzzle.edges)):
         moves = (state[u], 2 * e), (state[v], 2 * e + 1)
@@ -81,44 +85,46 @@ def test_no_swap_is_charged_more_than_the_rebate_falls(case):
         assert charged <= left[state] - left[swapped(state, u, v)]
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.one_of(with_any_cuts(5), st.tuples(puzzles(5), st.none())))
 def test_tightening_raises_a_bound_and_keeps_it_consistent(case):
-    puzzle, table = case
-    if table is None:
+    puzzle, potential = case
+    if potential is None:
         (lp := PairLP(puzzle)).run(100, lambda: False)
-        table = lp.table()
-    tight = tightened(puzzle, table)
-    before, after = heights(puzzle, table), heights(puzzle, tight)
-    assert tight.scale <= table.scale and tight.height == after[puzzle.start]
+        potential = lp.potential()
+    tight = tightened(puzzle, potential)
+    before, after = heights(puzzle, potential), heights(puzzle, tight)
+    assert tight.scale <= potential.scale and tight.height == after[puzzle.start]
     for state, (u, v) in itertools.product(after, puzzle.edges):
         cost = puzzle.weights[state[u]] + puzzle.weights[state[v]]
         assert before[state] <= after[state] <= after[swapped(state, u, v)] + tight.scale * cost
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(with_any_cuts(7, weights=None))
 def test_now_or_never_is_exact_under_cuts(case):
-    puzzle, table = case
-    assert_refutes_and_meets(PairTree(puzzle, shares_of(table, table.scale)), optimum(puzzle))
+    puzzle, potential = case
+    assert_refutes_and_meets(
+        PairTree(puzzle, certificate_for(potential, potential.scale)), optimum(puzzle)
+    )
 
 
 @pytest.mark.parametrize("threshold", [0, 10**9], ids=["compiled", "interpreted"])
-@settings(max_examples=40)
+@examples(40)
 @given(with_any_cuts(6))
 def test_the_sweep_is_exact_under_cuts(monkeypatch, threshold, case):
     monkeypatch.setattr(sweep, "_WORTH_COMPILING", threshold)
-    puzzle, table = case
-    proving_sweep(run := poor_run(puzzle), tightened(puzzle, table)).widen(np.inf)
+    puzzle, potential = case
+    proving_search(run := poor_run(puzzle), tightened(puzzle, potential)).widen(np.inf)
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
-    check_component(puzzle, run.evidence.entry(), run.budget, Crew(2))
+    check_entry(puzzle, run.certificate.entry(), run.budget, Context(2))
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(puzzle, run.evidence.entry(), run.cost, Crew(2))
+        check_entry(puzzle, run.certificate.entry(), run.cost, Context(2))
 
 
 @given(with_any_cuts(5))
 def test_a_beam_that_holds_everything_is_exact_under_cuts(case):
-    improve_by_phase_beam(run := poor_run(case[0]), ChainMoves(Course.whole(*case)), 2000)
+    improve_by_beam(run := poor_run(case[0]), ChainMoves(SearchSpace.whole(*case)), 2000)
     assume(run.puzzle.is_uniform)  # otherwise its levels are too coarse to promise that
     assert run.cost == optimum(run.puzzle)
 
@@ -126,11 +132,11 @@ def test_a_beam_that_holds_everything_is_exact_under_cuts(case):
 def test_trained_cuts_raise_the_bound():
     puzzle = puzzle_of(tokenswap.generate("tree", 18, seed=2))
     (lp := PairLP(puzzle)).run(2000, lambda: False)
-    without = lp.table()
+    without = lp.potential()
     assert lp.order.begin()
-    lp.follow([*[Stage(2, 150)] * 8, Stage(0.2, 1000, revises_cuts=False)], lambda: False)
-    table = lp.table()
-    assert without.height / without.scale + 0.4 < table.height / table.scale <= 2 * 65
+    lp.follow([*[Round(2, 150)] * 8, Round(0.2, 1000, revises_cuts=False)], lambda: False)
+    potential = lp.potential()
+    assert without.height / without.scale + 0.4 < potential.height / potential.scale <= 2 * 65
 
 
 @pytest.mark.parametrize(

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from tokenswap.bounds.table import Table, make_table
-from tokenswap.kernels.arrays import Array, Ints
+from tokenswap.checker.bounds.potential import Potential, make_potential
+from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle
 
-WEIGHT = 6  # its column
+WEIGHT = 6  # the column of a cut's weight
 
 
 def far_sides(puzzle: Puzzle) -> Array:
@@ -36,11 +36,11 @@ def cut_shares(puzzle: Puzzle, cuts: Ints | None) -> Ints:
     return shares
 
 
-def with_cuts(puzzle: Puzzle, phi: Ints, alpha: Ints, cuts: Ints | None) -> Table:
+def with_cuts(puzzle: Puzzle, phi: Ints, alpha: Ints, cuts: Ints | None) -> Potential:
     if cuts is None or not len(cuts):
-        return make_table(puzzle, phi, alpha)
-    table = make_table(puzzle, phi, alpha, cut_shares(puzzle, cuts))
-    return replace(table, height=table.height - rebate(puzzle, cuts), cuts=cuts)
+        return make_potential(puzzle, phi, alpha)
+    potential = make_potential(puzzle, phi, alpha, cut_shares(puzzle, cuts))
+    return replace(potential, height=potential.height - rebate(puzzle, cuts), cuts=cuts)
 
 
 def rebate(puzzle: Puzzle, cuts: Ints | None) -> int:

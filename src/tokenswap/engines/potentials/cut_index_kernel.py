@@ -3,8 +3,8 @@
 They take `weight * (2 - a - b - c + abc)` off it, where a, b and c say which crossings are done.
 Crossings are numbered from 1.
 
-`place` and `recount` keep only the row DONE, which is quicker where one state is unlike the last.
-An `Order` serves either those two or the others.
+`place` and `recount` keep only the row DONE, which is quicker where one state is unlike the last. A
+`CutState` serves either those two or the others.
 """
 
 from __future__ import annotations
@@ -13,28 +13,35 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array, Ints
-from tokenswap.kernels.jit import helper
+from tokenswap.checker.jit import helper
+from tokenswap.problem.arrays import Array, Ints
 
-GAIN, DONE, SPARE = range(3)  # rows of the tally
+GAIN, DONE, SPARE = range(3)  # rows of `gains_and_done`
 u64 = np.uint64
 
 
-class Order(NamedTuple):
+class CutState(NamedTuple):
     crossing_of: Ints  # [c, arc]: the crossing that it makes, its negative if it undoes it, or 0
     sides: Ints  # [i]: its token, and then for each vertex whether it is done there
     first: Ints  # [i] to [i + 1]: the rows of `partners` for its cuts
     partners: Array  # the other two crossings, and the weight
     shared: Array  # [i, j] to [i, j + 1]: the rows of `thirds` for the cuts of both
     thirds: Array  # the third crossing, and the weight
-    tally: Ints  # for each crossing, what making it adds to the bound, and whether it is done
+    gains_and_done: (
+        Ints  # for each crossing, what making it adds to the bound, and whether it is done
+    )
     own: Ints  # [c] to [c + 1]: the crossings of token c
 
 
 @helper
-def flip(order: Order, signed: int) -> None:
-    first, partners, tally = order.first, order.partners, order.tally
-    i, sign, gains, done = u64(abs(signed)), np.sign(signed), tally[GAIN], tally[DONE]
+def flip(order: CutState, signed: int) -> None:
+    first, partners, gains_and_done = order.first, order.partners, order.gains_and_done
+    i, sign, gains, done = (
+        u64(abs(signed)),
+        np.sign(signed),
+        gains_and_done[GAIN],
+        gains_and_done[DONE],
+    )
     done[i] += sign
     rows = partners[first[i] : first[i + u64(1)]]
     for row in range(len(rows)):
@@ -44,7 +51,7 @@ def flip(order: Order, signed: int) -> None:
 
 
 @helper
-def cross(order: Order, e: int, c: int, d: int) -> None:
+def cross(order: CutState, e: int, c: int, d: int) -> None:
     """A c goes along edge e, and a d comes back."""
     for signed in (
         order.crossing_of[u64(c), u64(2 * e)],
@@ -55,30 +62,39 @@ def cross(order: Order, e: int, c: int, d: int) -> None:
 
 
 @helper
-def cut_loss(order: Order, e: int, c: int, d: int) -> Any:
+def cut_loss(order: CutState, e: int, c: int, d: int) -> Any:
     """What `cross` would add to the bound."""
-    crossing_of, shared, thirds, tally = order.crossing_of, order.shared, order.thirds, order.tally
+    crossing_of, shared, thirds, gains_and_done = (
+        order.crossing_of,
+        order.shared,
+        order.thirds,
+        order.gains_and_done,
+    )
     a, b = crossing_of[u64(c), u64(2 * e)], crossing_of[u64(d), u64(2 * e + 1)]
     i, j = u64(abs(a)), u64(abs(b))
-    loss = np.sign(a) * tally[GAIN, i] + np.sign(b) * tally[GAIN, j]
+    loss = np.sign(a) * gains_and_done[GAIN, i] + np.sign(b) * gains_and_done[GAIN, j]
     for row in range(shared[i, j], shared[i, j + u64(1)]):
-        loss -= np.sign(a * b) * thirds[u64(row), 1] * tally[DONE, u64(thirds[u64(row), 0])]
+        loss -= (
+            np.sign(a * b) * thirds[u64(row), 1] * gains_and_done[DONE, u64(thirds[u64(row), 0])]
+        )
     return loss
 
 
 @helper
-def set_to(order: Order, token: Array) -> None:
-    sides, tally = order.sides, order.tally
+def set_to(order: CutState, token: Array) -> None:
+    sides, gains_and_done = order.sides, order.gains_and_done
     for vertex in range(sides.shape[1] - 1 if len(sides) > 1 else 0):
-        tally[SPARE, u64(token[vertex])] = vertex
+        gains_and_done[SPARE, u64(token[vertex])] = vertex
     for i in range(1, len(sides)):
-        change = sides[i, u64(1 + tally[SPARE, u64(sides[i, 0])])] - tally[DONE, i]
+        change = (
+            sides[i, u64(1 + gains_and_done[SPARE, u64(sides[i, 0])])] - gains_and_done[DONE, i]
+        )
         if change:
             flip(order, change * i)
 
 
 @helper
-def copy_tally(source: Ints, copy: Ints) -> None:
+def copy_gains(source: Ints, copy: Ints) -> None:
     for row in (GAIN, DONE):
         own, other = source[row], copy[row]
         for i in range(len(own)):
@@ -86,22 +102,22 @@ def copy_tally(source: Ints, copy: Ints) -> None:
 
 
 @helper
-def place(order: Order, c: int, vertex: int) -> None:
-    sides, done, own = order.sides, order.tally[DONE], order.own
+def place(order: CutState, c: int, vertex: int) -> None:
+    sides, done, own = order.sides, order.gains_and_done[DONE], order.own
     for i in range(own[u64(c)], own[u64(c + 1)]):
         done[u64(i)] = sides[u64(i), u64(1 + vertex)]
 
 
 @helper
-def recount(order: Order, c: int, arc: int) -> Any:
+def recount(order: CutState, c: int, arc: int) -> Any:
     """A c goes along the arc. Returns what that adds to the bound."""
-    crossing_of, first, partners, tally = (
+    crossing_of, first, partners, gains_and_done = (
         order.crossing_of,
         order.first,
         order.partners,
-        order.tally,
+        order.gains_and_done,
     )
-    signed, done, gain = crossing_of[u64(c), u64(arc)], tally[DONE], 0
+    signed, done, gain = crossing_of[u64(c), u64(arc)], gains_and_done[DONE], 0
     i, sign = u64(abs(signed)), np.sign(signed)
     done[i] += sign
     for row in range(first[i], first[i + u64(1)]):

@@ -1,7 +1,7 @@
 """The pair LP of models/pair-bound.md, solved by restarted Halpern PDHG in single precision.
 
-Nothing here is trusted: `PairLP.table` rounds the iterate to integers and
-`table.make_table` works out exactly what bound it supports.
+Nothing here is trusted. `PairLP.potential` rounds the iterate to integers, and the checker's
+`make_potential` works out exactly what bound it supports.
 """
 
 from __future__ import annotations
@@ -13,27 +13,36 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.bounds import lp_kernel
-from tokenswap.bounds.closed_layer import ClosedLayer
-from tokenswap.bounds.lp_kernel import (
+from tokenswap.checker.bounds.potential import Potential, least_beta, other_tokens, swap_costs
+from tokenswap.engines.common.sizes import lp_size
+from tokenswap.engines.potentials.lp import pair_lp_kernel
+from tokenswap.engines.potentials.lp.aligned_arrays import Pack, padded
+from tokenswap.engines.potentials.lp.closed_pairs import ClosedLayer
+from tokenswap.engines.potentials.lp.direct_call import checked_once
+from tokenswap.engines.potentials.lp.order_lp import OrderLP
+from tokenswap.engines.potentials.lp.pair_lp_kernel import (
     ClosedTiles,
     CutShares,
-    FlatTolls,
+    Dimensions,
+    FlatShares,
     Flows,
-    Pace,
-    Shape,
+    Shares,
+    StepSizes,
     Tiles,
-    Tolls,
 )
-from tokenswap.bounds.order_cuts import cut_shares, with_cuts
-from tokenswap.bounds.order_lp import OrderLP
-from tokenswap.bounds.packing import Pack, padded
-from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table, least_beta, other_tokens, swap_costs
-from tokenswap.bounds.tuning import LP, Stage
-from tokenswap.kernels.arrays import Array, Floats, Ints
-from tokenswap.kernels.direct import checked_once
+from tokenswap.engines.potentials.lp.tuning import LP, START_SHARE, Round
+from tokenswap.engines.potentials.order_cuts import cut_shares, with_cuts
+from tokenswap.problem.arrays import Array, Floats, Ints
 from tokenswap.problem.puzzle import Puzzle
+
+_FIRST_EPOCH = 80  # iterations before the first restart
+_EPOCH_GROWTH = 1.12  # the factor on that, at each restart
+_OVER_RELAXATION = 0.9  # nearer 1 is quicker, and noisier
+_PLAIN_STEPS = 10  # steps without over-relaxation at the end of a round, to calm it
+# Light swaps are priced this much lower, in median weights. That costs a little bound, but their
+# rounding errors would else set the scale.
+_LIGHT_MARGIN = 0.004
+_MOST_MARGIN = 0.01  # that margin's largest share of the swap
 
 _RESOLUTION, _LEAST_SCALE, _LARGEST_STEP = 1 << 16, 1 << 12, 1 << 44
 # A beta this large holds a passing flow at zero where its vertex is on the edge or padding.
@@ -43,19 +52,19 @@ Blend = tuple[float, float]  # `keep` and `reflect` of the Halpern step
 
 
 class PairLP:
-    """Call `improve` until `table` is good enough."""
+    """The LP of one puzzle. Call `improve` until `potential` is good enough."""
 
     def __init__(self, puzzle: Puzzle, links: Array | float = 0.0) -> None:
-        """`links` is the usual size of further flows on the table, by pair of vertices."""
+        """`links` is the usual size of the flows from other phases, by pair of vertices."""
         self.puzzle, self._links = puzzle, links
         self.iterations = 0
-        self._epoch: float = LP.first_epoch
+        self._epoch: float = _FIRST_EPOCH
         colours, width, arcs = puzzle.colours, padded(puzzle.size), 2 * len(puzzle.edges)
         self._edges = np.array(puzzle.edges, np.uint32).reshape(-1, 2)  # a phase may have none
         self._unit = float(np.median(puzzle.positive_weights) * np.median(puzzle.edge_costs or 1))
         costs = np.ascontiguousarray(swap_costs(puzzle).transpose(0, 2, 1) / self._unit, np.float32)
-        shortfall = LP.light_margin * np.maximum(0, 1 - costs / 2)
-        self._safe_costs = costs - np.minimum(shortfall, LP.most_margin * costs)
+        shortfall = _LIGHT_MARGIN * np.maximum(0, 1 - costs / 2)
+        self._safe_costs = costs - np.minimum(shortfall, _MOST_MARGIN * costs)
         self._others = other_tokens(puzzle).astype(np.float32)
         self._pairs = np.ascontiguousarray(np.argwhere(np.tril(self._others)), np.uint32)
         self._off_edge = np.zeros((arcs, width), np.float32)
@@ -65,20 +74,20 @@ class PairLP:
 
         pairs = len(self._pairs)
         flows = (pairs, 2, arcs, width), (colours, arcs), (pairs, arcs)
-        tolls = (colours, colours, arcs), (colours, arcs, width), (colours, arcs)
+        shares = (colours, colours, arcs), (colours, arcs, width), (colours, arcs)
         self._flows, self._flow_anchor = (Pack(*flows) for _ in range(2))
-        self._tolls, self._toll_anchor, self._toll_gradient, self._toll_rates = (
-            Pack(*tolls) for _ in range(4)
+        self._shares, self._share_anchor, self._share_gradient, self._share_rates = (
+            Pack(*shares) for _ in range(4)
         )
-        self._shape = Shape(self._pairs, self._edges, costs, self._others, self._off_edge)
+        self._shape = Dimensions(self._pairs, self._edges, costs, self._others, self._off_edge)
         self._anchored_flows = Flows(*self._flows.parts, *self._flow_anchor.parts)
         self._unanchored_flows = self._anchored_flows._replace(passing_anchor=self._flows.parts[0])
-        self._all_tolls = Tolls(*self._tolls.parts, *self._toll_gradient.parts)
+        self._all_shares = Shares(*self._shares.parts, *self._share_gradient.parts)
         tiles = Pack((3, pairs, width, width), (8, width, width), (arcs,))
         self._table, self._scratch, self._spare = tiles.parts
         self.phi, self._phi_anchor, self.objective = self._table
         self.order = OrderLP(puzzle, width)
-        self._tolls.parts[1][:] = self._toll_anchor.parts[1][:] = _CLOSED * (1 - self._off_edge)
+        self._shares.parts[1][:] = self._share_anchor.parts[1][:] = _CLOSED * (1 - self._off_edge)
         self.closed = ClosedLayer(puzzle, self._pairs, width)
         self.aim(np.array([puzzle.start]))
         self._precondition()
@@ -88,17 +97,17 @@ class PairLP:
         """Diagonal step sizes (Pock and Chambolle), weighted by each variable's usual size."""
         puzzle, others = self.puzzle, self._others
         size, colours = puzzle.size, puzzle.colours
-        move, swap, alpha, beta, toll = LP.moving, LP.swapping, LP.alpha, LP.beta, LP.toll
+        move, swap, alpha, beta, step_sum = LP.moving, LP.swapping, LP.alpha, LP.beta, LP.step_sum
         self._passing_rate = 1 / (2 + alpha + beta)
-        self._moving_rate = move / (alpha * (size - 1) + beta * (size - 2) + toll)
-        self._swapping_rate = swap / (3 + 2 * alpha + 2 * toll)
-        alpha_rates, beta_rates, toll_rates = self._toll_rates.parts
+        self._moving_rate = move / (alpha * (size - 1) + beta * (size - 2) + step_sum)
+        self._swapping_rate = swap / (3 + 2 * alpha + 2 * step_sum)
+        alpha_rates, beta_rates, step_sum_rates = self._share_rates.parts
         tiles = self.closed.tiles()
         alpha_column = tiles * (size - 2) + others * move + swap
         alpha_rates[:] = (alpha * (others > 0) / alpha_column)[:, :, None]
         beta_rates[:] = beta * self._off_edge / (tiles.sum(axis=1)[:, None, None] + move)
         self.order.tiles = tiles
-        toll_rates[:] = toll / (move + (colours - 1) * swap)
+        step_sum_rates[:] = step_sum / (move + (colours - 1) * swap)
         degrees = np.array(puzzle.degrees)
         entries = 2.0 * (degrees[:, None] + degrees) + self._links
         for u, v in puzzle.edges:
@@ -115,7 +124,7 @@ class PairLP:
         self.restart(*self.travel())
 
     def blends(self, should_stop: Callable[[], bool]) -> Iterator[Blend]:
-        """One for each iteration up to the next restart."""
+        """The Halpern coefficients of each iteration up to the next restart."""
         length = int(self._epoch)
         for turn in range(length):
             if turn == length - 1 or should_stop():
@@ -124,9 +133,9 @@ class PairLP:
             yield (turn + 1) / (turn + 2), 1.0
 
     def stepper(self) -> Callable[[Blend], None]:
-        """Takes one iteration a call, until the LP is restarted or changed.
+        """A function that takes one iteration, valid until the LP is restarted or changed.
 
-        The flows step, and then the table under their extrapolation.
+        The flows step first, and then the potential under their extrapolation.
         """
         primal, closed, order = 1 / self.balance, self.closed, self.order
         rates = (
@@ -137,21 +146,29 @@ class PairLP:
         closed_tiles = ClosedTiles(closed.slot_of, closed.homes, closed.table, closed.passing)
         shares = CutShares(order.row_of, order.exchange, order.damping)
         anchored, unanchored = (
-            (self._shape, self._tiles, closed_tiles, own, self._all_tolls, self._flat_tolls, shares)
+            (
+                self._shape,
+                self._tiles,
+                closed_tiles,
+                own,
+                self._all_shares,
+                self._flat_shares,
+                shares,
+            )
             for own in (self._anchored_flows, self._unanchored_flows)
         )
-        kernel = checked_once(lp_kernel.step)
+        kernel = checked_once(pair_lp_kernel.step)
 
         def step(blend: Blend) -> None:
             # Where the anchor counts for nothing, it would only crowd the cache.
-            kernel(*(unanchored if blend[0] == 1 else anchored), Pace(*rates, *blend))
+            kernel(*(unanchored if blend[0] == 1 else anchored), StepSizes(*rates, *blend))
             order.step(self.balance, blend)
             self.iterations += 1
 
         return step
 
     def travel(self) -> tuple[float, float]:
-        """The squared distances of the flows and of the table from their anchors."""
+        """The squared distances of the flows and of the potential from their anchors."""
         flows = float(np.square(self._flows.flat - self._flow_anchor.flat).sum())
         return flows, 2 * float(np.square(self.phi - self._phi_anchor).sum())
 
@@ -161,19 +178,19 @@ class PairLP:
             wanted = LP.balance_bias * math.sqrt(phi_travel / flow_travel)
             balance = self.balance * (wanted / self.balance) ** LP.balance_smoothing
             self._set_balance(min(max(balance, 1e-2), 1e4))
-        self._epoch *= LP.epoch_growth
+        self._epoch *= _EPOCH_GROWTH
         self._anchor()
 
-    def follow(self, stages: Sequence[Stage], should_stop: Callable[[], bool]) -> None:
-        """Over-relaxed steps. While the cuts change, they beat Halpern's."""
+    def follow(self, rounds: Sequence[Round], should_stop: Callable[[], bool]) -> None:
+        """Run these rounds by over-relaxed steps, which beat Halpern's while the cuts change."""
         self._shape = self._shape._replace(costs=self._safe_costs)
-        for stage in itertools.takewhile(lambda _: not should_stop(), stages):
-            if stage.revises_cuts:
+        for round_ in itertools.takewhile(lambda _: not should_stop(), rounds):
+            if round_.revises_cuts:
                 self.order.revise()
-            self._set_balance(stage.balance)
+            self._set_balance(round_.balance)
             step = self.stepper()
-            for left in range(stage.iterations, 0, -1):
-                step((1.0, LP.over_relaxation * (left > LP.plain_steps)))
+            for left in range(round_.iterations, 0, -1):
+                step((1.0, _OVER_RELAXATION * (left > _PLAIN_STEPS)))
                 if should_stop():
                     break
         self._anchor()
@@ -181,20 +198,20 @@ class PairLP:
     def _set_balance(self, balance: float) -> None:
         self.balance, factor = balance, np.float32(balance)
         self._tiles = Tiles(self._table, self._phi_rates * factor, self._scratch, self._spare)
-        flat = self._tolls.flat, self._toll_anchor.flat, self._toll_gradient.flat
-        self._flat_tolls = FlatTolls(*flat, self._toll_rates.flat * factor)
+        flat = self._shares.flat, self._share_anchor.flat, self._share_gradient.flat
+        self._flat_shares = FlatShares(*flat, self._share_rates.flat * factor)
 
     def _anchor(self) -> None:
         self._flow_anchor.flat[:] = self._flows.flat
-        self._toll_anchor.flat[:] = self._tolls.flat
+        self._share_anchor.flat[:] = self._shares.flat
         self._phi_anchor[:] = self.phi
         self.order.anchor()
 
     def aim(self, sources: Array) -> None:
         """Maximise the mean bound over `sources`, one arrangement a row.
 
-        Any table is a bound everywhere. One aimed at the states a search lingers in is a
-        little weaker at the start, and far stronger where it counts.
+        Any potential is a bound everywhere. One that is aimed at the states where a search lingers
+        is a little weaker at the start, and far stronger where it counts.
         """
         target = np.array([self.puzzle.target])
         self.aim_at_sum([(1 / len(sources), sources), (-1, target)])
@@ -216,10 +233,10 @@ class PairLP:
             objective += np.bincount(pairs.ravel(), minlength=objective.size) * factor
         whole, (c, k) = objective.reshape(colours, width, colours, width), self._pairs.T
         self.objective[:] = whole[c, :, k] + whole[k, :, c].transpose(0, 2, 1)
-        self._epoch = LP.first_epoch
+        self._epoch = _FIRST_EPOCH
 
     def entries(self, c: Ints, a: Ints, k: Ints, b: Ints) -> Ints:
-        """Where in the flat table a c on a and a k on b are."""
+        """The index in the flat `phi` of a c on a and a k on b."""
         tile_of = np.zeros((self.puzzle.colours,) * 2, np.int64)
         tile_of[*self._pairs.T] = range(len(self._pairs))
         width, tile = self.phi.shape[1], tile_of[np.maximum(c, k), np.minimum(c, k)]
@@ -234,7 +251,7 @@ class PairLP:
         """
         sources = np.concatenate(samples)
         rows = random.integers(len(sources), size=np.clip(len(sources), *LP.aimed_at))
-        sources, starts = sources[rows], int(LP.start_share * len(rows))
+        sources, starts = sources[rows], int(START_SHARE * len(rows))
         sources[:starts] = self.puzzle.start
         self.aim(sources)
         if closed:
@@ -250,7 +267,7 @@ class PairLP:
         mirror.iterations = self.iterations
         mirror._set_balance(self.balance)
         opposite = np.arange(2 * len(self._edges)) ^ 1
-        for ours, theirs in ((self._flows, mirror._flows), (self._tolls, mirror._tolls)):
+        for ours, theirs in ((self._flows, mirror._flows), (self._shares, mirror._shares)):
             for part, image, axis in zip(ours.parts, theirs.parts, (2, 1, 1), strict=True):
                 image[:] = part.take(opposite, axis)
         mirror.phi[:] = -self.phi
@@ -280,7 +297,7 @@ class PairLP:
 
     def _variables(self) -> dict[str, Any]:
         names = "passing", "moving", "swapping", "alpha", "beta", "toll", "phi"
-        arrays = *self._flows.parts, *self._tolls.parts, self.phi
+        arrays = *self._flows.parts, *self._shares.parts, self.phi
         return dict(zip(names, arrays, strict=True))
 
     def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
@@ -295,18 +312,22 @@ class PairLP:
 
     @property
     def resolution(self) -> int:
-        """The scale that `table` would have if the LP had converged."""
+        """The scale that `potential` would have if the LP had converged."""
         # Scales are integers, so a small one would lose a large share of the bound to rounding.
         wanted = max(_LEAST_SCALE, _RESOLUTION / self._unit)
         return max(1, round(min(wanted, _LARGEST_STEP / self._unit)))
 
-    def table(self, least_cut: float = 0.0) -> Table:
-        """Without the cuts that weigh less than this, which costs some of the scale."""
+    def potential(self, least_cut: float = 0.0) -> Potential:
+        """The present point as an exact potential, without the cuts that weigh less than
+        `least_cut`.
+        """
         cuts = self.order.cuts(self._unit * self.resolution, least_cut)
         return with_cuts(self.puzzle, *self.rounded(), cuts)
 
     def shares(self, least_cut: float) -> tuple[Ints, Ints, Ints]:
-        """alpha, the least beta that covers open and closed pairs, and the cuts of `table`."""
+        """The cost partition: alpha, the least beta that covers open and closed pairs, and the
+        cuts.
+        """
         cuts = self.order.cuts(self._unit * self.resolution, least_cut)
         (phi, alpha), by_cuts = self.rounded(), cut_shares(self.puzzle, cuts)
         beta = least_beta(self.puzzle, phi, alpha, by_cuts)
@@ -329,4 +350,4 @@ class PairLP:
             tiles[self.closed.split] = rounded(self.closed.phi[:, :size, :size])
         tiles[c == k] = np.minimum(tiles[c == k], tiles[c == k].transpose(0, 2, 1))
         phi[c, :, k], phi[k, :, c] = tiles, tiles.transpose(0, 2, 1)
-        return phi, np.ascontiguousarray(rounded(self._tolls.parts[0]).transpose(0, 2, 1))
+        return phi, np.ascontiguousarray(rounded(self._shares.parts[0]).transpose(0, 2, 1))

@@ -1,7 +1,7 @@
-"""Kernels of `order_lp`, with the steps of `lp_kernel`.
+"""Kernels of `order_lp`, with the steps of `pair_lp_kernel`.
 
-`used` lists the pairs of crossings that are in a cut, and `ties` has a column for each. Crossing
-i has rows 2i + 2 (made) and 2i + 3 (undone) of `exchange`.
+`used` lists the pairs of crossings that are in a cut, and `ties` has a column for each. Crossing i
+has rows 2i + 2 (made) and 2i + 3 (undone) of `exchange`.
 """
 
 from __future__ import annotations
@@ -10,9 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array, Floats, Ints
-from tokenswap.kernels.jit import kernel
-from tokenswap.kernels.simd import LANES, add, load, mul, splat, store, sub, total
+from tokenswap.checker.jit import kernel
+from tokenswap.engines.potentials.lp.simd_kernel import (
+    LANES,
+    add,
+    load,
+    mul,
+    splat,
+    store,
+    sub,
+    total,
+)
+from tokenswap.problem.arrays import Array, Floats, Ints
 
 LEAD, LEAD_ANCHOR, LEAD_RATE, PRICE, PRICE_ANCHOR, PRICE_RATE, WORK, ROWS = range(8)
 f32 = np.float32
@@ -87,7 +96,7 @@ def step(
 
 @kernel
 def worst_circles(gains: Floats, turned: Floats, both: Floats, third: Ints, excess: Floats) -> None:
-    """How often all three are done is taken as at most how often any two are."""
+    """Separate cuts. How often three crossings are all done is at most how often any two are."""
     for i in range(len(gains)):
         for j in range(len(gains)):
             most = f32(-9)

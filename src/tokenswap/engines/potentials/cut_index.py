@@ -1,13 +1,13 @@
-"""Order cuts laid out for `cut_kernel`."""
+"""Order cuts laid out for `cut_index_kernel`."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds.order_cuts import WEIGHT, far_sides
-from tokenswap.kernels.arrays import Ints
+from tokenswap.engines.potentials.cut_index_kernel import GAIN, CutState
+from tokenswap.engines.potentials.order_cuts import WEIGHT, far_sides
+from tokenswap.problem.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.states.cut_kernel import GAIN, Order
 
 
 class CutIndex:
@@ -34,9 +34,9 @@ class CutIndex:
             shared.reshape(count, -1), np.ascontiguousarray(both[:, 2:]),
         )  # fmt: skip
         self._own = 1 + np.searchsorted(tokens, np.arange(puzzle.colours + 1))
-        self._tally = np.zeros((3, max(count, puzzle.size * (count > 1))), np.int64)
-        np.add.at(self._tally[GAIN], rows[:, 0], rows[:, 3])
+        self._gains_and_done = np.zeros((3, max(count, puzzle.size * (count > 1))), np.int64)
+        np.add.at(self._gains_and_done[GAIN], rows[:, 0], rows[:, 3])
 
-    def order(self) -> Order:
-        """For one thread, with no crossing done."""
-        return Order(*self._fixed, self._tally.copy(), self._own)
+    def order(self) -> CutState:
+        """A fresh state for one thread, with no crossing done."""
+        return CutState(*self._fixed, self._gains_and_done.copy(), self._own)

@@ -18,6 +18,6 @@ def checked_once(kernel: Any) -> Callable[..., None]:
         (entry or kernel)(*arguments)
         if entry is None:
             versions = list(getattr(kernel, "overloads", {}).values())
-            entry = versions[0].entry_point if len(versions) == 1 else kernel
+            entry = getattr(versions[0], "entry_point", kernel) if len(versions) == 1 else kernel
 
     return call

@@ -1,1 +1,0 @@
-"""Lower bounds: the distance bound and the pair bound."""
