@@ -1,4 +1,4 @@
-"""Kernels of the now-or-never search. `tree` drives them, and `retraining` says why it is exact.
+"""Kernels of branch and bound. `tree` drives them.
 
 A *loss* is what a branch takes off the slack. `losses[c, arc, k, b, closed]`, flattened, is the
 loss of the pair of c and a k on b when c takes that arc. A node's *options* are its edges with an
@@ -11,10 +11,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tokenswap.bounds.tightening_kernel import UNREACHED, Shares, relax
-from tokenswap.kernels.arrays import Array, Bytes, Ints
-from tokenswap.kernels.jit import helper, kernel
-from tokenswap.states.cut_kernel import Order, copy_tally, cross, cut_loss, set_to
+from tokenswap.checker.automorphism_arrays import Automorphisms
+from tokenswap.checker.automorphisms_kernel import edge_like_a_closed_one
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.engines.potentials.cost_partition_kernel import UNREACHED, CostPartition, relax
+from tokenswap.engines.potentials.cut_index_kernel import (
+    CutState,
+    copy_gains,
+    cross,
+    cut_loss,
+    set_to,
+)
+from tokenswap.problem.arrays import Array, Bytes, Ints
 
 CEILING = 1 << 29  # distances are cut to this to fit int32; a smaller distance is still a bound
 _FORCED = 1 << 50
@@ -24,12 +32,13 @@ SWAPPED, OTHER_SLACK = 1, 2  # of a trail row, after its EDGE
 u64 = np.uint64  # as an index, it spares the test for a negative one
 
 
-class Board(NamedTuple):
+class LossTables(NamedTuple):
     edges: Ints
     around: Ints  # for each edge a count, and then the edges that share a vertex with it
     losses: Array
     closing: Ints  # [e, c, d]: the loss of closing that pair without a swap
     target: Bytes
+    automorphisms: Automorphisms
 
 
 class Node(NamedTuple):
@@ -43,11 +52,11 @@ class Stack(NamedTuple):
     trail: Ints
     options: Ints
     counts: Ints  # of the options
-    tallies: Ints
+    saved_gains: Ints
 
 
 @kernel
-def pair_distances(shares: Shares, home: Ints, here: Ints, distance: Array) -> int:
+def pair_distances(shares: CostPartition, home: Ints, here: Ints, distance: Array) -> int:
     """Fill `distance[c, a, closed, k, b]`: what two tokens on a and b still have to pay.
 
     A closed pair may not swap with each other; an open pair may do so once. Returns the
@@ -62,7 +71,8 @@ def pair_distances(shares: Shares, home: Ints, here: Ints, distance: Array) -> i
                     here[a, b] = UNREACHED
             here[home[c], home[k]] = 0
             for closed in range(1, -1, -1):
-                relax(shares, c, k, False, here)
+                if not relax(shares, c, k, False, here):
+                    return -UNREACHED
                 for a in range(size):
                     for b in range(size):
                         least, cut = min(least, here[a, b]), min(here[a, b], CEILING)
@@ -93,9 +103,9 @@ def fill_losses(edges: Ints, distance: Array, swap_cost: int, losses: Array) -> 
 
 
 @helper
-def add_option(board: Board, node: Node, e: int, options: Ints, count: int) -> int:
+def add_option(tables: LossTables, node: Node, e: int, options: Ints, count: int) -> int:
     """Work out edge e afresh. Returns the new count."""
-    (edges, _, losses, closing, _), (token, closed) = board, node
+    (edges, _, losses, closing), (token, closed) = tables[:4], node
     size = len(token)
     c, d = np.int64(token[u64(edges[e, 0])]), np.int64(token[u64(edges[e, 1])])
     if closed[u64(c * size + d)]:
@@ -114,8 +124,8 @@ def add_option(board: Board, node: Node, e: int, options: Ints, count: int) -> i
 
 @helper
 def branch(
-    board: Board,
-    order: Order,
+    tables: LossTables,
+    order: CutState,
     node: Node,
     edge: int,
     swapped: int,
@@ -124,7 +134,7 @@ def branch(
     new: Ints,
 ) -> int:
     """Close the pair on `edge`, swap it or not, and update the options. Returns their count."""
-    (edges, around, losses, _, _), (token, closed) = board, node
+    (edges, around, losses), (token, closed) = tables[:3], node
     size, u, v = len(token), edges[edge, 0], edges[edge, 1]
     c, d = np.int64(token[u]), np.int64(token[v])
     closed[u64(c * size + d)] = closed[u64(d * size + c)] = 1
@@ -154,23 +164,32 @@ def branch(
     if swapped:
         token[u], token[v] = d, c
         for at in range(1, around[edge, 0] + 1):
-            kept = add_option(board, node, around[edge, at], new, kept)
+            kept = add_option(tables, node, around[edge, at], new, kept)
         cross(order, edge, c, d)
         add_cut_losses(edges, order, token, new, kept)
     return kept
 
 
 @helper
-def add_cut_losses(edges: Ints, order: Order, token: Bytes, options: Ints, count: int) -> None:
+def add_cut_losses(edges: Ints, order: CutState, token: Bytes, options: Ints, count: int) -> None:
     for row in range(count):
         e = options[row, EDGE]
         c, d = token[u64(edges[u64(e), 0])], token[u64(edges[u64(e), 1])]
         options[row, NOW] = options[row, PAIRS] + cut_loss(order, e, c, d)
 
 
-@kernel
-def choose(options: Ints, count: int, slack: int) -> int:
-    """The option whose branches lose most, those with only one branch first; -1 if none."""
+@helper
+def choose(tables: LossTables, node: Node, options: Ints, count: int, slack: int) -> int:
+    """The option whose branches lose most, those with only one branch first; -1 if none.
+
+    Orbital branching comes before that: an edge that is symmetric to a closed one may only close.
+    """
+    edge = edge_like_a_closed_one(tables.automorphisms, node.token, node.closed)
+    if edge >= 0:
+        for row in range(count):
+            if options[row, EDGE] == edge:
+                options[row, NOW] = _FORCED
+                return row
     choice, most = -1, -UNREACHED
     for row in range(count):
         now, never = options[row, NOW], options[row, NEVER]
@@ -182,17 +201,17 @@ def choose(options: Ints, count: int, slack: int) -> int:
 
 @kernel
 def choose_all(
-    board: Board, order: Order, level: Node, slacks: Ints, options: Ints, out: Ints
+    tables: LossTables, order: CutState, level: Node, slacks: Ints, options: Ints, out: Ints
 ) -> None:
     """For each row of `level`, the edge to branch on and the slack of either branch; or -1."""
-    edges, (tokens, closed) = board.edges, level
+    edges, (tokens, closed) = tables.edges, level
     for node in range(len(slacks)):
         count = 0
         for e in range(len(edges)):
-            count = add_option(board, Node(tokens[node], closed[node]), e, options, count)
+            count = add_option(tables, Node(tokens[node], closed[node]), e, options, count)
         set_to(order, tokens[node])
         add_cut_losses(edges, order, tokens[node], options, count)
-        row = choose(options, count, slacks[node])
+        row = choose(tables, Node(tokens[node], closed[node]), options, count, slacks[node])
         out[EDGE, node] = options[row, EDGE] if row >= 0 else -1
         for column in (NOW, NEVER):
             out[column, node] = slacks[node] - options[row, column] if row >= 0 else -1
@@ -200,8 +219,8 @@ def choose_all(
 
 @kernel
 def explore(
-    board: Board,
-    order: Order,
+    tables: LossTables,
+    order: CutState,
     node: Node,
     stack: Stack,
     most_swaps: int,
@@ -214,11 +233,11 @@ def explore(
     A row's other branch is still to do unless its OTHER_SLACK is negative. Returns the status,
     the trail's length and the nodes visited. On FOUND the trail holds a schedule.
     """
-    edges, target, (token, closed) = board.edges, board.target, node
-    trail, options, counts, tallies = stack
+    edges, target, (token, closed) = tables.edges, tables.target, node
+    trail, options, counts, saved_gains = stack
     size, depth, counts[0] = len(token), 0, 0
     for e in range(len(edges)):
-        counts[0] = add_option(board, node, e, options[0], counts[0])
+        counts[0] = add_option(tables, node, e, options[0], counts[0])
     set_to(order, token)
     add_cut_losses(edges, order, token, options[0], counts[0])
     for visited in range(-given, quota):
@@ -231,7 +250,7 @@ def explore(
                 return MISFIT, depth, 0
             swapped, has_other = trail[depth, SWAPPED], trail[depth, OTHER_SLACK] >= 0
         else:
-            row, given = choose(here, counts[depth], slack), 0
+            row, given = choose(tables, node, here, counts[depth], slack), 0
             swapped, has_other = np.int64(here[row, NOW] <= here[row, NEVER]), True
         if row >= 0:
             edge = trail[depth, EDGE] = here[row, EDGE]
@@ -239,7 +258,7 @@ def explore(
             trail[depth, OTHER_SLACK] = slack - here[row, NOW + swapped] if has_other else -1
             slack -= here[row, NEVER - swapped]
             if trail[depth, OTHER_SLACK] >= 0:
-                copy_tally(order.tally, tallies[depth])
+                copy_gains(order.gains_and_done, saved_gains[depth])
         else:
             home, swaps, slack = 0, 0, -1
             while home < size and token[home] == target[home]:
@@ -262,9 +281,9 @@ def explore(
                 token[u], token[v] = token[v], token[u]
             trail[depth, SWAPPED], trail[depth, OTHER_SLACK] = 1 - trail[depth, SWAPPED], -1
             if slack >= 0:
-                copy_tally(tallies[depth], order.tally)
+                copy_gains(saved_gains[depth], order.gains_and_done)
         counts[depth + 1] = branch(
-            board, order, node, edge, trail[depth, SWAPPED], options[depth], counts[depth],
+            tables, order, node, edge, trail[depth, SWAPPED], options[depth], counts[depth],
             options[depth + 1],
         )  # fmt: skip
         depth += 1

@@ -2,11 +2,12 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import (
     assert_refutes_and_meets,
     cost_of,
+    examples,
     optimum,
     poor_run,
     puzzle_of,
@@ -16,38 +17,38 @@ from support import (
 )
 
 import tokenswap
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import distance_table, mirrored
-from tokenswap.heuristics.trading import Trader
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.exhaustive.dijkstra import exhaustive
+from tokenswap.engines.exhaustive.in_python import dijkstra
+from tokenswap.engines.potentials.bounded_search import turns as retraining
+from tokenswap.engines.potentials.bounded_search.turns import proving_search
+from tokenswap.engines.potentials.branch_and_bound.frontier import WHOLE_TREE, Frontier
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree, certificate_for
+from tokenswap.engines.potentials.branch_and_bound.turns import branch_and_bound
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.potentials.simple_potentials import distance_potential, mirrored
+from tokenswap.engines.potentials.training import Training
+from tokenswap.engines.potentials.tuning import BOUNDED
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
-from tokenswap.runtime.evidence import TableEvidence
-from tokenswap.search.exhaustive.dijkstra import exhaustive
-from tokenswap.search.exhaustive.in_python import dijkstra
-from tokenswap.search.now_or_never.frontier import WHOLE_TREE, Frontier
-from tokenswap.search.now_or_never.retraining import branch_and_bound
-from tokenswap.search.now_or_never.tree import PairTree, shares_of
-from tokenswap.search.sweep import retraining
-from tokenswap.search.sweep.retraining import proving_sweep
-from tokenswap.search.training import Training
-from tokenswap.search.tuning import SWEEP
+from tokenswap.runtime.certificates import TableCertificate
 
 
 def some_table(puzzle, iterations):
     if not iterations:
-        return distance_table(puzzle)
+        return distance_potential(puzzle)
     lp = PairLP(puzzle)
     lp.run(iterations, lambda: False)
-    return lp.table()
+    return lp.potential()
 
 
 def assert_solved_and_checkable(run):
     assert run.bound == run.cost == cost_of(run.puzzle, run.swaps) == optimum(run.puzzle)
-    evidence = (run.evidence or TableEvidence()).entry()
-    check_component(run.puzzle, evidence, run.budget)
+    certificate = (run.certificate or TableCertificate()).entry()
+    check_entry(run.puzzle, certificate, run.budget)
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(run.puzzle, evidence, run.cost)
+        check_entry(run.puzzle, certificate, run.cost)
 
 
 @pytest.mark.parametrize("method", [dijkstra, exhaustive])
@@ -57,13 +58,13 @@ def test_references_agree_with_the_oracle(method, puzzle):
     assert_solved_and_checkable(run)
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(puzzles(7), st.sampled_from([0, 1, 300]), st.booleans())
-def test_sweep_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
-    run, table = poor_run(puzzle), some_table(puzzle, iterations)
-    proving_sweep(run, mirrored(puzzle, table) if backwards else table, backwards=backwards).widen(
-        np.inf
-    )
+def test_search_is_exact_under_weak_and_strong_tables(puzzle, iterations, backwards):
+    run, potential = poor_run(puzzle), some_table(puzzle, iterations)
+    proving_search(
+        run, mirrored(puzzle, potential) if backwards else potential, backwards=backwards
+    ).widen(np.inf)
     assert_solved_and_checkable(run)
 
 
@@ -91,21 +92,21 @@ def trees_of_hubs(draw):
     return Puzzle(tuple(edges), start, target, tuple(random.choices([1, 2, 7], k=len({*start}))))
 
 
-@settings(max_examples=30)
+@examples(30)
 @given(trees_of_hubs())
 def test_the_focus_rule_loses_no_optimum(puzzle):
     exhaustive(reference_run := poor_run(puzzle))
-    proving_sweep(run := poor_run(puzzle), distance_table(puzzle)).widen(np.inf)
+    proving_search(run := poor_run(puzzle), distance_potential(puzzle)).widen(np.inf)
     assert run.bound == run.cost == cost_of(puzzle, run.swaps) == reference_run.cost
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(puzzle, (run.evidence or TableEvidence()).entry(), run.cost)
+        check_entry(puzzle, (run.certificate or TableCertificate()).entry(), run.cost)
 
 
-@settings(max_examples=90)
+@examples(90)
 @given(puzzles(7, colours=False, weights=None), st.sampled_from([0, 1, 300]), st.floats(0.8, 1.5))
 def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, stretch):
-    table, best = some_table(puzzle, iterations), optimum(puzzle)
-    tree = PairTree(puzzle, shares_of(table, max(1, round(table.scale * stretch))))
+    potential, best = some_table(puzzle, iterations), optimum(puzzle)
+    tree = PairTree(puzzle, certificate_for(potential, max(1, round(potential.scale * stretch))))
     assert_refutes_and_meets(tree, best)
 
 
@@ -113,18 +114,24 @@ def test_now_or_never_finds_the_optimum_and_nothing_cheaper(puzzle, iterations, 
 def test_threads_sharing_a_large_tree_miss_nothing(seed):
     instance = tokenswap.generate("tree", 10, seed=seed)
     puzzle, best = puzzle_of(instance), 2 * tokenswap.solve(instance, "exhaustive").cost
-    table = distance_table(puzzle)
-    assert_refutes_and_meets(PairTree(puzzle, shares_of(table, table.scale)), best, workers=3)
+    potential = distance_potential(puzzle)
+    assert_refutes_and_meets(
+        PairTree(puzzle, certificate_for(potential, potential.scale)), best, workers=3
+    )
 
 
 @given(puzzles(7, colours=False, weights=None), st.integers(1, 9), st.integers(1, 6))
-def test_parts_cover_their_tree_once(puzzle, quota, hands):
-    table, budget = distance_table(puzzle), optimum(puzzle) - 4
-    tree, frontier, flying = PairTree(puzzle, shares_of(table, table.scale)), Frontier(), []
+def test_parts_cover_their_tree_once(puzzle, quota, workers):
+    potential, budget = distance_potential(puzzle), optimum(puzzle) - 4
+    tree, frontier, flying = (
+        PairTree(puzzle, certificate_for(potential, potential.scale)),
+        Frontier(),
+        [],
+    )
     while not frontier.has_ended:
-        flying += iter(lambda: frontier.take(hands), None)  # noqa: B023
+        flying += iter(lambda: frontier.take(workers), None)  # noqa: B023
         ticket, part = flying.pop(0)
-        frontier.give_back(ticket, tree.explore(budget, part, quota))
+        frontier.record(ticket, tree.explore(budget, part, quota))
         if frontier.nodes % 5 == 0:  # as after a kill
             frontier, flying = Frontier(frontier.parts(), frontier.nodes), []
     assert frontier.found is None
@@ -135,7 +142,7 @@ def test_parts_cover_their_tree_once(puzzle, quota, hands):
 def test_retraining_from_a_raw_lp_is_exact(seed):
     instance = tokenswap.generate("spider", 10, seed=seed)
     run = poor_run(puzzle_of(instance), workers=2)
-    branch_and_bound(Trader(run), Training.both_ways(run, PairLP(run.puzzle)))
+    branch_and_bound(Annealer(run), Training.both_ways(run, PairLP(run.puzzle)))
     assert run.bound == run.cost == 2 * tokenswap.solve(instance, "exhaustive").cost
 
 
@@ -164,7 +171,7 @@ def test_fine_weights_do_not_weaken_the_bound(digits):
     instance = tokenswap.generate("tree", 12, seed=digits, weights=10**digits)
     lp = PairLP(puzzle := puzzle_of(instance))
     lp.run(3000, lambda: False)
-    assert lp.table().bound > distance_table(puzzle).bound
+    assert lp.potential().bound > distance_potential(puzzle).bound
     result = tokenswap.solve(instance, proof=True)
     assert tokenswap.verify(instance, result, result.proof).proven_optimal
 
@@ -188,17 +195,17 @@ def test_huge_weights_stay_exact(seed, heavy):
 
 
 @pytest.mark.no_cover
-def test_one_sweep_goes_on_alone_when_memory_is_short(monkeypatch):
+def test_one_search_goes_on_alone_when_memory_is_short(monkeypatch):
     instance, sweeping = tokenswap.generate("tree", 16, seed=2, weights=9), []
     expected, share = tokenswap.solve(instance, "search").cost, retraining._share_memory
 
     def counted(run, directions):
         share(run, directions)
-        sweeping.append(sum(direction.sweep is not None for direction in directions))
+        sweeping.append(sum(direction.search is not None for direction in directions))
 
     monkeypatch.setattr(retraining, "_share_memory", counted)
-    tune(monkeypatch, SWEEP, room_for_a_turn=np.inf)
-    tune(monkeypatch, SWEEP, first_work=1e-4)
+    tune(monkeypatch, BOUNDED, room_for_a_turn=np.inf)
+    tune(monkeypatch, BOUNDED, first_work=1e-4)
     result = tokenswap.solve(instance, "search", workers=2, proof=True)
     assert set(sweeping) == {1} and result.cost == expected
     assert tokenswap.verify(instance, result, result.proof).proven_optimal
@@ -207,9 +214,9 @@ def test_one_sweep_goes_on_alone_when_memory_is_short(monkeypatch):
 def test_a_part_that_comes_back_is_shared_out_but_not_into_crumbs():
     instance = tokenswap.generate("tree", 14, seed=1)
     puzzle = puzzle_of(instance)
-    table, frontier = distance_table(puzzle), Frontier()
-    tree = PairTree(puzzle, shares_of(table, table.scale))
+    potential, frontier = distance_potential(puzzle), Frontier()
+    tree = PairTree(puzzle, certificate_for(potential, potential.scale))
     ticket, part = frontier.take(500)
     step = tree.explore(2 * tokenswap.solve(instance).cost - 4, part, 200)
-    frontier.give_back(ticket, step)
+    frontier.record(ticket, step)
     assert 2 <= len(list(iter(lambda: frontier.take(500), None))) <= 5 < step.rest[:, 2].sum()

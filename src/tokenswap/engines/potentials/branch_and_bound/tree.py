@@ -1,4 +1,4 @@
-"""The now-or-never tree under one table: estimate its size, or search it."""
+"""The search tree under one cost partition: estimate its size, or search it."""
 
 from __future__ import annotations
 
@@ -7,16 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tokenswap.bounds.closed_layer import packed_pairs
-from tokenswap.bounds.order_cuts import rebate
-from tokenswap.bounds.table import Table
-from tokenswap.bounds.tightening import all_shares
-from tokenswap.kernels.arrays import Array, Bytes, Ints
-from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.evidence import BranchEvidence
-from tokenswap.search.now_or_never import tree_kernel
-from tokenswap.search.now_or_never.frontier import Part, Step
-from tokenswap.search.now_or_never.tree_kernel import (
+from tokenswap.checker.automorphisms import checked_automorphisms
+from tokenswap.checker.bounds.potential import Potential
+from tokenswap.engines.potentials.branch_and_bound import tree_kernel
+from tokenswap.engines.potentials.branch_and_bound.frontier import Explored, Part
+from tokenswap.engines.potentials.branch_and_bound.tree_kernel import (
     CEILING,
     COLUMNS,
     EDGE,
@@ -24,17 +19,27 @@ from tokenswap.search.now_or_never.tree_kernel import (
     MISFIT,
     PAUSED,
     SWAPPED,
-    Board,
+    LossTables,
     Node,
     Stack,
 )
-from tokenswap.search.tuning import BRANCH
-from tokenswap.states.cuts import CutIndex
+from tokenswap.engines.potentials.cost_partition import cost_partition
+from tokenswap.engines.potentials.cut_index import CutIndex
+from tokenswap.engines.potentials.lp.closed_pairs import packed_pairs
+from tokenswap.engines.potentials.order_cuts import rebate
+from tokenswap.engines.potentials.tuning import BRANCH
+from tokenswap.problem.arrays import Array, Bytes, Ints
+from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime.certificates import BranchCertificate
+
+
+class UnusableShares(AssertionError):
+    """The LP never gives such shares, but an edited checkpoint can."""
 
 
 @dataclass
-class Survey:
-    """A weighted sample of the tree's nodes, level by level."""
+class TreeEstimate:
+    """Knuth's estimate of a tree's size, from a weighted sample of its nodes at each level."""
 
     tokens: list[Bytes] = field(default_factory=list)
     closed: list[Bytes] = field(default_factory=list)
@@ -53,19 +58,20 @@ class Survey:
         return np.concatenate(self.tokens)[rows], packed_pairs(np.concatenate(self.closed)[rows])
 
 
-def shares_of(table: Table, scale: int) -> BranchEvidence:
-    alpha, beta, cuts = table.alpha, table.beta, table.cuts
-    return BranchEvidence(backwards=False, alpha=alpha, beta=beta, cuts=cuts, scale=scale)
+def certificate_for(potential: Potential, scale: int) -> BranchCertificate:
+    alpha, beta, cuts = potential.alpha, potential.beta, potential.cuts
+    return BranchCertificate(backwards=False, alpha=alpha, beta=beta, cuts=cuts, scale=scale)
 
 
 class PairTree:
-    """A table's tolls split each swap's cost among the pairs of tokens.
+    """The tree whose bound is a cost partitioning over the pairs of tokens.
 
-    Every pair then pays at least its shortest way home under those shares, and a longer
-    one once it is closed. The sum is a bound at any `scale`, converged LP or not.
+    Each swap's cost is split into shares for the pairs. Every pair then pays at least its shortest
+    path home under its shares, and a longer one once it is *closed*: it may swap no more. The sum
+    is a bound at any `scale`, whether or not the LP has converged.
     """
 
-    def __init__(self, puzzle: Puzzle, shares: BranchEvidence) -> None:
+    def __init__(self, puzzle: Puzzle, shares: BranchCertificate) -> None:
         self.puzzle, self.shares, self.scale = puzzle, shares, shares.scale
         size, scale = puzzle.size, shares.scale
         self._edges = np.array(puzzle.edges)
@@ -73,11 +79,11 @@ class PairTree:
         tails, heads = self._edges.T
         distance = np.zeros((size, size, 2, size, size), np.int32)
         least = tree_kernel.pair_distances(
-            all_shares(puzzle, shares.alpha, shares.beta, shares.cuts, shares.scale),
+            cost_partition(puzzle, shares.alpha, shares.beta, shares.cuts, shares.scale),
             np.argsort(puzzle.target), np.zeros((size, size), np.int64), distance,
         )  # fmt: skip
         if least < -CEILING:
-            raise AssertionError("pair distances left the range of their table")
+            raise UnusableShares("pair distances left the range of their table")
         start, (a, b) = np.array(puzzle.start), np.triu_indices(size, 1)
         self.height = int(distance[start[a], a, 0, start[b], b].sum(dtype=np.int64))
         self.height -= rebate(puzzle, shares.cuts)
@@ -85,31 +91,32 @@ class PairTree:
         losses = np.empty((size, 2 * len(tails), size, size, 2), np.int32)
         tree_kernel.fill_losses(self._edges, distance, self._swap_cost, losses)
         closing = distance[:, tails, 1, :, heads] - distance[:, tails, 0, :, heads]
-        self._board = Board(
+        self._tables = LossTables(
             self._edges, _edges_around(puzzle), losses.reshape(-1),
             np.ascontiguousarray(closing, np.int64), np.array(puzzle.target, np.uint8),
+            checked_automorphisms(puzzle, shares.automorphisms),
         )  # fmt: skip
 
-    def survey(
+    def estimate(
         self, budget: int, width: int, random: np.random.Generator, stop: Callable[[], bool]
-    ) -> Survey:
+    ) -> TreeEstimate:
         """Walk the tree level by level, thinning each to about `width` weighted nodes."""
-        size, survey = self.puzzle.size, Survey()
+        size, estimate = self.puzzle.size, TreeEstimate()
         tokens, closed = np.array([self.puzzle.start], np.uint8), np.zeros((1, size**2), np.uint8)
         slacks, weights = np.array([budget * self.scale - self.height]), np.ones(1)
         history: list[tuple[Array, Array]] = []
         options, order = np.zeros((len(self._edges), COLUMNS), np.int64), self._cuts.order()
         while len(slacks) and slacks[0] >= 0 and not stop():
-            survey.tokens.append(tokens)
-            survey.closed.append(closed)
-            survey.weights.append(weights)
+            estimate.tokens.append(tokens)
+            estimate.closed.append(closed)
+            estimate.weights.append(weights)
             choices = np.empty((3, len(slacks)), np.int64)
             tree_kernel.choose_all(
-                self._board, order, Node(tokens, closed), slacks, options, choices
+                self._tables, order, Node(tokens, closed), slacks, options, choices
             )
             ends = np.flatnonzero(choices[0] < 0)
             for row in ends[(tokens[ends] == self.puzzle.target).all(axis=1)][:1]:
-                survey.found = self._trace(history, row)
+                estimate.found = self._trace(history, row)
             stays, parents = np.nonzero(choices[1:] >= 0)
             slacks, weights = choices[1 + stays, parents], weights[parents]
             if len(slacks) > width:
@@ -126,7 +133,7 @@ class PairTree:
             closed[rows, c * size + d] = closed[rows, d * size + c] = 1
             tokens[rows, u], tokens[rows, v] = np.where(stays, c, d), np.where(stays, d, c)
             history.append((parents, np.where(stays, -1, edges)))
-        return survey
+        return estimate
 
     def _trace(self, history: list[tuple[Array, Array]], row: int) -> Swaps:
         swaps = []
@@ -136,29 +143,31 @@ class PairTree:
             row = parents[row]
         return swaps[::-1]
 
-    def explore(self, budget: int, part: Part, quota: int) -> Step:
+    def explore(self, budget: int, part: Part, quota: int) -> Explored:
         """Search one part of the tree for up to `quota` nodes."""
         puzzle, slack = self.puzzle, budget * self.scale - self.height
         if slack < 0:
-            return Step(0)
+            return Explored(0)
         depths, order = puzzle.size * (puzzle.size - 1) // 2 + 2, self._cuts.order()
         trail, *stacks = (
             np.empty((depths, *shape), np.int64)
-            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order.tally.shape)
+            for shape in ((3,), (len(puzzle.edges), COLUMNS), (), order.gains_and_done.shape)
         )
         trail[: len(part)] = part - (0, 0, 1)
         root = Node(np.array(puzzle.start, np.uint8), np.zeros(puzzle.size**2, np.uint8))
         most_swaps = budget * self.scale // self._swap_cost
         status, depth, nodes = tree_kernel.explore(
-            self._board, order, root, Stack(trail, *stacks), most_swaps, len(part), slack, quota
+            self._tables, order, root, Stack(trail, *stacks), most_swaps, len(part), slack, quota
         )
         steps = trail[:depth]
         if status == MISFIT:
             raise AssertionError("a part of the search does not fit its tree")
         if status == FOUND:
-            return Step(nodes, found=[puzzle.edges[e] for e in steps[steps[:, SWAPPED] == 1, EDGE]])
+            return Explored(
+                nodes, found=[puzzle.edges[e] for e in steps[steps[:, SWAPPED] == 1, EDGE]]
+            )
         steps[:, -1] = steps[:, -1] >= 0
-        return Step(nodes, rest=steps.astype(np.int32) if status == PAUSED else None)
+        return Explored(nodes, rest=steps.astype(np.int32) if status == PAUSED else None)
 
 
 def _edges_around(puzzle: Puzzle) -> Ints:

@@ -6,24 +6,32 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tokenswap.bounds.closed_layer import packed_pairs
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import Table, fits
-from tokenswap.bounds.tightening import tightened
-from tokenswap.bounds.tuning import Stage
-from tokenswap.kernels.arrays import Array
+from tokenswap.checker.bounds.potential import Potential, fits
+from tokenswap.engines.potentials.cost_partition import tightened
+from tokenswap.engines.potentials.lp.closed_pairs import packed_pairs
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.potentials.lp.tuning import Round
+from tokenswap.problem.arrays import Array
 from tokenswap.runtime.run import Run, State
-from tokenswap.search.tuning import TRAINING
+
+# Rounds that gather order cuts. The last ones restore feasibility.
+_FIRST_CUTS = (
+    *[Round(3, 100)] * 4,
+    Round(1, 100),
+    Round(0.3, 150, revises_cuts=False),
+)
+_KEPT_SHARE = 0.85  # of the samples so far; the early ones came from poor potentials
+_MOST_KEPT = 30  # draws; more are steadier, and slower to follow the search
 
 
 class Training:
-    """From the start, or `backwards` from the target. One search can be far smaller."""
+    """The LP and its samples, from the start or `backwards`. One direction can be far easier."""
 
     def __init__(self, run: Run, lp: PairLP, *, backwards: bool) -> None:
         self.run, self.lp, self.backwards = run, lp, backwards
         self.random, self.turns = np.random.default_rng(backwards), 0
         self.draws: list[Array] = []  # of arrangements, one a row
-        self.closed: list[Array] = []  # for the now-or-never search: their closed pairs, as bits
+        self.closed: list[Array] = []  # for branch and bound: their closed pairs, as bits
 
     @classmethod
     def both_ways(cls, run: Run, lp: PairLP) -> list[Training]:
@@ -32,7 +40,7 @@ class Training:
 
     @classmethod
     def recalled(cls, run: Run) -> list[Training]:
-        """From a checkpoint."""
+        """The trainings that a checkpoint holds."""
         found = []
         for backwards, puzzle in enumerate((run.puzzle, run.puzzle.reversed())):
             if state := run.recall(f"training {backwards}"):
@@ -53,22 +61,22 @@ class Training:
 
     def gather_cuts(self) -> None:
         if self.lp.order.begin():
-            self.lp.follow(TRAINING.first_cuts, self.run.finished)
+            self.lp.follow(_FIRST_CUTS, self.run.finished)
         self._keep()
 
     def add(self, draw: Array, closed: Array | None = None) -> None:
         self.turns += 1
-        kept = min(int(TRAINING.kept_share * self.turns) + 1, TRAINING.most_kept)
+        kept = min(int(_KEPT_SHARE * self.turns) + 1, _MOST_KEPT)
         self.draws = [*self.draws, draw.astype(np.uint8)][-kept:]
         self.closed = [] if closed is None else [*self.closed, closed][-kept:]
 
-    def retrain(self, stages: Sequence[Stage]) -> None:
+    def retrain(self, rounds: Sequence[Round]) -> None:
         self.lp.aim_at_samples(self.draws, self.random, self.closed)
-        self.lp.follow(stages, self.run.finished)
+        self.lp.follow(rounds, self.run.finished)
         self._keep()
 
     def converge(self, iterations: int) -> None:
-        """`retrain` by Halpern's steps, which leave a better table where there are no cuts."""
+        """Retrain by Halpern's steps, which leave a better potential where there are no cuts."""
         self.lp.aim_at_samples(self.draws, self.random)
         self.lp.run(iterations, self.run.finished)
         self._keep()
@@ -79,7 +87,7 @@ class Training:
             self.run.keep(f"training {int(self.backwards)}", state | {"lp": self.lp.state()})
             self.run.keep("first lp", {})
 
-    def consistent_table(self) -> Table | None:
-        """For a sweep; None if its numbers are too large for that."""
-        puzzle, table = self.lp.puzzle, self.lp.table()
-        return tightened(puzzle, table) if fits(table, puzzle, 8 * self.run.cost) else None
+    def consistent_potential(self) -> Potential | None:
+        """The potential for a bounded search, or None if its numbers are too large for that."""
+        puzzle, potential = self.lp.puzzle, self.lp.potential()
+        return tightened(puzzle, potential) if fits(potential, puzzle, 8 * self.run.cost) else None

@@ -1,13 +1,18 @@
-"""The kernel of `tracing`."""
+"""The kernel of `all_optima`."""
 
 from __future__ import annotations
 
 from typing import NamedTuple
 
-from tokenswap.kernels.arrays import Array, Ints
-from tokenswap.kernels.jit import kernel
-from tokenswap.states.chain_kernel import TOKEN, Moves, step, unpack
-from tokenswap.states.store_kernel import COST, Nodes, Scratch, slot_of
+from tokenswap.checker.jit import kernel
+from tokenswap.engines.common.state_store_kernel import COST, Nodes, Scratch, slot_of
+from tokenswap.engines.potentials.bounded_search.chain_moves_kernel import (
+    TOKEN,
+    Moves,
+    step,
+    unpack,
+)
+from tokenswap.problem.arrays import Array, Ints
 
 DONE, FOUND = range(2)
 

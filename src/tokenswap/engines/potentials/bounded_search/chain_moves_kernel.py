@@ -1,8 +1,9 @@
-"""Kernels of the sweep and the phase beam. docs/search.md says why their moves lose nothing.
+"""Kernels of the bounded search. The lemmas `chains` and `focus` say why its moves lose nothing.
 
-A move is `way * MOVES_PER_WAY + depth`: the token at that depth of the way goes to its hub.
-Rows of `ways`, `pieces` and `lines` are a length and then that many vertices. With several phases
-or several focuses, a node's last word says which is its own. `after` and `lines` are a `Focus`.
+A move is `way * MOVES_PER_WAY + depth`: the token at that depth of the way goes to its hub. A
+*fact* is a colour on a vertex. Rows of `ways`, `pieces` and `lines` are a length and then that many
+vertices. With several phases or several focuses, a node's last word says which is its own. `after`
+and `lines` are those of `OrderReduction`.
 """
 
 from __future__ import annotations
@@ -11,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import helper, kernel
-from tokenswap.states.cut_kernel import Order, place, recount
-from tokenswap.states.store_kernel import (
+from tokenswap.checker.automorphism_arrays import Automorphisms
+from tokenswap.checker.automorphisms_kernel import fixes
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.engines.common.state_store_kernel import (
     COST,
     EDGE,
     NEVER,
@@ -25,6 +26,8 @@ from tokenswap.states.store_kernel import (
     Scratch,
     slot_of,
 )
+from tokenswap.engines.potentials.cut_index_kernel import CutState, place, recount
+from tokenswap.problem.arrays import Array, Ints
 
 MOVES_PER_WAY = 256
 BEST_COST, BEST_NODE = range(2)
@@ -44,11 +47,14 @@ class Moves(NamedTuple):
     target: Ints
     after: Ints
     lines: Ints
-    order: Order
+    order: CutState
+    automorphisms: Automorphisms
+    symmetric_ways: Array
+    is_needless: Array  # for each way, in the node at hand
 
 
 @helper
-def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: Ints) -> int:
+def step(layout: Ints, prices: Ints, order: CutState, e: int, work: Ints, words: Ints) -> int:
     """Swap on edge e, in `work`, `words` and `order`; returns the reduced cost."""
     size, colours = layout[4, 0], layout[4, 2]
     u, v = layout[0, e], layout[1, e]
@@ -67,7 +73,7 @@ def step(layout: Ints, prices: Ints, order: Order, e: int, work: Ints, words: In
 
 @helper
 def unpack(
-    layout: Ints, order: Order, nodes: Ints, node: int, row: Ints, work: Ints, words: Ints
+    layout: Ints, order: CutState, nodes: Ints, node: int, row: Ints, work: Ints, words: Ints
 ) -> None:
     """Restore `words`, and the tokens of the vertices in `row`, to a node's."""
     for word in range(len(words)):
@@ -121,7 +127,7 @@ def is_settled(line: Ints, target: Ints, work: Ints) -> bool:
 
 @helper
 def finish(
-    layout: Ints, prices: Ints, order: Order, pieces: Ints, edge_of: Ints, target: Ints,
+    layout: Ints, prices: Ints, order: CutState, pieces: Ints, edge_of: Ints, target: Ints,
     work: Ints, words: Ints,
 ) -> int:  # fmt: skip
     """Sort every chain within itself; returns the reduced cost."""
@@ -145,6 +151,18 @@ def rise(rises: Ints, size: int, work: Ints) -> int:
         for b in range(a, size):
             total += rises[work[FACT, a], work[FACT, b]]
     return total
+
+
+@helper
+def mark_needless(moves: Moves, focus: int, work: Ints) -> None:
+    """Mark the ways that an automorphism of this arrangement maps to earlier ones."""
+    is_needless, symmetric = moves.is_needless, moves.symmetric_ways
+    for way in range(len(is_needless)):
+        is_needless[way] = False
+    for g in range(symmetric.shape[1]):
+        if fixes(moves.automorphisms, g, work[TOKEN]):
+            for way in range(len(is_needless)):
+                is_needless[way] |= symmetric[focus, g, way]
 
 
 @helper
@@ -211,9 +229,10 @@ def grow(
                     reopened = min(reopened, child)
             unpack(layout, order, nodes, parent, everything, work, words)
 
+        mark_needless(moves, focus, work)
         for way in range(len(ways) - 1):
             row = ways[way]
-            if edge_of[row[1], row[2]] < 0:
+            if edge_of[row[1], row[2]] < 0 or moves.is_needless[way]:
                 continue
             for depth in range(1, row[0]):
                 then = after[focus, way, depth]

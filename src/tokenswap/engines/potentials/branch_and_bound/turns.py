@@ -1,0 +1,187 @@
+"""Train the LP and search the tree by turns.
+
+A tree is searched only once its estimated size is affordable. Until then we sample its nodes, and
+aim the pair LP at the samples, which makes the next tree smaller.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import threading
+import time
+from functools import partial
+
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.common.symmetry import automorphisms_of
+from tokenswap.engines.potentials.branch_and_bound.attempt import Attempt
+from tokenswap.engines.potentials.branch_and_bound.frontier import Frontier
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree, TreeEstimate
+from tokenswap.engines.potentials.lp.tuning import Round
+from tokenswap.engines.potentials.training import Training
+from tokenswap.engines.potentials.tuning import BRANCH, TRAINING
+from tokenswap.runtime.certificates import BranchCertificate
+
+_ESTIMATE_WIDTH = 300  # nodes kept at each level of an estimate
+_WIDER_EACH_TURN = 30  # since later trees are larger
+_WIDEST_ESTIMATE = 700  # beyond which the estimates gain little
+# between estimates; longer rounds aim at staler samples
+_RETRAINING = (Round(2, 150), Round(1.5, 150, revises_cuts=False))
+_TURNS_PER_SHARE = 20  # a search may cost the training's work once more for each so many turns
+_ANNEALING_SHARE = 0.25  # of a turn's time; with the optimum in hand, no tree need find it
+_TURNS_TO_HALVE = 3  # after which that share has halved, since a better schedule grows unlikely
+_HOPELESS = 10  # times the time left, that the next bound would take even after more training
+_GAIN_POWER = 2  # a tree shrinks with about this power of the time spent on training
+_HOPELESS_SHARE = 1.5  # of a turn's time, for annealing, in that case
+_WIDE_GAP = 3  # steps from the bound to the cost; with fewer, a cheaper schedule is unlikely
+_BEHIND = 30  # a direction whose tree is this much larger trains less
+_CATCH_UP_TURNS = 4  # it then trains once in so many
+_TURNS_TO_JUDGE = 12  # before the user is told of a long wait; fewer give false alarms
+_GAIN_TO_COME = 30  # the factor by which further training is assumed to shrink the tree
+
+
+class _TreeDirection:
+    def __init__(self, training: Training) -> None:
+        self.run, self.training, self.lp = training.run, training, training.lp
+        self._new_tree()
+
+    def _new_tree(self) -> None:
+        alpha, beta, cuts = self.lp.shares(BRANCH.least_cut)
+        shares = BranchCertificate(
+            backwards=self.training.backwards, alpha=alpha, beta=beta,
+            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * BRANCH.spare_scale),
+            automorphisms=automorphisms_of(self.lp.puzzle),
+        )  # fmt: skip
+        self.tree = PairTree(self.lp.puzzle, shares)
+        self._estimated: tuple[int, TreeEstimate] | None = None
+
+    def estimate(self) -> TreeEstimate:
+        """The estimate for the tree that would raise the bound by one step."""
+        if self._estimated is None or self._estimated[0] != self.run.bound:
+            self._estimated = (bound := self.run.bound), self.estimate_at(bound)
+        return self._estimated[1]
+
+    def estimate_at(self, budget: int) -> TreeEstimate:
+        width = min(
+            _ESTIMATE_WIDTH + _WIDER_EACH_TURN * self.training.turns,
+            _WIDEST_ESTIMATE,
+        )
+        estimate = self.tree.estimate(budget, width, self.training.random, self.run.finished)
+        if estimate.found is not None:
+            self.run.offer(estimate.found[::-1] if self.training.backwards else estimate.found)
+        return estimate
+
+    def retrain(self) -> None:
+        training = self.training
+        if not self.lp.order.has_begun:
+            training.gather_cuts()
+        elif (estimate := self.estimate()).weights:
+            training.add(*estimate.draw(TRAINING.samples, training.random))
+            training.retrain(_RETRAINING)
+        if not self.run.finished():
+            self._new_tree()
+            self.estimate()
+
+    def attempt(self, expected: float) -> Attempt:
+        return Attempt(self.run, self.tree, self.run.bound, expected, Frontier())
+
+
+def probe(training: Training) -> None:
+    """Search briefly under the first potential, which is enough for most small instances."""
+    direction, quota = (
+        _TreeDirection(training),
+        BRANCH.probe_share * training.lp.work / BRANCH.node_work,
+    )
+    while not training.run.finished() and direction.attempt(quota).settle(quota):
+        pass
+    training.run.keep("attempt", {})
+
+
+def branch_and_bound(annealer: Annealer, trainings: list[Training]) -> None:
+    """Train and search by turns, until the run is finished."""
+    _Turns(annealer, trainings).take()
+
+
+class _Turns:
+    def __init__(self, annealer: Annealer, trainings: list[Training]) -> None:
+        self.run, self.directions = (
+            annealer.run,
+            [_TreeDirection(training) for training in trainings],
+        )
+        self._annealer, self._attempt = annealer, Attempt.recalled(self.run)
+        self._turn = max(training.turns for training in trainings)
+
+    def take(self) -> None:
+        run = self.run
+        if self._turn or self._attempt:
+            self._search()
+        for taken in itertools.count(1):
+            if run.finished():
+                return
+            self._turn, began = self._turn + 1, time.monotonic()
+            self._train()
+            self._search()
+            self._annealer.spend(self._annealing_share() * (time.monotonic() - began))
+            if taken == _TURNS_TO_JUDGE and not run.finished():
+                nodes = self._best().estimate_at(run.budget).nodes
+                run.expect_proof_in(self._seconds(nodes / _GAIN_TO_COME))
+
+    def _annealing_share(self) -> float:
+        """It falls as the turns go on, unless the time left is too short to raise the bound."""
+        run, needed = self.run, self.run.next_bound_seconds or 0
+        left, spent = run.limits.seconds_left(), time.monotonic() - run.limits.started
+        is_wide = run.cost - run.bound >= _WIDE_GAP * run.step
+        if is_wide and needed > _HOPELESS * left * (1 + left / spent) ** _GAIN_POWER:
+            return _HOPELESS_SHARE
+        return _ANNEALING_SHARE / (1 + self._turn / _TURNS_TO_HALVE)
+
+    def _best(self) -> _TreeDirection:
+        return min(self.directions, key=lambda direction: direction.estimate().nodes)
+
+    def _workers(self) -> int:
+        return (self.run.cluster.threads() if self.run.cluster else 0) or self.run.limits.workers
+
+    def _seconds(self, nodes: float) -> float:
+        return nodes * BRANCH.node_work / 1e9 / self._workers()
+
+    def _train(self) -> None:
+        """Retrain each direction on a worker. The other workers anneal meanwhile."""
+        most = math.inf
+        if self._turn > _CATCH_UP_TURNS and self._turn % _CATCH_UP_TURNS:
+            most = _BEHIND * self._best().estimate().nodes
+        due = [d for d in self.directions if math.isinf(most) or d.estimate().nodes <= most]
+        ended = [threading.Event() for _ in due]
+
+        def train(direction: _TreeDirection, end: threading.Event) -> None:
+            try:
+                direction.retrain()
+            finally:
+                end.set()
+
+        improve = partial(self._annealer.until, lambda: all(end.is_set() for end in ended))
+        tasks = [partial(train, *pair) for pair in zip(due, ended, strict=True)]
+        self.run.limits.in_parallel(*tasks, *[improve] * (self.run.limits.workers - len(due)))
+
+    def _search(self) -> None:
+        """Settle each next bound whose tree is affordable by now."""
+        run, work = self.run, max(direction.lp.work for direction in self.directions)
+        share = BRANCH.search_share * (1 + self._turn / _TURNS_PER_SHARE)
+        affordable = share * self._workers() * work / BRANCH.node_work
+        while not run.finished():
+            best, aside = self._best(), self._attempt
+            nodes = best.estimate().nodes
+            if run.finished():
+                return
+            # An estimate is too rough to give up work for, unless it promises a great deal less.
+            if aside and aside.budget == run.bound and aside.nodes_left < BRANCH.overrun * nodes:
+                if aside.nodes_left > BRANCH.overrun * affordable:
+                    run.forecast(self._seconds(aside.nodes_left))
+                    return
+                self._attempt = aside
+            elif nodes > affordable:
+                run.forecast(self._seconds(nodes))
+                return
+            else:
+                self._attempt = best.attempt(nodes)
+            if not self._attempt.settle(BRANCH.overrun * affordable):
+                return

@@ -1,1 +1,0 @@
-"""Exact searches, which may prove bounds."""

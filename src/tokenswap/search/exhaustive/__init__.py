@@ -1,1 +1,0 @@
-"""The reference: bidirectional Dijkstra, with no bounds and no pruning."""

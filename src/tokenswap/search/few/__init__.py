@@ -1,1 +1,0 @@
-"""A few tokens on a large graph."""

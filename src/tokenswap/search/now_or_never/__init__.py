@@ -1,1 +1,0 @@
-"""The exact search for distinct tokens of equal weight."""

@@ -1,1 +1,0 @@
-"""Arrangements packed into words and hashed, and moves between them, for beams and searches."""
