@@ -4,41 +4,60 @@ import json
 from random import Random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import command, cost_of, optimum, poor_run, puzzle_of, puzzles, surveyed, tune
+from support import (
+    command,
+    cost_of,
+    examples,
+    optimum,
+    poor_run,
+    puzzle_of,
+    puzzles,
+    surveyed,
+    tune,
+)
 
 import tokenswap
-from tokenswap.models.tuning import CORES
-from tokenswap.models.windows import survey
-from tokenswap.models.windows.books import Books
-from tokenswap.models.windows.repair import Clocks
-from tokenswap.models.windows.tiling import around, tiles
+from tokenswap.checker.encodings.window_objective import Reformulation
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.sat.tuning import CORES
+from tokenswap.engines.sat.windows import scheduler as scheduler
+from tokenswap.engines.sat.windows.neighbourhood_search import Clocks
+from tokenswap.engines.sat.windows.tiling import around, tiles
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
 
 trees = puzzles(7, "tree", weights=(1, 2, 3, 9))
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(trees)
 def test_each_bound_on_the_way_has_a_proof_of_no_more_than_is_true(puzzle):
     (run, proofs), best = surveyed(puzzle), optimum(puzzle)
     assert run.bound == cost_of(puzzle, run.swaps) == best
     for bound, entry in proofs.items():
-        check_component(puzzle, entry, bound - run.step)
+        check_entry(puzzle, entry, bound - run.step)
     with pytest.raises(CheckFailed):
-        check_component(puzzle, proofs[best], best)
+        check_entry(puzzle, proofs[best], best)
 
 
-@settings(max_examples=20)
+def test_a_tile_that_is_the_whole_tree_counts_its_cores_once():
+    edges, costs = ((0, 1), (0, 3), (0, 4), (1, 2)), (1, 3, 1, 2)
+    puzzle = Puzzle(edges, (1, 4, 0, 3, 2), (2, 4, 3, 0, 1), (1,) * 5, costs)
+    run, proofs = surveyed(puzzle)
+    assert any(len(window["vertices"]) == 5 for window in proofs[run.bound]["windows"])
+    assert run.bound == optimum(puzzle)
+
+
+@examples(20)
 @given(trees)
 def test_a_tree_too_large_as_a_whole_gets_a_true_bound_and_an_end(puzzle):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(survey, "MOST_CLAUSES", 0)
+        patch.setattr(scheduler, "MOST_CLAUSES", 0)
         run, _ = surveyed(puzzle, (1, 2))
     assert run.bound <= optimum(puzzle) <= cost_of(puzzle, run.swaps)
-    check_component(puzzle, run.evidence.entry(), run.bound - run.step)
+    check_entry(puzzle, run.certificate.entry(), run.bound - run.step)
 
 
 @given(trees, st.integers(1, 8), st.integers(0, 99))
@@ -50,16 +69,16 @@ def test_tiles_cover_the_tree_once(puzzle, size, seed):
 
 @given(trees)
 def test_a_schedule_costs_what_it_is_due_and_its_clocks_merge_again(puzzle):
-    run, books = poor_run(puzzle), Books.first(puzzle)
+    run, reformulation = poor_run(puzzle), Reformulation.first(puzzle)
     clocks = Clocks(puzzle, run.swaps)
-    assert books.paid + sum(clocks.debts(books.entries)) == run.cost
+    assert reformulation.lower_bound + sum(clocks.excesses(reformulation.terms)) == run.cost
     assert cost_of(puzzle, clocks.merged({})) == run.cost
 
 
 @pytest.mark.no_cover
 def test_repairs_alone_improve_a_poor_schedule(monkeypatch):
     puzzle = puzzle_of(tokenswap.generate("tree", 30, seed=2, colours=4, weights=9))
-    monkeypatch.setattr(survey, "MOST_CLAUSES", 0)
+    monkeypatch.setattr(scheduler, "MOST_CLAUSES", 0)
     first = poor_run(puzzle)
     assert surveyed(puzzle, (5,))[0].cost < puzzle.play(first.swaps[:-2]).cost
 
@@ -69,7 +88,7 @@ def test_a_search_under_one_assumption_leaves_a_log_that_checks(monkeypatch):
     puzzle = puzzle_of(tokenswap.generate("tree", 14, seed=2))
     run, proofs = surveyed(puzzle, (4,))
     assert any(["variable"] in window["steps"] for window in proofs[run.cost]["windows"])
-    check_component(puzzle, proofs[run.cost], run.budget)
+    check_entry(puzzle, proofs[run.cost], run.budget)
 
 
 def test_the_command_proves_a_large_tree_and_extracts_each_window(tmp_path):

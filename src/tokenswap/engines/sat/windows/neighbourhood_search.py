@@ -1,4 +1,4 @@
-"""In a child process: improve a schedule inside one window, keeping the swaps on its border."""
+"""Large-neighbourhood search: solve one window again, and keep the swaps on its border."""
 
 from __future__ import annotations
 
@@ -9,23 +9,24 @@ from typing import NamedTuple
 
 from pysat.solvers import Solver
 
-from tokenswap.models.clauses import known
-from tokenswap.models.cores import Settled
-from tokenswap.models.formulations.local_clock import Penalty, Slot
-from tokenswap.models.formulations.local_clock_edges import cuts
-from tokenswap.models.formulations.local_clock_window import WindowClock
-from tokenswap.models.model import IsTrue, TooLarge
-from tokenswap.models.windows.books import Books, Entry, as_bits
-from tokenswap.models.windows.paying import (
+from tokenswap.checker.encodings.clauses import known
+from tokenswap.checker.encodings.local_clock import Slot
+from tokenswap.checker.encodings.local_clock_edges import cuts
+from tokenswap.checker.encodings.local_clock_window import WindowClock
+from tokenswap.checker.encodings.model import IsTrue, TooLarge
+from tokenswap.checker.encodings.objective import Penalty
+from tokenswap.checker.encodings.window_objective import Reformulation, TermRecord, as_bits
+from tokenswap.engines.sat.core_guided import Settled
+from tokenswap.engines.sat.windows.window_cores import (
     Ended,
-    Job,
-    News,
     OutOfConflicts,
+    WindowJob,
+    WindowMessage,
     WindowSearch,
-    standing_of,
+    incumbent_of,
 )
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.processes.child import Send
+from tokenswap.runtime.child import Send
 
 
 class Clocks:
@@ -43,25 +44,25 @@ class Clocks:
             self.orders[u].append(edge)
             self.orders[v].append(edge)
 
-    def times_due(self, penalty: Penalty) -> int:
+    def times_incurred(self, penalty: Penalty) -> int:
         cut, brought = self.cuts[penalty.edge], self.brought[penalty.edge]
         if penalty.colour is None:
             return len(brought) - cut.forced
         return min(sum(pair[end] == penalty.colour for pair in brought) for end in (0, 1))
 
-    def debts(self, entries: Sequence[Entry]) -> list[int]:
-        """What the schedule is due on each entry."""
+    def excesses(self, terms: Sequence[TermRecord]) -> list[int]:
+        """What the schedule costs on each term, beyond what the lower bound has counted."""
         heights: list[int] = []
-        for entry in entries:
-            reached = sum(heights[at] >= height for at, height in entry.rungs)
-            heights.append(self.times_due(entry.penalty) if entry.penalty else reached)
+        for entry in terms:
+            reached = sum(heights[at] >= height for at, height in entry.inputs)
+            heights.append(self.times_incurred(entry.penalty) if entry.penalty else reached)
         return [
-            max(0, (height - entry.height + 1) * entry.price - entry.spent)
-            for entry, height in zip(entries, heights, strict=True)
+            max(0, (height - entry.lowest + 1) * entry.price - entry.spent)
+            for entry, height in zip(terms, heights, strict=True)
         ]
 
     def merged(self, changed: dict[int, list[int]]) -> Swaps:
-        """With other orders at some vertices. On a tree they merge if each edge's ends agree."""
+        """The schedule with other orders at some vertices. They merge if each edge's ends agree."""
         orders = [deque(changed.get(vertex, own)) for vertex, own in enumerate(self.orders)]
         swaps, waiting = Swaps(), list(range(len(orders)))
         for vertex in waiting:
@@ -75,17 +76,19 @@ class Clocks:
         return swaps
 
 
-class Repair(NamedTuple):
-    job: Job  # whose page is the whole of the books
+class Neighbourhood(NamedTuple):
+    job: WindowJob  # whose part is the whole of the reformulation
     swaps: Swaps
 
 
-def repair(task: Repair, send: Send[News]) -> None:
-    """It claims nothing, so its accounts need only be good guesses."""
+def search_neighbourhood(task: Neighbourhood, send: Send[WindowMessage]) -> None:
+    """Seek a cheaper schedule. This proves no bound, so its terms need only be good guesses."""
     job, clocks = task.job, Clocks(task.job.puzzle, task.swaps)
     model, ending = _Bordered(job.puzzle, job.vertices, clocks), Ended(is_late=False)
-    numbers, debts = _touching(job.page, as_bits(model.edges)), clocks.debts(job.page.entries)
-    page = job.page.page(numbers)._replace(paid=job.cost - sum(debts[at] for at in numbers))
+    numbers, excesses = _touching(job.part, as_bits(model.edges)), clocks.excesses(job.part.terms)
+    part = job.part.part(numbers)._replace(
+        lower_bound=job.cost - sum(excesses[at] for at in numbers)
+    )
     slots = {
         edge: max(
             model.forced[edge] + 1 if edge in model.border else count, len(clocks.brought[edge])
@@ -93,10 +96,10 @@ def repair(task: Repair, send: Send[News]) -> None:
         for edge, count in job.slots.items()
     }
 
-    standing = standing_of(job._replace(is_logged=False), send)
+    incumbent = incumbent_of(job._replace(is_logged=False), send)
     with Solver(name=job.solver) as solver, contextlib.suppress(Settled, TooLarge):
         try:
-            search = WindowSearch(standing, solver, job._replace(page=page, slots=slots), model)
+            search = WindowSearch(incumbent, solver, job._replace(part=part, slots=slots), model)
             model.fix_border()
             while search.advance():
                 pass
@@ -105,12 +108,12 @@ def repair(task: Repair, send: Send[News]) -> None:
     send(ending)
 
 
-def _touching(books: Books, edges: int) -> list[int]:
-    """The entries that depend on any of these edges, and all that those count."""
-    chosen = {at for at, entry in enumerate(books.entries) if entry.edges & edges}
-    for at in reversed(range(len(books.entries))):
+def _touching(reformulation: Reformulation, edges: int) -> list[int]:
+    """The terms that depend on any of these edges, and all that those count."""
+    chosen = {at for at, entry in enumerate(reformulation.terms) if entry.edges & edges}
+    for at in reversed(range(len(reformulation.terms))):
         if at in chosen:
-            chosen.update(account for account, _ in books.entries[at].rungs)
+            chosen.update(term for term, _ in reformulation.terms[at].inputs)
     return sorted(chosen)
 
 
@@ -119,10 +122,10 @@ class _Bordered(WindowClock):
         super().__init__(puzzle, vertices)
         self.clocks, self._free = clocks, set(self.edges) - self.border
 
-    def rung(self, penalty: Penalty, times: int) -> int:
+    def output(self, penalty: Penalty, times: int) -> int:
         if penalty.edge in self._free:
-            return super().rung(penalty, times)
-        return known(self.clocks.times_due(penalty) >= times)
+            return super().output(penalty, times)
+        return known(self.clocks.times_incurred(penalty) >= times)
 
     def fix_border(self) -> None:
         for edge in self.border:

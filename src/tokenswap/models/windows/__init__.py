@@ -1,1 +1,0 @@
-"""The local-clock model in parts, so that cores are found where they lie."""
