@@ -1,30 +1,30 @@
 """The rows for a MILP solver, against exhaustive search."""
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import cost_of, optimum, poor_run, puzzle_of, puzzles, standing_of, tune
+from support import cost_of, examples, incumbent_of, optimum, poor_run, puzzle_of, puzzles, tune
 
 import tokenswap
-from tokenswap.models.budgets import solve_by_budgets
-from tokenswap.models.formulations.deadlocks import Move, deadlocks
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.tuning import CORES
+from tokenswap.engines.exhaustive.in_python import dijkstra
+from tokenswap.engines.sat.budget_search import solve_by_budgets
+from tokenswap.engines.sat.formulations.deadlocks import TokenMove, deadlocks
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
+from tokenswap.engines.sat.tuning import CORES
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.search.exhaustive.in_python import dijkstra
 
 
-@settings(max_examples=15)
+@examples(15)
 @given(puzzles(6, "tree", weights=(1, 2, 3, 9)), st.sampled_from([1, 3]))
 def test_the_counted_model_reaches_the_optimum(puzzle, spare):
-    run, standing = standing_of(puzzle)
+    run, incumbent = incumbent_of(puzzle)
     with pytest.MonkeyPatch.context() as patch:
         tune(patch, CORES, spare=spare, spare_at_a_leaf=1)
-        solve_by_budgets(standing, FORMULATIONS["counted"], "milp", 1, None)
+        solve_by_budgets(incumbent, "counted", "milp")
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
 
 
-@settings(max_examples=90)
+@examples(90)
 @given(puzzles(7, "tree"))
 def test_a_schedule_makes_one_move_of_each_deadlock(puzzle):
     dijkstra(run := poor_run(puzzle))
@@ -32,7 +32,7 @@ def test_a_schedule_makes_one_move_of_each_deadlock(puzzle):
         colour, made = list(puzzle.start), set()
         for swap in run.swaps:
             for u, v in (swap, swap[::-1]):
-                made.add(Move(colour[u], u, v, colour[v] if colour[v] in group else None))
+                made.add(TokenMove(colour[u], u, v, colour[v] if colour[v] in group else None))
             colour[u], colour[v] = colour[v], colour[u]
         assert made & set(moves)
 

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from tokenswap.formats.documents import dump_json
-from tokenswap.models.backends.cnf import Cnf, budget_cnf
-from tokenswap.models.backends.linear import budget_row, logic_rows
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.model import Model, Row, TooLarge
+from tokenswap.checker.encodings.model import Model, Row, TooLarge
+from tokenswap.checker.encodings.model_cnf import Cnf, budget_cnf, dimacs
+from tokenswap.engines.sat.backends.linear import budget_row, logic_rows
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
+from tokenswap.problem.documents import dump_json
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.numbers import as_number
@@ -56,7 +56,7 @@ def export(
 
 def _cnf(source: _Export) -> Iterator[str]:
     yield from (f"c {note}" for note in source.notes)
-    yield budget_cnf(source.model).dimacs().rstrip()
+    yield dimacs(budget_cnf(source.model)).rstrip()
 
 
 def _wcnf(source: _Export) -> Iterator[str]:

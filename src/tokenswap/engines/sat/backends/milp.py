@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ortools.linear_solver import pywraplp
 
-from tokenswap.models.backends.linear import budget_row, logic_rows, price_unit, require_modest
-from tokenswap.models.model import Model, Reports, Row
+from tokenswap.checker.encodings.model import Model, Reports, Row
+from tokenswap.engines.sat.backends.linear import budget_row, logic_rows, price_unit, require_modest
 
 # SCIP's feasibility tolerance is 1e-6, relative: one unit must stay far above it.
 _LARGEST_BUDGET = 100_000

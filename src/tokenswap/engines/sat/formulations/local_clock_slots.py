@@ -6,30 +6,38 @@ import contextlib
 import itertools
 from collections.abc import Iterator
 
-from tokenswap.bounds.size import light_limit
-from tokenswap.models.formulations.layered_horizon import most_swaps
-from tokenswap.models.formulations.local_clock import MOST_CLAUSES, LocalClock, is_in_reach
-from tokenswap.models.formulations.local_clock_edges import is_forest
-from tokenswap.models.formulations.local_clock_heavy import HeavyClock
-from tokenswap.models.model import IsTrue, Model, Spelling, TooLarge
-from tokenswap.models.tuning import CORES, WINDOWS
+from tokenswap.checker.encodings.layered_horizon import most_swaps
+from tokenswap.checker.encodings.local_clock import MOST_CLAUSES, LocalClock, is_in_reach
+from tokenswap.checker.encodings.local_clock_edges import is_forest
+from tokenswap.checker.encodings.local_clock_heavy import HeavyClock
+from tokenswap.checker.encodings.local_clock_twins import TwinClock, twin_edges
+from tokenswap.checker.encodings.model import IsTrue, Model, Spelling, TooLarge
+from tokenswap.engines.common.sizes import light_limit
+from tokenswap.engines.sat.tuning import CORES
 from tokenswap.problem.puzzle import Puzzle, Swaps
+
+_HEAVY_RATIO = 10  # the ratio of weights from which the epoch model is added
+_LEAST_VERTICES = 30  # a smaller tree is taken whole at once
+_MOST_COLOURS = 16  # of a tree that is too large as a whole
 
 
 def clock_for(puzzle: Puzzle, budget: int) -> LocalClock:
-    """With the epoch model inside, if that is of use and small enough."""
-    if (threshold := light_limit(puzzle, CORES.heavy_ratio)) is not None:
+    """The local-clock model, with the epoch model inside if that is of use and small enough."""
+    if (threshold := light_limit(puzzle, _HEAVY_RATIO)) is not None:
         with contextlib.suppress(TooLarge):
             return HeavyClock(puzzle, threshold, budget)
-    return LocalClock(puzzle)
+    return TwinClock(puzzle) if twin_edges(puzzle) else LocalClock(puzzle)
+
+
+def allows_windows(puzzle: Puzzle) -> bool:
+    """Whether a tree can be solved in windows. Far heavier tokens need the whole epoch model."""
+    is_large = puzzle.size >= _LEAST_VERTICES and puzzle.is_tree and is_in_reach(puzzle)
+    return is_large and light_limit(puzzle, _HEAVY_RATIO) is None
 
 
 def suits_windows(puzzle: Puzzle) -> bool:
-    """Far heavier tokens need the epoch model, which has no parts."""
-    is_large = puzzle.size >= WINDOWS.least_vertices and puzzle.is_tree and is_in_reach(puzzle)
-    if not is_large or light_limit(puzzle, CORES.heavy_ratio) is not None:
-        return False
-    return puzzle.colours <= WINDOWS.most_colours or refusal(puzzle) is None
+    """Whether they are also likely to get far, so that `auto` should try them."""
+    return allows_windows(puzzle) and (puzzle.colours <= _MOST_COLOURS or refusal(puzzle) is None)
 
 
 def first_slots(model: LocalClock) -> dict[int, int]:
@@ -45,7 +53,7 @@ def more_slots(slots: list[int], edges: list[int]) -> dict[int, int]:
 
 
 def enough_slots(model: LocalClock, budget: int) -> dict[int, int]:
-    """So many that no cheapest schedule within the budget overflows. The page proves the limits."""
+    """Enough slots that no cheapest schedule within the budget overflows (lemma `horizon`)."""
     puzzle, slack = model.puzzle, max(0, budget - model.base)
     lightest, second = [*sorted(model.colours, key=puzzle.weights.__getitem__), 0, 0][:2]
     walks = [sum(abs(cut.flow(colour)) for cut in model.cuts) for colour in model.colours]
@@ -84,7 +92,7 @@ class GrowingModel:
         self._overflowing: list[int] = []
 
     def relaxed(self, budget: int) -> Model:
-        """With more slots where the last solution overflowed."""
+        """The model, with more slots where the last solution overflowed."""
         if not self._clauses:
             self._clock = self._first_clock(budget)
         clock, overflowing, self._overflowing = self._clock, self._overflowing, []

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from pysat.solvers import Solver
 
-from tokenswap.models.backends.cnf import Cnf, budget_cnf
-from tokenswap.models.backends.logged import sat_solver
-from tokenswap.models.model import Model, Reports
+from tokenswap.checker.encodings.model import Model, Reports
+from tokenswap.checker.encodings.model_cnf import Cnf, budget_cnf, dimacs
+from tokenswap.engines.sat.backends.logged import sat_solver
 
 _SOLVER = "cadical195"
 
@@ -36,4 +36,4 @@ def refutation(model: Model) -> tuple[str, str]:
                 raise AssertionError("a model that was refuted has a solution")
             steps = solver.get_proof()
     # The last line is missing where CaDiCaL stops at a conflict among unit clauses.
-    return cnf.dimacs(), "\n".join([*steps, "0", ""])
+    return dimacs(cnf), "\n".join([*steps, "0", ""])

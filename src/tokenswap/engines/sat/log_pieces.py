@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
-from tokenswap.runtime.evidence import LOG_GROWTH
+from tokenswap.checker.packing import LOG_GROWTH
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class LogJoiner:
         self._bodies: list[bytes] = []
 
     def up_to(self, piece: LogPiece) -> Callable[[], str]:
-        """Takes the next piece. The log that ends with it is joined only if it is asked for."""
+        """Take the next piece. The log that ends with it is joined only if it is asked for."""
         self._bodies.append(piece.body)
         return cache(partial(self._joined, len(self._bodies), piece))
 

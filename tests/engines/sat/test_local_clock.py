@@ -3,25 +3,35 @@
 import itertools
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from pysat.examples.rc2 import RC2
 from pysat.formula import WCNF
 from pysat.solvers import Solver
-from support import cost_of, distances, optimum, puzzles, reference, standing_of, swapped, tune
+from support import (
+    cost_of,
+    distances,
+    examples,
+    incumbent_of,
+    optimum,
+    puzzles,
+    reference,
+    swapped,
+    tune,
+)
 
 import tokenswap
-from tokenswap.models.backends import sat
-from tokenswap.models.budgets import solve_by_budgets
-from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.formulations.local_clock import LocalClock
-from tokenswap.models.formulations.local_clock_heavy import HeavyClock
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.model import Reports
-from tokenswap.models.tuning import CORE_SOLVERS, CORES
+from tokenswap.checker.encodings.local_clock import LocalClock
+from tokenswap.checker.encodings.local_clock_heavy import HeavyClock
+from tokenswap.checker.encodings.model import Reports
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.sat.backends import sat
+from tokenswap.engines.sat.budget_search import solve_by_budgets
+from tokenswap.engines.sat.core_guided import solve_by_cores
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
+from tokenswap.engines.sat.tuning import CORE_SOLVERS, CORES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
 
 SKEWED = (1, 1, 2, 3, 10, 30)
 trees = st.one_of(puzzles(7, "tree", weights=SKEWED), puzzles(7, "broom", weights=(1, 1, 50)))
@@ -63,7 +73,7 @@ def facts_of(model, schedule):
     return facts
 
 
-@settings(max_examples=50)
+@examples(50)
 @pytest.mark.traced
 @given(puzzles(6, "tree", weights=SKEWED), st.randoms(use_true_random=True))
 def test_one_cheapest_schedule_satisfies_every_clause_through_any_growth(puzzle, random):
@@ -96,7 +106,7 @@ def test_the_form_rules_leave_a_reversed_path_one_schedule():
     )
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(puzzles(6, "tree", weights=SKEWED))
 def test_enough_slots_cover_the_optimum_and_the_budget_excludes_it(puzzle):
     best = optimum(puzzle)
@@ -117,24 +127,24 @@ def spare(request, monkeypatch):
         tune(monkeypatch, CORES, **{name: request.param})
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(trees, st.sampled_from(CORE_SOLVERS))
 def test_cores_reach_the_optimum_with_a_proof_of_just_that(spare, puzzle, solver):
-    run, standing = standing_of(puzzle, wants_proof=True)
-    solve_by_cores(standing, solver)
+    run, incumbent = incumbent_of(puzzle, wants_proof=True)
+    solve_by_cores(incumbent, solver)
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
-    check_component(puzzle, run.evidence.entry(), run.budget)
+    check_entry(puzzle, run.certificate.entry(), run.budget)
     with pytest.raises(CheckFailed):
-        check_component(puzzle, run.evidence.entry(), run.cost)
+        check_entry(puzzle, run.certificate.entry(), run.cost)
 
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat", "milp"])
-@settings(max_examples=15)
+@examples(15)
 @given(st.data())
 def test_every_back_end_runs_the_growing_model(spare, backend, data):
     puzzle = data.draw(puzzles(4 if backend == "milp" else 6, "tree", weights=(1, 2, 9)))
-    run, standing = standing_of(puzzle)
-    solve_by_budgets(standing, FORMULATIONS["local-clock"], backend, 1, None)
+    run, incumbent = incumbent_of(puzzle)
+    solve_by_budgets(incumbent, "local-clock", backend)
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
 
 
@@ -164,7 +174,7 @@ def test_a_graph_with_cycles_keeps_the_layered_model():
         tokenswap.solve(ring, model="layered")
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(st.integers(2, 3), st.randoms(use_true_random=True))
 def test_the_joined_model_keeps_the_optimum_among_equal_leaves(twins, random):
     """There the form rules and the epoch model may each prefer another leaf."""

@@ -14,7 +14,7 @@ _MOST_WORK = {2: 900, 3: 260}
 _Places = tuple[int, ...]
 
 
-class Move(NamedTuple):
+class TokenMove(NamedTuple):
     """A token steps from u to v, past `other`, or past one that is not in its group."""
 
     token: int
@@ -23,7 +23,7 @@ class Move(NamedTuple):
     other: int | None = None
 
 
-def deadlocks(puzzle: Puzzle) -> Iterator[tuple[tuple[int, ...], list[Move]]]:
+def deadlocks(puzzle: Puzzle) -> Iterator[tuple[tuple[int, ...], list[TokenMove]]]:
     """Groups of tokens with colours of their own, and moves of which every schedule makes one."""
     tokens = [colour for colour, count in enumerate(puzzle.counts) if count == 1]
     stuck = set[tuple[int, ...]]()
@@ -38,19 +38,21 @@ def deadlocks(puzzle: Puzzle) -> Iterator[tuple[tuple[int, ...], list[Move]]]:
                 yield group, moves
 
 
-def _cut(puzzle: Puzzle, group: tuple[int, ...]) -> list[Move]:
+def _cut(puzzle: Puzzle, group: tuple[int, ...]) -> list[TokenMove]:
     """Allow the steps home, and then each other move unless that would let the group through."""
     start, target = (tuple(map(end.index, group)) for end in (puzzle.start, puzzle.target))
-    allowed, cut, seen = set[Move](), list[Move](), set[_Places]()
+    allowed, cut, seen = set[TokenMove](), list[TokenMove](), set[_Places]()
     for token, source, home in zip(group, start, target, strict=True):
         distance, u = puzzle.distances_from([home]), source
         while u != home:
-            allowed.add(Move(token, u, v := min(puzzle.neighbours[u], key=distance.__getitem__)))
+            allowed.add(
+                TokenMove(token, u, v := min(puzzle.neighbours[u], key=distance.__getitem__))
+            )
             u = v
-    waiting: dict[Move, list[_Places]] = {}
+    waiting: dict[TokenMove, list[_Places]] = {}
 
-    def admit(fresh: list[_Places], moves: set[Move]) -> bool:
-        """Unless the target is among the places that these lead to."""
+    def admit(fresh: list[_Places], moves: set[TokenMove]) -> bool:
+        """Explore from these places, unless that reaches the target."""
         reached, barred = set(fresh := [own for own in fresh if own not in seen]), defaultdict(list)
         for places in fresh:
             for move, after in _moves(puzzle, group, places):
@@ -79,11 +81,11 @@ def _cut(puzzle: Puzzle, group: tuple[int, ...]) -> list[Move]:
 
 def _moves(
     puzzle: Puzzle, group: tuple[int, ...], places: _Places
-) -> Iterator[tuple[Move, _Places]]:
+) -> Iterator[tuple[TokenMove, _Places]]:
     for at, u in enumerate(places):
         for v in puzzle.neighbours[u]:
             after = tuple({u: v, v: u}.get(place, place) for place in places)
             if v not in places:
-                yield Move(group[at], u, v), after
+                yield TokenMove(group[at], u, v), after
             elif at < places.index(v):
-                yield Move(group[at], u, v, group[places.index(v)]), after
+                yield TokenMove(group[at], u, v, group[places.index(v)]), after

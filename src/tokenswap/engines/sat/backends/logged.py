@@ -2,6 +2,7 @@
 
 PySAT logs to a temporary file, and ignores failed writes. We hand it a socket instead. A solver
 holds the interpreter's lock, so the other end is another process: this file, run as a script.
+That relies on PySAT's insides. Should they change, it logs to its own file again.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ _borrowing_tempfile = threading.Lock()
 
 
 def sat_solver(name: str, *, is_logged: bool) -> Solver:
-    """Ask it for `get_proof` once, when it has finished, or else only for `new_lines`."""
+    """A solver. Ask it for `get_proof` once, when it has finished, or else only for `new_lines`."""
     from pysat import solvers
 
     if not is_logged or os.name != "posix":  # elsewhere a socket is no file
@@ -37,17 +38,14 @@ def sat_solver(name: str, *, is_logged: bool) -> Solver:
     with _borrowing_tempfile:
         solvers.tempfile = SimpleNamespace(TemporaryFile=_Log)
         try:
-            solver = solvers.Solver(name=name, with_proof=True)
+            return solvers.Solver(name=name, with_proof=True)
         finally:
             solvers.tempfile = tempfile
-    if not isinstance(solver.solver.prfile, _Log):
-        raise AssertionError("this version of PySAT opens its log in another way")
-    return solver
 
 
 def new_lines(solver: Solver) -> list[str]:
     """What a Glucose solver has logged since the last call."""
-    if isinstance(log := solver.solver.prfile, _Log):
+    if isinstance(log := getattr(solver.solver, "prfile", None), _Log):
         log.stays_open = True
         return list(filter(None, solver.get_proof()))
     lines, seen = solver.get_proof(), getattr(solver, "lines_seen", 0)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from tokenswap.models.model import Model, Row, TooLarge
+from tokenswap.checker.encodings.model import Model, Row, TooLarge
 
 
 def price_unit(model: Model) -> int:

@@ -7,8 +7,8 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from tokenswap.models.backends.linear import budget_row, price_unit, require_modest
-from tokenswap.models.model import Model, Reports
+from tokenswap.checker.encodings.model import Model, Reports
+from tokenswap.engines.sat.backends.linear import budget_row, price_unit, require_modest
 
 # Past 2^31 in one row, CP-SAT 9.15's presolve is reported to err (google/or-tools 5293).
 _LARGEST_ROW_SUM = 1 << 30

@@ -1,17 +1,17 @@
 import importlib
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import cost_of, optimum, puzzles, reference
+from support import cost_of, examples, optimum, puzzles, reference
 
 import tokenswap
 from tokenswap import Instance
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.models.formulations.layered import build
-from tokenswap.models.formulations.layered_pruning import exclusions
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.model import Reports
+from tokenswap.checker.encodings.layered import build
+from tokenswap.checker.encodings.layered_pruning import exclusions
+from tokenswap.checker.encodings.model import Reports
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
 
 THIRD_STRATEGY = {
     "edges": [[0, leaf] for leaf in range(1, 8)],
@@ -27,13 +27,13 @@ def least_cost(backend, puzzle, model):
         costs.append(cost_of(puzzle, model.schedule(is_true)))
         return costs[-1]
 
-    importlib.import_module(f"tokenswap.models.backends.{backend}").minimise(
+    importlib.import_module(f"tokenswap.engines.sat.backends.{backend}").minimise(
         model, 0, 1, Reports(solution)
     )
     return min(costs, default=None)
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(puzzles(6, weights=(1, 1, 2, 3, 10, 30)))
 def test_horizon_covers_the_optimum_and_budget_excludes_it(puzzle):
     best = optimum(puzzle)
@@ -42,19 +42,19 @@ def test_horizon_covers_the_optimum_and_budget_excludes_it(puzzle):
 
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat", "milp"])
-@settings(max_examples=25)
+@examples(25)
 @given(puzzles(5, weights=(1, 2, 3)), st.integers(-1, 4))
 def test_back_ends_minimise(backend, puzzle, spare):
     best = optimum(puzzle)
     assert least_cost(backend, puzzle, build(puzzle, best + spare)) == (None if spare < 0 else best)
 
 
-@settings(max_examples=50)
+@examples(50)
 @given(puzzles(6), st.sampled_from([1, 1000]))
 def test_reduced_cost_pruning_keeps_the_optimum(puzzle, iterations):
     lp, best = PairLP(puzzle), optimum(puzzle)
     lp.run(iterations, lambda: False)
-    excluded = exclusions(puzzle, lp.table(), best)
+    excluded = exclusions(puzzle, lp.potential(), best)
     assert least_cost("sat", puzzle, build(puzzle, best, excluded)) == best
 
 

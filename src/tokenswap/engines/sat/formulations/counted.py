@@ -5,11 +5,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterable, Iterator
 
-from tokenswap.models.formulations import local_clock_slots
-from tokenswap.models.formulations.deadlocks import deadlocks
-from tokenswap.models.formulations.local_clock import LocalClock, Penalty
-from tokenswap.models.formulations.local_clock_slots import GrowingModel
-from tokenswap.models.model import Model, Row
+from tokenswap.checker.encodings.local_clock import LocalClock
+from tokenswap.checker.encodings.model import Model, Row
+from tokenswap.checker.encodings.objective import Penalty
+from tokenswap.engines.sat.formulations import local_clock_slots
+from tokenswap.engines.sat.formulations.deadlocks import deadlocks
+from tokenswap.engines.sat.formulations.local_clock_slots import GrowingModel
 from tokenswap.problem.puzzle import Puzzle
 
 _MOST_COUNTS = 500_000
@@ -61,7 +62,7 @@ class _Counts:
         return [self.swaps[colour, u, v, d] for d in self.clock.colours if d != colour]
 
     def _hidden(self, penalty: Penalty) -> list[tuple[int, int]]:
-        """In binary: how often it is due beyond what the slots can show. Each bit has its price."""
+        """Bits that count how often a penalty is incurred beyond the slots. Each has a price."""
         model, bits = self.model, []
         for place in range((max(0, model.slack) // penalty.price).bit_length()):
             bits.append((bit := model.new(), 1 << place))

@@ -7,17 +7,19 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
-from tokenswap.bounds.size import MOST_HEAVY_TOKENS, light_limit
-from tokenswap.models.formulations import counted, layered, local_clock_slots
-from tokenswap.models.formulations.capped import CappedModel
-from tokenswap.models.formulations.counted import CountedModel
-from tokenswap.models.formulations.local_clock_slots import GrowingModel, suits_windows
-from tokenswap.models.model import Model, TooLarge
+from tokenswap.checker.encodings import layered
+from tokenswap.checker.encodings.capped import CappedModel
+from tokenswap.checker.encodings.model import Model, TooLarge
+from tokenswap.engines.common.sizes import MOST_HEAVY_TOKENS, light_limit
+from tokenswap.engines.common.symmetry import start_automorphisms
+from tokenswap.engines.sat.formulations import counted, local_clock_slots
+from tokenswap.engines.sat.formulations.counted import CountedModel
+from tokenswap.engines.sat.formulations.local_clock_slots import GrowingModel, allows_windows
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.puzzle import Puzzle
 
 if TYPE_CHECKING:
-    from tokenswap.bounds.table import Table
+    from tokenswap.checker.bounds.potential import Potential
 
 LEAST_HEAVY_RATIO, MOST_EPOCH_VERTICES = 2, 200
 Builder = Callable[[int], Model]  # from a budget
@@ -29,7 +31,7 @@ class Formulation:
     # Has a solution exactly when a schedule is within the budget.
     exact: Callable[[Puzzle], Builder]
     # Has one at least then, and is tighter after each optimum that was no schedule.
-    relaxed: Callable[[Puzzle, Table | None], Builder]
+    relaxed: Callable[[Puzzle, Potential | None], Builder]
     default_for: tuple[str, ...]  # back ends
     grows_with_budget: bool  # so that small budgets are worth trying first
 
@@ -42,12 +44,13 @@ def _layered_refusal(puzzle: Puzzle) -> str | None:
     return None
 
 
-def _pruned_layers(puzzle: Puzzle, table: Table | None) -> Builder:
-    if table is None:
-        return partial(layered.build, puzzle)
-    from tokenswap.models.formulations.layered_pruning import exclusions
+def _pruned_layers(puzzle: Puzzle, potential: Potential | None) -> Builder:
+    images = start_automorphisms(puzzle) or ()
+    if potential is None:
+        return partial(layered.build, puzzle, automorphisms=images)
+    from tokenswap.checker.encodings.layered_pruning import exclusions
 
-    return lambda budget: layered.build(puzzle, budget, exclusions(puzzle, table, budget))
+    return lambda cost: layered.build(puzzle, cost, exclusions(puzzle, potential, cost), images)
 
 
 # In order of preference.
@@ -55,14 +58,14 @@ FORMULATIONS = {
     "counted": Formulation(
         counted.refusal,
         exact=lambda puzzle: CountedModel(puzzle).exact,
-        relaxed=lambda puzzle, _table: CountedModel(puzzle).relaxed,
+        relaxed=lambda puzzle, _potential: CountedModel(puzzle).relaxed,
         default_for=("milp",),
         grows_with_budget=True,
     ),
     "local-clock": Formulation(
         local_clock_slots.refusal,
         exact=lambda puzzle: GrowingModel(puzzle).exact,
-        relaxed=lambda puzzle, _table: GrowingModel(puzzle).relaxed,
+        relaxed=lambda puzzle, _potential: GrowingModel(puzzle).relaxed,
         default_for=("sat", "cpsat", "milp"),
         grows_with_budget=False,
     ),
@@ -77,9 +80,9 @@ FORMULATIONS = {
 
 
 def capped(depth: int) -> Formulation:
-    """It has no name, since a limit on the depth calls for it."""
+    """The capped model. It has no name, since a limit on the depth selects it."""
 
-    def builder(puzzle: Puzzle, _table: Table | None = None) -> Builder:
+    def builder(puzzle: Puzzle, _potential: Potential | None = None) -> Builder:
         return CappedModel(puzzle, depth).within
 
     return Formulation(lambda _: None, builder, builder, default_for=(), grows_with_budget=False)
@@ -101,7 +104,7 @@ def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
         )
     usual = [each for each, row in FORMULATIONS.items() if backend in row.default_for]
     for candidate in usual if name is None else [name]:
-        if (candidate, backend) == ("local-clock", "sat") and suits_windows(puzzle):
+        if (candidate, backend) == ("local-clock", "sat") and allows_windows(puzzle):
             return candidate
         if (reason := FORMULATIONS[candidate].refusal(puzzle)) is None:
             return candidate

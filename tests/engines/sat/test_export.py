@@ -12,8 +12,8 @@ from pysat.solvers import Solver
 
 import tokenswap
 from tokenswap import Instance
-from tokenswap.models.export import export
-from tokenswap.models.formulations.table import FORMULATIONS
+from tokenswap.engines.sat.export import export
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
 from tokenswap.problem.numbers import exact
 
 EXPORTED = [
