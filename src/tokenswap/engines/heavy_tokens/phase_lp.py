@@ -8,15 +8,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tokenswap.bounds import lp_kernel
-from tokenswap.bounds.live_phases import Border, LivePhases, Part, rises
-from tokenswap.bounds.lp_kernel import Link
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.size import lp_size
-from tokenswap.bounds.table import Table, make_table
-from tokenswap.bounds.tuning import LP
-from tokenswap.kernels.arrays import Array, Ints
-from tokenswap.kernels.direct import checked_once
+from tokenswap.checker.bounds.live_phases import Border, LivePhases, Part, rises
+from tokenswap.checker.bounds.potential import Potential, make_potential
+from tokenswap.engines.common.sizes import lp_size
+from tokenswap.engines.potentials.lp import pair_lp_kernel
+from tokenswap.engines.potentials.lp.direct_call import checked_once
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.potentials.lp.pair_lp_kernel import Link
+from tokenswap.engines.potentials.lp.tuning import LP
+from tokenswap.problem.arrays import Array, Ints
+
+_PHASE_BIAS = 1.7  # a factor on the balance's bias, for potentials that are linked
+_UNBIASED_ITERATIONS = 1000  # before that factor applies, so that the first potential can be used
+_WARM_BALANCE = 0.5  # for potentials taken from another skeleton, which need little moving
 
 Point = dict[Hashable, Any]  # for each part its LP's state, and for each link its flows
 
@@ -30,7 +34,9 @@ class Aim(NamedTuple):
 
 
 class PhaseLP:
-    """Maximises the first phase's potential at the start, less the last one's at the target."""
+    """The LP that maximises the first phase's potential at the start, less the last's at the
+    target.
+    """
 
     def __init__(self, phases: LivePhases) -> None:
         self.phases, self.parts, self.borders = phases, phases.parts(), phases.borders()
@@ -43,7 +49,7 @@ class PhaseLP:
         self.aim(Aim(1, np.array([phases.start]), np.array([0])))
 
     def aim(self, aim: Aim) -> None:
-        """The start and the target make up the weights of either sign to 1."""
+        """Set the objective. The start and the target bring the weights of each sign up to 1."""
         high, low = max(0, aim.weight), max(0, -aim.weight)
         ends = (1 - high, self.phases.start, 0), (low - 1, self.phases.target, len(self.parts) - 1)
         aims = [aim, *(Aim(weight, np.array([row]), np.array([at])) for weight, row, at in ends)]
@@ -62,7 +68,7 @@ class PhaseLP:
         self._objectives = [lp.objective.copy() for lp in self.lps]  # the links add to theirs
 
     def point(self) -> Point:
-        """A copy of the present one."""
+        """A copy of the present point."""
         keys = self.keys()
         states = {key: lp.state() for key, lp in zip(keys, self.lps, strict=True)}
         flows = (link.flows.copy() for link in self._links)
@@ -72,22 +78,20 @@ class PhaseLP:
         return [(part.vertices, *part.colours, part.puzzle) for part in self.parts]
 
     def borrow(self, points: Sequence[Point]) -> None:
-        """Begin at the one that has most of these parts. Tables of several would not fit."""
+        """Warm-start from the point that has most of these parts. A mix would not fit."""
         keys = self.keys()
         sizes = {key: lp_size(part.puzzle) for key, part in zip(keys, self.parts, strict=True)}
         point = max(points, key=lambda own: sum(sizes[k] for k in keys if k in own), default={})
         if 2 * sum(sizes[key] for key in keys if key in point) <= sum(sizes.values()):
             return
         for key, lp in zip(keys, self.lps, strict=True):
-            lp.restore(
-                (point.get(key) or lp.state()) | {"iterations": 0, "balance": LP.warm_balance}
-            )
+            lp.restore((point.get(key) or lp.state()) | {"iterations": 0, "balance": _WARM_BALANCE})
         for key, link in zip(itertools.pairwise(keys), self._links, strict=True):
             if key in point and len(point[key]) == len(link.flows):
                 link.flows[:] = link.anchor[:] = point[key]
 
     def run(self, iterations: int, should_stop: Callable[[], bool]) -> None:
-        first, step_link = self.lps[0], checked_once(lp_kernel.step_link)
+        first, step_link = self.lps[0], checked_once(pair_lp_kernel.step_link)
         goal = first.iterations + iterations
         while first.iterations < goal and not should_stop():
             steps = [lp.stepper() for lp in self.lps]
@@ -103,13 +107,13 @@ class PhaseLP:
                 for step, lp, objective in zip(steps, self.lps, self._objectives, strict=True):
                     step(blend)
                     lp.objective[:] = objective
-            flows, table = np.sum([lp.travel() for lp in self.lps], axis=0).tolist()
+            flows, potential = np.sum([lp.travel() for lp in self.lps], axis=0).tolist()
             for link in self._links:
                 flows += float(np.square(link.flows - link.anchor).sum())
                 link.anchor[:] = link.flows
-            bias = LP.phase_bias if first.iterations > LP.unbiased_iterations else 1
+            bias = _PHASE_BIAS if first.iterations > _UNBIASED_ITERATIONS else 1
             for lp in self.lps:
-                lp.restart(flows, table * bias**2)
+                lp.restart(flows, potential * bias**2)
 
     @property
     def iterations(self) -> int:
@@ -119,13 +123,13 @@ class PhaseLP:
     def work(self) -> int:
         return sum(lp.work for lp in self.lps)
 
-    def tables(self) -> list[Table]:
-        """Of the parts. Each holds at its own scale, and so all do at the largest."""
-        tables: list[Table] = []
+    def potentials(self) -> list[Potential]:
+        """One potential for each part. All hold at the largest of their scales."""
+        potentials: list[Potential] = []
         for at, (part, lp) in enumerate(zip(self.parts, self.lps, strict=True)):
             phi, alpha = lp.rounded()
             if at and (places := self.borders[at - 1].places):
-                earlier = self.phases.spread(self.parts[at - 1], tables[-1].phi)
+                earlier = self.phases.spread(self.parts[at - 1], potentials[-1].phi)
                 later = self.phases.spread(part, phi)
                 gains, _ = rises(self.borders[at - 1], earlier, later)
                 colours = range(len(later))
@@ -133,8 +137,8 @@ class PhaseLP:
                     len(places) - 1
                 )
                 phi = later[np.ix_(part.colours, part.places, part.colours, part.places)]
-            tables.append(make_table(part.puzzle, phi, alpha))
-        return tables
+            potentials.append(make_potential(part.puzzle, phi, alpha))
+        return potentials
 
 
 def _numbers(chosen: Sequence[int], count: int) -> Ints:

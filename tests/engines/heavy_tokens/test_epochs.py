@@ -3,14 +3,14 @@
 import dataclasses
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from pysat.solvers import Solver
-from support import distances, heavy_trees, reference
+from support import distances, examples, heavy_trees, reference
 
 import tokenswap
-from tokenswap.models.clauses import Clauses
-from tokenswap.models.formulations.epochs import Epochs
-from tokenswap.models.unary import at_least, total
+from tokenswap.checker.encodings.clauses import Clauses
+from tokenswap.checker.encodings.epochs import Epochs
+from tokenswap.checker.encodings.unary import at_least, total
 
 
 def least_heavy_waste(puzzle, threshold):
@@ -19,7 +19,7 @@ def least_heavy_waste(puzzle, threshold):
     return distances(counted)[puzzle.start]
 
 
-@settings(max_examples=35)
+@examples(35)
 @given(heavy_trees(7, heavy=(40,)))
 def test_the_fewest_heavy_steps_are_those_of_exhaustive_search(puzzle):
     steps, base = least_heavy_waste(puzzle, 3), Epochs(puzzle, 3, 0, Clauses()).zone

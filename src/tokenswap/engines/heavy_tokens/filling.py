@@ -7,14 +7,14 @@ from dataclasses import replace
 
 from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.shorten import shorten
-from tokenswap.bounds.phases import Phases
+from tokenswap.checker.bounds.phases import Phases
 from tokenswap.problem.puzzle import Swaps
 
 _GAP = 0.01  # of the transport; closing it costs time, and sorting loses more than that anyway
 
 
 def fill(phases: Phases) -> Swaps:
-    """Call it in a child process, since nothing else stops the integer program."""
+    """A schedule with this skeleton. Call it in a child process, since nothing else stops SCIP."""
     swaps = []
     for phase, (start, target) in zip(
         phases.phases, itertools.pairwise(_stops(phases)), strict=True

@@ -6,11 +6,13 @@ from functools import cache, reduce
 
 import numpy as np
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import (
     cost_of,
+    examples,
     heavy_trees,
+    incumbent_within,
     instance_of,
     optimum,
     poor_run,
@@ -20,23 +22,24 @@ from support import (
 )
 
 import tokenswap
-from tokenswap.bounds.live_phases import LivePhases
-from tokenswap.bounds.phase_lp import PhaseLP
-from tokenswap.bounds.phases import Phases
-from tokenswap.bounds.table import make_table
-from tokenswap.heuristics.filling import fill
-from tokenswap.heuristics.phase_beam import improve_by_phase_beam
-from tokenswap.models.formulations.epoch_zone import Zone
-from tokenswap.models.skeletons import Listed, Question, find_cheapest, list_all
+from tokenswap.checker.bounds.live_phases import LivePhases
+from tokenswap.checker.bounds.phases import Phases
+from tokenswap.checker.bounds.potential import make_potential
+from tokenswap.checker.context import Context
+from tokenswap.checker.encodings.epoch_zone import Zone
+from tokenswap.checker.kinds import check_entry
+from tokenswap.checker.kinds.epochs import check_skeleton
+from tokenswap.engines.heavy_tokens.beam_search import improve_by_beam
+from tokenswap.engines.heavy_tokens.filling import fill
+from tokenswap.engines.heavy_tokens.listing import Listed, find_cheapest, list_all
+from tokenswap.engines.heavy_tokens.phase_lp import PhaseLP
+from tokenswap.engines.heavy_tokens.search import solve_by_skeletons
+from tokenswap.engines.potentials.bounded_search.chain_moves import ChainMoves
+from tokenswap.engines.potentials.bounded_search.search import BoundedSearch
+from tokenswap.engines.potentials.bounded_search.space import SearchSpace, least_cost
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
-from tokenswap.proofs.epochs import check_skeleton
-from tokenswap.runtime.evidence import packed_table
-from tokenswap.search.skeletons.route import solve_by_skeletons
-from tokenswap.search.sweep.widening import Sweep
-from tokenswap.states.chain_moves import ChainMoves
-from tokenswap.states.course import Course, least_cost
+from tokenswap.runtime.certificates import packed_potential
 
 LIGHT = 3
 
@@ -60,8 +63,8 @@ def least_cost_with(puzzle, skeleton):
 
 
 def answers(ask, puzzle, budget, backend="sat"):
-    ask(Question(puzzle, LIGHT, budget, backend), (sent := []).append)
-    return [message.skeleton for message in sent if isinstance(message, Listed)], sent
+    found = list(ask(incumbent_within(puzzle, budget, sent := []), LIGHT, backend) or ())
+    return found + [message.skeleton for message in sent if isinstance(message, Listed)], sent
 
 
 def is_modest(puzzle):
@@ -75,19 +78,19 @@ def test_the_list_holds_an_optimal_skeleton_and_only_real_ones(puzzle):
 
 
 @pytest.mark.parametrize("backend", ["sat", "cpsat", "milp"])
-@settings(max_examples=10)
+@examples(10)
 @given(heavy_trees(5).filter(is_modest))
 def test_the_cheapest_skeleton_is_filled_after_true_bounds(backend, puzzle):
     skeletons, sent = answers(find_cheapest, puzzle, optimum(puzzle), backend)
-    assert all(message.bound <= optimum(puzzle) for message in sent[: -len(skeletons)])
+    assert all(message.bound <= optimum(puzzle) for message in sent)
     swaps = fill(Phases(puzzle, LIGHT, skeletons[0]))
     assert cost_of(puzzle, swaps) >= least_cost_with(puzzle, skeletons[0])
 
 
-def packed(tables):
+def packed(potentials):
     return {
-        "scale": max(table.scale for table in tables),
-        "tables": [packed_table(table.phi, table.alpha) for table in tables],
+        "scale": max(potential.scale for potential in potentials),
+        "tables": [packed_potential(potential.phi, potential.alpha) for potential in potentials],
     }
 
 
@@ -107,64 +110,68 @@ def skeletons(draw, most):
     return puzzle, phases
 
 
-@settings(max_examples=70)
+@examples(70)
 @given(skeletons(7), st.sampled_from([1, 500]), st.booleans())
-def test_sweep_and_checker_are_exact_under_weak_and_strong_tables(case, iterations, backwards):
+def test_search_and_checker_are_exact_under_weak_and_strong_tables(case, iterations, backwards):
     puzzle, phases = case
     best, run, lp = least_cost_with(puzzle, phases.skeleton), poor_run(puzzle), PhaseLP(phases)
     lp.run(iterations, lambda: False)
-    expected, tables = min(best, run.cost), lp.tables()
-    course = Course.by_phases(phases, tables, backwards=backwards)
-    assert least_cost(phases, lp.parts, tables) == -(-course.height() // course.scale) <= best
-    (sweep := Sweep(run, course)).widen(np.inf)
-    assert cost_of(puzzle, run.swaps) == expected and run.budget < sweep.bound <= best
-    for own, listed in ((phases, packed(tables)), (Phases(puzzle, LIGHT, phases.skeleton), {})):
-        check_skeleton(own, listed | {"backwards": backwards}, best - 1)
+    expected, potentials = min(best, run.cost), lp.potentials()
+    space = SearchSpace.by_phases(phases, potentials, backwards=backwards)
+    assert least_cost(phases, lp.parts, potentials) == -(-space.height() // space.scale) <= best
+    (search := BoundedSearch(run, space)).widen(np.inf)
+    assert cost_of(puzzle, run.swaps) == expected and run.budget < search.bound <= best
+    for own, listed in ((phases, packed(potentials)), (Phases(puzzle, LIGHT, phases.skeleton), {})):
+        check_skeleton(own, listed | {"backwards": backwards}, best - 1, Context())
         with pytest.raises(CheckFailed, match="cheaper schedule"):
-            check_skeleton(own, listed | {"backwards": backwards}, best)
+            check_skeleton(own, listed | {"backwards": backwards}, best, Context())
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(skeletons(7), st.randoms(use_true_random=True))
 def test_no_change_to_a_table_vouches_for_a_dearer_schedule(case, random):
     """With a scale so large that each table holds on its phase, only the borders can object."""
     puzzle, phases = case
     (lp := PhaseLP(phases)).run(200, lambda: False)
-    tables, best = lp.tables(), least_cost_with(puzzle, phases.skeleton)
+    potentials, best = lp.potentials(), least_cost_with(puzzle, phases.skeleton)
     for _ in range(5):
-        at = random.randrange(len(tables))
-        phi, size = tables[at].phi.copy(), random.choice([-9, -1, 1, 9]) * tables[at].scale
+        at = random.randrange(len(potentials))
+        phi, size = potentials[at].phi.copy(), random.choice([-9, -1, 1, 9]) * potentials[at].scale
         c, a, k, b = (random.choice([slice(None), random.randrange(n)]) for n in phi.shape)
         phi[c, a, k, b] += size
-        changed = make_table(
-            lp.parts[at].puzzle, phi + phi.transpose(2, 3, 0, 1) - tables[at].phi, tables[at].alpha
+        changed = make_potential(
+            lp.parts[at].puzzle,
+            phi + phi.transpose(2, 3, 0, 1) - potentials[at].phi,
+            potentials[at].alpha,
         )
         with pytest.raises(CheckFailed):
-            check_skeleton(phases, packed([*tables[:at], changed, *tables[at + 1 :]]), best)
+            check_skeleton(
+                phases, packed([*potentials[:at], changed, *potentials[at + 1 :]]), best, Context()
+            )
 
 
-@settings(max_examples=40)
+@examples(40)
 @given(skeletons(6))
 def test_a_wide_phase_beam_loses_no_schedule(case):
     puzzle, phases = case
     expected = min(least_cost_with(puzzle, phases.skeleton), (run := poor_run(puzzle)).cost)
     (lp := PhaseLP(phases)).run(200, lambda: False)
-    improve_by_phase_beam(run, ChainMoves(Course.by_phases(phases, lp.tables())), 1000)
+    improve_by_beam(run, ChainMoves(SearchSpace.by_phases(phases, lp.potentials())), 1000)
     assert cost_of(puzzle, run.swaps) == expected
 
 
-@settings(max_examples=5)
+@examples(5)
 @given(heavy_trees(7).filter(is_modest))
 def test_the_route_is_exact_and_its_proof_needs_every_skeleton(puzzle):
     run = poor_run(puzzle, wants_proof=True)
     assert solve_by_skeletons(run, LIGHT) is None
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
-    check_component(puzzle, entry := run.evidence.entry(), run.budget)
+    check_entry(puzzle, entry := run.certificate.entry(), run.budget)
     with pytest.raises(CheckFailed):
-        check_component(puzzle, entry | {"heavy": [LIGHT, run.cost]}, run.cost)
+        check_entry(puzzle, entry | {"heavy": [LIGHT, run.cost]}, run.cost)
     if entry["skeletons"]:
         with pytest.raises(CheckFailed, match="does not refute"):
-            check_component(puzzle, entry | {"skeletons": entry["skeletons"][1:]}, run.budget)
+            check_entry(puzzle, entry | {"skeletons": entry["skeletons"][1:]}, run.budget)
 
 
 @cache
@@ -182,16 +189,18 @@ def test_the_two_ends_of_a_spider_are_never_live_together():
 def test_tables_that_fall_or_overstate_are_refused():
     _, (phases, *_) = spider()
     (lp := PhaseLP(phases)).run(300, lambda: False)
-    true = packed(tables := lp.tables())
-    raised = packed([replace(tables[0], phi=tables[0].phi + 9 * true["scale"]), *tables[1:]])
+    true = packed(potentials := lp.potentials())
+    raised = packed(
+        [replace(potentials[0], phi=potentials[0].phi + 9 * true["scale"]), *potentials[1:]]
+    )
     for change, words in (
         (raised, "falls"),
         ({"scale": 9}, "than it costs"),
-        ({"tables": true["tables"][1:]}, "a table for each phase"),
+        ({"tables": true["tables"][1:]}, "a potential for each phase"),
         ({"tables": true["tables"][::-1]}, "shape|than it costs|falls"),
     ):
         with pytest.raises(CheckFailed, match=words):
-            check_skeleton(phases, true | change, phases.fixed)
+            check_skeleton(phases, true | change, phases.fixed, Context())
 
 
 def test_the_checker_sorts_the_places_that_retire():
@@ -201,10 +210,17 @@ def test_the_checker_sorts_the_places_that_retire():
     steps = [(0, 1), (0, 1), (0, 6), (0, 6), *[(0, 4)] * 4]
     phases, best = LivePhases(puzzle, 1, steps), least_cost_with(puzzle, steps)
     assert any(phases.retiring()[:-1])
-    listed = packed(PhaseLP(phases).tables())
-    check_skeleton(phases, listed, best - 1)
+    listed = packed(PhaseLP(phases).potentials())
+    check_skeleton(phases, listed, best - 1, Context())
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_skeleton(phases, listed, best)
+        check_skeleton(phases, listed, best, Context())
+
+
+def test_a_skeleton_needs_no_potential():
+    puzzle = Puzzle(((0, 1), (1, 2), (0, 3)), (0, 1, 2, 3), (0, 2, 1, 3), (40, 1, 1, 1))
+    check_skeleton(Phases(puzzle, 1, []), {}, 1, Context())
+    with pytest.raises(CheckFailed, match="cheaper schedule"):
+        check_skeleton(Phases(puzzle, 1, []), {}, 2, Context())
 
 
 def test_a_place_that_is_never_live_does_not_retire():
@@ -222,7 +238,7 @@ def test_an_lp_begins_where_one_with_the_same_parts_is():
 
 
 @pytest.mark.parametrize("method", ["sat", "cpsat", "milp"])
-@settings(max_examples=3)
+@examples(3)
 @given(heavy_trees(5, light=(1,)).filter(is_modest))
 def test_the_epoch_model_can_be_asked_for(method, puzzle):
     result = tokenswap.solve(instance_of(puzzle), method, presolve=False, model="epochs")
