@@ -4,20 +4,20 @@ import random
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from pysat.solvers import Solver
-from support import command, cost_of, instance_of, least_depth, puzzles, reference
+from support import command, cost_of, examples, instance_of, least_depth, puzzles, reference
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.bounds.depth import depth_bound
-from tokenswap.heuristics.layering import Layering
-from tokenswap.heuristics.shallow import cheaper_within, keep_squeezing
-from tokenswap.models.formulations.depth import DepthModel
+from tokenswap.checker.encodings.depth import DepthModel
+from tokenswap.checker.kinds.depth_bound import bound_at
+from tokenswap.checker.proof_file import digest
+from tokenswap.engines.depth.bound import depth_bound
+from tokenswap.engines.depth.penalty_annealing import PenaltyAnnealer
+from tokenswap.engines.depth.turns import cheaper_within, keep_squeezing
 from tokenswap.problem.layers import layers_of
-from tokenswap.proofs.depth import bound_at
-from tokenswap.proofs.document import _digest
 from tokenswap.runtime.depth_run import DepthRun
 from tokenswap.runtime.limits import Limits
 
@@ -28,7 +28,7 @@ def shuffled(name, seed=0):
     return tokenswap.Instance.from_networkx(graph, start)
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(puzzles(7))
 def test_bounds_hold_at_every_vertex_and_the_checker_finds_the_solvers(puzzle):
     bound, vertex = depth_bound(puzzle, lambda: False)
@@ -43,7 +43,7 @@ def test_a_hub_passes_one_token_a_layer():
     assert tokenswap.verify(star, result, result.proof).proven_optimal
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(puzzles(6))
 def test_the_model_has_a_solution_from_the_least_depth_on(puzzle):
     for depth in range(least_depth(puzzle) + 2):
@@ -59,7 +59,7 @@ def test_the_model_has_a_solution_from_the_least_depth_on(puzzle):
 def test_annealing_gives_schedules_and_economises_at_no_depth(puzzle):
     (run := DepthRun(puzzle, Limits(workers=1))).offer(happy_swaps(puzzle))
     run.prove(depth_bound(puzzle, lambda: False)[0], None, "")
-    layering, polls = Layering(puzzle), iter(range(120))
+    layering, polls = PenaltyAnnealer(puzzle), iter(range(120))
     keep_squeezing(run, layering, 0, lambda: next(polls, None) is None or run.finished())
     before = run.cost, cost_of(puzzle, run.swaps)
     for swaps in itertools.islice(
@@ -78,7 +78,7 @@ def test_reference_depths_with_proofs():
 
 
 @pytest.mark.parametrize("method", ["sat", "cpsat", "milp"])
-@settings(max_examples=3)
+@examples(3)
 @given(puzzles(5))
 def test_each_back_end_alone(method, puzzle):
     result = tokenswap.solve(instance_of(puzzle), method, presolve=False, objective="depth")
@@ -123,7 +123,7 @@ def test_no_proof_vouches_for_a_deeper_schedule(proved, vertex, keeps_log):
     instance, result, proof = proved
     entry = proof["components"][0] | {"cost": result["cost"] + 1}
     components = [entry if keeps_log else entry | {"kind": "depth-bound", "at": vertex}]
-    forged = proof | {"components": components, "checksum": _digest(components)}
+    forged = proof | {"components": components, "checksum": digest(components)}
     assert not tokenswap.verify(instance, {"layers": [[], *result["layers"]]}, forged)
 
 
@@ -135,7 +135,7 @@ def test_a_proof_is_for_one_objective(proved):
         (result, by_cost.proof, result["cost"]),
     ):
         components = [other["components"][0] | {"cost": cost}]
-        forged = other | {"components": components, "checksum": _digest(components)}
+        forged = other | {"components": components, "checksum": digest(components)}
         assert "kind" in tokenswap.verify(instance, claims, forged).reason
 
 

@@ -1,6 +1,6 @@
-"""The kernel of `shifting`. It is plain Python, so that a small schedule needs no compiler.
+"""The kernel of `exchange_annealing`. It also runs as plain Python, to spare small cases a compile.
 
-Tokens are named by the vertices that they start on. The lattice has a row for each layer.
+Tokens are named by the vertices that they start on.
 """
 
 from __future__ import annotations
@@ -8,7 +8,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 
-class Board(NamedTuple):
+class FlatPuzzle(NamedTuple):
     first: Any  # [v] to [v + 1]: its arcs
     ends: Any
     costs: Any
@@ -16,16 +16,16 @@ class Board(NamedTuple):
     weight: Any
 
 
-class Lattice(NamedTuple):
-    """Flat, each by layer and then by vertex or token."""
+class Layers(NamedTuple):
+    """Flat arrays, each indexed by layer and then by vertex or token."""
 
     mate: Any  # the vertex itself if it is idle
-    toll: Any  # the cost of that edge, or 0
+    edge_cost: Any  # the cost of that edge, or 0
     held: Any  # before the layer
     place: Any
 
 
-class Weather(NamedTuple):
+class SweepParameters(NamedTuple):
     lift: Any  # a charge on a swap, by the number of layers after it
     chances: Any  # exponential draws
     temperature: float
@@ -34,15 +34,20 @@ class Weather(NamedTuple):
 
 
 def sweep(
-    board: Board, lattice: Lattice, weather: Weather, depth: int, draw: int, sweeps: int
+    puzzle_arrays: FlatPuzzle,
+    lattice: Layers,
+    parameters: SweepParameters,
+    depth: int,
+    draw: int,
+    sweeps: int,
 ) -> tuple[int, float]:
     """Two tokens *meet* where they swap, or are adjacent and idle. A move flips two meetings.
 
     Returns the depth, and the change in cost.
     """
-    first, ends, costs, colour, weight = board
-    mate, toll, held, place = lattice
-    lift, chances, temperature, reach, shrinks = weather
+    first, ends, costs, colour, weight = puzzle_arrays
+    mate, edge_cost, held, place = lattice
+    lift, chances, temperature, reach, shrinks = parameters
     size, total = len(colour), 0.0
     for _ in range(sweeps):
         for time in range(depth):
@@ -64,7 +69,7 @@ def sweep(
                         at = later * size
                         x, y = place[at + a], place[at + b]
                         if mate[at + x] == y:
-                            more = -pair * toll[at + x]
+                            more = -pair * edge_cost[at + x]
                             if change + more <= allowed + lift[depth - 1 - later]:
                                 then, change = later, change + more
                             break
@@ -75,16 +80,16 @@ def sweep(
                                 then, change = later, change + pair * cost
                                 break
                             cost = 0.0
-                        change += excess * (toll[at + x] - toll[at + y])
+                        change += excess * (edge_cost[at + x] - edge_cost[at + y])
                     if then < 0:
                         continue
                     total += change
                     mate[row + u], mate[row + v] = (u, v) if sign < 0 else (v, u)
-                    toll[row + u] = toll[row + v] = 0.0 if sign < 0 else costs[arc]
+                    edge_cost[row + u] = edge_cost[row + v] = 0.0 if sign < 0 else costs[arc]
                     if then < depth:
                         at = then * size
                         mate[at + x], mate[at + y] = (y, x) if cost else (x, y)
-                        toll[at + x] = toll[at + y] = cost
+                        edge_cost[at + x] = edge_cost[at + y] = cost
                     for at in range(row + size, min(then + 1, depth) * size, size):
                         x, y = place[at + a], place[at + b]
                         place[at + a], place[at + b], held[at + x], held[at + y] = y, x, b, a

@@ -3,9 +3,10 @@
 import json
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from support import (
     cost_of,
+    examples,
     instance_of,
     puzzle_of,
     puzzles,
@@ -16,17 +17,17 @@ from support import (
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.checker.context import Context
+from tokenswap.checker.kinds import check_entry
 from tokenswap.cli import main
-from tokenswap.heuristics.shifting import Shifter
-from tokenswap.models.budgets import solve_by_budgets
-from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.formulations.table import capped
-from tokenswap.models.messages import Found, Standing
+from tokenswap.engines.depth.exchange_annealing import ExchangeAnnealer
+from tokenswap.engines.depth.flattening import flattened
+from tokenswap.engines.sat.budget_search import solve_by_budgets
+from tokenswap.engines.sat.core_guided import solve_by_cores
+from tokenswap.engines.sat.incumbent import Found, Incumbent
 from tokenswap.problem.layers import depth_in
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
 from tokenswap.runtime.run import cost_step
-from tokenswap.solving.flattening import flattened
 from tokenswap.solving.two_figures import TwoFigures
 
 SMALL = puzzles(6, weights=(1, 1, 2, 5)) | uneven_puzzles(5, weights=(1, 1, 2, 5))
@@ -39,41 +40,43 @@ def figures(result):
 
 
 @given(SMALL)
-@settings(max_examples=40)
+@examples(40)
 def test_the_capped_model_and_its_proof_are_exact_at_each_depth(puzzle):
     front, step = true_front(puzzle), cost_step(puzzle)
     ceiling = max(front.values()) + 2 * step
     for depth in range(max(1, min(front) - 1), max(front) + 1):
         best, sent = min([ceiling, *(cost for d, cost in front.items() if d <= depth)]), []
         solve_by_cores(
-            Standing(puzzle, ceiling, 0, sent.append, wants_proof=True), "glucose4", depth
+            Incumbent(puzzle, ceiling, 0, sent.append, wants_proof=True), "glucose4", depth
         )
         found = [own.swaps for own in sent if isinstance(own, Found)]
         assert sent[-1].bound == min([ceiling, *(cost_of(puzzle, own) for own in found)]) == best
         assert all(depth_in(own) <= depth for own in found)
-        check_component(puzzle, entry := sent[-1].evidence.entry(), best - step, depth=depth)
+        check_entry(
+            puzzle, entry := sent[-1].certificate.entry(), best - step, Context(max_depth=depth)
+        )
         for budget, claimed in [(best - step, depth + 1), (best - step, None)] + [
             (best, depth)
         ] * bool(found):
             with pytest.raises(CheckFailed):
-                check_component(puzzle, entry, budget, depth=claimed)
+                check_entry(puzzle, entry, budget, Context(max_depth=claimed))
 
 
 @pytest.mark.traced
 @pytest.mark.parametrize("backend", ["cpsat", "milp"])
 @given(puzzles(5) | uneven_puzzles(4))
-@settings(max_examples=8)
+@examples(8)
 def test_the_other_back_ends_take_the_capped_model(backend, puzzle):
     (depth, best), sent = min(true_front(puzzle).items()), []
-    standing = Standing(puzzle, best + 3 * cost_step(puzzle), 0, sent.append, wants_proof=False)
-    solve_by_budgets(standing, capped(depth), backend, 1, None)
-    assert standing.bound == standing.cost == best
+    incumbent = Incumbent(puzzle, best + 3 * cost_step(puzzle), 0, sent.append, wants_proof=False)
+    solve_by_budgets(incumbent, depth, backend)
+    assert incumbent.bound == incumbent.cost == best
 
 
 @given(SMALL)
-def test_trades_within_layers_keep_a_schedule_and_their_promises(puzzle):
+def test_annealing_within_layers_keep_a_schedule_and_their_promises(puzzle):
     swaps = puzzle.play(happy_swaps(puzzle)).useful
-    for shifter in (Shifter(puzzle), Shifter(puzzle, is_compiled=False)):
+    for shifter in (ExchangeAnnealer(puzzle), ExchangeAnnealer(puzzle, is_compiled=False)):
         for own in shifter.flatten(swaps, bool, 10):
             assert cost_of(puzzle, own) <= cost_of(puzzle, swaps) and depth_in(own) < depth_in(
                 swaps
@@ -87,7 +90,7 @@ def test_trades_within_layers_keep_a_schedule_and_their_promises(puzzle):
 
 
 @given(SMALL)
-@settings(max_examples=6)
+@examples(6)
 def test_both_orders_are_proved(puzzle):
     instance, front = instance_of(puzzle), true_front(puzzle)
     unit = tokenswap.solve(instance).cost / min(front.values())
@@ -210,7 +213,7 @@ def test_the_commands(tmp_path, capsys):
 
 
 @given(SMALL)
-@settings(max_examples=30)
+@examples(30)
 def test_a_tiny_instances_cheapest_schedule_is_the_shallowest(puzzle):
     assert tokenswap.solve(instance_of(puzzle), "exhaustive").depth == max(true_front(puzzle))
 

@@ -13,7 +13,7 @@ _MOST_WORK = 300_000  # vertices looked at, times the graph's size
 def depth_bound(
     puzzle: Puzzle, should_stop: Callable[[], bool], furthest: int | None = None
 ) -> tuple[int, int]:
-    """The bound, and its vertex. The token on `furthest` is the furthest of a colour of its own."""
+    """The bound and its vertex. `furthest` holds the furthest token with a colour of its own."""
     at_start, at_end, best = puzzle.places(puzzle.start), puzzle.places(puzzle.target), (0, 0)
     colours: Iterable[int] = range(puzzle.colours)
     if furthest is not None:
@@ -31,7 +31,7 @@ def depth_bound(
 
 
 def _hubs(puzzle: Puzzle) -> list[int]:
-    """The vertices that part the graph, those with the most beside their largest side first."""
+    """The cut vertices, the most central first."""
     number, low, below = [-1] * puzzle.size, [0] * puzzle.size, [1] * puzzle.size
     sides: list[list[int]] = [[] for _ in number]
     number[0], count, stack = 0, 1, [(0, iter(puzzle.neighbours[0]))]
@@ -55,7 +55,9 @@ def _hubs(puzzle: Puzzle) -> list[int]:
 
 
 def _through(puzzle: Puzzle, hub: int, at_start: list[list[int]], at_end: list[list[int]]) -> int:
-    """One token a layer can enter the hub, and each needs time to get there and to go on."""
+    """The bound at a cut vertex: one token a layer can enter it, and each needs time before and
+    after.
+    """
     rest = tuple(edge for edge in puzzle.edges if hub not in edge)
     side, distance = Puzzle(rest, puzzle.start, (), ()).component_of, puzzle.distances_from([hub])
     visits = []

@@ -1,0 +1,18 @@
+"""Ask the depth model for a schedule of one depth after another, from the bound upwards."""
+
+from __future__ import annotations
+
+from tokenswap.checker.encodings.depth import DepthModel
+from tokenswap.engines.sat.incumbent import Incumbent
+from tokenswap.engines.sat.oracle import Oracle
+from tokenswap.runtime.certificates import DepthLogCertificate
+
+
+def solve_depths(incumbent: Incumbent, backend: str, solver: str) -> None:
+    while (depth := incumbent.bound) < incumbent.cost:
+        model, is_logged = DepthModel(incumbent.puzzle, depth), incumbent.wants_proof
+        oracle = Oracle(model.cnf, backend, solver, is_logged=is_logged)
+        if (is_true := oracle.solution()) is not None:
+            incumbent.offer(model.schedule(is_true))
+        else:
+            incumbent.prove(depth + 1, DepthLogCertificate(log=oracle.log()) if is_logged else None)
