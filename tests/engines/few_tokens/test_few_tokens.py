@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import networkx as nx
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import ROOT, distances, optimum, poor_run, puzzle_of, puzzles, swapped
+from support import ROOT, distances, examples, optimum, poor_run, puzzle_of, puzzles, swapped
 
 import tokenswap
-from tokenswap.bounds.few_tokens import cost_bound, movers_of, needed_vertices
-from tokenswap.bounds.steiner import compiled_spread, steiner_bound
+from tokenswap.checker.bounds.few_tokens import cost_bound, movers_of, needed_vertices
+from tokenswap.checker.bounds.steiner import compiled_spread, steiner_bound
+from tokenswap.checker.components import cost_step
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.few_tokens.group import MoverGroup
+from tokenswap.engines.few_tokens.search import solve_few
+from tokenswap.engines.few_tokens.subgraph import connected
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component, cost_step
-from tokenswap.search.few.group import Group
-from tokenswap.search.few.route import solve_few
-from tokenswap.search.few.within import connected
 
 pytestmark = pytest.mark.filterwarnings("ignore:start. read as cycles")
 
@@ -62,18 +63,18 @@ ANY = st.one_of(
 
 
 @pytest.mark.traced
-@settings(max_examples=60)
+@examples(60)
 @given(among_blanks())
 def test_the_walk_model_is_exact(puzzle):
     for ways in movers_of(puzzle):
         movers = range(len(ways.trips))
-        best, group = optimum(merged(ways, movers)) // 2, Group(ways, movers)
+        best, group = optimum(merged(ways, movers)) // 2, MoverGroup(ways, movers)
         group.settle(best + 2, poor_run(puzzle))
         assert group.bound == best == len(group.swaps)
         assert (own := merged(ways, movers)).play(group.swaps).end == own.target
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(among_blanks(12, 3), st.data())
 def test_any_groups_shares_add_up_to_a_bound(puzzle, data):
     for ways in movers_of(puzzle):
@@ -86,7 +87,7 @@ def test_any_groups_shares_add_up_to_a_bound(puzzle, data):
         assert 2 * shares <= optimum(merged(ways, movers))
 
 
-@settings(max_examples=90)
+@examples(90)
 @given(among_settled((1, 1, 3)))
 def test_the_steiner_bound_holds(puzzle):
     cases = movers_of(puzzle)
@@ -95,7 +96,7 @@ def test_the_steiner_bound_holds(puzzle):
     assert bound == steiner_bound(puzzle, cases[0].trips, compiled_spread())
 
 
-@settings(max_examples=120)
+@examples(120)
 @given(st.one_of(among_blanks(12, 3), among_settled(), puzzles(7, weights=None)))
 def test_the_needed_vertices_keep_an_optimum(puzzle):
     assume(cases := movers_of(puzzle))
@@ -103,16 +104,16 @@ def test_the_needed_vertices_keep_an_optimum(puzzle):
     assert (part := puzzle.within(vertices)).is_connected and optimum(part) == best
 
 
-@settings(max_examples=60)
+@examples(60)
 @given(ANY)
 def test_the_routes_proofs_hold_and_no_more(puzzle):
     assume(movers_of(puzzle))
     solve_few(run := poor_run(puzzle, wants_proof=True))
     assert run.bound <= optimum(puzzle) <= run.cost
-    entry = json.loads(json.dumps(run.evidence.entry()))
-    check_component(puzzle, entry, run.bound - cost_step(puzzle))
+    entry = json.loads(json.dumps(run.certificate.entry()))
+    check_entry(puzzle, entry, run.bound - cost_step(puzzle))
     with pytest.raises(CheckFailed):
-        check_component(puzzle, entry, optimum(puzzle))
+        check_entry(puzzle, entry, optimum(puzzle))
 
 
 def test_with_weights_two_movers_may_have_to_swap_twice():
@@ -160,7 +161,7 @@ def test_the_models_get_the_needed_part(method):
         (entry,) = result.proof["components"]
         assert len(entry["vertices"]) < 20
         with pytest.raises(CheckFailed, match="lacks a vertex"):
-            check_component(puzzle_of(instance), entry, 4 * entry["cost"])
+            check_entry(puzzle_of(instance), entry, 4 * entry["cost"])
 
 
 @pytest.mark.no_cover

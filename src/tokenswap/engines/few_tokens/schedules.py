@@ -5,26 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterable
 from random import Random
 
-from tokenswap.bounds.few_tokens import Ways
-from tokenswap.bounds.steiner import compiled_spread, is_affordable, parts_of, tree_costs
-from tokenswap.heuristics.routing import Router, as_swaps
-from tokenswap.heuristics.shortest_ways import along_shortest_ways
-from tokenswap.heuristics.trading import Trader
+from tokenswap.checker.bounds.few_tokens import Ways
+from tokenswap.checker.bounds.steiner import compiled_spread, is_affordable, parts_of, tree_costs
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.annealing.router import Router, as_swaps
+from tokenswap.engines.few_tokens.shortest_paths import along_shortest_ways
+from tokenswap.engines.few_tokens.subgraph import connected, run_within
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.run import Run
-from tokenswap.search.few.within import connected, run_within
-from tokenswap.search.tuning import FEW
+
+_TRIES = 12  # along shortest paths; each may meet the counted bound, and spare the model
+_TRIED_VERTICES = 5000  # the most tries times vertices, since each searches the graph many times
 
 
 def offer_if_whole(run: Run, swaps: Swaps | None) -> None:
-    """Those that bring the movers home may leave others displaced."""
+    """Offer swaps that bring the movers home, unless they leave others displaced."""
     if swaps is not None and run.puzzle.play(swaps).end == run.puzzle.target:
         run.offer(swaps)
 
 
 def by_shortest_ways(run: Run, cases: list[Ways]) -> None:
     ways, random = min(cases, key=lambda ways: sum(ways.lengths)), Random(0)
-    count = 0 if run.puzzle.is_distinct else min(FEW.tries, FEW.tried_vertices // run.puzzle.size)
+    count = 0 if run.puzzle.is_distinct else min(_TRIES, _TRIED_VERTICES // run.puzzle.size)
     tries = (along_shortest_ways(ways, random) for _ in range(count) if not run.finished())
     offer_if_whole(run, min(filter(None, tries), key=len, default=None))
 
@@ -41,9 +43,9 @@ def improve_within(
     local = {vertex: at for at, vertex in enumerate(kept)}
     if all(u in local and v in local for u, v in run.swaps):
         part.offer([(local[u], local[v]) for u, v in run.swaps])
-    trader = Trader(part, seed)
-    seconds = min(trader.seconds_for(moves), run.limits.seconds_left())
-    trader.cool(seconds, lambda: run.limits.workers, run.finished)
+    annealer = Annealer(part, seed)
+    seconds = min(annealer.seconds_for(moves), run.limits.seconds_left())
+    annealer.cool(seconds, lambda: run.limits.workers, run.finished)
 
 
 def best_tree(ways: Ways) -> set[int]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
-from tokenswap.runtime.evidence import TableEvidence
+from tokenswap.runtime.certificates import TableCertificate
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 
@@ -25,7 +25,7 @@ def dijkstra(run: Run) -> None:
     work = _LEAST_WORK + sum(map(len, reached))
     if swaps := _shallowest(puzzle, _on_cheapest_ways(puzzle, reached, cost), work):
         run.offer(swaps, wins_ties=True)
-    run.prove(cost, TableEvidence(), "exhaustive search")
+    run.prove(cost, TableCertificate(), "exhaustive search")
 
 
 def cheapest_steps(puzzle: Puzzle, best: int, limits: Limits) -> list[list[int]] | None:
@@ -94,7 +94,7 @@ def _on_cheapest_ways(puzzle: Puzzle, reached: list[_Reached], best: int) -> dic
 
 
 def _shallowest(puzzle: Puzzle, paid: dict[_State, int], work: int) -> Swaps | None:
-    """Breadth first by layers among those, unless that takes more than so many steps."""
+    """The shallowest of those schedules, by breadth-first search, if that is quick."""
 
     @cache
     def onward(state: _State) -> list[tuple[Edge, _State]]:

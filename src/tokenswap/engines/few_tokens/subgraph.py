@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 
-from tokenswap.bounds.few_tokens import Ways, movers_of, needed_vertices
-from tokenswap.runtime.evidence import WithinEvidence
-from tokenswap.runtime.run import Claim, Run, cost_step
+from tokenswap.checker.bounds.few_tokens import Ways, movers_of, needed_vertices
+from tokenswap.runtime.certificates import WithinCertificate
+from tokenswap.runtime.run import ProvenBound, Run, cost_step
 
 
 def connected(ways: Ways, vertices: Iterable[int]) -> list[int]:
-    """These, with the ways that lead from their components to the first mover's start."""
+    """These vertices, and shortest paths that join their components to the first mover's start."""
     puzzle, far, chosen = ways.roads.puzzle, ways.behind[0], {*vertices, ways.trips[0][0]}
     joined = set[int]()
     for vertex in sorted(chosen, key=far.__getitem__):
@@ -28,20 +28,22 @@ def connected(ways: Ways, vertices: Iterable[int]) -> list[int]:
 
 
 def run_within(run: Run, vertices: list[int], *, is_exact: bool = False) -> Run:
-    """Its schedules are the run's too, and so are its bounds if the part `is_exact`."""
+    """A run on a subgraph. It passes on its schedules, and its bounds too if it `is_exact`."""
 
     def pass_on() -> None:
-        swaps, *claims = part.standing()
+        swaps, *proven_bounds = part.snapshot()
         if part.cost < run.cost:
             run.offer([(vertices[u], vertices[v]) for u, v in swaps])
-        for claim in claims[::-1] if is_exact else ():
-            is_wanted = run.proves_bound or (run.wants_proof and claim.bound > part.budget)
-            grounds = cache(partial(within, claim)) if claim.grounds and is_wanted else None
-            run.prove(min(claim.bound, run.cost), grounds, claim.by)
+        for proven in proven_bounds[::-1] if is_exact else ():
+            is_wanted = run.proves_bound or (run.wants_proof and proven.bound > part.budget)
+            certificate = (
+                cache(partial(within, proven)) if proven.is_certified and is_wanted else None
+            )
+            run.prove(min(proven.bound, run.cost), certificate, proven.by)
 
-    def within(claim: Claim) -> WithinEvidence:
-        assert claim.evidence is not None
-        return WithinEvidence(vertices=vertices, inner=claim.evidence.entry())
+    def within(proven: ProvenBound) -> WithinCertificate:
+        assert proven.certificate is not None
+        return WithinCertificate(vertices=vertices, inner=proven.certificate.entry())
 
     part = Run(
         run.puzzle.within(vertices), run.limits, wants_proof=run.wants_proof,
@@ -51,7 +53,7 @@ def run_within(run: Run, vertices: list[int], *, is_exact: bool = False) -> Run:
 
 
 def on_needed_part(run: Run, work: Callable[[Run], None]) -> bool:
-    """Do the work there instead, if few tokens move and that leaves some of the graph out."""
+    """Do the work on the subgraph that a cheaper schedule could use. False if that is all."""
     if not run.puzzle.is_uniform or not (cases := movers_of(run.puzzle)):
         return False
     used = {vertex for swap in run.swaps for vertex in swap}

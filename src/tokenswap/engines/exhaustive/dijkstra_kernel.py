@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import kernel
-from tokenswap.states.store_kernel import (
+from tokenswap.checker.jit import kernel
+from tokenswap.engines.common.state_store_kernel import (
     COST,
     EDGE,
     PARENT,
@@ -16,6 +15,7 @@ from tokenswap.states.store_kernel import (
     slot_of,
     swapped,
 )
+from tokenswap.problem.arrays import Ints
 
 BEST, NEAR, FAR = range(3)
 

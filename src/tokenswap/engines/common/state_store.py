@@ -1,4 +1,4 @@
-"""A puzzle laid out for the kernels of `store_kernel`."""
+"""A puzzle laid out for the kernels of `state_store_kernel`."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tokenswap.bounds.table import Table, swap_costs
-from tokenswap.kernels.arrays import Ints
+from tokenswap.checker.bounds.potential import Potential, swap_costs
+from tokenswap.engines.common import state_store_kernel
+from tokenswap.engines.common.state_store_kernel import EDGE, PARENT, WORDS, Nodes, Scratch
+from tokenswap.problem.arrays import Ints
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.limits import Limits
-from tokenswap.states import store_kernel
-from tokenswap.states.store_kernel import EDGE, PARENT, WORDS, Nodes, Scratch
 
 _MOST_NODES = 1 << 29  # a slot has 31 bits for its own place
 _COPY_SLICE = 1 << 22
@@ -31,7 +31,7 @@ class Packed:
         self.layout[4, :4] = size, edges, colours, (1 << bits) - 1
         self.length = int(word[-1]) + 1 + spare_words
 
-    def prices(self, table: Table) -> Ints:
+    def prices(self, table: Potential) -> Ints:
         """Reduced costs: `scale` times a swap's cost, less the drop in potential."""
         puzzle = self.puzzle
         phi = table.phi
@@ -52,7 +52,7 @@ class Packed:
         return words
 
     def scratch(self) -> Scratch:
-        """For one thread."""
+        """Working arrays for one thread."""
         work = np.zeros((4 + self.puzzle.colours, self.layout.shape[1]), np.int64)
         return Scratch(work, np.zeros(self.length, np.int64))
 
@@ -62,7 +62,7 @@ class Packed:
         slots = np.zeros(1 << (8 * capacity // 5).bit_length(), np.int64)
         nodes[0, EDGE] = -1
         nodes[0, WORDS:] = words = self.words(self.puzzle.start)
-        slot, tag, _ = store_kernel.slot_of(slots, nodes, words)
+        slot, tag, _ = state_store_kernel.slot_of(slots, nodes, words)
         slots[slot] = tag | 1
         return nodes, slots
 
@@ -73,7 +73,7 @@ class Packed:
         return colours
 
 
-class Store:
+class StateStore:
     """The arrangements met from one end, with the edge that each was best reached by."""
 
     def __init__(self, packed: Packed, limits: Limits) -> None:
@@ -90,7 +90,7 @@ class Store:
         return self.nodes.nbytes + self.slots.nbytes
 
     def make_room(self) -> bool:
-        """For one more expansion. False if that runs into a limit."""
+        """Make room for one more expansion. Returns False if that runs into a limit."""
         if self.count + self.most_children <= len(self.nodes):
             return True
         if len(self.nodes) >= _MOST_NODES:
@@ -101,7 +101,7 @@ class Store:
             for at in range(0, len(self.slots), _COPY_SLICE):
                 if self.limits.expired():
                     return False
-                store_kernel.rehash(self.slots[at : at + _COPY_SLICE], slots)
+                state_store_kernel.rehash(self.slots[at : at + _COPY_SLICE], slots)
                 rows = slice(min(at, self.count), min(at + _COPY_SLICE, self.count))
                 nodes[rows] = self.nodes[rows]
             self.nodes, self.slots = nodes, slots

@@ -15,7 +15,7 @@ from tokenswap.problem.tree import RootedTree
 
 
 def distance_bound(puzzle: Puzzle, should_stop: Callable[[], bool] = lambda: False) -> int:
-    """For a connected puzzle. If stopped early, the colours counted so far."""
+    """The bound of a connected puzzle. If stopped early, that of the colours so far."""
     if puzzle.is_tree:
         return _tree_bound(puzzle)
     total, at_start, at_end = 0, puzzle.places(puzzle.start), puzzle.places(puzzle.target)

@@ -1,16 +1,16 @@
-"""A few movers among tokens of one colour: each on a shortest way, swapping where those cross."""
+"""A schedule in which each mover takes a shortest path, and movers swap where those cross."""
 
 from __future__ import annotations
 
 import itertools
 from random import Random
 
-from tokenswap.bounds.few_tokens import Ways
+from tokenswap.checker.bounds.few_tokens import Ways
 from tokenswap.problem.puzzle import Edge, Swaps
 
 
 def along_shortest_ways(ways: Ways, random: Random) -> Swaps | None:
-    """None if the movers get in each other's way. Another try may not."""
+    """One random try. It returns None if the movers block each other."""
     stops: list[list[Edge]] = [[] for _ in ways.trips]  # arcs, in the order of the way
     pairs = [(i, j) for i, j in itertools.combinations(range(len(stops)), 2) if not ways.gaps[i][j]]
     for i, j in random.sample(pairs, len(pairs)):
@@ -28,7 +28,7 @@ def along_shortest_ways(ways: Ways, random: Random) -> Swaps | None:
 
 
 def _with_stop(ways: Ways, i: int, stops: list[Edge], arc: Edge) -> list[Edge] | None:
-    """If one shortest way still takes them all."""
+    """The stops with this arc among them, if one shortest path still takes them all."""
     behind, distances = ways.behind[i], ways.roads.distances
     stops = sorted([*stops, arc], key=lambda stop: behind[stop[0]])
     legs = ((last[1], then[0]) for last, then in itertools.pairwise(stops))

@@ -1,8 +1,8 @@
-"""A hash table of arrangements, for all the search kernels. `packed` sets it up.
+"""A hash table of arrangements, for all the search kernels. `state_store` sets it up.
 
-An arrangement is packed into words. A node is a row of int64: its cost, its parent, the
-move that it was reached by, what the search still owes it, and then the words. `slots` is
-an open-addressing table of hash tag and node number.
+An arrangement is packed into words. A node is a row of int64: its cost, its parent, the move that
+it was reached by, the least cost of a child not yet stored, and then the words. `slots` is an
+open-addressing table of hash tag and node number.
 
 Rows of `layout`: each edge's tail and head, each vertex's word and shift, and the sizes.
 """
@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Ints
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Ints
 
 COST, PARENT, EDGE, PENDING, WORDS = range(5)
 NEVER = 1 << 62

@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.bounds.table import swap_costs
+from tokenswap.checker.bounds.potential import swap_costs
+from tokenswap.engines.common.state_store import Packed, StateStore
+from tokenswap.engines.common.state_store_kernel import NEVER
+from tokenswap.engines.exhaustive import dijkstra_kernel
+from tokenswap.engines.exhaustive.dijkstra_kernel import BEST, FAR, NEAR, Side
 from tokenswap.problem.puzzle import Swaps
-from tokenswap.runtime.evidence import TableEvidence
+from tokenswap.runtime.certificates import TableCertificate
 from tokenswap.runtime.run import Run
-from tokenswap.search.exhaustive import dijkstra_kernel
-from tokenswap.search.exhaustive.dijkstra_kernel import BEST, FAR, NEAR, Side
-from tokenswap.states.packed import Packed, Store
-from tokenswap.states.store_kernel import NEVER
 
 _SLICE = 20_000
 
 
-class _Side(Store):
+class _Side(StateStore):
     def __init__(self, run: Run, *, backwards: bool) -> None:
         super().__init__(Packed(run.puzzle, backwards=backwards), run.limits)
         self.heap, self.waiting = np.zeros((len(self.nodes), 2), np.int64), 1
@@ -57,6 +57,6 @@ def exhaustive(run: Run) -> None:
             swaps = near.way_to(meeting[NEAR]) + far.way_to(meeting[FAR])[::-1]
             run.offer(swaps if near is forward else swaps[::-1])
         bound = min(best, forward.least + backward.least)
-        # The checker has to search as much again, from one end. With free swaps it has no choice.
-        evidence = TableEvidence() if run.puzzle.weightless > 1 else None
-        run.prove(bound, evidence, "exhaustive search")
+        # The checker would have to search as much again, so only free swaps get this certificate.
+        certificate = TableCertificate() if run.puzzle.weightless > 1 else None
+        run.prove(bound, certificate, "exhaustive search")

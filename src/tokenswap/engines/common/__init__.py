@@ -1,0 +1,1 @@
+"""What several engines use: the distance bound, measures of size, and a hash table of states."""
