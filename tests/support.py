@@ -1,6 +1,7 @@
 """Strategies, reference instances, and an oracle that shares nothing with the package."""
 
 import heapq
+import importlib
 import itertools
 import json
 import math
@@ -12,36 +13,60 @@ import time
 from dataclasses import replace
 from functools import cache, lru_cache, partial, reduce
 from pathlib import Path
+from random import Random
 
 import pytest
-from hypothesis import assume
+from hypothesis import assume, settings
 from hypothesis import strategies as st
 
 from tokenswap import Instance, generate
 from tokenswap.algorithms.happy_swap import happy_swaps
+from tokenswap.checker.context import Context
+from tokenswap.checker.encodings.clauses import flattened
+from tokenswap.checker.kinds import check_entry
+from tokenswap.checker.rup import follow_log
+from tokenswap.engines.heavy_tokens.listing import find_cheapest
+from tokenswap.engines.potentials.branch_and_bound.attempt import Attempt
+from tokenswap.engines.potentials.branch_and_bound.frontier import Frontier
+from tokenswap.engines.sat.budget_search import solve_by_budgets
+from tokenswap.engines.sat.core_guided import solve_by_cores
+from tokenswap.engines.sat.driver import certificate_in
+from tokenswap.engines.sat.incumbent import Found, Incumbent
+from tokenswap.engines.sat.log_pieces import LogJoiner
+from tokenswap.engines.sat.tuning import CORES, WINDOWS
+from tokenswap.engines.sat.windows.scheduler import WindowScheduler
 from tokenswap.formats.graphs.named import named_graph
-from tokenswap.models.budgets import solve_by_budgets
-from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.engines import _grounds
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.log_pieces import LogJoiner
-from tokenswap.models.messages import Found, Standing
-from tokenswap.models.skeletons import Question, find_cheapest
-from tokenswap.models.tuning import CORES, WINDOWS
-from tokenswap.models.windows.survey import Survey
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
-from tokenswap.proofs.crew import Crew
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
 from tokenswap.runtime.limits import Limits
-from tokenswap.runtime.run import Claim, Run
-from tokenswap.search.now_or_never.attempt import Attempt
-from tokenswap.search.now_or_never.frontier import Frontier
+from tokenswap.runtime.run import ProvenBound, Run, cost_step
 
 ROOT = Path(__file__).parent.parent
 HAPPY_LEAF = ROOT / "models" / "instances" / "happy-leaf.json"
+LONG_FACTOR, LONG_LEAST = 8, 30
+
+
+def is_long_run():
+    """Under `--hypothesis-profile long`, which draws more examples, and from fresh seeds."""
+    return not settings.default.derandomize
+
+
+def examples(count):
+    """So many in CI."""
+    return settings(max_examples=rounds(count))
+
+
+def rounds(count):
+    return LONG_FACTOR * max(count, LONG_LEAST) if is_long_run() else count
+
+
+def seeded(name):
+    """For a test that draws its own examples. Pytest shows the seed if that fails."""
+    seed = f"{name} {os.urandom(8).hex()}" if is_long_run() else name
+    print(f"seed: {seed!r}")
+    return Random(seed)
 
 
 def reference(*names):
@@ -115,11 +140,11 @@ def optimum(puzzle):
         (known, heap), (other, _) = sorted(ends, key=lambda end: len(end[1]))
         cost, state = heapq.heappop(heap)
         for u, v in puzzle.edges if cost == known[state] else ():
-            child, paid = swapped(state, u, v), cost + price_of(puzzle, state, u, v)
-            if paid < known.get(child, math.inf):
-                known[child] = paid
-                heapq.heappush(heap, (paid, child))
-                best = min(best, paid + other[child]) if child in other else best
+            child, steps = swapped(state, u, v), cost + price_of(puzzle, state, u, v)
+            if steps < known.get(child, math.inf):
+                known[child] = steps
+                heapq.heappush(heap, (steps, child))
+                best = min(best, steps + other[child]) if child in other else best
     assert best < math.inf
     return best
 
@@ -162,6 +187,21 @@ def least_depth(puzzle):
     return depth
 
 
+def formula(kind, puzzle):
+    """The bound that the checker works out for a kind of proof without a certificate."""
+    module = importlib.import_module(f"tokenswap.checker.kinds.{kind}")
+    return module.bound(puzzle, {}) if kind == "distance" else module.optimum(puzzle)
+
+
+def follow(variables, clauses, log, workers=1):
+    follow_log(variables, flattened(clauses), log, Context(workers))
+
+
+def stored_proof(name):
+    """Its instance, its result and its proof, as JSON."""
+    return json.loads((ROOT / "tests" / "stored" / f"proof-{name}.json").read_text())
+
+
 def cost_of(puzzle, swaps):
     state, cost = puzzle.start, 0
     for u, v in swaps:
@@ -185,14 +225,14 @@ def assert_refutes_and_meets(tree, best, workers=1):
     run = poor_run(tree.puzzle, workers=workers)
     assert Attempt(run, tree, best - 4, 0, Frontier()).settle(1e10)
     assert run.bound == best < run.cost
-    check_component(tree.puzzle, entry := run.evidence.entry(), best - 4, Crew(workers))
+    check_entry(tree.puzzle, entry := run.certificate.entry(), best - 4, Context(workers))
     with pytest.raises(CheckFailed, match="cheaper schedule"):
-        check_component(tree.puzzle, entry, best, Crew(workers))
+        check_entry(tree.puzzle, entry, best, Context(workers))
     assert Attempt(run, tree, best, 0, Frontier()).settle(1e10)
     assert cost_of(tree.puzzle, run.swaps) == best
 
 
-def standing_of(puzzle, *, wants_proof=False):
+def incumbent_of(puzzle, *, wants_proof=False):
     """A poor run, and its stand-in for a model that is solved in this process."""
     run = poor_run(puzzle, wants_proof=wants_proof)
 
@@ -201,42 +241,56 @@ def standing_of(puzzle, *, wants_proof=False):
             run.offer(message.swaps)
         else:
             assert message.bound <= optimum(puzzle)
-            run.prove(message.bound, message.evidence, "model")
+            run.prove(message.bound, message.certificate, "model")
 
-    return run, Standing(puzzle, run.cost, 0, send, wants_proof=wants_proof)
+    return run, Incumbent(puzzle, run.cost, 0, send, wants_proof=wants_proof)
+
+
+def incumbent_within(puzzle, budget, sent, **options):
+    return Incumbent(
+        puzzle, budget + cost_step(puzzle), 0, sent.append, wants_proof=False, **options
+    )
 
 
 def partial_proofs(puzzle, model):
     """Each bound that the model proves on its way, rounded up, and its entry."""
     run, sent, joiner = poor_run(puzzle), [], LogJoiner()
-    standing = Standing(puzzle, run.cost, 0, sent.append, wants_proof=True, proves_bound=True)
+    incumbent = Incumbent(puzzle, run.cost, 0, sent.append, wants_proof=True, proves_bound=True)
     if model == "cores":
         with pytest.MonkeyPatch.context() as patch:
             tune(patch, CORES, report_seconds=-1)
-            solve_by_cores(standing, "glucose4")
+            solve_by_cores(incumbent, "glucose4")
     elif model == "layered":
-        solve_by_budgets(standing, FORMULATIONS[model], "sat", 1, None)
+        solve_by_budgets(incumbent, model, "sat")
     else:
-        find_cheapest(Question(puzzle, 3, optimum(puzzle), "sat", True), sent.append)
-    claims = [Claim(m.bound, _grounds(m, joiner)) for m in sent if getattr(m, "evidence", None)]
-    return [(run.round_up(claim.bound), claim.evidence.entry()) for claim in claims]
+        list(
+            find_cheapest(
+                incumbent_within(puzzle, optimum(puzzle), sent, proves_bound=True), 3, "sat"
+            )
+        )
+    proven_bounds = [
+        ProvenBound(m.bound, certificate_in(m, joiner))
+        for m in sent
+        if getattr(m, "certificate", None)
+    ]
+    return [(run.round_up(proven.bound), proven.certificate.entry()) for proven in proven_bounds]
 
 
 def surveyed(puzzle, sizes=(1, 2, 3), **options):
     """A poor run after all its windows, in this process, and the entry for each bound."""
     run, proofs = poor_run(puzzle, proves_bound=True, **options), {}
     with pytest.MonkeyPatch.context() as patch:
-        tune(patch, WINDOWS, sizes=sizes, least_tiles=1, sure_passes=9, repair_sizes=(2, 4))
+        tune(patch, WINDOWS, sizes=sizes, least_tiles=1, sure_passes=9, neighbourhood_sizes=(2, 4))
         tune(patch, CORES, report_seconds=-1)
-        survey = Survey(run)
+        scheduler = WindowScheduler(run)
 
-        def hear(errand, news):
-            survey.hear(errand, news)
-            proofs[run.bound] = run.evidence.entry()
+        def hear(task, message):
+            scheduler.hear(task, message)
+            proofs[run.bound] = run.certificate.entry()
 
-        while not survey.is_over:
-            if errand := survey.take(is_alone=True):
-                errand.function(errand.argument, partial(hear, errand))
+        while not scheduler.is_over:
+            if task := scheduler.take(is_alone=True):
+                task.function(task.argument, partial(hear, task))
     return run, proofs
 
 
@@ -296,6 +350,45 @@ def uneven_puzzles(draw, most=6, shape="graph", **options):
     costs = [random.choice((1, 1, 2, 3, 3, 14)) for _ in puzzle.edges]
     costs[0] += len(set(costs)) == 1
     return replace(puzzle, edge_costs=tuple(costs))
+
+
+def graph_automorphisms(size, edges):
+    arcs = {arc for u, v in edges for arc in ((u, v), (v, u))}
+    maps = itertools.permutations(range(size))
+    return [g for g in maps if all((g[u], g[v]) in arcs for u, v in edges)]
+
+
+def orbit_labels(items, moves):
+    """For each item, the least one that the moves can take it to."""
+    label = {item: item for item in items}
+    for _, item, move in itertools.product(items, items, moves):
+        label[item] = label[move(item)] = min(label[item], label[move(item)])
+    return [label[item] for item in items]
+
+
+@st.composite
+def symmetric_puzzles(draw, most=7, shape="graph", plain=False, uneven=True):
+    """Some automorphisms of the graph keep the tokens and the prices. Others nearly do."""
+    edges = draw(puzzles(most, shape, least=4)).edges
+    size, random = max(map(max, edges)) + 1, draw(st.randoms(use_true_random=True))
+    assume(len(group := graph_automorphisms(size, edges)[1:]) > 0)
+    kept = random.choices(group, k=random.randint(1, 2))
+    starts = [
+        start
+        for start in itertools.permutations(range(size))
+        if all(start[g[v]] == g[start[v]] for g in kept for v in range(size))
+    ]
+    start, orbit = random.choice(starts), orbit_labels(range(size), [g.__getitem__ for g in kept])
+    merged = {own for own in orbit if not plain and random.random() < 0.3}
+    labels = [own if own in merged else v for v, own in enumerate(orbit)]
+    colours = sorted(set(labels))
+    target = tuple(map(colours.index, labels))
+    price = [1 if plain else random.choice((1, 1, 2, 5)) for _ in range(size)]
+    moves = [lambda e, g=g: tuple(sorted(g[v] for v in e)) for g in kept]
+    costs = tuple(price[sum(edge) % size] for edge in orbit_labels(edges, moves))
+    costs = costs if uneven and len(set(costs)) > 1 and draw(st.booleans()) else None
+    assume((start := tuple(target[home] for home in start)) != target)
+    return Puzzle(edges, start, target, tuple(price[orbit[c]] for c in colours), costs)
 
 
 @st.composite

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tokenswap.bench.frames import read_runs
+    from tokenswap.checker.verdict import Verdict
+    from tokenswap.checker.verifying import verify
     from tokenswap.drawing.pictures import draw
     from tokenswap.formats.assembly import read_graph
     from tokenswap.formats.reading import read
@@ -15,7 +17,6 @@ if TYPE_CHECKING:
     from tokenswap.problem.errors import InputError
     from tokenswap.problem.instance import Instance
     from tokenswap.problem.result import NoSchedule, Progress, Result
-    from tokenswap.proofs.verifying import Verdict, verify
     from tokenswap.runtime.front import Front
     from tokenswap.solving import pareto, solve
     from tokenswap.studies.certification import Certificate, certify
@@ -65,7 +66,7 @@ _HOMES = {
     "Progress": "problem.result",
     "RestoreLayout": "interop.qiskit_pass",  # not in __all__, since it needs Qiskit
     "Result": "problem.result",
-    "Verdict": "proofs.verifying",
+    "Verdict": "checker.verdict",
     "certify": "studies.certification",
     "generate": "studies.generators",
     "diameter": "studies.distances",
@@ -78,7 +79,7 @@ _HOMES = {
     "pareto": "solving",
     "read_runs": "bench.frames",
     "solve": "solving",
-    "verify": "proofs.verifying",
+    "verify": "checker.verifying",
 }
 
 

@@ -4,9 +4,9 @@ from random import Random
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import cost_of, distances, instance_of, optimum, puzzle_of, puzzles
+from support import cost_of, distances, examples, formula, instance_of, optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.algorithms.broom import broom_cost, broom_swaps
@@ -16,38 +16,38 @@ from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.path import larger_before
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.algorithms.vaughan_portier import vaughan_portier_swaps
-from tokenswap.bounds.distance import distance_bound
+from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.problem.options import METHOD_NAMES
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import formulas
 from tokenswap.solving.methods import METHODS
-from tokenswap.studies.generators import spider_edges
+from tokenswap.studies.tree_shapes import spider_edges
 
 APPROXIMATIONS = [happy_swaps, cycle_swaps, vaughan_portier_swaps]
 
 
-def assert_exact(name, puzzle, checker):
+def assert_exact(name, puzzle):
     method = METHODS[name]
     assert method.refusal(puzzle) is None
     best = optimum(puzzle)
-    assert cost_of(puzzle, method.swaps(puzzle)) == method.cost(puzzle) == checker(puzzle) == best
+    assert cost_of(puzzle, method.swaps(puzzle)) == method.cost(puzzle) == best
+    assert formula("distance" if name == "two-colour" else name, puzzle) == best
 
 
 @given(puzzles(shape="path"))
 def test_path(puzzle):
-    assert_exact("path", puzzle, formulas.path)
+    assert_exact("path", puzzle)
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(puzzles(shape="star"))
 def test_star(puzzle):
-    assert_exact("star", puzzle, formulas.star)
+    assert_exact("star", puzzle)
 
 
 @given(puzzles(9, shape="tree", colours=2))
 def test_two_colours(puzzle):
-    assert_exact("two-colour", puzzle, formulas.distance)
+    assert_exact("two-colour", puzzle)
 
 
 @pytest.mark.parametrize("leaves", range(2, 6))
@@ -55,14 +55,14 @@ def test_every_placement_on_every_broom_of_seven(leaves):
     edges, target = tuple(spider_edges([1] * leaves + [6 - leaves])), tuple(range(7))
     for start, best in distances(Puzzle(edges, target, target, (1,) * 7)).items():
         puzzle = Puzzle(edges, start, target, (1,) * 7)
-        assert broom_cost(puzzle) == formulas.broom(puzzle) == best
+        assert broom_cost(puzzle) == formula("broom", puzzle) == best
         for algorithm in (broom_swaps, vaughan_swaps, kawahara_swaps):
             assert cost_of(puzzle, algorithm(puzzle)) == best
 
 
 @given(puzzles(shape="broom", colours=False, weights=None))
 def test_broom_under_any_names(puzzle):
-    assert_exact("broom", puzzle, broom_cost)
+    assert_exact("broom", puzzle)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -84,12 +84,12 @@ def test_a_long_coloured_path_is_priced_like_its_schedule():
     random_, target = random.Random(0), [v // 3 % 50 for v in range(2500)]
     start = [c for at in range(0, 2500, 20) for c in random_.sample(target[at : at + 20], 20)]
     puzzle = Puzzle(tuple(spider_edges([2499])), tuple(start), tuple(target), tuple(range(1, 51)))
-    assert METHODS["path"].cost(puzzle) == formulas.path(puzzle) > 0
-    assert tokenswap.solve(instance_of(puzzle)).cost == formulas.path(puzzle)
+    assert METHODS["path"].cost(puzzle) == formula("path", puzzle) > 0
+    assert tokenswap.solve(instance_of(puzzle)).cost == formula("path", puzzle)
 
 
 @pytest.mark.parametrize("algorithm", APPROXIMATIONS)
-@settings(max_examples=150)
+@examples(150)
 @given(puzzles(7, shape="tree", weights=None))
 def test_approximations_are_within_two_and_fix_happy_leaves(algorithm, puzzle):
     swaps = algorithm(puzzle)
@@ -158,7 +158,7 @@ def test_every_method_is_listed_and_honest(puzzle):
 
 
 @pytest.mark.parametrize("shape", ["ring", "complete"])
-@settings(max_examples=100)
+@examples(100)
 @given(st.integers(3, 7), st.integers(1, 4), st.randoms(use_true_random=True))
 def test_rings_and_complete_graphs_are_exact_with_proofs(shape, size, blanks, random):
     graph = nx.cycle_graph(size) if shape == "ring" else nx.complete_graph(size)
@@ -168,7 +168,7 @@ def test_rings_and_complete_graphs_are_exact_with_proofs(shape, size, blanks, ra
     result = tokenswap.solve(instance, shape, proof=True)
     assert result.lower_bound == result.cost == optimum(puzzle_of(instance)) // 2
     assert tokenswap.solve(instance, shape, cost_only=True).cost == result.cost
-    assert getattr(formulas, shape)(puzzle_of(instance)) == 2 * result.cost
+    assert formula(shape, puzzle_of(instance)) == 2 * result.cost
     assert tokenswap.verify(instance, result, result.proof).proven_optimal
 
 
@@ -186,11 +186,11 @@ def test_auto_proves_large_rings_and_complete_graphs(graph):
 @pytest.mark.parametrize("shape", ["ring", "complete"])
 def test_their_formulas_vouch_for_no_other_graph(shape):
     with pytest.raises(CheckFailed, match="is not one"):
-        getattr(formulas, shape)(puzzle_of(tokenswap.generate("happy-leaf")))
+        formula(shape, puzzle_of(tokenswap.generate("happy-leaf")))
     assert tokenswap.certify(shape, max_vertices=5).optimal
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(puzzles(6, weights=(0, 1, 2, 9)))
 def test_the_two_oracles_agree(puzzle):
     assert optimum(puzzle) == distances(puzzle)[puzzle.start]

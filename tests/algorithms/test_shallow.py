@@ -7,14 +7,13 @@ import networkx as nx
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import cost_of, optimum, puzzle_of
+from support import cost_of, formula, optimum, puzzle_of
 
 import tokenswap
 from tokenswap.algorithms.complete import complete_cost, complete_swaps
 from tokenswap.algorithms.three_phases import grid_rows, three_phase_swaps
 from tokenswap.problem.layers import depth_in
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.proofs import formulas
 
 
 def shuffled(graph, seed, share=1):
@@ -53,7 +52,7 @@ def test_the_formula_for_weights_on_a_complete_graph(size, random):
     weights = tuple(random.choice((1, 2, 9, 10, 30)) for _ in target)
     puzzle = Puzzle(edges, tuple(random.sample(target, size)), target, weights)
     found = cost_of(puzzle, complete_swaps(puzzle))
-    assert found == complete_cost(puzzle) == formulas.complete(puzzle) == optimum(puzzle)
+    assert found == complete_cost(puzzle) == formula("complete", puzzle) == optimum(puzzle)
 
 
 def test_a_heavy_cycle_borrows_the_lightest_token():

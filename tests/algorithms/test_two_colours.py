@@ -3,16 +3,15 @@
 import random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import instance_of, optimum, puzzle_of, puzzles
+from support import examples, formula, instance_of, optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap.algorithms import flow
-from tokenswap.bounds.distance import distance_bound
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import formulas
-from tokenswap.proofs.components import check_component
 
 
 @pytest.fixture(params=["in Python", "by OR-Tools"])
@@ -21,7 +20,7 @@ def solver(request, monkeypatch):
         monkeypatch.setattr(flow, "_QUICK_IN_PYTHON", -1)
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(puzzles(9, colours=2))
 def test_the_flow_gives_the_optimum_and_its_proof(solver, puzzle):
     result = tokenswap.solve(instance := instance_of(puzzle), "two-colour", proof=True)
@@ -32,16 +31,16 @@ def test_the_flow_gives_the_optimum_and_its_proof(solver, puzzle):
 
 @given(puzzles(8))
 def test_every_colours_bound_is_its_cheapest_flow(solver, puzzle):
-    assert distance_bound(puzzle) == formulas.distance(puzzle)
+    assert distance_bound(puzzle) == formula("distance", puzzle)
 
 
-@settings(max_examples=200)
+@examples(200)
 @given(puzzles(6), st.data())
 def test_no_heights_exclude_the_optimum(puzzle, data):
     row = st.lists(st.integers(-2, 2), min_size=puzzle.size, max_size=puzzle.size)
     rows = [[colour, *data.draw(row)] for colour in data.draw(st.lists(st.integers(-1, 6)))]
     with pytest.raises(CheckFailed):
-        check_component(puzzle, {"kind": "distance", "heights": rows}, optimum(puzzle))
+        check_entry(puzzle, {"kind": "distance", "heights": rows}, optimum(puzzle))
 
 
 def test_two_tokens_on_a_large_grid():

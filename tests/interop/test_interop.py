@@ -5,7 +5,7 @@ import sys
 import networkx as nx
 import pytest
 import rustworkx as rx
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import PermutationGate, SwapGate
@@ -20,7 +20,7 @@ from qiskit.transpiler import (
     generate_preset_pass_manager,
 )
 from qiskit.transpiler.passes import HighLevelSynthesis, HLSConfig
-from support import optimum, puzzle_of, puzzles
+from support import examples, optimum, puzzle_of, puzzles
 
 import tokenswap
 from tokenswap import graph_token_swapper
@@ -256,7 +256,7 @@ def test_a_misspelt_option_is_named():
         synthesised(permuting(0), COUPLINGS[1], ("tokenswap", {"zzz": 1}))
 
 
-@settings(max_examples=150)
+@examples(150)
 @given(st.one_of(puzzles(7, colours=False), puzzles(12, colours=False, least=8)), st.integers(1, 7))
 def test_a_shortcut_gives_the_fewest_swaps(puzzle, count):
     homes = {start: puzzle.target.index(colour) for start, colour in enumerate(puzzle.start)}

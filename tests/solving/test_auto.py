@@ -5,7 +5,7 @@ import pytest
 from support import tune
 
 import tokenswap
-from tokenswap.search import pair_search
+from tokenswap.engines.potentials import search as pair_search
 from tokenswap.solving.tuning import AUTO
 
 

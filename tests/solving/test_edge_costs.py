@@ -6,17 +6,19 @@ from dataclasses import replace
 from decimal import Decimal
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from support import (
     cost_of,
     distances,
+    examples,
+    formula,
+    incumbent_of,
     instance_of,
     optimum,
     poor_run,
     puzzle_of,
     reference,
-    standing_of,
     surveyed,
     swapped,
     uneven_puzzles,
@@ -24,34 +26,35 @@ from support import (
 
 import tokenswap
 from tokenswap.algorithms import flow
-from tokenswap.bounds.distance import distance_bound
-from tokenswap.bounds.pair_lp import PairLP
-from tokenswap.bounds.table import distance_table, potential
-from tokenswap.bounds.tightening import tightened
-from tokenswap.bounds.tuning import Stage
-from tokenswap.heuristics.trading import Trader
-from tokenswap.models.backends import sat
-from tokenswap.models.budgets import solve_by_budgets
-from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.model import Reports
+from tokenswap.checker import components
+from tokenswap.checker.bounds.potential import value_at
+from tokenswap.checker.encodings.model import Reports
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.common.distance_bound import distance_bound
+from tokenswap.engines.exhaustive.dijkstra import exhaustive
+from tokenswap.engines.potentials.bounded_search.turns import proving_search
+from tokenswap.engines.potentials.cost_partition import tightened
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.potentials.lp.tuning import Round
+from tokenswap.engines.potentials.simple_potentials import distance_potential
+from tokenswap.engines.sat.backends import sat
+from tokenswap.engines.sat.budget_search import solve_by_budgets
+from tokenswap.engines.sat.core_guided import solve_by_cores
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs import components, formulas
-from tokenswap.proofs.components import check_component
 from tokenswap.runtime.run import cost_step
-from tokenswap.search.exhaustive.dijkstra import exhaustive
-from tokenswap.search.sweep.retraining import proving_sweep
 
 SQUARE = {"edges": [[0, 1], [1, 2], [2, 3], [0, 3]], "start": [1, 0, 2, 3]}
 LIGHT = (1, 1, 2, 3, 7)
 
 
 def assert_exact_with_a_proof_of_just_that(run):
-    puzzle, best, entry = run.puzzle, optimum(run.puzzle), run.evidence.entry()
+    puzzle, best, entry = run.puzzle, optimum(run.puzzle), run.certificate.entry()
     assert run.bound == run.cost == cost_of(puzzle, run.swaps) == best
-    check_component(puzzle, entry, best - run.step)
+    check_entry(puzzle, entry, best - run.step)
     with pytest.raises(CheckFailed):
-        check_component(puzzle, entry, best)
+        check_entry(puzzle, entry, best)
 
 
 @given(uneven_puzzles())
@@ -67,8 +70,8 @@ def test_every_cycle_of_swaps_costs_a_multiple_of_the_step(puzzle):
 def test_the_distance_bound_is_the_checkers(puzzle, is_by_library):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(flow, "_QUICK_IN_PYTHON", 0 if is_by_library else 10**9)
-        assert distance_bound(puzzle) == formulas.distance(puzzle) <= optimum(puzzle)
-    assert distance_table(puzzle).bound == distance_bound(puzzle)
+        assert distance_bound(puzzle) == formula("distance", puzzle) <= optimum(puzzle)
+    assert distance_potential(puzzle).bound == distance_bound(puzzle)
 
 
 @given(uneven_puzzles(7, colours=2))
@@ -81,58 +84,60 @@ def test_two_colours_keep_their_formula(puzzle):
 
 
 @given(uneven_puzzles())
-@settings(max_examples=30)
+@examples(30)
 def test_the_exhaustive_kernel_and_annealing_count_the_edges(puzzle):
     exhaustive(run := poor_run(puzzle))
     assert run.bound == cost_of(puzzle, run.swaps) == optimum(puzzle)
-    Trader(run := poor_run(puzzle)).cool(0.003, lambda: 1)
+    Annealer(run := poor_run(puzzle)).cool(0.003, lambda: 1)
     assert run.cost == cost_of(puzzle, run.swaps)
 
 
 @given(uneven_puzzles(), st.booleans(), st.booleans())
 def test_tables_are_bounds_and_the_sweep_is_exact(puzzle, is_trained, backwards):
     facing = puzzle.reversed() if backwards else puzzle
-    table = distance_table(facing)
+    potential = distance_potential(facing)
     if is_trained:
         (lp := PairLP(facing)).run(100, bool)
-        phi, scale = (own := lp.table()).phi, own.scale
+        phi, scale = (own := lp.potential()).phi, own.scale
         for state, far in list(distances(facing).items())[::7]:
-            assert potential(phi, state) - potential(phi, facing.target) <= scale * far
+            assert value_at(phi, state) - value_at(phi, facing.target) <= scale * far
         if lp.order.begin():
-            lp.follow([Stage(1, 30)] * 2, bool)
-        table = tightened(facing, lp.table())
-    proving_sweep(run := poor_run(puzzle), table, backwards=backwards).widen(math.inf)
+            lp.follow([Round(1, 30)] * 2, bool)
+        potential = tightened(facing, lp.potential())
+    proving_search(run := poor_run(puzzle), potential, backwards=backwards).widen(math.inf)
     assert_exact_with_a_proof_of_just_that(run)
 
 
 @given(uneven_puzzles(6, "tree", weights=LIGHT) | uneven_puzzles(5, "path"))
-@settings(max_examples=40)
+@examples(40)
 def test_the_form_rules_of_the_local_clock_model_lose_no_optimum(puzzle):
-    run, standing = standing_of(puzzle, wants_proof=True)
-    solve_by_cores(standing, "glucose4")
+    run, incumbent = incumbent_of(puzzle, wants_proof=True)
+    solve_by_cores(incumbent, "glucose4")
     assert_exact_with_a_proof_of_just_that(run)
 
 
 @given(uneven_puzzles(5, "tree", weights=LIGHT))
-@settings(max_examples=10)
+@examples(10)
 def test_windows_add_up(puzzle):
     run, proofs = surveyed(puzzle)
     assert run.cost == run.bound == max(proofs) == optimum(puzzle)
     for bound, entry in proofs.items():
-        check_component(puzzle, entry, bound - run.step)
+        check_entry(puzzle, entry, bound - run.step)
 
 
 @pytest.mark.parametrize(
     ("model", "backend"), [("layered", "sat"), ("local-clock", "cpsat"), ("counted", "milp")]
 )
 @given(data=st.data())
-@settings(max_examples=20)
+@examples(20)
 def test_each_model_reaches_the_optimum(model, backend, data):
     shape = "graph" if model == "layered" else "tree"
     puzzle = data.draw(uneven_puzzles(4 + (backend == "sat"), shape, weights=LIGHT))
-    run, standing = standing_of(puzzle, wants_proof=backend == "sat")
-    table = distance_table(puzzle) if model == "layered" and data.draw(st.booleans()) else None
-    solve_by_budgets(standing, FORMULATIONS[model], backend, 1, table)
+    run, incumbent = incumbent_of(puzzle, wants_proof=backend == "sat")
+    potential = (
+        distance_potential(puzzle) if model == "layered" and data.draw(st.booleans()) else None
+    )
+    solve_by_budgets(incumbent, model, backend, 1, potential)
     assert run.bound == run.cost == optimum(puzzle)
     if backend == "sat":
         assert_exact_with_a_proof_of_just_that(run)
@@ -140,7 +145,7 @@ def test_each_model_reaches_the_optimum(model, backend, data):
 
 @pytest.mark.parametrize("model", ["layered", "local-clock"])
 @given(uneven_puzzles(4, "tree", weights=LIGHT))
-@settings(max_examples=25)
+@examples(25)
 def test_an_exported_model_has_a_solution_just_within_the_optimum(model, puzzle):
     for budget in (optimum(puzzle), optimum(puzzle) - 1):
         built, found = FORMULATIONS[model].exact(puzzle)(budget), []
@@ -196,7 +201,7 @@ def test_a_proof_that_counts_swaps_is_refused(kind):
     puzzle = puzzle_of(tokenswap.Instance.from_dict(SQUARE | {"edge_costs": [9, 1, 1, 1]}))
     for entry in ({"kind": kind}, {"kind": "table", "heavy": [1, 1]}):
         with pytest.raises(CheckFailed, match="edges of equal cost"):
-            check_component(puzzle, entry, 0)
+            check_entry(puzzle, entry, 0)
 
 
 def test_a_proof_for_other_costs_is_refused_whatever_its_digest():
@@ -205,12 +210,12 @@ def test_a_proof_for_other_costs_is_refused_whatever_its_digest():
     dear = replace(cheap, edge_costs=(9, 4, 4, 5))
     assert (optimum(cheap), optimum(dear)) == (10, 18)
     (lp := PairLP(dear)).run(300, bool)
-    proving_sweep(run := poor_run(dear), lp.table()).widen(math.inf)
+    proving_search(run := poor_run(dear), lp.potential()).widen(math.inf)
     heights = [[colour, *dear.lengths_from([dear.target.index(colour)])] for colour in (0, 1)]
-    for entry in (run.evidence.entry(), {"kind": "distance", "heights": heights}):
-        check_component(dear, entry, 16)
+    for entry in (run.certificate.entry(), {"kind": "distance", "heights": heights}):
+        check_entry(dear, entry, 16)
         with pytest.raises(CheckFailed):
-            check_component(cheap, entry, 16)
+            check_entry(cheap, entry, 16)
 
 
 def test_error_rates_give_the_likeliest_schedule_and_its_chance():

@@ -9,14 +9,14 @@ import pytest
 from support import HAPPY_LEAF, command, puzzle_of
 
 import tokenswap
+from tokenswap.runtime.stage import Request
 from tokenswap.solving.features import features_of
-from tokenswap.solving.plan import plan
-from tokenswap.solving.routes import ROUTES
-from tokenswap.solving.stage import Request
+from tokenswap.solving.routes import ROUTES, plan
 
 
 def tree(size, **options):
-    return features_of(puzzle_of(tokenswap.generate("tree", size, seed=1, **options)))
+    instance = tokenswap.generate("tree", size, seed=1, **options)
+    return replace(features_of(puzzle_of(instance)), idle=0)
 
 
 def routed(features):
@@ -27,30 +27,57 @@ HEAVY = replace(tree(30, colours=4), light_limit=1, heavy_steps=6, suits_windows
 TRIES = "tries of the router (5% of the time left)"
 CASES = [
     (features_of(puzzle_of(tokenswap.generate("path", 50))), {}, "formula", []),
-    (tree(20), {"method": "sat"}, "named", ["the method 'sat'"]),
+    (
+        tree(20),
+        {"method": "sat"},
+        "model",
+        ["presolve: the pair bound and annealing", "the model, on sat"],
+    ),
+    (
+        tree(20),
+        {"method": "milp", "model": "epochs", "presolve": False},
+        "model",
+        ["the skeletons of the epoch model"],
+    ),
+    (replace(tree(300), suits_subgraph=True), {"method": "sat"}, "model on a subgraph", None),
+    (tree(20), {"method": "search"}, "named", ["the search under the pair bound"]),
+    (tree(20), {"method": "cycle"}, "named", []),
     (replace(tree(300), movers=5), {"seconds": 9}, "few tokens", None),
-    (replace(tree(300), movers=80), {}, "trading", None),
-    (tree(8), {}, "tiny", ["the method 'exhaustive'"]),
+    (replace(tree(300), movers=80), {}, "annealing", None),
+    (features_of(puzzle_of(tokenswap.generate("double-star", 60))), {}, "bushy", None),
+    (replace(tree(300), has_long_run=True), {"budget": 9}, "long chains", None),
+    (tree(8), {}, "tiny", ["exhaustive search"]),
     (tree(10, weights=[0, 1]), {}, "free swaps", None),
-    (tree(20), {}, "search", ["the method 'search'"]),
-    (tree(32, colours=4), {}, "search", ["the method 'search', beside the local-clock model"]),
+    (tree(20), {}, "search", ["the search under the pair bound"]),
+    (
+        tree(32, colours=4),
+        {},
+        "search",
+        ["the search under the pair bound, beside the local-clock model"],
+    ),
     (
         tree(200, colours=4),
         {},
         "windows",
-        ["annealing by trades for up to 5 s, beside the local-clock model (at most 30 s)"],
+        ["annealing for up to 5 s, beside the local-clock model (at most 30 s)"],
     ),
     (tree(50, colours=8), {}, "windows", None),
     (replace(tree(50, colours=8), leaves=5), {}, "search", None),
-    (routed(tree(20)), {"seconds": 0.01}, "hurried", [TRIES, "annealing by trades"]),
-    (tree(36), {"seconds": 1}, "trading", [TRIES, "annealing by trades"]),
+    (routed(tree(20)), {"seconds": 0.01}, "hurried", [TRIES, "annealing"]),
+    (
+        replace(tree(36), idle=9),
+        {"seconds": 1},
+        "annealing",
+        [TRIES, "peelings that park tokens (30% of the time left)", "annealing"],
+    ),
+    (tree(36), {"seconds": 1}, "annealing", [TRIES, "annealing"]),
     (
         tree(50),
         {"seconds": 60},
-        "trading",
-        [TRIES, "annealing by trades (60% of the time left)", "the method 'search'"],
+        "annealing",
+        [TRIES, "annealing (60% of the time left)", "the search under the pair bound"],
     ),
-    (tree(4000), {}, "trading", ["annealing by trades (at most 5 s)"]),
+    (tree(4000), {}, "annealing", ["annealing (at most 5 s)"]),
     (replace(tree(4000), first_swaps=10**7), {}, "first schedule", []),
     (replace(HEAVY, heavy_steps=13), {}, "search", None),
     (HEAVY, {}, "skeletons", None),
@@ -81,7 +108,7 @@ def test_beyond_exact_reach_a_plan_ends_without_a_limit(features, objective):
 
 
 def test_planning_loads_no_solver():
-    script = "import sys, tokenswap.solving.plan; print(*sys.modules)"
+    script = "import sys, tokenswap.solving.routes; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"numba", "pysat", "ortools"} & set(loaded)
 

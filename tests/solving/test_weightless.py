@@ -4,33 +4,34 @@ import json
 import math
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import (
     cost_of,
+    examples,
+    incumbent_of,
     instance_of,
     optimum,
     poor_run,
     puzzles,
-    standing_of,
     true_front,
     uneven_puzzles,
 )
 
 import tokenswap
-from tokenswap.bounds.pair_lp import PairLP
+from tokenswap.checker.encodings.model import Reports
+from tokenswap.checker.kinds import check_entry
 from tokenswap.cli import main
-from tokenswap.heuristics.trading import Trader
-from tokenswap.models.backends import sat
-from tokenswap.models.budgets import solve_by_budgets
-from tokenswap.models.cores import solve_by_cores
-from tokenswap.models.formulations.table import FORMULATIONS
-from tokenswap.models.model import Reports
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.exhaustive.dijkstra import exhaustive
+from tokenswap.engines.potentials.bounded_search.turns import proving_search
+from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.sat.backends import sat
+from tokenswap.engines.sat.budget_search import solve_by_budgets
+from tokenswap.engines.sat.core_guided import solve_by_cores
+from tokenswap.engines.sat.formulations.table import FORMULATIONS
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
-from tokenswap.search.exhaustive.dijkstra import exhaustive
-from tokenswap.search.sweep.retraining import proving_sweep
 
 WEIGHTS = (0, 0, 1, 1, 3)
 
@@ -44,9 +45,9 @@ def assert_exact(run):
     best = optimum(run.puzzle)
     assert run.bound == cost_of(run.puzzle, run.swaps) == best
     if best:
-        check_component(run.puzzle, entry := run.evidence.entry(), best - run.step)
+        check_entry(run.puzzle, entry := run.certificate.entry(), best - run.step)
         with pytest.raises(CheckFailed):
-            check_component(run.puzzle, entry, best)
+            check_entry(run.puzzle, entry, best)
 
 
 @given(st.sampled_from(["graph", "path", "star"]).flatmap(lambda shape: weightless(6, shape)))
@@ -57,30 +58,30 @@ def test_auto_and_its_proof(puzzle):
 
 
 @given(weightless(5))
-@settings(max_examples=30)
+@examples(30)
 def test_the_searches_and_annealing(puzzle):
     exhaustive(run := poor_run(puzzle))
     assert run.bound == run.cost == optimum(puzzle)
-    Trader(poor_run(puzzle)).cool(0.002, lambda: 1)
+    Annealer(poor_run(puzzle)).cool(0.002, lambda: 1)
     if puzzle.weightless == 1:
         (lp := PairLP(puzzle)).run(100, bool)
-        proving_sweep(run := poor_run(puzzle), lp.table()).widen(math.inf)
+        proving_search(run := poor_run(puzzle), lp.potential()).widen(math.inf)
         assert_exact(run)
 
 
 @pytest.mark.traced
 @pytest.mark.parametrize("model", ["layered", "local-clock"])
 @given(data=st.data())
-@settings(max_examples=25)
+@examples(25)
 def test_the_models(model, data):
     puzzle = data.draw(weightless(4) if model == "layered" else weightless(5, "tree"))
     assume(optimum(puzzle))
-    run, standing = standing_of(puzzle, wants_proof=True)
+    run, incumbent = incumbent_of(puzzle, wants_proof=True)
     if model == "layered":
-        solve_by_budgets(standing, FORMULATIONS[model], "sat", 1, None)
+        solve_by_budgets(incumbent, model, "sat")
     else:
-        solve_by_cores(standing, "glucose4")
-    if run.evidence:
+        solve_by_cores(incumbent, "glucose4")
+    if run.certificate:
         assert_exact(run)
     found, best = [], optimum(puzzle)
     sat.minimise(
@@ -90,7 +91,7 @@ def test_the_models(model, data):
 
 
 @given(weightless(5))
-@settings(max_examples=4)
+@examples(4)
 def test_the_front(puzzle):
     front = tokenswap.pareto(instance_of(puzzle), workers=1)
     assert {own.depth: own.cost for own in front.front} == true_front(puzzle) and front.complete
@@ -119,7 +120,7 @@ def test_the_others_say_why_not(options, words):
 @pytest.mark.parametrize("kind", ["branch", "epochs", "walks", "steiner", "within", "ring"])
 def test_a_proof_that_divides_by_the_weights_is_refused(kind):
     with pytest.raises(CheckFailed, match="positive weights"):
-        check_component(Puzzle(((0, 1),), (0, 1), (1, 0), (0, 1)), {"kind": kind}, 0)
+        check_entry(Puzzle(((0, 1),), (0, 1), (1, 0), (0, 1)), {"kind": kind}, 0)
 
 
 def test_fixing_one_leaf_is_a_restriction_that_verify_knows(tmp_path, capsys):

@@ -7,8 +7,8 @@ from collections import Counter
 from graphlib import TopologicalSorter
 from typing import Any
 
+from tokenswap.checker.bounds.transport import transport
 from tokenswap.problem.puzzle import Edge, Puzzle
-from tokenswap.problem.transport import transport
 
 Flow = Counter[Edge]  # the tokens that take each arc; a cheapest flow has no cycle
 _QUICK_IN_PYTHON = 20_000  # tokens x edges, which take less time than importing the solver

@@ -8,8 +8,8 @@ from functools import lru_cache
 from random import Random
 from typing import Any
 
-from tokenswap.bounds.few_tokens import Roads, Ways
-from tokenswap.heuristics.shortest_ways import along_shortest_ways
+from tokenswap.checker.bounds.few_tokens import Roads, Ways
+from tokenswap.engines.few_tokens.shortest_paths import along_shortest_ways
 from tokenswap.problem.build import Parts
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps

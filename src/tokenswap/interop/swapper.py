@@ -10,18 +10,25 @@ from typing import Any
 
 import networkx as nx
 
-from tokenswap.bounds.size import has_few_arrangements
+from tokenswap.engines.common.sizes import TINY, has_few_arrangements
+from tokenswap.engines.depth.warm_up import DEPTH_KERNELS, FLATTENING_KERNELS
+from tokenswap.engines.few_tokens.stages import FEW_TOKENS_KERNELS
+from tokenswap.engines.potentials.warm_up import SEARCH_KERNELS
 from tokenswap.interop.shortcuts import shortcut
 from tokenswap.interop.targets import noisy_couplers, target_in, working_couplers
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import checked_objective, checked_seconds
+from tokenswap.runtime.compiling import load_kernels
 from tokenswap.solving import solve
-from tokenswap.solving.methods import TINY, exact_formula
-from tokenswap.warm_up.compiling import LAYERING, SEARCH, SOLVERS, load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
+from tokenswap.solving.methods import exact_formula
 
 _TINY_SECONDS = 0.5  # that plain Python may need for a tiny instance
-_KERNELS = {"cost": SEARCH, "depth": LAYERING}
+_KERNELS = {
+    "cost": tuple(dict.fromkeys(SEARCH_KERNELS + FEW_TOKENS_KERNELS + FLATTENING_KERNELS)),
+    "depth": DEPTH_KERNELS,
+}
 
 
 def graph_token_swapper(
@@ -66,7 +73,7 @@ def route(
     **values: Any,
 ) -> list[tuple[Any, Any]]:
     began, seconds = time.monotonic(), checked_seconds(time_limit)
-    groups = _KERNELS.get(checked_objective(objective), SOLVERS)
+    kernels = _KERNELS.get(checked_objective(objective), SOLVER_KERNELS)
     is_depth, has_values = objective != "cost", any(values.values())
     is_plain_call = not is_depth and not has_values and isinstance(mapping, Mapping)
     if (
@@ -82,7 +89,7 @@ def route(
         exact_formula(part) or (has_few_arrangements(part, TINY) and not is_hurried)
         for part in parts
     ):
-        load_kernels(group=groups)
+        load_kernels(kernels)
     seconds = None if seconds is None else max(0.0, seconds - spent)
     result = solve(instance, time_limit=seconds, initial=initial, objective=objective)
     if result.stopped == "interrupted":  # our caller sees no status, and would carry on

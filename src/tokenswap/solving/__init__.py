@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
-from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.checker.proof_file import instance_digest
 from tokenswap.problem.build import paused_gc
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, parts_of, with_fixed
@@ -26,16 +26,17 @@ from tokenswap.problem.options import (
     checked_workers,
 )
 from tokenswap.problem.result import NoSchedule, Progress, Result
-from tokenswap.processes.child import ChildDied
-from tokenswap.proofs.document import instance_digest
+from tokenswap.runtime.checkpoint_file import CheckpointFile
+from tokenswap.runtime.child import ChildDied
 from tokenswap.runtime.front import Front
 from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.stage import Request
+from tokenswap.solving.block_solve import BlockSolve, needs_blocks
 from tokenswap.solving.components import Solve
 from tokenswap.solving.depth_solve import DepthSolve
 from tokenswap.solving.fronts import FrontSolve
 from tokenswap.solving.methods import gives_proofs
 from tokenswap.solving.notebook import listening
-from tokenswap.solving.stage import Request
 from tokenswap.solving.two_figures import TwoFigures
 
 Answer = TypeVar("Answer")
@@ -72,11 +73,12 @@ def solve(
     the shapes that have a formula are priced without building one.
     `initial` is a schedule of your own for the search to improve on. `model` chooses the
     formulation for `sat`, `cpsat` and `milp`: "local-clock", "layered", "epochs" or "counted".
-    With a `budget`, it stops as soon as the cost is within it or the bound is past it.
+    With a `budget`, it stops as soon as the cost is within it or the bound is past it. If every
+    schedule is too long to write out, the result may then have `block_moves` in place of `swaps`.
     The tokens on the vertices in `fix` never move.
 
     With `prove_bound`, every result carries a proof of its `lower_bound`. A higher bound that has
-    no evidence for `verify` is then given as `unchecked_lower_bound`.
+    no certificate for `verify` is then given as `unchecked_lower_bound`.
 
     With the `objective` "depth", the cost is the number of layers of swaps on disjoint edges.
     "cost-then-depth" and "depth-then-cost" make the second figure least, given the first. With a
@@ -110,6 +112,8 @@ def solve(
     request = Request(method, objective, presolve, model, most, workers=limits.workers)
     kind: type[Solve | TwoFigures] = Solve if objective == "cost" and most is None else TwoFigures
     kind = DepthSolve if objective == "depth" else kind
+    if kind is Solve and method == "auto" and budget is not None and needs_blocks(restricted):
+        kind = BlockSolve
     with listening(on_progress) as listener:
         job = kind(restricted, request, checked_budget(budget), limits, listener)
         job.wants_proof, job.proves_bound = proof, prove_bound
@@ -168,6 +172,7 @@ def _work(
             job.finish()
     except KeyboardInterrupt:
         job.limits.stop("interrupted")
+        exec("")  # Python would die at exit of a Ctrl-C that came inside an import's `exec`
     except MemoryError:
         job.limits.stop("memory limit")
     except ChildDied as error:

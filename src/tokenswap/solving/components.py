@@ -8,37 +8,46 @@ import time
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar, TypeVar
 
 from tokenswap.algorithms.three_phases import grid_rows
-from tokenswap.bounds.distance import distance_bound
-from tokenswap.bounds.size import can_branch, light_limit
-from tokenswap.checkpoints.file import MISFITS, CheckpointFile
-from tokenswap.checkpoints.runs import Kept, kept_run, resume, state_of
-from tokenswap.cluster.connection import Cluster
-from tokenswap.models.formulations.local_clock_slots import suits_windows
+from tokenswap.engines.annealing import stages as annealing
+from tokenswap.engines.common.distance_bound import distance_bound
+from tokenswap.engines.common.sizes import can_branch, light_limit
+from tokenswap.engines.depth import flattening
+from tokenswap.engines.few_tokens.stages import suits_subgraph
+from tokenswap.engines.heavy_tokens import checkpoint as heavy_tokens_checkpoint
+from tokenswap.engines.heavy_tokens.stages import FAR_HEAVIER
+from tokenswap.engines.long_chains.stages import has_long_run
+from tokenswap.engines.potentials import checkpoint as potentials_checkpoint
+from tokenswap.engines.sat import checkpoint as sat_checkpoint
+from tokenswap.engines.sat.formulations.local_clock_slots import suits_windows
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of, vertex_index
 from tokenswap.problem.numbers import Number, as_number
+from tokenswap.problem.options import BACK_ENDS
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Progress, Result
-from tokenswap.proofs.document import make_proof
+from tokenswap.runtime.checkpoint_file import MISFITS, CheckpointFile
+from tokenswap.runtime.checkpoint_run import Kept, kept_run, resume, state_of
+from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.limits import Limits
+from tokenswap.runtime.proof_writing import make_proof
 from tokenswap.runtime.run import Run
-from tokenswap.solving import flattening
+from tokenswap.runtime.stage import Request
 from tokenswap.solving.features import Features, features_of
 from tokenswap.solving.methods import METHODS, exact_formula, require_applicable
-from tokenswap.solving.plan import plan
+from tokenswap.solving.routes import plan
 from tokenswap.solving.running import follow
-from tokenswap.solving.stage import Request
-from tokenswap.solving.stages import routing
-from tokenswap.solving.tuning import AUTO
+from tokenswap.solving.tuning import TOKENS_PER_COLOUR
 
 Named = tuple[tuple[Hashable, Hashable], ...]
 AnyRun = TypeVar("AnyRun", bound=Run)
 MOST_SWAPS = 10_000_000
+_CHECKS = potentials_checkpoint.CHECKS | heavy_tokens_checkpoint.CHECKS | sat_checkpoint.CHECKS
 _SECONDS_PER_SWAP = 2e-6  # set aside for naming and replaying the schedule
 _QUIET_SECONDS = 0.5  # between reports that bring only a new forecast
 _MOST_SHARES = 3  # most components end early, so each may use a third of the time that is left
@@ -109,10 +118,12 @@ class Solve:
         return run
 
     def _first_schedule(self, run: Run) -> None:
-        (routing.begin if self.method == "auto" else METHODS[self.method].begin)(run)
+        if self.method == "auto":
+            run.method = exact_formula(run.puzzle) or "heuristic"
+        (annealing.begin if run.method == "heuristic" else METHODS[run.method].begin)(run)
 
     def _explain(self, puzzle: Puzzle) -> None:
-        """Of a component that needs no stage."""
+        """Explain a component that needs no stage."""
         if self.explain is not None:
             chosen = plan(features := self._features(puzzle), self.request)
             settled = f"plan for {features}: none, since the first schedule meets its bound"
@@ -122,7 +133,9 @@ class Solve:
         if self.method == "auto" and not self.subject:
             return features_of(puzzle)
         is_grid = bool(self.subject) and grid_rows(puzzle) is not None
-        return Features(puzzle.size, len(puzzle.edges), puzzle.colours, is_grid=is_grid)
+        is_sparse = self.method in BACK_ENDS and suits_subgraph(puzzle)
+        sizes = puzzle.size, len(puzzle.edges), puzzle.colours
+        return Features(*sizes, suits_subgraph=is_sparse, is_grid=is_grid)
 
     def _follow_plan(self, run: Run) -> None:
         features, limits = self._features(run.puzzle), self.limits
@@ -130,20 +143,27 @@ class Solve:
             features,
             first_swaps=len(run.swaps),
             first_cost=run.cost,
-            is_routed=run in routing.routers,
+            is_routed=run in annealing.routers,
         )
         seconds, memory = limits.seconds_left(), limits.memory_left()
-        chosen = plan(features, replace(self.request, seconds=seconds, memory=memory))
+        request = replace(self.request, budget=self._budget_of(run), seconds=seconds, memory=memory)
+        chosen = plan(features, request)
         if self.explain is not None:
             self.explain(chosen.explained(features))
         follow(run, chosen.stages)
+
+    def _budget_of(self, run: Run) -> int | None:
+        """If it cannot keep within this, the whole cannot keep within the user's budget."""
+        if self.budget is None:
+            return None
+        return Fraction(self.budget) // self.parts.unit - self.priced - (self._bound - run.bound)
 
     def adopt(self, swaps: list[Any]) -> None:
         for (_, run), own in zip(self.runs, self.by_component(swaps), strict=True):
             run.offer(own)
 
     def by_component(self, swaps: list[Any]) -> list[Swaps]:
-        """The user's first schedule."""
+        """The user's first schedule, split by component."""
         try:
             replay(self.instance, swaps)
         except CheckFailed as failure:
@@ -182,7 +202,7 @@ class Solve:
 
     def kept(self) -> dict[str, Kept]:
         """For a checkpoint, by each component's first vertex."""
-        return {str(vertices[0]): kept_run(run) for vertices, run in self.runs}
+        return {str(vertices[0]): kept_run(run, _CHECKS) for vertices, run in self.runs}
 
     def _warn(self, message: str) -> None:
         if self.on_progress is None:
@@ -204,7 +224,7 @@ class Solve:
             yield
 
     def finish(self) -> None:
-        """And then make the schedules shallow, in a small part of the time."""
+        """Run the plans, and then make the schedules shallow in a small part of the time."""
         limits = self.limits
         if self.method != "auto" and METHODS[self.method].is_bare:
             self._follow_plans()
@@ -232,21 +252,22 @@ class Solve:
         self.limits.expired()
 
     def _prove_again(self, run: Run) -> None:
-        """A bound from a checkpoint may come without its proof, as a SAT solver's does."""
+        """Solve again for a certificate, which a bound from a checkpoint may lack."""
         again = type(run)(run.puzzle, self.limits, wants_proof=True, announce=run.announce)
+        again.method = self.method
         self._first_schedule(again)
         again.offer(run.swaps)
         again.cluster = run.cluster
         if not again.finished():
             self._follow_plan(again)
         if again.is_settled:
-            resume(run, state_of(again))
+            resume(run, _CHECKS, state_of(again))
 
     def _number(self, units: int) -> Number:
         return as_number((self.priced + units) * self.parts.unit)
 
-    def _tally(self, before: tuple[int, int], now: tuple[int, int]) -> None:
-        """One run's cost and bound have changed."""
+    def _add_change(self, before: tuple[int, int], now: tuple[int, int]) -> None:
+        """Update the totals, when one run's cost or bound has changed."""
         self._cost += now[0] - before[0]
         self._bound += now[1] - before[1]
 
@@ -255,10 +276,12 @@ class Solve:
         with self._reporting:
             cost, bound = self._figures.get(index, (0, 0))
             self._figures[index] = now = run.cost, run.bound
-            self._tally((cost, bound), now)
+            self._add_change((cost, bound), now)
             seconds, self._forecast = self._forecast, run.next_bound_seconds
-        is_news = seconds != self._forecast and time.monotonic() > self._reported + _QUIET_SECONDS
-        if now != (cost, bound) or is_news:
+        is_new_forecast = (
+            seconds != self._forecast and time.monotonic() > self._reported + _QUIET_SECONDS
+        )
+        if now != (cost, bound) or is_new_forecast:
             self.report()
 
     def report(self, message: str | None = None) -> None:
@@ -299,11 +322,11 @@ class Solve:
         return swaps
 
     def _witnesses(self) -> list[tuple[Sequence[int], Run]] | None:
-        """The runs whose evidence makes up a proof, if it is all there."""
-        return self.runs if all(run.evidence for _, run in self.runs) else None
+        """The runs whose certificates make up a proof, if they are all there."""
+        return self.runs if all(run.certificate for _, run in self.runs) else None
 
     def result(self, *, cost_only: bool, as_bound: bool = False) -> Result:
-        """A proof `as_bound` holds beside a dearer schedule too."""
+        """The result. A proof `as_bound` also holds beside a dearer schedule."""
         runs = [run for _, run in self.runs]
         cost = self._number(self._total(run.cost for run in runs))
         bound = self._number(self._total(run.bound for run in runs))
@@ -312,12 +335,12 @@ class Solve:
         # A limit can fall between the last refutation and its proof.
         if is_wanted and (witnesses := self._witnesses()) is not None:
             key = "cost" if bound == cost and not as_bound else "bound"
-            evidence = {
-                vertices[0]: {key: run.bound} | run.evidence.entry()
+            certificate = {
+                vertices[0]: {key: run.bound} | run.certificate.entry()
                 for vertices, run in witnesses
-                if run.evidence
+                if run.certificate
             }
-            proof = make_proof(self.instance, evidence)
+            proof = make_proof(self.instance, certificate)
         unchecked = self._number(self._total(run.unchecked_bound for run in runs))
         used = dict.fromkeys([*self.routes, *(run.method for run in runs)])
         closers = [*(f"{route} formula" for route in self.routes), *(run.proved_by for run in runs)]
@@ -343,8 +366,7 @@ def can_spread(instance: Instance, method: str) -> bool:
     parts = (puzzle for _, puzzle in parts_of(instance).puzzle.components())
     if method == "auto":
         return any(
-            can_branch(own) or light_limit(own, AUTO.far_heavier) or _has_windows(own)
-            for own in parts
+            can_branch(own) or light_limit(own, FAR_HEAVIER) or _has_windows(own) for own in parts
         )
     if method == "sat":
         return any(map(_has_windows, parts))
@@ -352,18 +374,25 @@ def can_spread(instance: Instance, method: str) -> bool:
 
 
 def _has_windows(puzzle: Puzzle) -> bool:
-    return AUTO.tokens_per_colour * puzzle.colours <= puzzle.size and suits_windows(puzzle)
+    return TOKENS_PER_COLOUR * puzzle.colours <= puzzle.size and suits_windows(puzzle)
+
+
+def unwritable_swaps(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None = None) -> int | None:
+    """The swaps that every schedule has, if they are past the limit."""
+    longest = 2 * puzzle.size if puzzle.size - 1 in puzzle.degrees else puzzle.size**2 // 2
+    if longest <= MOST_SWAPS or not (puzzle.is_tree or formula):
+        return None
+    unweighted = Puzzle(puzzle.edges, puzzle.start, puzzle.target, (1,) * puzzle.colours)
+    swaps = (formula or distance_bound)(unweighted) // 2
+    return swaps if swaps > MOST_SWAPS else None
 
 
 def require_writable(puzzle: Puzzle, formula: Callable[[Puzzle], int] | None) -> None:
     """Refuse at once where every schedule is longer than the limit."""
-    longest = 2 * puzzle.size if puzzle.size - 1 in puzzle.degrees else puzzle.size**2 // 2
-    if longest <= MOST_SWAPS or not (puzzle.is_tree or formula):
-        return
-    unweighted = Puzzle(puzzle.edges, puzzle.start, puzzle.target, (1,) * puzzle.colours)
-    swaps = (formula or distance_bound)(unweighted) // 2
-    if swaps > MOST_SWAPS:
+    if swaps := unwritable_swaps(puzzle, formula):
         hint = "; ask for the cost only (--cost-only)" if formula else ""
+        if not formula and has_long_run(puzzle):
+            hint = "; with a --budget to decide, the schedule is given as block moves"
         raise NotApplicable(
             f"every schedule has at least {swaps:,} swaps, past the limit of {MOST_SWAPS:,}{hint}"
         )

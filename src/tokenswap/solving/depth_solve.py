@@ -6,15 +6,15 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import ClassVar
 
+from tokenswap.engines.depth import stages as depth
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number
-from tokenswap.problem.replay import depth_of, replay
+from tokenswap.problem.replay import replayed
 from tokenswap.runtime.depth_run import DepthRun
 from tokenswap.runtime.run import Run
-from tokenswap.solving import depth
 from tokenswap.solving.components import Named, Solve, require_writable
 
-_MOST_ECONOMISED = 20  # components; each may take a second
+_MOST_CHEAPENED = 20  # components; each may take a second
 
 
 class DepthSolve(Solve):
@@ -22,11 +22,11 @@ class DepthSolve(Solve):
 
     subject: ClassVar[dict[str, str]] = {"objective": "depth"}
     enough = 0  # a depth at which to stop
-    is_thrifty = True
+    saves_swaps = True
 
     def begin(self, *, cost_only: bool) -> None:
         depth.require_depth_method(self.method, self.request.model)
-        self.is_thrifty &= not cost_only
+        self.saves_swaps &= not cost_only
         for vertices, puzzle in self.parts.puzzle.components():
             if puzzle.start != puzzle.target:
                 require_writable(puzzle, None)
@@ -49,15 +49,15 @@ class DepthSolve(Solve):
     def finish(self) -> None:
         self._follow_plans()
         runs = sorted((run for _, run in self.runs), key=lambda run: -run.puzzle.size)
-        for rank, run in enumerate(runs if self.is_thrifty else ()):
+        for rank, run in enumerate(runs if self.saves_swaps else ()):
             depth.drop_idle_swaps(run)
-            if rank < _MOST_ECONOMISED:
-                depth.economise(run)
+            if rank < _MOST_CHEAPENED:
+                depth.save_swaps(run)
 
     def _number(self, units: int) -> Number:
         return units
 
-    def _tally(self, before: tuple[int, int], now: tuple[int, int]) -> None:
+    def _add_change(self, before: tuple[int, int], now: tuple[int, int]) -> None:
         self._bound = max(self._bound, now[1])
         if before[0] == self._cost or now[0] > self._cost:
             self._cost = max(cost for cost, _ in self._figures.values())
@@ -67,11 +67,12 @@ class DepthSolve(Solve):
 
     def _replayed(self, cost: Number) -> Named:
         swaps = tuple(swap for layer in layers_of(self._named()) for swap in layer)
-        replay(self.instance, swaps)
-        if depth_of(self.instance, swaps) != cost:
+        if replayed(self.instance, swaps).depth != cost:
             raise AssertionError("the replayed depth differs from the solver's")
         return swaps
 
     def _witnesses(self) -> list[tuple[Sequence[int], Run]] | None:
-        deepest = [pair for pair in self.runs if pair[1].bound == self._bound and pair[1].evidence]
+        deepest = [
+            pair for pair in self.runs if pair[1].bound == self._bound and pair[1].certificate
+        ]
         return deepest[:1] if deepest or not self.runs else None

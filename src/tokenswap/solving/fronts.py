@@ -6,26 +6,28 @@ import math
 import time
 from collections.abc import Callable
 
+from tokenswap.engines.depth import capped_stages as capped
+from tokenswap.engines.depth.tradeoff import Tradeoff
+from tokenswap.engines.depth.tuning import BOUND_SHARE, TRADEOFF_FIRST_SHARE
 from tokenswap.problem.numbers import as_number
 from tokenswap.runtime.capped_run import CappedRun
 from tokenswap.runtime.front import Front
-from tokenswap.solving.stage import Request, Stage
-from tokenswap.solving.stages import capped
-from tokenswap.solving.tradeoff import Tradeoff
-from tokenswap.solving.tuning import TRADEOFF
+from tokenswap.runtime.stage import Request, Stage
 from tokenswap.solving.two_figures import TwoFigures, figures
+
+_FURTHER_SHARES = (0.6, 1)  # for each open step of a front, in later rounds
 
 
 class FrontSolve(TwoFigures):
     def finish(self) -> None:
-        """The two ends, and then the depths between. A deeper one's bound serves those below."""
+        """Solve the two ends of the front, and then the depths between, from the deepest."""
         with self.effort():
-            self._bound_ends(TRADEOFF.bound_share)
-            with self.share(TRADEOFF.first_share):
+            self._bound_ends(BOUND_SHARE)
+            with self.share(TRADEOFF_FIRST_SHARE):
                 self._descend(capped.annealing)
             self._descend(capped.stages)
             # Depths that were settled early have left their time to what is still open.
-            for share in TRADEOFF.further_shares:
+            for share in _FURTHER_SHARES:
                 if math.isinf(self.limits.deadline) or self.limits.expired() or self._is_complete():
                     break
                 self._bound_ends(share)
@@ -57,7 +59,7 @@ class FrontSolve(TwoFigures):
         return sorted(depth for depth in depths if depth >= self.least_depth) or [0]
 
     def _is_complete(self) -> bool:
-        """Each point has to be the cheapest up to the next one's depth."""
+        """Whether each point is proved the cheapest up to the next one's depth."""
         ends = [*(depth - 1 for depth in self._depths()[1:]), None]
         return self.shallowest.bound == self.least_depth and not any(map(self.is_open, ends))
 

@@ -16,7 +16,7 @@ Listener = Callable[[Progress], None]
 
 @contextlib.contextmanager
 def listening(given: Listener | None) -> Iterator[Listener | None]:
-    """The caller's own, if there is one."""
+    """The caller's listener if there is one, and otherwise the notebook's line."""
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     if given is not None or not hasattr(shell, "kernel"):
         yield given

@@ -1,21 +1,87 @@
-"""The table of routes. The first row that applies is taken, after the first schedule."""
+"""The table of routes. After the first schedule, the first row that applies gives the plan.
+
+Choosing reads no clock and runs no solver.
+"""
 
 from __future__ import annotations
 
-from tokenswap.problem.movers import MOST_MOVERS
-from tokenswap.solving import depth
-from tokenswap.solving.methods import TINY
-from tokenswap.solving.stage import Route
-from tokenswap.solving.stages import exact, few, routing, skeletons, trading, windows
-from tokenswap.solving.tuning import AUTO, DEPTH
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from tokenswap.checker.bounds.movers import MOST_MOVERS
+from tokenswap.engines.common.sizes import TINY
+from tokenswap.engines.depth.tuning import (
+    DEPTH_EXACT_VERTICES,
+    MOST_LAYERED_VERTICES,
+    MOST_MODEL_VERTICES,
+)
+from tokenswap.engines.few_tokens.stages import VERTICES_PER_MOVER
+from tokenswap.engines.heavy_tokens.stages import FAR_HEAVIER
+from tokenswap.engines.long_chains.stages import VERTICES_PER_RUN, overtaking
+from tokenswap.engines.sat.formulations.table import MOST_EPOCH_VERTICES
+from tokenswap.problem.options import BACK_ENDS
+from tokenswap.runtime.stage import Request, Stage
+from tokenswap.solving.features import Features
+from tokenswap.solving.plans import cost, depth, named
+from tokenswap.solving.tuning import (
+    EXACT_VERTICES,
+    MOST_ANNEALED_SWAPS,
+    MOST_ARRANGEMENTS,
+    MOST_HEAVY_STEPS,
+    VERTICES_PER_KEPT,
+    WINDOW_TOKENS,
+    WINDOW_VERTICES,
+)
+
+
+@dataclass(frozen=True)
+class Route:
+    """A kind of instance and its stages. `when` and `does` are for the manual and `--explain`."""
+
+    name: str
+    when: str
+    does: str
+    applies: Callable[[Features, Request], bool]
+    stages: Callable[[Features, Request], list[Stage]] = lambda features, request: []
+
+
+@dataclass(frozen=True)
+class Plan:
+    route: Route
+    stages: tuple[Stage, ...]
+
+    def explained(self, features: Features) -> str:
+        steps = (f"\n  {number}. {stage}" for number, stage in enumerate(self.stages, 1))
+        reason = f"route '{self.route.name}', which is for {self.route.when}"
+        return f"plan for {features}: {reason}" + ("".join(steps) or f"\n  {self.route.does}")
+
+
+def _long_chains(features: Features, request: Request) -> list[Stage]:
+    rest = plan(replace(features, has_long_run=False), request)
+    return [overtaking(request.budget), *rest.stages]
+
 
 _COST = (
     Route(
+        "model on a subgraph",
+        "`--method sat`, `cpsat` or `milp`, where only a few tokens must move",
+        "the walk model, and then the next route on the part of the graph that could still help",
+        lambda features, _: features.suits_subgraph,
+        named.model_on_subgraph,
+    ),
+    Route(
+        "model",
+        "`--method sat`, `cpsat` or `milp`",
+        "the pair bound and annealing as a presolve, and then the model on all workers",
+        lambda _, request: request.method in BACK_ENDS,
+        named.model,
+    ),
+    Route(
         "named",
-        "any `--method` but `auto`",
+        "any other `--method` but `auto`",
         "that method alone",
         lambda _, request: request.method != "auto",
-        exact.named_method,
+        named.alone,
     ),
     Route(
         "formula",
@@ -25,69 +91,87 @@ _COST = (
     ),
     Route(
         "hurried",
-        "a limit of a few hundredths of a second",
-        "tries of the router, and annealing by trades",
-        routing.is_hurried,
-        trading.hurried,
+        "a time limit of a few hundredths of a second",
+        "tries of the router, and annealing",
+        cost.is_hurried,
+        cost.hurried,
     ),
     Route(
         "few tokens",
-        f"up to {MOST_MOVERS} tokens to move, with {AUTO.vertices_per_mover} vertices for each",
+        f"up to {MOST_MOVERS} tokens that must move, on a graph with at least "
+        f"{VERTICES_PER_MOVER} times as many vertices",
         "the walk model, and then the search or annealing if a gap is left",
-        few.applies,
-        few.stages,
+        cost.has_few_tokens,
+        cost.few_tokens,
     ),
     Route(
         "tiny",
         f"up to {TINY:,} arrangements",
         "Dijkstra in plain Python",
-        exact.is_tiny,
-        exact.exhaustively,
+        cost.is_tiny,
+        cost.tiny,
     ),
     Route(
         "free swaps",
-        f"two colours of weight 0, and up to {AUTO.most_arrangements:,} arrangements",
-        "a little annealing by trades, and exhaustive search",
+        f"two colours of weight 0, and up to {MOST_ARRANGEMENTS:,} arrangements",
+        "a little annealing, and exhaustive search",
         lambda features, _: features.has_free_swaps and features.is_searchable,
-        trading.before_exhaustive,
+        cost.free_swaps,
+    ),
+    Route(
+        "long chains",
+        f"a tree of over {MOST_EPOCH_VERTICES} vertices, where one in {VERTICES_PER_RUN} of them "
+        "lie in one connected run of one colour",
+        "a bound from overtaking and the epoch model, and then the next route that applies",
+        lambda features, _: features.has_long_run,
+        _long_chains,
     ),
     Route(
         "skeletons",
-        f"a tree on which a few tokens weigh {AUTO.far_heavier} times all others, and are at most "
-        f"{AUTO.most_heavy_steps} steps from home in all",
-        "the next routes for a second or three, the epoch model, and then those again",
-        skeletons.applies,
-        skeletons.stages,
+        f"a tree on which a few tokens weigh at least {FAR_HEAVIER} times as much as any other, "
+        f"and are at most {MOST_HEAVY_STEPS} steps from home in all",
+        "the search or annealing for up to three seconds, the epoch model, and then those again",
+        cost.has_heavy_tokens,
+        cost.heavy_tokens,
     ),
     Route(
         "windows",
-        f"a tree of {AUTO.window_vertices} to 2,000 vertices, with {AUTO.window_tokens} for each "
-        f"colour; up to {AUTO.exact_vertices}, not one of long chains",
-        "annealing by trades, beside the local-clock model in windows, which then has all workers; "
-        "after a minute, the search if that applies",
-        windows.applies,
-        windows.stages,
+        f"a tree of {WINDOW_VERTICES} to 2,000 vertices with at least {WINDOW_TOKENS} "
+        "tokens a colour on average, unless it has few leaves and is small enough for the search",
+        "annealing, beside the local-clock model in windows, which then gets all workers; after a "
+        "minute, the search if that applies",
+        cost.suits_windows,
+        cost.windows,
+    ),
+    Route(
+        "bushy",
+        f"distinct tokens of equal weight, on a tree where at least {VERTICES_PER_KEPT - 1} in "
+        f"{VERTICES_PER_KEPT} vertices are leaves that share their neighbour",
+        "a little annealing, the search on the outlines of the cycles, and then one of the next "
+        "two routes",
+        cost.is_bushy,
+        cost.bushy,
     ),
     Route(
         "search",
-        f"up to {AUTO.exact_vertices} vertices and about 40 distinct tokens, given time for the LP",
+        f"up to {EXACT_VERTICES} vertices and about 40 distinct tokens, given time for the LP",
         "the search under the pair bound",
-        exact.suits_search,
-        exact.searching,
+        cost.suits_search,
+        cost.search,
     ),
     Route(
-        "trading",
-        f"a first schedule of up to {AUTO.most_traded_swaps:,} swaps",
-        "tries of the router, annealing by trades, and the search if there is time for its LP",
-        lambda features, _: features.first_swaps <= AUTO.most_traded_swaps,
-        trading.stages,
+        "annealing",
+        f"a first schedule of up to {MOST_ANNEALED_SWAPS:,} swaps",
+        "tries of the router, annealing, and the search if there is time for its LP",
+        cost.suits_annealing,
+        cost.mostly_annealing,
     ),
     Route("first schedule", "all else", "nothing more", lambda *_: True),
 )
 _DEPTH = (
     Route(
         "model",
-        f"up to {DEPTH.exact_vertices} vertices, a first schedule of two layers, or any `--method` "
+        f"up to {DEPTH_EXACT_VERTICES} vertices, a first schedule of two layers, or any `--method` "
         "but `auto`",
         "a little annealing, and then the depth model on all workers",
         depth.suits_model,
@@ -95,10 +179,10 @@ _DEPTH = (
     ),
     Route(
         "annealing",
-        f"up to {DEPTH.most_layered_vertices:,} vertices",
+        f"up to {MOST_LAYERED_VERTICES:,} vertices",
         "a grid's three phases, and annealing on layers, up to "
-        f"{DEPTH.most_model_vertices} vertices beside the depth model",
-        lambda features, _: features.size <= DEPTH.most_layered_vertices,
+        f"{MOST_MODEL_VERTICES} vertices beside the depth model",
+        lambda features, _: features.size <= MOST_LAYERED_VERTICES,
         depth.by_annealing,
     ),
     Route(
@@ -106,3 +190,8 @@ _DEPTH = (
     ),
 )
 ROUTES = {"cost": _COST, "depth": _DEPTH}
+
+
+def plan(features: Features, request: Request) -> Plan:
+    route = next(each for each in ROUTES[request.objective] if each.applies(features, request))
+    return Plan(route, tuple(route.stages(features, request)))

@@ -6,10 +6,10 @@ import time
 from collections.abc import Iterable
 from functools import partial
 
-from tokenswap.processes.side_by_side import side_by_side
+from tokenswap.runtime.compiling import ensure_compiled
 from tokenswap.runtime.run import Run
-from tokenswap.solving.stage import Stage
-from tokenswap.warm_up.compiling import ensure_compiled
+from tokenswap.runtime.side_by_side import side_by_side
+from tokenswap.runtime.stage import Stage
 
 
 def follow(run: Run, stages: Iterable[Stage]) -> None:
@@ -20,9 +20,9 @@ def follow(run: Run, stages: Iterable[Stage]) -> None:
         run.method = stage.method or run.method
         seconds = min(stage.share * limits.seconds_left(), stage.most_seconds)
         with limits.until(time.monotonic() + seconds):
-            if (guest := stage.guest) is None:
+            if (beside := stage.beside) is None:
                 stage.work(run)
             else:
-                own, theirs = partial(stage.work, run), partial(guest.work, run)
-                side_by_side(run, own, theirs, guest.head_start)
-                run.method = "sat" if run.proved_by == guest.name else run.method
+                own, theirs = partial(stage.work, run), partial(beside.solver, run)
+                side_by_side(run, own, theirs, beside.delay)
+                run.method = "sat" if run.proved_by == beside.name else run.method

@@ -9,25 +9,36 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from tokenswap.checkpoints.file import CheckpointFile
+from tokenswap.engines.depth import capped_stages as capped
+from tokenswap.engines.depth import flattening
+from tokenswap.engines.depth.tradeoff import Point, Tradeoff
+from tokenswap.engines.depth.tuning import (
+    ANNEALING_SHARE,
+    BOUND_SHARE,
+    DEPTH_EXACT_VERTICES,
+    TRADEOFF_FIRST_SHARE,
+)
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.numbers import Number, as_number
 from tokenswap.problem.options import require_single_figure
-from tokenswap.problem.replay import depth_of, replay
+from tokenswap.problem.replay import replayed
 from tokenswap.problem.result import Progress, Result
-from tokenswap.proofs.document import make_proof, with_second_step
 from tokenswap.runtime.capped_run import CappedRun
+from tokenswap.runtime.checkpoint_file import CheckpointFile
 from tokenswap.runtime.limits import Limits
-from tokenswap.solving import flattening
+from tokenswap.runtime.proof_writing import make_proof, with_second_step
+from tokenswap.runtime.stage import Request, Stage
 from tokenswap.solving.components import Solve
 from tokenswap.solving.depth_solve import DepthSolve
 from tokenswap.solving.running import follow
-from tokenswap.solving.stage import Request, Stage
-from tokenswap.solving.stages import capped
-from tokenswap.solving.tradeoff import Point, Tradeoff
-from tokenswap.solving.tuning import DEPTH, TRADEOFF
+
+_EFFORT = 30.0  # seconds, beyond exact reach and with no time limit
+_DEPTH_SHARE = 0.4  # of the time left, for the least depth where that comes first
+_BRIEF_SHARE = 0.06  # of the time left, for a first try before a model that will start afresh
+_MOST_BOUND_SECONDS = 20.0  # for each first try or bound, with no time limit
+_LOOSE_SHARE = 0.85  # of the time left, for the cost alone, where its schedule is shallow enough
 
 
 class TwoFigures:
@@ -51,7 +62,7 @@ class TwoFigures:
             instance, replace(request, objective="depth"), None, limits,
             lambda progress: self.cheapest.report(progress.message),
         )  # fmt: skip
-        self.shallowest.is_thrifty = False
+        self.shallowest.saves_swaps = False
 
     def begin(self, *, cost_only: bool) -> None:
         if cost_only:
@@ -96,10 +107,13 @@ class TwoFigures:
         return [known.cheapest_within(depth) for known in self._known]
 
     def bound_within(self, depth: int | None) -> int:
-        return sum(known.claim_within(depth).bound for known in self._known)
+        return sum(known.proven_within(depth).bound for known in self._known)
 
     def _depth_bound(self, cost: int, depth: int) -> int:
-        """Of a schedule that is no dearer, where the cost comes first."""
+        """A bound on the depth.
+
+        Where the cost comes first, it is on the schedules that are no dearer.
+        """
         bound = self.shallowest.bound
         while self.request.objective == "cost-then-depth" and 0 < bound < depth:
             if self.bound_within(bound) <= cost:
@@ -128,7 +142,7 @@ class TwoFigures:
         most, objective = self.request.max_depth, self.request.objective
         with self.effort():
             if objective == "depth-then-cost":
-                with self.share(TRADEOFF.depth_share):
+                with self.share(_DEPTH_SHARE):
                     self.shallowest.finish()
             if most is not None and self.least_depth > most:
                 self.shallowest.enough = most
@@ -136,7 +150,7 @@ class TwoFigures:
                 self.shallowest.enough = 0
             if most is not None and self.least_depth > most:
                 return
-            with self.share(TRADEOFF.first_share if objective == "cost-then-depth" else 1):
+            with self.share(TRADEOFF_FIRST_SHARE if objective == "cost-then-depth" else 1):
                 if (cap := self._cap) is None:
                     self.cheapest.finish()
                 else:
@@ -146,10 +160,10 @@ class TwoFigures:
 
     @contextlib.contextmanager
     def effort(self) -> Iterator[None]:
-        """Beyond exact reach, the work would never end by itself."""
+        """Set a deadline if there is none, and the instance is beyond exact reach."""
         is_endless = math.isinf(self.limits.deadline) and self.request.method == "auto"
-        is_large = self._largest > DEPTH.exact_vertices
-        seconds = TRADEOFF.effort if is_endless and is_large else math.inf
+        is_large = self._largest > DEPTH_EXACT_VERTICES
+        seconds = _EFFORT if is_endless and is_large else math.inf
         with self.limits.until(time.monotonic() + seconds):
             yield
         self.limits.expired()
@@ -161,15 +175,17 @@ class TwoFigures:
         return self.limits.until(time.monotonic() + (most if math.isinf(left) else share * left))
 
     def _cheapen(self, depth: int) -> None:
-        """A tight limit suits the capped model, and a loose one the solvers for the cost alone."""
+        """Seek the least cost within this depth: by the capped model if it is tight, and else
+        freely.
+        """
         if self.request.presolve:
             is_loose = figures(self.points_within(None))[1] <= depth
-            is_brief = not is_loose and self._largest <= DEPTH.exact_vertices
-            share = TRADEOFF.brief_share if is_brief else TRADEOFF.bound_share
-            with self.share(share, TRADEOFF.most_bound_seconds):
+            is_brief = not is_loose and self._largest <= DEPTH_EXACT_VERTICES
+            share = _BRIEF_SHARE if is_brief else BOUND_SHARE
+            with self.share(share, _MOST_BOUND_SECONDS):
                 self.settle(depth, capped.annealing if is_loose else capped.stages)
-            share = TRADEOFF.loose_share if is_loose else share
-            with self.share(share, math.inf if is_loose else TRADEOFF.most_bound_seconds):
+            share = _LOOSE_SHARE if is_loose else share
+            with self.share(share, math.inf if is_loose else _MOST_BOUND_SECONDS):
                 if self.is_open(depth):
                     self.find_least_cost()
         self.settle(depth, capped.stages)
@@ -178,7 +194,7 @@ class TwoFigures:
         return self.bound_within(depth) < figures(self.points_within(depth))[0]
 
     def find_least_cost(self) -> None:
-        """Only for its bound and its schedule, so a model that is too large is no error."""
+        """Solve for the cost alone. That only helps, so a model that is too large is no error."""
         with contextlib.suppress(NotApplicable):
             self.cheapest.finish()
         for known in self._known:
@@ -187,7 +203,7 @@ class TwoFigures:
     def settle(
         self, depth: int, stages: Callable[[Tradeoff, CappedRun, Request], list[Stage]]
     ) -> None:
-        """The cheapest within this depth. Small components come first."""
+        """Seek the cheapest schedule within this depth. Small components come first."""
         waiting = sorted(self._known, key=lambda known: known.puzzle.size)
         for done, known in enumerate(waiting):
             with self.share(1 / min(len(waiting) - done, 3)):
@@ -206,14 +222,16 @@ class TwoFigures:
         for known in self._known if self.request.presolve else ():
             known.collect()
             swaps, least = known.cheapest_within(depth).swaps, self.shallowest.bound
-            with self.share(TRADEOFF.annealing_share):
+            with self.share(ANNEALING_SHARE):
                 known.offer(flattening.flattened(known.puzzle, swaps, self.limits.expired, least))
 
     def _flatten(self) -> None:
-        """At the cost that is now known: down from its schedule, and then up from the bound."""
+        """Seek the least depth at the known cost: down from its schedule, and then up from the
+        bound.
+        """
         self.flatten_cheapest(cap := self._cap)
         if self.shallowest.bound < figures(self.points_within(cap))[1]:
-            with self.share(TRADEOFF.bound_share, TRADEOFF.most_bound_seconds):
+            with self.share(BOUND_SHARE, _MOST_BOUND_SECONDS):
                 self.shallowest.finish()
         while not self.limits.expired():
             cost, depth = figures(points := self.points_within(cap))
@@ -232,7 +250,7 @@ class TwoFigures:
     # The result
 
     def result(self, *, cost_only: bool = False) -> Result:
-        """The one for the depth alone, if no schedule is within `max_depth`."""
+        """The result, or that for the depth alone if no schedule is within `max_depth`."""
         for known in self._known:
             known.collect()
         request = self.request
@@ -260,12 +278,10 @@ class TwoFigures:
             tuple(swap for layer in layers_of(named) for swap in layer),
             figures(points),
         )
-        if (replay(self.instance, swaps), depth_of(self.instance, swaps)) != (
-            cost * self.unit,
-            own,
-        ):
+        costs, layers = replayed(self.instance, swaps)
+        if (sum(costs), layers) != (cost * self.unit, own):
             raise AssertionError("the replayed cost or depth differs from the solver's")
-        bound, closers = self.bound_within(depth), (k.claim_within(depth).by for k in self._known)
+        bound, closers = self.bound_within(depth), (k.proven_within(depth).by for k in self._known)
         return Result(
             cost=as_number(cost * self.unit),
             lower_bound=as_number(bound * self.unit),
@@ -291,8 +307,8 @@ class TwoFigures:
     def _proof_within(self, depth: int | None) -> dict[str, Any]:
         entries = {}
         for (vertices, _), known in zip(self.cheapest.runs, self._known, strict=True):
-            if (evidence := (claim := known.claim_within(depth)).evidence) is not None:
-                entries[vertices[0]] = {"bound": claim.bound} | evidence.entry()
+            if (certificate := (proven := known.proven_within(depth)).certificate) is not None:
+                entries[vertices[0]] = {"bound": proven.bound} | certificate.entry()
         return make_proof(self.instance, entries)
 
 

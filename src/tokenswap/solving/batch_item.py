@@ -7,7 +7,7 @@ from typing import Any
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.result import NoSchedule
-from tokenswap.processes import child
+from tokenswap.runtime import child
 from tokenswap.solving import solve
 
 

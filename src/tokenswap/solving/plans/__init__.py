@@ -1,0 +1,1 @@
+"""Each route's list of stages: a portfolio of the engines, with their shares of the time."""

@@ -1,0 +1,248 @@
+"""The plans of `auto` for the cheapest schedule."""
+
+from __future__ import annotations
+
+import math
+import sys
+from dataclasses import replace
+
+from tokenswap.engines.annealing.stages import (
+    COMMONEST_COLOUR,
+    PEELING,
+    QUICK_IN_PYTHON,
+    QUICK_TRANSPORT,
+    annealing,
+    router_tries,
+)
+from tokenswap.engines.annealing.tuning import MOST_PEELED_VERTICES
+from tokenswap.engines.common.first_schedule import first_schedule
+from tokenswap.engines.common.sizes import MOST_SEARCH_VERTICES, kernel_refusal
+from tokenswap.engines.cycles.stages import CYCLES
+from tokenswap.engines.exhaustive.stages import EXHAUSTIVE_SEARCH
+from tokenswap.engines.few_tokens.stages import LOCAL_ANNEALING, VERTICES_PER_MOVER, WALKS
+from tokenswap.engines.heavy_tokens.stages import skeletons
+from tokenswap.engines.potentials.stages import SEARCH
+from tokenswap.engines.potentials.warm_up import SEARCH_KERNELS
+from tokenswap.engines.sat.stages import local_clock_beside
+from tokenswap.runtime.run import Run
+from tokenswap.runtime.stage import Request, Stage
+from tokenswap.solving.features import Features
+from tokenswap.solving.tuning import (
+    AUTO,
+    EXACT_VERTICES,
+    MOST_ANNEALED_SWAPS,
+    MOST_HEAVY_STEPS,
+    VERTICES_PER_KEPT,
+    WALKS_EFFORT,
+    WINDOW_TOKENS,
+    WINDOW_VERTICES,
+)
+
+_EXACT_LP = 6_000_000  # constraints; with more the search is unlikely to end
+_FIRST_ANNEALING = 0.2  # seconds before an exact search, so that a limit finds a good schedule
+_SMALL_LP = 50_000  # constraints; a smaller LP is worth a search however short the time
+_USEFUL_ITERATIONS = 2000  # the LP pays after so many, at about a nanosecond a constraint
+_USEFUL_ITERATIONS_ON_A_TREE = 600  # the same on a tree, where it pays sooner
+_WEIGHING_SHARE = 0.3  # of the time, at most, for the distance bound under edge costs
+_TRIES = 6  # of the router, before anything slower
+_MOST_CONVERGING_VERTICES = 3000  # beyond this, a better start gains more than annealing
+_LARGE_TRIES_SHARE = 0.5  # of the time, for the router's tries on so large a graph
+_SHARE_BEFORE_SEARCH = 0.6  # of the time, for annealing, where the search can only raise the bound
+_HURRIED_SECONDS = 0.03  # no LP gets anywhere in less
+_HURRIED_PER_SWAP = 1e-4  # seconds more, for each swap of the first schedule
+_MOST_HURRIED_SECONDS = 0.3  # the most that these two add up to
+_MOST_SETTLED_MOVERS = 8  # with more, a proof is unlikely, so the router goes first
+_WALKS_SHARE = 0.8  # of the time, for the walk model; annealing gets the rest
+_WALKS_SHARE_BEFORE_SEARCH = 0.3  # the same, where the search can close any gap
+_BEFORE_SKELETONS = 1.2  # seconds of search first, since the skeletons take a second to start
+_BEFORE_SKELETONS_WITH_CUTS = 3.0  # the same with many colours, where the search is stronger
+_VERTICES_PER_LEAF = 4  # with more, the chains are long, and the bounded search is at its best
+_BEFORE_SEARCH = 60.0  # seconds of windows, before the search gets its turn
+# Seconds of annealing beside the windows, which then take that worker.
+_ANNEALING_PER_VERTEX = 0.025
+# The most seconds of that; the windows' neighbourhood search then gains more.
+_MOST_ANNEALING = 10.0
+_CYCLES_SHARE = 0.6  # of the time, for the search on cycles on a double star
+_CYCLES_EFFORT = 60.0  # seconds of that, with no time limit
+_BRIEF_CYCLES = 1.0  # seconds of it on other bushy trees
+_WINDOWS_EFFORT = 30.0  # seconds of windows on a large tree, with no time limit
+_EFFORT = 5.0  # seconds of annealing beyond exact reach, with no time limit
+_SKELETON_EFFORT = 120.0  # seconds of skeletons on a large tree, with no time limit
+
+
+def _effort(request: Request, seconds: float = _EFFORT) -> float:
+    """The seconds for work that would never end by itself."""
+    return seconds if math.isinf(request.seconds) else math.inf
+
+
+def _beside_model(stage: Stage, features: Features) -> Stage:
+    model = local_clock_beside(AUTO.head_start) if features.suits_clock else None
+    return replace(stage, beside=model)
+
+
+def _opening(features: Features, request: Request, *, needs_router: bool = False) -> list[Stage]:
+    """What the router's first bound left out, and its further tries, before any slower work."""
+    if not features.is_routed and not (needs_router and features.size <= QUICK_IN_PYTHON):
+        return []
+    is_known = features.is_tree or features.colours == features.size or not features.is_routed
+    bound = COMMONEST_COLOUR
+    if not features.is_even:  # the router counts steps, and knows no costs
+        is_known = features.is_tree or features.colours * features.edges <= QUICK_TRANSPORT
+        bound = Stage("the distance bound under edge costs", first_schedule, _WEIGHING_SHARE)
+    return [*[bound] * (not is_known), _tries(features, request, needs_router)]
+
+
+def _tries(features: Features, request: Request, needs_router: bool) -> Stage:
+    """The router's tries. With cycles it makes many, since a start fixes the way round."""
+    count, share = _TRIES, AUTO.tries_share
+    if features.size > _MOST_CONVERGING_VERTICES:
+        share = _LARGE_TRIES_SHARE
+    elif needs_router and not features.is_tree:
+        count = sys.maxsize
+    return router_tries(count, share, share * _effort(request))
+
+
+def is_hurried(features: Features, request: Request) -> bool:
+    seconds = _HURRIED_SECONDS + _HURRIED_PER_SWAP * features.first_swaps
+    return features.is_routed and request.seconds < min(seconds, _MOST_HURRIED_SECONDS)
+
+
+def hurried(features: Features, request: Request) -> list[Stage]:
+    return [_tries(features, request, needs_router=True), annealing()]
+
+
+def has_few_tokens(features: Features, _: Request) -> bool:
+    if features.movers is None or features.is_tiny or features.light_limit is not None:
+        return False
+    return VERTICES_PER_MOVER * features.movers <= features.size
+
+
+def few_tokens(features: Features, request: Request) -> list[Stage]:
+    can_search = suits_search(features, request)
+    share = _WALKS_SHARE_BEFORE_SEARCH if can_search else _WALKS_SHARE
+    seconds = _effort(request, WALKS_EFFORT)
+    walks = replace(WALKS, share=share, most_seconds=seconds, method="walks")
+    first = _opening(features, request) * ((features.movers or 0) > _MOST_SETTLED_MOVERS)
+    last = SEARCH if can_search else replace(LOCAL_ANNEALING, most_seconds=_effort(request))
+    return [*first, walks, _beside_model(last, features)]
+
+
+def is_tiny(features: Features, _: Request) -> bool:
+    return features.is_tiny and features.size <= MOST_SEARCH_VERTICES
+
+
+def tiny(features: Features, request: Request) -> list[Stage]:
+    return [*_opening(features, request), EXHAUSTIVE_SEARCH]
+
+
+def free_swaps(features: Features, _: Request) -> list[Stage]:
+    first = replace(annealing(), share=0.5, most_seconds=_FIRST_ANNEALING)
+    return [first, _beside_model(EXHAUSTIVE_SEARCH, features)]
+
+
+def has_heavy_tokens(features: Features, _: Request) -> bool:
+    is_few = features.light_limit is not None and features.heavy_steps <= MOST_HEAVY_STEPS
+    return is_few and (features.lp_size <= _EXACT_LP or features.is_coloured)
+
+
+def heavy_tokens(features: Features, request: Request) -> list[Stage]:
+    def otherwise(seconds: float) -> list[Stage]:
+        if suits_search(features, own := replace(request, seconds=seconds)):
+            return [_beside_model(SEARCH, features)]
+        return _annealing_and_bound(features, own)
+
+    first = _BEFORE_SKELETONS if features.is_coloured else _BEFORE_SKELETONS_WITH_CUTS
+    brief = otherwise(min(first, request.seconds))[-1]
+    most = _effort(request, _SKELETON_EFFORT) if features.size > EXACT_VERTICES else math.inf
+    return [
+        *_opening(features, request),
+        replace(brief, most_seconds=first, kernels=SEARCH_KERNELS),
+        replace(skeletons(), most_seconds=most, method="epochs"),
+        *otherwise(request.seconds),
+    ]
+
+
+def suits_windows(features: Features, request: Request) -> bool:
+    is_large = features.size >= max(WINDOW_VERTICES, WINDOW_TOKENS * features.colours)
+    has_long_chains = _VERTICES_PER_LEAF * features.leaves < features.size
+    if has_long_chains and suits_search(features, request):
+        return False
+    return is_large and features.suits_windows and suits_annealing(features, request)
+
+
+def windows(features: Features, request: Request) -> list[Stage]:
+    seconds = min(_ANNEALING_PER_VERTEX * features.size, _MOST_ANNEALING)
+    both = _beside_model(annealing(seconds), features)
+    opening = _opening(features, request, needs_router=True)
+    if suits_search(features, request):
+        last = _beside_model(SEARCH, features)
+        return [*opening, replace(both, most_seconds=_BEFORE_SEARCH), last]
+    if math.isinf(request.seconds):
+        return [*opening, replace(both, most_seconds=_WINDOWS_EFFORT)]
+    return [*opening, both, annealing()]
+
+
+def is_bushy(features: Features, _: Request) -> bool:
+    return features.kept is not None and VERTICES_PER_KEPT * features.kept <= features.size
+
+
+def bushy(features: Features, request: Request) -> list[Stage]:
+    """The search on cycles ends soon with two kept vertices, and seldom gets far with more."""
+    cycles = replace(CYCLES, share=_CYCLES_SHARE, most_seconds=_effort(request, _CYCLES_EFFORT))
+    if features.kept != 2:
+        cycles = replace(CYCLES, share=AUTO.tries_share, most_seconds=_BRIEF_CYCLES)
+    first = replace(annealing(), share=AUTO.tries_share, most_seconds=_FIRST_ANNEALING)
+    if suits_search(features, request):
+        last = [_beside_model(SEARCH, features)]
+    else:
+        last = _annealing_and_bound(features, request)
+    return [*_opening(features, request, needs_router=True), first, cycles, *last]
+
+
+def suits_search(features: Features, request: Request) -> bool:
+    iterations = _USEFUL_ITERATIONS_ON_A_TREE if features.is_tree else _USEFUL_ITERATIONS
+    most_lp = min(_EXACT_LP, max(_SMALL_LP, request.seconds * 1e9 / iterations))
+    is_small = features.size <= EXACT_VERTICES and features.lp_size <= most_lp
+    return is_small and features.search_refusal is None
+
+
+def search(features: Features, request: Request) -> list[Stage]:
+    return [*_opening(features, request), _beside_model(SEARCH, features)]
+
+
+def suits_annealing(features: Features, _: Request) -> bool:
+    return features.first_swaps <= MOST_ANNEALED_SWAPS
+
+
+def mostly_annealing(features: Features, request: Request) -> list[Stage]:
+    can_park = features.is_tree and features.size <= MOST_PEELED_VERTICES and features.idle > 1
+    return [
+        *_opening(features, request, needs_router=True),
+        *[PEELING] * can_park,
+        *_annealing_and_bound(features, request),
+    ]
+
+
+def _annealing_and_bound(features: Features, request: Request) -> list[Stage]:
+    """Annealing, and then the search for the sake of its bound, if its LP can get anywhere."""
+    effort, last = _effort(request), _beside_model(SEARCH, features)
+    first = _beside_model(replace(annealing(), most_seconds=effort), features)
+    if features.size <= EXACT_VERTICES:
+        first = replace(first, work=_anneal_and_say_why)
+    is_quick = features.lp_size * _USEFUL_ITERATIONS < min(request.seconds, effort) * 1e9
+    if features.search_refusal or features.suits_clock or not is_quick:
+        return [first]
+    if not features.is_even and features.colours <= _MOST_SETTLED_MOVERS + 1:
+        first = replace(first, share=AUTO.tries_share, most_seconds=_FIRST_ANNEALING)
+        return [first, replace(last, most_seconds=effort)]  # the search is likely to end
+    share = _SHARE_BEFORE_SEARCH
+    return [
+        replace(first, share=share, most_seconds=share * effort),
+        replace(last, most_seconds=(1 - share) * effort),
+    ]
+
+
+def _anneal_and_say_why(run: Run) -> None:
+    if reason := kernel_refusal(run.puzzle):
+        run.announce(f"the search is not attempted, because {reason}")
+    annealing().work(run)

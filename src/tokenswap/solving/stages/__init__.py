@@ -1,1 +1,0 @@
-"""The routes' stages. Each file imports its solvers only to run them."""
