@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 from support import command, swapped
 
 import tokenswap
-from tokenswap.batch.processes import Batch
 from tokenswap.bench.suites import load_suite
 from tokenswap.cli import main
 from tokenswap.problem.replay import CheckFailed, replay
@@ -30,6 +29,7 @@ from tokenswap.reduction.verification import (
     sweep_reduction,
     verify_reduction,
 )
+from tokenswap.runtime.batch import Batch
 
 EDGE, PATH, RING = map(CoverGraph.of, (nx.path_graph(2), nx.path_graph(3), nx.cycle_graph(5)))
 
@@ -229,3 +229,39 @@ def test_verify_alone_checks_every_row_of_the_table(tmp_path, capsys):
         line = ["verify", instance, result, *["--proof", proof] * proof.exists()]
         assert main(list(map(str, line))) == 0
     assert [row["solvable"] for row in rows] == [False, True, True]
+
+
+def by_solver_on_the_papers_form(capsys, *arguments):
+    status = main(["reduction", "verify", *arguments, "--by-solver", "--form", "paper", "--json"])
+    return status, json.loads(capsys.readouterr().out)
+
+
+@pytest.mark.no_cover
+def test_the_papers_own_spider_is_decided_with_files_for_verify(tmp_path, capsys):
+    (graph := tmp_path / "graph").write_text("0 1\n0 2\n")  # the last green alone suggests vertex 1
+    status, report = by_solver_on_the_papers_form(capsys, str(graph), "--proofs", str(tmp_path))
+    assert (status, report["form"], report["solver_cover"]) == (0, "paper", [0])
+    assert report["constants"]["valve_weight"] is None and report["schedule_by"] == "construction"
+    for row in report["budgets"][:2]:
+        files = (tmp_path / f"q{row['q']}.{part}.json" for part in ("instance", "result", "proof"))
+        instance, *claims = (json.loads(own.read_text()) for own in files if own.exists())
+        verdict = tokenswap.verify(tokenswap.Instance.from_dict(instance), *claims)
+        assert (verdict.cost <= row["budget"]) == row["solvable"] == (row["q"] == 1)
+        assert row["solvable"] or verdict.proven_lower_bound > row["budget"]
+    assert (
+        main(["reduction", "cover", str(graph), str(tmp_path / "q1.result.json"), "--least"]) == 0
+    )
+
+
+@pytest.mark.no_cover
+@pytest.mark.parametrize("fault", ["--path-length=50", "--gray-weight=2", "--copies=1"])
+def test_the_solver_refutes_no_spider_with_a_planted_fault(fault, capsys):
+    status, report = by_solver_on_the_papers_form(capsys, "path:3", "--least", fault)
+    assert (status, report["holds"]) == (1, False)
+    if fault != "--copies=1":  # which leaves the smaller budget refuted, and the cover unreadable
+        assert report["budgets"][0]["solvable"] is not False
+
+
+def test_the_papers_form_has_no_valve(capsys):
+    assert main(["reduction", "verify", "edge", "--form", "paper", "--valve"]) == 2
+    assert "has no valve" in capsys.readouterr().err

@@ -19,12 +19,14 @@ from tokenswap.cli.common import (
     show,
 )
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.options import FORMS
 
 if TYPE_CHECKING:
     from tokenswap.reduction.spider import Spider
 
 _GRAPH = "a graph file in any format that `solve --graph` takes, or a name such as petersen"
-_CHOICES = ("path_length", "gray_weight", "valve", "valve_weight", "least", "copies")
+_CHOICES = ("path_length", "gray_weight", "valve", "valve_weight", "least", "copies", "form")
+_FORMS = {"paper": "form: the paper's", "valve": "form: with a valve, our stand-in for the paper's"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,9 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     verify = actions.add_parser("verify", help="check both directions for every q")
     verify.add_argument("graph", metavar="GRAPH", nargs="?", help=_GRAPH)
     verify.add_argument("--sweep", type=int, metavar="N", help="all graphs of up to N vertices")
-    verify.add_argument(
-        "--by-solver", action="store_true", help="let `solve` decide the valve form's two budgets"
-    )
+    verify.add_argument("--by-solver", action="store_true", help="let `solve` decide two budgets")
     verify.add_argument(
         "--time-limit", type=float, metavar="S", help="for each of those (default: 600)"
     )
@@ -57,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         add("--least", action="store_true", help="default to the least constants that suffice")
         add("--valve", action="store_true", help="the valve form, with the least weights")
         add("--valve-weight", type=int, metavar="W", help="the valve form with this weight")
+        add("--form", choices=FORMS, help="default: paper, but valve with --by-solver")
         add("--copies", type=int, default=4, help="of each edge colour in a leg (default: 4)")
         add_graph_format(add)
         add_encoding(action)
@@ -86,6 +87,7 @@ def _inequalities(report: dict[str, Any]) -> list[str]:
     constants = (f"{key.replace('_', ' ')} {n:,}" for key, n in report["constants"].items() if n)
     return [
         f"spider: {report['spider_vertices']:,} vertices; {', '.join(constants)}",
+        _FORMS[report["form"]],
         *(
             f"{row['inequality']}: {row['left']:,} against {row['right']:,}, "
             + ("holds" if row["holds"] else "FAILS")
@@ -95,8 +97,8 @@ def _inequalities(report: dict[str, Any]) -> list[str]:
 
 
 def _build(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import dump_json
-    from tokenswap.formats.text import write_file
+    from tokenswap.problem.documents import dump_json
+    from tokenswap.problem.files import write_file
     from tokenswap.reduction.reports import describe, written_schedule
 
     spider = _spider(options)
@@ -123,10 +125,10 @@ def _build(options: argparse.Namespace) -> int:
 
 
 def _verify(options: argparse.Namespace) -> int:
-    from tokenswap.batch.processes import Batch
-    from tokenswap.formats.documents import dump_json
-    from tokenswap.formats.text import make_folder, write_file
+    from tokenswap.problem.documents import dump_json
+    from tokenswap.problem.files import make_folder, write_file
     from tokenswap.reduction.verification import sweep_reduction, verify_reduction
+    from tokenswap.runtime.batch import Batch
 
     if (options.graph is None) == (options.sweep is None):
         raise InputError("give either a GRAPH or --sweep N")
@@ -189,6 +191,8 @@ def _table(report: dict[str, Any]) -> str:
     if report.get("solver_cover") is not None:
         names = " ".join(map(printable, report["solver_cover"])) or "no vertex"
         lines.append(f"read off the solver's schedule: {names}")
+        if report["schedule_by"] == "construction":
+            lines[-1] = f"the solver's cover: {names}; the paper's construction made the schedule"
     if not report["every_schedule_gives_a_cover"]:
         lines.append("a schedule within budget need not show a cover")
     return "\n".join([*lines, "the reduction holds" if report["holds"] else "NOT verified"])
@@ -199,21 +203,25 @@ def _sweep_summary(report: dict[str, Any]) -> str:
     small = sum(row["note"] is not None for row in report["graphs"])
     notes = [f"{small} small graphs need larger constants than the paper's"] * bool(small)
     held = report["checked"] - len(failed)
-    return "\n".join(
-        [*failed, *notes, f"the reduction holds on {held} of {report['checked']} graphs"]
-    )
+    verdict = f"the reduction holds on {held} of {report['checked']} graphs"
+    form = f"{_FORMS[report['form']]}; --json has each graph's constants"
+    return "\n".join([form, *failed, *notes, verdict])
 
 
 def _cover(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import read_swaps
+    from tokenswap.problem.documents import read_json, swaps_in
     from tokenswap.reduction.reports import read_cover
 
-    report = read_cover(_spider(options), read_swaps(options.result, options.encoding))
+    spider, result = _spider(options), read_json(options.result, options.encoding)
+    if isinstance(result, dict) and (moves := result.get("block_moves")) is not None:
+        report = read_cover(spider, moves, in_blocks=True)
+    else:
+        report = read_cover(spider, swaps_in(result, options.result))
     verdict = "a cover" if report["is_cover"] else "NOT a cover"
     text = f"{{{', '.join(map(printable, report['cover']))}}} is {verdict}; " + (
         f"the cost {report['cost']:,} is within the budget for q = {report['within_budget_for']}"
         if report["within_budget_for"] is not None
         else f"the cost {report['cost']:,} is within no budget"
     )
-    show(options, report, lambda: text)
+    show(options, report, lambda: f"{text}\n{_FORMS[report['form']]}")
     return 0 if report["is_cover"] else 1

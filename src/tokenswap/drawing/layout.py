@@ -7,7 +7,7 @@ import math
 import numpy as np
 
 from tokenswap.drawing.spider_layout import spider_layout
-from tokenswap.kernels.arrays import Array
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
 
 _ROUNDS, _PARTINGS = 120, 400

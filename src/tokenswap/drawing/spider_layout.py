@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.chains import hubs_of, ways
 from tokenswap.problem.puzzle import Puzzle
 

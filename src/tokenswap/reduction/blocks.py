@@ -26,13 +26,17 @@ class Move(NamedTuple):
     def undone(self) -> Move:
         return self._replace(first=self.second, second=self.first)
 
-    def swaps(self) -> Iterator[tuple[str, str]]:
-        def name(place: int) -> str:
-            return vertex_name(self.ahead if place > 0 else self.behind, abs(place))
+    def _name(self, place: int) -> str:
+        return vertex_name(self.ahead if place > 0 else self.behind, abs(place))
 
+    def written(self) -> tuple[str, str, int]:
+        """As a result has it."""
+        return self._name(self.at), self._name(self.at + self.first + self.second - 1), self.first
+
+    def swaps(self) -> Iterator[tuple[str, str]]:
         for token in reversed(range(self.at, self.at + self.first)):
             for place in range(token, token + self.second):
-                yield name(place), name(place + 1)
+                yield self._name(place), self._name(place + 1)
 
 
 class BlockReplay:

@@ -7,7 +7,8 @@ from collections.abc import Collection, Hashable, Iterable, Mapping
 
 import networkx as nx
 
-from tokenswap.problem.instance import Instance
+from tokenswap.problem.block_moves import colour_steps
+from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.replay import replay
 from tokenswap.reduction.blocks import BlockReplay, Move
 from tokenswap.reduction.spider import LEFT, RIGHT, Arrangement, CoverGraph, Spider
@@ -75,3 +76,9 @@ def steps_of(instance: Instance, swaps: Iterable[tuple[Hashable, Hashable]]) -> 
         colour[u], colour[v] = colour[v], colour[u]
         steps.update((str(colour[u]), str(colour[v])))
     return steps
+
+
+def block_steps_of(instance: Instance, moves: object) -> Counter[str]:
+    """The same for block moves."""
+    names = parts_of(instance).colours
+    return Counter({str(names[c]): steps for c, steps in colour_steps(instance, moves).items()})

@@ -11,6 +11,7 @@ from tokenswap.problem.instance import json_name
 from tokenswap.problem.options import checked_count
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.reduction.covers import (
+    block_steps_of,
     cover_from_steps,
     is_cover,
     minimum_cover,
@@ -39,6 +40,7 @@ def describe(spider: Spider, q: int | None, *, with_instance: bool) -> dict[str,
         "alpha": spider.alpha(q),
         "beta": spider.beta,
         "gamma": spider.gamma,
+        "form": spider.constants.form,
         "constants": asdict(spider.constants),
         "inequalities": inequalities,
         "inequalities_hold": all(row["holds"] for row in inequalities),
@@ -60,9 +62,11 @@ def written_schedule(spider: Spider) -> dict[str, Any]:
     return {"cost": replay(spider.instance(), swaps), "swaps": swaps}
 
 
-def read_cover(spider: Spider, swaps: list[Any]) -> dict[str, Any]:
+def read_cover(spider: Spider, swaps: list[Any], *, in_blocks: bool = False) -> dict[str, Any]:
+    """With `in_blocks`, the schedule is a list of block moves."""
+    instance = spider.instance()
     try:
-        steps = steps_of(spider.instance(), swaps)
+        steps = block_steps_of(instance, swaps) if in_blocks else steps_of(instance, swaps)
     except CheckFailed as failure:
         raise InputError(f"result: not a schedule for this spider: {failure}") from None
     cost = sum(spider.weights[colour] * count for colour, count in steps.items())
@@ -71,5 +75,7 @@ def read_cover(spider: Spider, swaps: list[Any]) -> dict[str, Any]:
         "cover": [json_name(spider.graph.names[vertex]) for vertex in cover],
         "is_cover": is_cover(spider.graph, cover),
         "cost": cost,
+        "form": spider.constants.form,
+        "constants": asdict(spider.constants),
         "within_budget_for": next((q for q in sizes if cost <= spider.budget(q)), None),
     }

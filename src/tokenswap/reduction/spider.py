@@ -12,7 +12,7 @@ import networkx as nx
 from tokenswap.problem.build import MOST_VERTICES
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
-from tokenswap.problem.options import checked_count
+from tokenswap.problem.options import FORMS, checked_choice, checked_count
 
 MOST_GRAPH_VERTICES = 50
 LEFT, RIGHT = "left", "right"
@@ -50,6 +50,10 @@ class Constants:
     gray_weight: int
     valve_weight: int | None = None  # of the one blue token right of the root, with L = 2
     copies: int = 4  # tokens of an edge's colour in each of its three places
+
+    @property
+    def form(self) -> str:
+        return "paper" if self.valve_weight is None else "valve"
 
 
 @dataclass(frozen=True)
@@ -102,9 +106,13 @@ def chosen_constants(
     valve: bool = False,
     least: bool = False,
     copies: int = 4,
+    form: str | None = None,
 ) -> Constants:
     """The paper's, or the least, with the given ones in their place."""
     valve = valve or valve_weight is not None
+    if form is not None and checked_choice("form", form, FORMS) == "paper" and valve:
+        raise InputError("form: the paper's spider has no valve")
+    valve = valve or form == "valve"
     base = least_constants(graph, valve=valve) if least or valve else paper_constants(graph)
     given = {"path_length": path_length, "gray_weight": gray_weight, "valve_weight": valve_weight}
     return replace(base, copies=copies, **{k: v for k, v in given.items() if v is not None})

@@ -10,7 +10,6 @@ from typing import Any
 
 import networkx as nx
 
-from tokenswap.batch.processes import Batch
 from tokenswap.problem.instance import json_name
 from tokenswap.problem.options import checked_count
 from tokenswap.reduction.blocks import replay_blocks
@@ -22,8 +21,10 @@ from tokenswap.reduction.covers import (
 )
 from tokenswap.reduction.lower_bound import lower_bound
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
+from tokenswap.runtime.batch import Batch
 
 MOST_SWEPT_VERTICES = 10
+_SWEPT_KEYS = ("minimum_cover", "holds", "form", "constants", "note", "files")
 
 
 def verify_reduction(graph: CoverGraph, **choices: Any) -> dict[str, Any]:
@@ -45,6 +46,7 @@ def verify_reduction(graph: CoverGraph, **choices: Any) -> dict[str, Any]:
         "every_schedule_gives_a_cover": reads_covers,
         "minimum_cover": len(cover),
         "cover": [json_name(graph.names[vertex]) for vertex in cover],
+        "form": spider.constants.form,
         "constants": asdict(spider.constants),
         "note": note,
         "spider_vertices": spider.size,
@@ -106,7 +108,8 @@ def sweep_reduction(
     reports = batch.map(partial(verify, **choices), graphs)
     rows = [
         {"vertices": len(graph.names), "edges": [list(edge) for edge in graph.edges]}
-        | {key: report[key] for key in ("minimum_cover", "holds", "note", "files") if key in report}
+        | {key: report[key] for key in _SWEPT_KEYS if key in report}
         for graph, report in zip(graphs, reports, strict=True)
     ]
-    return {"holds": all(row["holds"] for row in rows), "checked": len(rows), "graphs": rows}
+    holds, form = all(row["holds"] for row in rows), rows[0]["form"]
+    return {"holds": holds, "form": form, "checked": len(rows), "graphs": rows}
