@@ -5,9 +5,10 @@ from collections import Counter
 from functools import reduce
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from support import (
     distances,
+    examples,
     instance_of,
     price_of,
     puzzles,
@@ -18,9 +19,9 @@ from support import (
 
 import tokenswap
 from tokenswap.cli import main
+from tokenswap.engines.potentials.tuning import BOUNDED
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.search.tuning import SWEEP
 from tokenswap.studies import optima as module
 
 
@@ -53,23 +54,23 @@ def assert_right(puzzle):
 
 
 @given(puzzles(6) | uneven_puzzles(5))
-@settings(max_examples=40)
+@examples(40)
 def test_in_plain_python(puzzle):
     assert_right(puzzle)
 
 
 @given(puzzles(6) | puzzles(6, "tree", colours=False) | uneven_puzzles(5))
-@settings(max_examples=20)
+@examples(20)
 def test_under_the_pair_bound_as_it_is_retrained(puzzle):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "TINY", 0)
-        patch.setitem(vars(SWEEP), "first_work", 1e-9)
-        patch.setitem(vars(SWEEP), "retrainings", 1)
+        patch.setitem(vars(BOUNDED), "first_work", 1e-9)
+        patch.setitem(vars(BOUNDED), "retrainings", 1)
         assert_right(puzzle)
 
 
 @given(puzzles(4), puzzles(3))
-@settings(max_examples=15)
+@examples(15)
 def test_components_interleave(first, second):
     edges = (*first.edges, *((u + first.size, v + first.size) for u, v in second.edges))
     start, target = (

@@ -10,13 +10,13 @@ import pytest
 from support import command, distances, reference
 
 import tokenswap
-from tokenswap.batch.processes import Batch
 from tokenswap.cli import main
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.batch import Batch
 from tokenswap.studies import census
 from tokenswap.studies import distances as levels
-from tokenswap.studies.generators import spider_edges
 from tokenswap.studies.peeling import peeled_costs, peeling_census
+from tokenswap.studies.tree_shapes import spider_edges
 
 
 @pytest.mark.parametrize("case", reference("distances"), ids=lambda case: case["name"])

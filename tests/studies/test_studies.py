@@ -5,45 +5,18 @@ from functools import partial
 
 import networkx as nx
 import pytest
-from support import command, distances, puzzle_of, reference
+from support import command, distances, puzzle_of
 
 import tokenswap
 from tokenswap.algorithms.broom import broom_swaps
 from tokenswap.algorithms.star import analyse, star_swaps
-from tokenswap.batch.processes import Batch
 from tokenswap.cli import main
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime.batch import Batch
 from tokenswap.solving.methods import METHODS
 from tokenswap.studies import certification
 from tokenswap.studies.cases import groups
 from tokenswap.studies.census import counterexamples_on, diameters, happy_leaf_census
-from tokenswap.studies.constructions import happy_leaf_schedule, rotated_legs_schedule
-
-
-@pytest.mark.parametrize("family", ["tree", "path", "star", "broom", "spider", "two-tailed-star"])
-def test_families_are_seeded_trees(family):
-    for size in range(1, 12):
-        instance = tokenswap.generate(family, size, seed=size, colours=min(3, size), weights=9)
-        assert puzzle_of(instance).is_tree and len(instance.weights) == min(3, size)
-    assert tokenswap.generate(family, seed=1) == tokenswap.generate(family, seed=1)
-    assert tokenswap.generate(family, seed=1).start != tokenswap.generate(family, seed=2).start
-
-
-def test_the_papers_families_have_the_reference_optima():
-    arguments = {"happy-leaf": ("happy-leaf", 3), "T-2": ("tk", 2), "T-3": ("tk", 3)}
-    arguments |= {"T-2-3": ("tkb", 2), "T-3-3": ("tkb", 3)}
-    for case in reference("paper"):
-        family, k = arguments[case["name"]]
-        assert tokenswap.solve(tokenswap.generate(family, k=k)).cost == case["optimum"]
-
-
-def test_the_papers_schedules_replay():
-    happy = tokenswap.verify(tokenswap.generate("happy-leaf"), {"swaps": happy_leaf_schedule()})
-    assert happy.cost == 34
-    for k, b in [(4, 2), (5, 2), (3, 3), (4, 5)]:
-        instance = tokenswap.generate("tkb", k=k, b=b)
-        cost = tokenswap.verify(instance, {"swaps": rotated_legs_schedule(k, b)}).cost
-        assert cost == (b + 1) * (k * (k + 1) // 2 + 2 * k) + (b == 2) * 3 * (k // 2)
 
 
 def test_cases_are_one_per_symmetry_class():

@@ -6,7 +6,7 @@ import itertools
 from typing import Any
 
 from tokenswap.algorithms.assignment import destinations
-from tokenswap.bounds.distance import distance_bound
+from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.puzzle import Puzzle, Swaps

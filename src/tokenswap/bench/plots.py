@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 
 from tokenswap.bench.report import best_costs, grouped, is_proved
 from tokenswap.bench.runner import Record
-from tokenswap.formats.text import write_file
+from tokenswap.problem.files import write_file
 
 _QUICKEST = 1e-4  # a log axis has no zero
 

@@ -12,8 +12,8 @@ from typing import Any
 
 from tokenswap.bench.runner import Record
 from tokenswap.bench.suites import Case
+from tokenswap.checker.proof_file import instance_digest
 from tokenswap.problem.numbers import as_number
-from tokenswap.proofs.document import instance_digest
 
 _COLUMNS = ("instance", "vertices", "solver", "status", "cost", "bound", "seconds", "peak_memory")
 _LATE = 1.05  # an answer this much past the time limit does not count as proved

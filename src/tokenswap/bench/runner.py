@@ -14,18 +14,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from tokenswap.batch.processes import Batch
 from tokenswap.bench.solvers import Solver, Started, Task, run_task
 from tokenswap.bench.suites import Case
-from tokenswap.formats.documents import dump_json, parse_json
+from tokenswap.checker.proof_file import instance_digest
+from tokenswap.checker.verifying import verify
+from tokenswap.problem.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, NotApplicable
+from tokenswap.problem.machine import machine_memory
 from tokenswap.problem.numbers import as_number, exact
 from tokenswap.problem.options import available_cores
-from tokenswap.processes.child import Child, ChildDied
-from tokenswap.proofs.document import instance_digest
-from tokenswap.proofs.verifying import verify
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.child import Child, ChildDied
 from tokenswap.runtime.limits import ProcessLimits
-from tokenswap.runtime.memory import machine_memory
 
 Record = dict[str, Any]
 LOG_VERSION = 1
@@ -46,7 +46,7 @@ _WARM_UP = 300.0
 
 
 @dataclass(frozen=True)
-class Settings:
+class RunSettings:
     time_limit: float
     memory_limit: int
     workers: int
@@ -54,7 +54,7 @@ class Settings:
 
 
 def run_benchmark(
-    cases: Sequence[Case], solvers: Sequence[Solver], settings: Settings, log: Path, batch: Batch
+    cases: Sequence[Case], solvers: Sequence[Solver], settings: RunSettings, log: Path, batch: Batch
 ) -> list[Record]:
     """The records of these cases and solvers, run now or before. Failed runs are tried again."""
     done = {_identity(run): run for run in _read_log(log) if run.get("status") not in _FAILED}

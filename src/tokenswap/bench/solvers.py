@@ -19,15 +19,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
-from tokenswap.batch.functions import imported, module_name
-from tokenswap.formats.documents import dump_json, parse_json
+from tokenswap.problem.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import MODEL_NAMES, checked_method, checked_model
 from tokenswap.problem.result import Result
-from tokenswap.processes.child import Send
+from tokenswap.runtime.child import Send
+from tokenswap.runtime.compiling import load_kernels
+from tokenswap.runtime.user_functions import imported, module_name
 from tokenswap.solving import solve
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 _BASELINES = {
     "textbook-sat": "tokenswap.bench.baselines:textbook_sat",
@@ -150,7 +151,7 @@ def run_task(task: Task, send: Send[Started | Answered]) -> None:
     if solver.kind == "command":
         function = partial(_by_command, solver.target)
     elif function is None:
-        load_kernels()
+        load_kernels(SOLVER_KERNELS)
         function = partial(_by_method, task)
     elif solver.name == "rustworkx":
         importlib.import_module("rustworkx")

@@ -10,10 +10,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from tokenswap.formats.documents import parse_json, read_instance
 from tokenswap.formats.graphs.named import named_graph
-from tokenswap.formats.text import read_text
+from tokenswap.problem.documents import parse_json, read_instance
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.files import read_text
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.numbers import exact
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
@@ -45,6 +45,40 @@ def _paper() -> Iterator[Case]:
         yield Case(f"T-{k}-{b}", generate("tkb", k=k, b=b))
 
 
+# A family, its vertices and its other options. Each is drawn with two seeds.
+_STRUCTURED: dict[str, tuple[str, int, dict[str, Any]]] = {
+    "reversed-path-16": ("reversed-path", 16, {"legs": 2, "hubs": 2}),
+    "reversed-path-60": ("reversed-path", 60, {"legs": 12}),
+    "reversed-path-60-spread": ("reversed-path", 60, {"legs": 12, "hubs": 12}),
+    "shuffled-path-24": ("shuffled-path", 24, {"legs": 4}),
+    "shuffled-path-80": ("shuffled-path", 80, {"legs": 20, "hubs": 2}),
+    "far-20": ("tree", 20, {"far": True}),
+    "far-24": ("tree", 24, {"far": True}),
+    "long-legs-25": ("spider", 25, {"legs": 3}),
+    "short-legs-25": ("spider", 25, {"legs": 12}),
+    "short-legs-61": ("spider", 61, {"legs": 30}),
+    "double-star-60": ("double-star", 60, {}),
+    "caterpillar-30": ("caterpillar", 30, {"hubs": 6}),
+    "caterpillar-80": ("caterpillar", 80, {"hubs": 5}),
+    "binary-tree-15": ("binary-tree", 15, {}),
+    "binary-tree-31": ("binary-tree", 31, {}),
+    "weighted-broom-20": ("broom", 20, {"legs": 10, "weights": 9}),
+    "coloured-broom-40": ("broom", 40, {"legs": 20, "colours": 5}),
+    "weighted-coloured-broom-40": ("broom", 40, {"legs": 20, "colours": 5, "weights": 9}),
+}
+
+
+def _structured() -> Iterator[Case]:
+    for k in (4, 5, 6, 8, 10, 16, 32):
+        yield Case(f"T-{k}", generate("tk", k=k, renumber=True))
+    for k, b in ((3, 4), (4, 3), (4, 5), (10, 3), (12, 6)):
+        yield Case(f"T-{k}-{b}", generate("tkb", k=k, b=b, renumber=True))
+    for name, (family, size, options) in _STRUCTURED.items():
+        for seed in range(2):
+            instance = generate(family, size, seed=seed, renumber=True, **options)
+            yield Case(f"{name}-s{seed}", instance)
+
+
 def _spiders(specimens: dict[str, tuple[str, dict[str, Any]]]) -> Iterator[Case]:
     for name, (source, choices) in specimens.items():
         graph = CoverGraph.of(named_graph(source))
@@ -62,6 +96,7 @@ def _coupling_maps(names: tuple[str, ...], seeds: int) -> Iterator[Case]:
 BUILT_IN: dict[str, Callable[[], Iterator[Case]]] = {
     "quick": partial(_trees, "plain", (7, 9, 11), 2),
     "paper": _paper,
+    "structured": _structured,
     "plain": partial(_trees, "plain", (12, 14, 16, 18, 20, 24), 10),
     "weighted": partial(_trees, "weighted", (14, 16), 10, weights=9),
     "coloured": partial(_trees, "weighted-coloured", (20, 28), 10, weights=9, colours=4),

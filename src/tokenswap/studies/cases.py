@@ -13,7 +13,7 @@ from typing import Any
 import networkx as nx
 
 from tokenswap.problem.puzzle import Edge
-from tokenswap.studies.generators import spider_edges, tree_edges
+from tokenswap.studies.tree_shapes import spider_edges, tree_edges
 
 Case = dict[str, Any]
 ROUND = {"ring": nx.cycle_graph, "complete": nx.complete_graph}

@@ -14,12 +14,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from tokenswap.batch.processes import Batch
-from tokenswap.checkpoints.file import CheckpointFile
-from tokenswap.checkpoints.forms import require
-from tokenswap.kernels.arrays import Bytes
+from tokenswap.problem.arrays import Bytes
 from tokenswap.problem.options import checked_count
 from tokenswap.problem.puzzle import Edge
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.checkpoint_fields import require
+from tokenswap.runtime.checkpoint_file import CheckpointFile
 from tokenswap.studies import census_kernel
 from tokenswap.studies.census_kernel import UNSEEN
 from tokenswap.studies.distances import Levels

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Bytes, Ints
-from tokenswap.kernels.jit import helper, kernel
+from tokenswap.checker.jit import helper, kernel
+from tokenswap.problem.arrays import Bytes, Ints
 
 UNSEEN = 255
 

@@ -11,17 +11,17 @@ from typing import Any
 from tokenswap.algorithms import broom, star
 from tokenswap.algorithms.broom_variants import kawahara_swaps, vaughan_swaps
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.batch.processes import Batch
-from tokenswap.bounds.distance import distance_bound
-from tokenswap.bounds.size import has_few_arrangements
-from tokenswap.models.engines import Engine
-from tokenswap.models.formulations.table import chosen_formulation
+from tokenswap.engines.common.distance_bound import distance_bound
+from tokenswap.engines.common.sizes import has_few_arrangements
+from tokenswap.engines.sat.formulations.table import chosen_formulation
+from tokenswap.engines.sat.stages import solvers_of
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import CERTIFIED, checked_count, checked_model, checked_seconds
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Result
-from tokenswap.processes.child import Child
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.child import Child
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
@@ -83,7 +83,7 @@ def certify(
     to its swaps. A function gets plain instances of `shape` (default "tree") unless `colours` or
     `weights` is set. `time_limit` is for each reference on each case. `model` names the model.
     """
-    plan = Plan(
+    plan = CertificationPlan(
         algorithm, shape, max_vertices, colours, weights, backend, samples, seed, time_limit, model
     )
     return plan.run(Batch())
@@ -107,7 +107,7 @@ class _Outcome:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CertificationPlan:
     algorithm: str | Algorithm
     shape: str | None = None
     max_vertices: int = 6
@@ -194,8 +194,9 @@ class Plan:
         mixed = [(u, v) for u, v in puzzle.edges if puzzle.target[u] != puzzle.target[v]]
         run.offer(happy_swaps(puzzle) + 2 * mixed[:1])
         run.prove(distance_bound(puzzle), None, "distance bound")
-        engine = Engine(chosen_formulation(puzzle, self.backend, self.model), self.backend)
-        if not run.is_optimal and (reason := engine.solve(run, run.limits, child)):
+        formulation = chosen_formulation(puzzle, self.backend, self.model)
+        solver = solvers_of(puzzle, formulation, self.backend)[0]
+        if not run.is_optimal and (reason := solver(run, run.limits, child)):
             run.limits.stop(reason)
         return run
 

@@ -10,18 +10,19 @@ from fractions import Fraction
 import networkx as nx
 
 from tokenswap.algorithms.star import star_cost
-from tokenswap.batch.processes import Batch
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import replay
 from tokenswap.reduction.covers import minimum_cover, schedule_from_cover
 from tokenswap.reduction.spider import CoverGraph, Spider, paper_constants
 from tokenswap.reduction.verification import sweep_reduction
+from tokenswap.runtime.batch import Batch
 from tokenswap.solving import solve
 from tokenswap.studies.census import diameter_of, happy_leaf_census
-from tokenswap.studies.certification import Plan
+from tokenswap.studies.certification import CertificationPlan
 from tokenswap.studies.constructions import happy_leaf_schedule, rotated_legs_schedule
-from tokenswap.studies.generators import generate, spider_edges
+from tokenswap.studies.generators import generate
+from tokenswap.studies.tree_shapes import spider_edges
 
 _HEAD = """\
 # The paper's claims beside our results
@@ -33,10 +34,11 @@ The paper is Biniaz et al., "Token Swapping on Trees", DMTCS 24:2 (2022). Every 
 tokenswap claims --output docs/paper.md
 ```
 """
+_SOLVER_SECONDS = 10
 
 
 def claims_page(batch: Batch, quick: bool) -> str:
-    sections = (_happy_leaves, _four_thirds, _factor_two, _formulas, _reduction)
+    sections = (_happy_leaves, _four_thirds, _best_known, _factor_two, _formulas, _reduction)
     return "\n".join([_HEAD, *(line for section in sections for line in section(batch, quick))])
 
 
@@ -105,6 +107,19 @@ def _four_thirds(_batch: Batch, quick: bool) -> Iterator[str]:
         )
 
 
+def _best_known(_batch: Batch, quick: bool) -> Iterator[str]:
+    rows = []
+    for k in (2, 3) if quick else (5, 6, 7, 8, 10, 16, 24, 40, 100):
+        found = solve(generate("tk", k=k), time_limit=_SOLVER_SECONDS)
+        by_hand = len(rotated_legs_schedule(k, 2))
+        rows.append((f"T_{k}", 2 * k * k + k, by_hand, found.cost, found.lower_bound))
+    yield "### What the solver finds on T_k\n"
+    yield f"`solve` gets {_SOLVER_SECONDS} s for each, and knows nothing of the family.\n"
+    yield _table(("tree", "leaves fixed", "the paper's schedule", "our cost", "our bound"), rows)
+    if paying := [name for name, fixed, _, cost, _ in rows if cost < fixed]:
+        yield f"The least on which it is known to pay to move the happy leaves is {paying[0]}.\n"
+
+
 def _factor_two(_batch: Batch, quick: bool) -> Iterator[str]:
     rows, off = [], []
     for k, b in [(2, 3), (3, 3)] + [(5, 5), (15, 15), (41, 41)] * (not quick):
@@ -132,7 +147,7 @@ def _formulas(batch: Batch, quick: bool) -> Iterator[str]:
         ("star", "D_w + 2w(x) + 2 min(w(a)(l - 1), w(h)(l + 1))"),
         ("broom", "the swap-count formula, and the Vaughan and Kawahara variants"),
     ):
-        report = Plan(shape, max_vertices=size, samples=4 if quick else 60).run(batch)
+        report = CertificationPlan(shape, max_vertices=size, samples=4 if quick else 60).run(batch)
         reached = "".join(f"; {name} in {count}" for name, count in report.reached.items())
         claim = f"{shape} algorithm and {formula}: failures in {report.checked:,} cases{reached}"
         rows.append((claim, 0, len(report.mismatches) + len(report.undecided)))
@@ -163,6 +178,13 @@ def _reduction(batch: Batch, quick: bool) -> Iterator[str]:
         return bool(n**7 > allowance + 4 * n * (1 + n**5) and 4 * (1 + n**5) > allowance)
 
     yield "## The reduction (Section 5)\n"
+    yield (
+        "These rows are about the paper's own spider. In the first, each schedule is computed and\n"
+        "replayed, and each refutation is [partly argued](reduction.md#verifying-it-by-argument).\n"
+        "For graphs of up to 5 vertices, the [solver](reduction.md#verifying-it-by-the-solver) "
+        "also refutes\nthat spider, with a proof that `verify` checks. The [optima]"
+        "(reduction.md#the-spiders-optima) that we\nlist are those of the valve form only.\n"
+    )
     yield _claims(
         [
             (

@@ -13,13 +13,13 @@ from typing import Any
 
 import numpy as np
 
-from tokenswap.checkpoints.file import CheckpointFile
-from tokenswap.checkpoints.forms import require
-from tokenswap.kernels.arrays import Bytes
+from tokenswap.problem.arrays import Bytes
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.options import MOST_PERMUTED, checked_count, checked_workers
 from tokenswap.problem.puzzle import Edge
+from tokenswap.runtime.checkpoint_fields import require
+from tokenswap.runtime.checkpoint_file import CheckpointFile
 from tokenswap.runtime.limits import Limits
 from tokenswap.studies import census_kernel
 from tokenswap.studies.census_kernel import UNSEEN

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
-import itertools
 import random
 from collections.abc import Sequence
 from typing import Any
@@ -14,6 +12,10 @@ from tokenswap.problem.instance import Instance
 from tokenswap.problem.numbers import Number
 from tokenswap.problem.options import FAMILIES, checked_count
 from tokenswap.problem.puzzle import Edge
+from tokenswap.studies.placements import far_placement, scrambled_placement
+from tokenswap.studies.tree_shapes import leafy_path_edges, spider_edges, tree_edges
+
+_MOST_SCRAMBLE = 10_000_000
 
 
 def generate(
@@ -27,12 +29,20 @@ def generate(
     k: int = 3,
     b: int = 3,
     edge_costs: int | Sequence[Number] | None = None,
+    hubs: int | None = None,
+    far: bool = False,
+    scramble: int | None = None,
+    renumber: bool = False,
 ) -> Instance:
     """A random instance on the family's tree, or the paper's own tokens on its trees.
 
     `colours` is how many there are; without it tokens are distinct. `weights` and `edge_costs` are
-    the largest of each, or a list to draw from. `legs` counts a spider's legs, or the star leaves
-    of a broom or two-tailed star. `k` and `b` size the paper's T_k and T_{k,b}.
+    the largest of each, or a list to draw from. `legs` counts a spider's legs, or the leaves of a
+    broom, a two-tailed star, or a reversed or shuffled path. `hubs` counts the vertices that share
+    the leaves of such a path, or of a caterpillar. `k` and `b` size the paper's T_k and T_{k,b}.
+
+    In place of the family's tokens, `far` sends them as far as possible in all, and `scramble`
+    makes that many random swaps from the target. `renumber` shuffles the vertices' numbers.
 
     >>> generate("spider", 7, legs=3, colours=2)
     <Instance 'spider-7-0': 7 vertices, 6 edges, 2 colours>
@@ -51,9 +61,16 @@ def generate(
         )
         label = {"happy-leaf": name, "tk": f"T-{k}", "tkb": f"T-{k}-{b}"}[name]
     else:
-        edges, start = tree_edges(name, vertices, rng, legs), list(range(vertices))
-        rng.shuffle(start)
+        edges, start = _tree_and_tokens(name, vertices, rng, legs, hubs)
         label = f"{name}-{vertices}-{seed}"
+    if far and scramble is not None:
+        raise InputError("far and scramble each place the tokens; give only one of them")
+    if far:
+        start, label = far_placement(edges, rng), f"far-{label}"
+    if scramble is not None:
+        swaps = checked_count("scramble", scramble, 0, _MOST_SCRAMBLE)
+        start = scrambled_placement(len(start), edges, swaps, rng)
+        label = f"{label}-scrambled-{swaps}"
     target = list(range(len(start)))
     if colours is not None:
         checked_count("colours", colours, 1, len(start))
@@ -67,7 +84,39 @@ def generate(
     if edge_costs is not None:
         choices = _choices("edge_costs", edge_costs)
         data["edge_costs"] = [rng.choice(choices) for _ in edges]
-    return Instance.from_dict(data)
+    return Instance.from_dict(_renumbered(data, rng) if renumber else data)
+
+
+def _tree_and_tokens(
+    family: str, size: int, rng: random.Random, legs: int | None, hubs: int | None
+) -> tuple[list[Edge], list[int]]:
+    if family in ("reversed-path", "shuffled-path"):
+        length = size - checked_count("legs", size // 4 if legs is None else legs, 0, size - 1)
+        edges = leafy_path_edges(length, size - length, hubs, rng)
+    else:
+        length, edges = size, tree_edges(family, size, rng, legs, hubs)
+    moved = list(range(length))
+    if family == "reversed-path":
+        moved.reverse()
+    else:
+        rng.shuffle(moved)
+    return edges, [*moved, *range(length, size)]
+
+
+def _renumbered(data: dict[str, Any], rng: random.Random) -> dict[str, Any]:
+    """The same instance, with its vertices, colours and edges in a random order."""
+    counts = len(data["start"]), max(data["target"]) + 1, len(data["edges"])
+    vertex, colour, edge_order = (rng.sample(range(count), count) for count in counts)
+    vertex_order = sorted(range(len(vertex)), key=vertex.__getitem__)
+    if len(colour) == len(vertex):  # a distinct token keeps the name of its home
+        colour = [v for _, v in sorted(zip(data["target"], vertex, strict=True))]
+    new = {end: [colour[data[end][v]] for v in vertex_order] for end in ("start", "target")}
+    new["edges"] = [sorted(vertex[v] for v in data["edges"][e]) for e in edge_order]
+    if "edge_costs" in data:
+        new["edge_costs"] = [data["edge_costs"][e] for e in edge_order]
+    if "weights" in data:
+        return data | new | {"weights": {colour[c]: w for c, w in data["weights"].items()}}
+    return data | new
 
 
 def _choices(name: str, given: int | Sequence[Number]) -> Sequence[Number]:
@@ -76,53 +125,6 @@ def _choices(name: str, given: int | Sequence[Number]) -> Sequence[Number]:
     if not given:
         raise InputError(f"{name}: the list to draw from is empty")
     return given
-
-
-def tree_edges(family: str, size: int, rng: random.Random, legs: int | None = None) -> list[Edge]:
-    if family == "tree":
-        return _random_tree(size, rng)
-    if family == "path" or size <= 2:
-        return spider_edges([size - 1])
-    if family == "star":
-        return spider_edges([1] * (size - 1))
-    tails = {"spider": 0, "broom": 1, "two-tailed-star": 2}[family]
-    most = max(size - 1 - tails, 0)
-    if legs is None:
-        least = 3 - tails
-        legs = min(most, rng.randint(least, max(least, size // 2)))
-    checked_count("legs", legs, min(1, most), most)
-    if family == "spider":
-        return spider_edges(_split(size - 1, legs, rng))
-    return spider_edges([1] * legs + _split(size - 1 - legs, tails, rng))
-
-
-def _split(total: int, parts: int, rng: random.Random) -> list[int]:
-    cuts = [0, *sorted(rng.sample(range(1, total), parts - 1)), total]
-    return [high - low for low, high in itertools.pairwise(cuts)]
-
-
-def spider_edges(lengths: Sequence[int]) -> list[Edge]:
-    """Vertex 0 is the centre; each leg's vertices follow in turn, from the inside out."""
-    edges: list[Edge] = []
-    for length in lengths:
-        first = len(edges) + 1
-        edges += [(0 if v == first else v - 1, v) for v in range(first, first + length)]
-    return edges
-
-
-def _random_tree(size: int, rng: random.Random) -> list[Edge]:
-    """Uniform among labelled trees, by a Pruefer sequence."""
-    code = [rng.randrange(size) for _ in range(size - 2)]
-    uses = [0] * size
-    for vertex in code:
-        uses[vertex] += 1
-    leaves, edges = [v for v in range(size) if not uses[v]], []
-    for vertex in code:
-        edges.append((heapq.heappop(leaves), vertex))
-        uses[vertex] -= 1
-        if not uses[vertex]:
-            heapq.heappush(leaves, vertex)
-    return [*edges, (leaves[0], leaves[1])] if size > 1 else []
 
 
 def happy_leaf() -> tuple[list[Edge], list[int]]:

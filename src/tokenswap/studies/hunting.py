@@ -11,10 +11,9 @@ from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple
 
-from tokenswap.batch.functions import imported
-from tokenswap.batch.processes import Batch
-from tokenswap.bounds.distance import distance_bound
-from tokenswap.heuristics.trading import Trader
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.annealing.warm_up import ANNEALING_KERNELS
+from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import (
@@ -26,16 +25,18 @@ from tokenswap.problem.options import (
 )
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
 from tokenswap.problem.replay import CheckFailed, replay
+from tokenswap.runtime.batch import Batch
+from tokenswap.runtime.compiling import load_kernels
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
+from tokenswap.runtime.user_functions import imported
 from tokenswap.solving import solve
 from tokenswap.solving.methods import METHODS
 from tokenswap.studies.cases import Case, as_case, simpler_cases
 from tokenswap.studies.census import all_trees
 from tokenswap.studies.certification import Algorithm, swaps_by
 from tokenswap.studies.distances import Levels
-from tokenswap.studies.generators import tree_edges
-from tokenswap.warm_up.compiling import TRADING, load_kernels
+from tokenswap.studies.tree_shapes import tree_edges
 
 MOST_EXHAUSTIVE = 9
 _MOST_CLIMBS, _ROUNDS = 256, 4  # at once; after each round, half go on from the best
@@ -164,7 +165,7 @@ class Hunter:
         return _Find(Fraction(most, least), edges, worst, tried)
 
     def _climbs(self, batch: Batch) -> list[_Find]:
-        finds, at_once = list[_Find](), batch.hands(_MOST_CLIMBS)
+        finds, at_once = list[_Find](), batch.capacity(_MOST_CLIMBS)
         for turn in range(_ROUNDS):
             best = max(finds, key=lambda find: find.ratio, default=None)
             seconds, seeds = (
@@ -178,7 +179,7 @@ class Hunter:
 
     def climb(self, task: tuple[int, float, _Find | None]) -> _Find:
         """Annealing of the instance. A ratio is low if anything, and a record is solved exactly."""
-        load_kernels(group=TRADING)
+        load_kernels(ANNEALING_KERNELS)
         random, route = Random(f"{self.seed} {task[0]}"), self._router()
         end, tried = time.monotonic() + task[1], 0
         edges = tuple((min(edge), max(edge)) for edge in tree_edges("tree", self.size, random))
@@ -192,7 +193,7 @@ class Hunter:
             if not swaps or 2 * len(swaps) < needed * distance_bound(puzzle):
                 continue
             (run := Run(puzzle, Limits(workers=1))).offer(swaps)
-            (trader := Trader(run, tried)).cool(trader.seconds_for(_MOVES), lambda: 1)
+            (annealer := Annealer(run, tried)).cool(annealer.seconds_for(_MOVES), lambda: 1)
             if (ratio := Fraction(2 * len(swaps), run.cost)) >= needed:
                 now = find._replace(ratio=ratio)
                 best = max(best, now, key=lambda own: own.ratio)

@@ -11,19 +11,20 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tokenswap.bounds.size import has_few_arrangements
+from tokenswap.engines.common.sizes import TINY, has_few_arrangements
+from tokenswap.engines.exhaustive import in_python
+from tokenswap.engines.potentials.warm_up import ALL_OPTIMA_KERNELS
 from tokenswap.problem.errors import InputError, NotApplicable
 from tokenswap.problem.instance import Instance, json_name, parts_of, vertex_index
 from tokenswap.problem.numbers import Number, as_number, for_json
 from tokenswap.problem.options import checked_bytes, checked_count, checked_seconds, checked_workers
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.problem.replay import replay
+from tokenswap.runtime.compiling import ensure_compiled
 from tokenswap.runtime.limits import Limits
-from tokenswap.search.exhaustive import in_python
-from tokenswap.search.optima.counting import Paths, interleavings
 from tokenswap.solving import solve
-from tokenswap.solving.methods import METHODS, TINY
-from tokenswap.warm_up.compiling import TRACING, ensure_compiled
+from tokenswap.solving.methods import METHODS
+from tokenswap.studies.path_counting import Paths, interleavings
 
 Swap = tuple[Hashable, Hashable]
 MOST_LISTED = 1_000_000
@@ -113,8 +114,8 @@ class _Count:
         steps: Any = None
         if has_few_arrangements(puzzle, TINY):
             steps = in_python.cheapest_steps(puzzle, puzzle.play(optimal).cost, self.limits)
-        elif ensure_compiled(self.limits, lambda _: None, TRACING):
-            from tokenswap.search.optima.tracing import cheapest_steps
+        elif ensure_compiled(self.limits, lambda _: None, ALL_OPTIMA_KERNELS):
+            from tokenswap.engines.potentials.bounded_search.all_optima import cheapest_steps
 
             steps = cheapest_steps(puzzle, optimal, self.limits)
         self._poll()

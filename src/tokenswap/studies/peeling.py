@@ -14,12 +14,12 @@ from functools import cache
 from typing import Any
 
 from tokenswap.algorithms.star import star_cost
-from tokenswap.batch.processes import Batch
 from tokenswap.problem.options import checked_count
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.tree import RootedTree
+from tokenswap.runtime.batch import Batch
 from tokenswap.studies.cases import as_case, colourings
-from tokenswap.studies.generators import spider_edges
+from tokenswap.studies.tree_shapes import spider_edges
 
 State = tuple[int, ...]
 # Of each family: its tails, whether colours repeat, and the weights that are tried.

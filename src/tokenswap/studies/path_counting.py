@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tokenswap.kernels.arrays import Array
+from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Edge
 
 _ROWS = 20_000  # worked on at once
