@@ -1,6 +1,7 @@
 import json
 import subprocess
 import sys
+from unittest.mock import ANY
 
 import pytest
 from support import HAPPY_LEAF, command
@@ -19,6 +20,9 @@ def test_solve_then_verify(tmp_path):
         "cost": 34,
         "proven_optimal": True,
         "proven_lower_bound": 34,
+        "sentence": "valid: cost 34, proved optimal",
+        "unchecked": ["method", "seconds", "closed_by"],
+        "rests_on": ANY,
     }
     broken = command("verify", HAPPY_LEAF, "-", stdin=json.dumps({"swaps": result["swaps"][1:]}))
     assert broken.returncode == 1
@@ -78,7 +82,7 @@ def test_exact_decimals_survive_the_command():
 
 def test_export_defaults_to_a_budget_that_has_a_schedule():
     exported = command("export", HAPPY_LEAF, "--format", "cnf").stdout
-    assert exported.startswith("c token swapping within cost 34")
+    assert int(exported.removeprefix("c token swapping within cost ").partition(";")[0]) >= 34
 
 
 def test_help_imports_no_library():

@@ -311,6 +311,17 @@ def test_the_reduction_shows_budgets_cover_and_schedule(page):
     expect(page.locator("#position")).to_contain_text("0 of")
 
 
+def test_the_reduction_on_the_papers_form(page):
+    page.click("#tab-reduction-verify")
+    page.fill("#cover-graph", "0-1")
+    page.select_option("#spider-form", "paper")
+    page.click("#reduce")
+    expect(page.locator("#status")).to_contain_text("the reduction holds")
+    expect(page.locator("#report")).to_contain_text("the paper's form. It has 1909 vertices; path")
+    expect(page.locator("#report")).to_contain_text("the paper's construction made the schedule")
+    expect(page.locator("#error")).to_be_empty()
+
+
 def test_certify_and_bench_give_tables_and_plots(page):
     page.click("#tab-certify")
     page.fill("#most-vertices", "3")

@@ -49,15 +49,15 @@ def run(options: argparse.Namespace) -> int:
     from fnmatch import fnmatchcase
     from pathlib import Path
 
-    from tokenswap.batch.processes import Batch
     from tokenswap.bench import report, runner, solvers, suites
-    from tokenswap.formats.text import write_file
+    from tokenswap.problem.files import write_file
+    from tokenswap.runtime.batch import Batch
     from tokenswap.runtime.limits import Limits
 
     limits = Limits(None, checked_bytes(options.memory_limit), checked_workers(options.workers))
     if not 0 < (checked_seconds(options.time_limit) or 0) < float("inf"):
         raise InputError("time_limit: a benchmark needs a positive, finite limit")
-    settings = runner.Settings(
+    settings = runner.RunSettings(
         options.time_limit,
         limits.memory,
         limits.workers,

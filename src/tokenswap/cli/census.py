@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.batch.processes import Batch
+    from tokenswap.runtime.batch import Batch
     from tokenswap.studies import census
     from tokenswap.studies.peeling import peeling_census
 

@@ -35,13 +35,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
-    from tokenswap.batch.processes import Batch
-    from tokenswap.formats.documents import dump_json
-    from tokenswap.formats.text import require_writable, write_file
-    from tokenswap.studies.certification import Plan
+    from tokenswap.problem.documents import dump_json
+    from tokenswap.problem.files import require_writable, write_file
+    from tokenswap.runtime.batch import Batch
+    from tokenswap.studies.certification import CertificationPlan
 
     keys = ("max_vertices", "backend", "samples", "seed", "time_limit", "model")
-    plan = Plan(options.shape, **{key: vars(options)[key] for key in keys})
+    plan = CertificationPlan(options.shape, **{key: vars(options)[key] for key in keys})
     if options.save != ".":
         require_writable(Path(options.save, "mismatch.json"))
     with LiveLine(also_in_logs=True) as line:

@@ -15,8 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.batch.processes import Batch
-    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.problem.files import require_writable, write_file
+    from tokenswap.runtime.batch import Batch
     from tokenswap.studies.claims import claims_page
 
     require_writable(options.output)

@@ -93,7 +93,7 @@ def add_objective(
 
 
 def show(options: argparse.Namespace, data: Any, text: Callable[[], str]) -> None:
-    from tokenswap.formats.documents import dump_json
+    from tokenswap.problem.documents import dump_json
 
     print(dump_json(data) if options.json else text())
 

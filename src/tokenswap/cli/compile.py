@@ -12,8 +12,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.warm_up.compiling import EVERYTHING, load_kernels
+    from tokenswap.runtime.compiling import load_kernels
+    from tokenswap.solving.kernels import ALL_KERNELS
 
-    load_kernels(lambda message: note(f"tokenswap: {message}"), EVERYTHING)
+    load_kernels(ALL_KERNELS, lambda message: note(f"tokenswap: {message}"))
     print("the kernels are compiled")
     return 0

@@ -26,8 +26,8 @@ def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
     from tokenswap.drawing.pictures import draw
-    from tokenswap.formats.documents import read_instance, read_json, swaps_in
-    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.problem.documents import read_instance, read_json, swaps_in
+    from tokenswap.problem.files import require_writable, write_file
 
     file_format = options.format or Path(options.output).suffix[1:].lower() or "svg"
     is_embedded = options.json and options.output == "-"

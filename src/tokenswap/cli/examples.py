@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import example_files, read_instance
+    from tokenswap.problem.documents import example_files, read_instance
     from tokenswap.problem.options import checked_choice
 
     files = example_files()

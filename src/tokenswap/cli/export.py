@@ -24,10 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from tokenswap.formats.documents import read_instance
-    from tokenswap.formats.text import require_writable, write_file
-    from tokenswap.models.export import export
-    from tokenswap.models.formulations.table import chosen_formulation
+    from tokenswap.engines.sat.export import export
+    from tokenswap.engines.sat.formulations.table import chosen_formulation
+    from tokenswap.problem.documents import read_instance
+    from tokenswap.problem.files import require_writable, write_file
     from tokenswap.problem.instance import parts_of
     from tokenswap.problem.numbers import COST_DIGITS, exact
     from tokenswap.problem.options import checked_model

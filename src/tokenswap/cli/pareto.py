@@ -30,7 +30,7 @@ def run(options: argparse.Namespace) -> int:
     from pathlib import Path
 
     from tokenswap.drawing.pictures import checked_format, draw
-    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.problem.files import require_writable, write_file
     from tokenswap.solving import pareto
 
     options.files = [options.file] if options.file else []

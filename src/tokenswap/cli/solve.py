@@ -25,7 +25,7 @@ from tokenswap.cli.common import (
 from tokenswap.cli.signals import answer_is_ready
 from tokenswap.cli.solving import add_graph_input, add_limits, display, instances_in, save_instance
 from tokenswap.problem import options as checks
-from tokenswap.problem.errors import InputError
+from tokenswap.problem.errors import InputError, counted
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
@@ -97,14 +97,14 @@ def _vertices(text: str) -> list[str]:
 
 
 def _marked(options: argparse.Namespace, data: dict[str, Any]) -> dict[str, Any]:
-    from tokenswap.proofs.verifying import HAPPY_LEAVES_FIXED
+    from tokenswap.problem.result import HAPPY_LEAVES_FIXED
 
     return data | ({"restriction": HAPPY_LEAVES_FIXED} if options.fix_happy_leaves else {})
 
 
 def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[str, Any]) -> int:
-    from tokenswap.formats.documents import dump_json, read_swaps
-    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.problem.documents import dump_json, read_swaps
+    from tokenswap.problem.files import require_writable, write_file
     from tokenswap.problem.result import NoSchedule
     from tokenswap.solving import solve
 
@@ -148,7 +148,7 @@ def _solve_one(options: argparse.Namespace, instance: Instance, settings: dict[s
             )
         if (higher := result.unchecked_lower_bound) is not None:
             note(
-                f"tokenswap: note: the bound {higher} has no evidence that `verify` can check, "
+                f"tokenswap: note: the bound {higher} has no certificate that `verify` can check, "
                 f"so {result.lower_bound} is reported"
             )
     finally:
@@ -162,9 +162,9 @@ def _solve_many(
     """One core to a file. Ctrl-C prints the best so far of the files that were begun."""
     from functools import partial
 
-    from tokenswap.batch.processes import Batch
-    from tokenswap.batch.solves import solve_or_explain
+    from tokenswap.runtime.batch import Batch
     from tokenswap.runtime.limits import Limits
+    from tokenswap.solving.batch_item import solve_or_explain
 
     limits = Limits(None, settings["memory_limit"], settings["workers"])
     settings["workers"] = 1
@@ -200,6 +200,8 @@ def _summary(data: dict[str, Any]) -> str:
         summary += f", depth {data['depth']} of at most {data['max_depth']}"
     if (swaps := data["swaps"]) is not None:
         summary += f", {len(swaps)} swap{'s' * (len(swaps) != 1)} replayed"
+    elif "block_moves" in data:
+        summary += f", {counted(len(data['block_moves']), 'block move')} replayed"
     if "success_probability" in data:
         summary += f", no swap fails with probability {data['success_probability']:.4g}"
     if "budget" in data:
@@ -214,6 +216,8 @@ def _summary(data: dict[str, Any]) -> str:
 
 def _text(data: dict[str, Any]) -> str:
     swaps = (f"{printable(u)} {printable(v)}" for u, v in data.get("swaps") or ())
+    if "block_moves" in data:
+        swaps = (f"{printable(u)} {printable(v)} {k}" for u, v, k in data["block_moves"])
     if "layers" in data:
         swaps = (
             ", ".join(f"{printable(u)} {printable(v)}" for u, v in own) for own in data["layers"]

@@ -38,7 +38,7 @@ def add_graph_input(parser: argparse.ArgumentParser) -> None:
 
 
 def instances_in(options: argparse.Namespace) -> list[Instance]:
-    from tokenswap.formats.documents import NotAnInstance, read_instance
+    from tokenswap.problem.documents import NotAnInstance, read_instance
     from tokenswap.problem.edge_data import wanted_values
 
     tokens = options.start, options.target, options.weights
@@ -64,8 +64,8 @@ def instances_in(options: argparse.Namespace) -> list[Instance]:
 
 
 def save_instance(options: argparse.Namespace, instance: Instance) -> None:
-    from tokenswap.formats.documents import dump_json
-    from tokenswap.formats.text import require_writable, write_file
+    from tokenswap.problem.documents import dump_json
+    from tokenswap.problem.files import require_writable, write_file
 
     if options.save_instance:
         require_writable(options.save_instance, [options.graph, options.start, *options.files])

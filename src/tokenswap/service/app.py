@@ -21,12 +21,12 @@ from fastapi_offline import FastAPIOffline
 
 from tokenswap import __version__
 from tokenswap.bench.suites import BUILT_IN
-from tokenswap.formats.documents import dump_json, parse_json
-from tokenswap.formats.text import decode
+from tokenswap.checker.verifying import verify
 from tokenswap.problem.build import require_known_keys
+from tokenswap.problem.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.files import decode
 from tokenswap.problem.options import CERTIFIED, GRAPH_FORMATS, METHOD_NAMES
-from tokenswap.proofs.verifying import verify
 from tokenswap.service import jobs, names, scenes, schemas
 from tokenswap.service.examples import examples
 from tokenswap.service.fields import instance_in

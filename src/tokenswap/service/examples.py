@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import cache
 
-from tokenswap.formats.documents import example_files, read_instance
+from tokenswap.problem.documents import example_files, read_instance
 
 
 @cache

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from tokenswap.bounds.size import has_few_arrangements
-from tokenswap.checkpoints.file import BadCheckpoint
+from tokenswap.checker.verifying import verify
+from tokenswap.engines.common.sizes import has_few_arrangements
+from tokenswap.engines.depth.stages import require_depth_method
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, parts_of, with_fixed
 from tokenswap.problem.options import (
@@ -20,8 +21,8 @@ from tokenswap.problem.options import (
     require_single_figure,
 )
 from tokenswap.problem.result import NoSchedule, Progress
-from tokenswap.processes import child
-from tokenswap.proofs.verifying import verify
+from tokenswap.runtime import child
+from tokenswap.runtime.checkpoint_file import BadCheckpoint
 from tokenswap.service.fields import (
     Report,
     Request,
@@ -32,7 +33,6 @@ from tokenswap.service.fields import (
 )
 from tokenswap.service.history import History
 from tokenswap.solving import pareto, solve
-from tokenswap.solving.depth import require_depth_method
 from tokenswap.solving.methods import gives_proofs, require_applicable
 from tokenswap.studies.optima import optima
 

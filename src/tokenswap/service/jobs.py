@@ -7,14 +7,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from tokenswap.formats.documents import dump_json, parse_json
 from tokenswap.problem.build import require_known_keys
+from tokenswap.problem.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.options import (
     checked_bytes,
     checked_seconds,
 )
-from tokenswap.processes import child
+from tokenswap.runtime import child
+from tokenswap.runtime.compiling import load_kernels
 from tokenswap.service.fields import Request, Work
 from tokenswap.service.instance_jobs import counting, solving, trading_off, verifying
 from tokenswap.service.names import named
@@ -28,11 +29,11 @@ from tokenswap.service.study_jobs import (
     measuring,
     reducing,
 )
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 
 @dataclass(frozen=True)
-class Kind:
+class JobKind:
     prepare: Callable[[Request], Work]
     keys: tuple[str, ...]  # its subject first
 
@@ -40,21 +41,21 @@ class Kind:
 COMMON_KEYS = ("name", "time_limit", "memory_limit")
 ANYTIME = ("solve", "pareto")  # these have an answer whenever they are stopped
 KINDS = {
-    "solve": Kind(
+    "solve": JobKind(
         solving,
         (
             "instance", "method", "objective", "max_depth", "model", "budget", "presolve", "proof",
             "prove_bound", "fix",
         ),
     ),
-    "pareto": Kind(trading_off, ("instance", "method")),
-    "optima": Kind(counting, ("instance", "list", "up_to_order")),
-    "diameter": Kind(measuring, ("graph", "list")),
-    "hunt": Kind(hunting, ("algorithm", "vertices", "seed")),
-    "verify": Kind(verifying, ("instance", "result", "proof")),
-    "certify": Kind(certifying, ("shape", *PLAN)),
-    "reduction-verify": Kind(reducing, ("graph", "by_solver", "proofs", *CONSTANTS)),
-    "bench": Kind(benchmarking, ("suite", "only", "methods", "seconds_each", "objective")),
+    "pareto": JobKind(trading_off, ("instance", "method")),
+    "optima": JobKind(counting, ("instance", "list", "up_to_order")),
+    "diameter": JobKind(measuring, ("graph", "list")),
+    "hunt": JobKind(hunting, ("algorithm", "vertices", "seed")),
+    "verify": JobKind(verifying, ("instance", "result", "proof")),
+    "certify": JobKind(certifying, ("shape", *PLAN)),
+    "reduction-verify": JobKind(reducing, ("graph", "by_solver", "form", "proofs", *CONSTANTS)),
+    "bench": JobKind(benchmarking, ("suite", "only", "methods", "seconds_each", "objective")),
 }  # fmt: skip
 
 
@@ -93,7 +94,7 @@ def warm_up(_argument: None, _send: child.Send[None]) -> None:
     """In a new worker. Its lower priority keeps the server answering while all cores solve."""
     if hasattr(os, "nice"):
         os.nice(10)
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
 
 
 @dataclass(frozen=True)

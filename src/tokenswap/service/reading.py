@@ -17,13 +17,13 @@ import networkx as nx
 
 from tokenswap.drawing.scene import make_scene
 from tokenswap.formats.assembly import assemble, likeliest_graph
-from tokenswap.formats.documents import NotAnInstance, dump_json, read_instance
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Caps
-from tokenswap.formats.text import Typed, Upload
 from tokenswap.problem.build import require_known_keys
+from tokenswap.problem.documents import NotAnInstance, dump_json, read_instance
 from tokenswap.problem.edge_data import Wanted, wanted_values
 from tokenswap.problem.errors import InputError, NotApplicable, quoted
+from tokenswap.problem.files import Typed, Upload
 from tokenswap.problem.instance import Instance
 from tokenswap.problem.options import checked_count
 from tokenswap.service.fields import flag_in, instance_in

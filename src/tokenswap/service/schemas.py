@@ -12,6 +12,7 @@ from tokenswap.bench.suites import BUILT_IN
 from tokenswap.problem.options import (
     APPROXIMATIONS,
     CERTIFIED,
+    FORMS,
     GRAPH_FORMATS,
     METHOD_NAMES,
     MODEL_NAMES,
@@ -59,6 +60,7 @@ _FIELDS: dict[str, Any] = {
     "max_depth": {"type": "integer", "minimum": 0},
     "fix": {"type": "array", "items": _NAME},
     "list": {"type": "integer", "minimum": 0},
+    "form": {"enum": list(FORMS)},
     "algorithm": {"enum": APPROXIMATIONS},
     "name": {"type": "string", "maxLength": MOST_LETTERS, "description": "For the list of jobs"},
     "seed": {"type": "integer"},

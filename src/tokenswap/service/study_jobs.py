@@ -9,7 +9,6 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from tokenswap.batch.processes import Batch
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.options import (
     APPROXIMATIONS,
@@ -22,6 +21,7 @@ from tokenswap.problem.options import (
     checked_seconds,
 )
 from tokenswap.reduction.spider import CoverGraph, Spider, chosen_constants
+from tokenswap.runtime.batch import Batch
 from tokenswap.service.fields import (
     Report,
     Request,
@@ -30,7 +30,7 @@ from tokenswap.service.fields import (
     graph_in,
     listed_in,
 )
-from tokenswap.studies.certification import Plan
+from tokenswap.studies.certification import CertificationPlan
 
 PLAN = ("max_vertices", "backend", "model", "samples", "seed")
 CONSTANTS = ("path_length", "gray_weight", "valve", "valve_weight", "least")
@@ -39,7 +39,9 @@ CONSTANTS = ("path_length", "gray_weight", "valve", "valve_weight", "least")
 def certifying(request: Request) -> Work:
     if not isinstance(request.get("seed", 0), int):
         raise InputError(f"seed: expected an integer, found {quoted(request['seed'])}")
-    plan = Plan(request.get("shape", ""), **{key: request[key] for key in PLAN if key in request})
+    plan = CertificationPlan(
+        request.get("shape", ""), **{key: request[key] for key in PLAN if key in request}
+    )
 
     def work(report: Report, _memory: int) -> tuple[Any, Any]:
         batch = Batch(on_count=lambda done, total: report({"done": done, "total": total}))
@@ -99,7 +101,8 @@ def reducing(request: Request) -> Work:
 def _choices(request: Request) -> dict[str, Any]:
     choices = {key: request[key] for key in CONSTANTS if key in request}
     choices |= {key: flag_in(request, key, False) for key in ("valve", "least")}
-    return choices | {"valve": True} if request.get("by_solver") is True else choices
+    usual = "valve" if request.get("by_solver") is True else None
+    return choices | {"form": request.get("form", usual)}
 
 
 def spider_in(request: Request, constants: dict[str, Any] | None = None) -> Spider:
@@ -130,7 +133,7 @@ def benchmarking(request: Request) -> Work:
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:
         batch = Batch(on_count=lambda done, total: report({"done": done, "total": total}))
-        settings = runner.Settings(seconds, memory, 1, objective)
+        settings = runner.RunSettings(seconds, memory, 1, objective)
         with tempfile.TemporaryDirectory() as folder:
             runs = runner.run_benchmark(cases, chosen, settings, Path(folder, "runs.jsonl"), batch)
         faults = reports.contradictions(cases, runs)

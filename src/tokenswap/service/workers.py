@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from tokenswap.problem.errors import InputError
-from tokenswap.processes.child import Child
+from tokenswap.runtime.child import Child
 from tokenswap.runtime.limits import ProcessLimits
 from tokenswap.service import jobs
 from tokenswap.service.store import Store

@@ -33,7 +33,7 @@ function coverGraph() {
 export const REQUESTS = {
   solve,
   "reduction-verify": () => ({
-    kind: "reduction-verify", graph: coverGraph(), valve: true, by_solver: value("by-solver"), proofs: value("reduction-proofs"),
+    kind: "reduction-verify", graph: coverGraph(), form: value("spider-form"), by_solver: value("by-solver"), proofs: value("reduction-proofs"),
   }),
   certify: () => ({ kind: "certify", shape: value("shape"), max_vertices: value("most-vertices") }),
   bench: () => ({

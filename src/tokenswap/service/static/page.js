@@ -64,7 +64,7 @@ async function draw(kind, result, signal, schedule = 0) {
     player.load(scene, { newResult: isEditable ? shown : null, isEditable });
   } catch (error) {
     if (error.status !== 422) throw error;
-    byId("error").textContent ||= error.message;
+    if (isEditable) byId("error").textContent ||= error.message; // a large spider is no error
   }
 }
 

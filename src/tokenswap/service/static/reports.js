@@ -2,7 +2,6 @@
 
 import { chart } from "./chart.js";
 import { count, get, html, jobPath, svg } from "./common.js";
-import { scope } from "./status.js";
 
 const yesOrNo = (value) => (value === null ? "undecided" : value ? "yes" : "no");
 const percent = (share) => (share === null ? "–" : `${(100 * share).toFixed(1)}%`);
@@ -31,7 +30,11 @@ async function reduction(result, { signal }) {
     row.schedule_cost ?? "–", row.decided_by ?? "argument",
   ]);
   const cover = (result.solver_cover ?? result.cover).map(String);
-  const which = result.solver_cover ? "the cover that is read off the solver's schedule" : "one of its smallest covers";
+  const solvers = result.schedule_by === "construction"
+    ? "the solver's cover, from which the paper's construction made the schedule" : "the cover that is read off the solver's schedule";
+  const which = result.solver_cover ? solvers : "one of its smallest covers";
+  const form = result.constants.valve_weight === null ? "the paper's form" : "the valve form, our stand-in for the paper's";
+  const constants = Object.entries(result.constants).filter(([, value]) => value !== null).map(([key, value]) => `${key.replace("_", " ")} ${value}`);
   const caption = `Your graph. Filled is ${which}: the set {${cover.join(", ")}}.`;
   const smallest = `a smallest vertex cover of the graph has ${result.minimum_cover} ${Number(result.minimum_cover) === 1 ? "vertex" : "vertices"}`;
   const isOpen = result.budgets.some((row) => row.solvable === null);
@@ -39,7 +42,7 @@ async function reduction(result, { signal }) {
     `the reduction ${result.holds ? "holds" : isOpen ? "is undecided" : "fails"}; ${smallest}`,
     table(["q", "a cover of q vertices", "q's budget", "sorted within it", "at cost", "decided by"], rows),
     marked(await get(jobPath("/graph"), signal), cover, caption),
-    html("p", { className: "hint" }, `The graph's spider has ${result.spider_vertices} vertices. ${result.note ?? ""}`),
+    html("p", { className: "hint" }, `The graph's spider is in ${form}. It has ${result.spider_vertices} vertices; ${constants.join(", ")}. ${result.note ? `Note: ${result.note}.` : ""}`),
   ];
 }
 
@@ -76,11 +79,9 @@ function bench({ summary, runs, contradictions }) {
   ];
 }
 
-function verify({ valid, cost, proven_optimal: isProved, proven_lower_bound: bound, proven_depth_lower_bound: layers, max_depth, reason }) {
-  const claim = isProved ? "proved optimal" : bound === undefined ? reason ?? "optimality not checked" : `lower bound ${bound} proved`;
-  const depth = layers === undefined ? "" : `; ${count(layers, "layer")} proved necessary`;
-  return [valid ? `valid: cost ${cost}, ${claim}${scope({ max_depth })}${depth}` : `invalid: ${reason}`];
-}
+// A verdict that an earlier release stored has its fields, and no sentence.
+const verify = ({ sentence, ...fields }) =>
+  sentence ? [sentence] : [fields.valid ? "valid" : "invalid", table(["field", "value"], Object.entries(fields).map(([key, value]) => [key, String(value)]))];
 
 // Buttons that each put a schedule on the board. The first is there already.
 function choosers(labels, show) {
