@@ -21,13 +21,13 @@ from distributed import LocalCluster
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.cluster.connection import Cluster
+from tokenswap.engines.potentials.branch_and_bound.attempt import Attempt, task_quota
+from tokenswap.engines.potentials.branch_and_bound.frontier import WHOLE_TREE, Explored, Frontier
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree
+from tokenswap.runtime.cluster import Cluster
+from tokenswap.runtime.compiling import load_kernels
 from tokenswap.runtime.run import Run
-from tokenswap.search.now_or_never.attempt import Attempt, task_quota
-from tokenswap.search.now_or_never.frontier import WHOLE_TREE, Frontier, Step
-from tokenswap.search.now_or_never.tree import PairTree
-from tokenswap.search.tuning import BRANCH
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 
 def largest_refutation(instance: tokenswap.Instance) -> Attempt:
@@ -61,7 +61,7 @@ def on_workers(done: Attempt, count: int) -> tuple[float, float, float]:
         LocalCluster(n_workers=count, **options) as local,
         Cluster(local.scheduler_address) as link,
     ):
-        link.client.run(load_kernels)
+        link.client.run(load_kernels, SOLVER_KERNELS)
         run = Run(done.run.puzzle)
         run.offer(happy_swaps(run.puzzle))
         run.cluster, began = link, time.perf_counter()
@@ -82,15 +82,15 @@ def simulated(
     done: Attempt, workers: int, trip: float, handling: float, stretch: int
 ) -> tuple[float, float, int]:
     """The time to the end, the sum of the tasks' times, and their number."""
-    frontier, hands, order = (
+    frontier, most, order = (
         Frontier([WHOLE_TREE]),
-        BRANCH.tasks_per_thread * workers,
+        Attempt.tasks_per_thread * workers,
         itertools.count(),
     )
-    now, work, free, flying = 0.0, 0.0, [0.0] * workers, list[tuple[float, int, int, Step]]()
+    now, work, free, flying = 0.0, 0.0, [0.0] * workers, list[tuple[float, int, int, Explored]]()
     while not frontier.has_ended:
-        while len(flying) < hands and (taken := frontier.take(hands)):
-            quota = task_quota(stretch * done.expected, frontier, hands) // stretch
+        while len(flying) < most and (taken := frontier.take(most)):
+            quota = task_quota(stretch * done.expected, frontier, most) // stretch
             began = time.perf_counter()
             step = done.tree.explore(done.budget, taken[1], quota)
             seconds, now = stretch * (time.perf_counter() - began), now + handling
@@ -100,13 +100,13 @@ def simulated(
             heapq.heappush(flying, (end + trip / 2, next(order), taken[0], step))
         end, _, ticket, step = heapq.heappop(flying)
         now = max(now, end)
-        frontier.give_back(ticket, step)
+        frontier.record(ticket, step)
     return now, work, next(order)
 
 
 if __name__ == "__main__":
     size, seed = map(int, sys.argv[1:] or (28, 28604))
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
     done = largest_refutation(tokenswap.generate("tree", size, seed=seed))
     (one, _, _), (two, trip, handling) = on_workers(done, 1), on_workers(done, 2)
     print(f"{done.frontier.nodes:,} nodes: one worker {one:.1f} s, two {two:.1f} s")

@@ -18,9 +18,10 @@ from typing import Any
 from routing import case
 
 import tokenswap
+from tokenswap.engines.depth import flattening
 from tokenswap.problem.layers import depth_in
-from tokenswap.solving import flattening
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.runtime.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 REFERENCE = Path(__file__).resolve().parent.parent / "tests" / "reference"
 SEEDS = range(300, 300 + int(os.environ.get("SEEDS", "3")))
@@ -113,7 +114,7 @@ def shallow() -> None:
 
 if __name__ == "__main__":
     sections = {f.__name__: f for f in (exact, noisy, reach, fronts, both, shallow)}
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
     for section in sys.argv[1:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()

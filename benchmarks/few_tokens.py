@@ -19,7 +19,8 @@ from routing import case, for_rustworkx, graph_of
 
 import tokenswap
 from tokenswap.interop import qiskit_pass
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.runtime.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 SEEDS = range(
     first := int(os.environ.get("SEED", "300")), first + int(os.environ.get("SEEDS", "5"))
@@ -147,7 +148,7 @@ def qiskit() -> None:
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     sections = {f.__name__: f for f in (families, reach, calls, qiskit)}
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
     tokenswap.solve(few("grid:9x9", 6, 0, is_fixed=True), time_limit=1)  # imports are not timed
     for section in sys.argv[1:] or sections:
         print(f"== {section}", flush=True)

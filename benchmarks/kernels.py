@@ -20,24 +20,24 @@ import numpy as np
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.bounds.live_phases import LivePhases
-from tokenswap.bounds.pair_lp import PairLP, Stage
-from tokenswap.bounds.phase_lp import PhaseLP
-from tokenswap.bounds.table import distance_table
-from tokenswap.bounds.tightening import tightened
-from tokenswap.heuristics.layering import Layering
-from tokenswap.heuristics.shifting import Shifter
+from tokenswap.checker.bounds.live_phases import LivePhases
+from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.depth.exchange_annealing import ExchangeAnnealer
+from tokenswap.engines.depth.penalty_annealing import PenaltyAnnealer
+from tokenswap.engines.exhaustive.dijkstra import exhaustive
+from tokenswap.engines.heavy_tokens.phase_lp import PhaseLP
+from tokenswap.engines.potentials.bounded_search.turns import proving_search
+from tokenswap.engines.potentials.branch_and_bound.frontier import WHOLE_TREE
+from tokenswap.engines.potentials.branch_and_bound.tree import PairTree, certificate_for
+from tokenswap.engines.potentials.cost_partition import tightened
+from tokenswap.engines.potentials.lp.pair_lp import PairLP, Round
+from tokenswap.engines.potentials.simple_potentials import distance_potential
 from tokenswap.problem.instance import parts_of
 from tokenswap.problem.layers import depth_in
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
-from tokenswap.proofs.components import check_component
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
-from tokenswap.search.exhaustive.dijkstra import exhaustive
-from tokenswap.search.now_or_never.frontier import WHOLE_TREE
-from tokenswap.search.now_or_never.tree import PairTree, shares_of
-from tokenswap.search.sweep.retraining import proving_sweep
 
 ROUNDS, REPEATS = 2, 4
 
@@ -60,7 +60,7 @@ def trained(puzzle: Puzzle, *, has_cuts: bool) -> PairLP:
     (lp := PairLP(puzzle)).run(300, never)
     if has_cuts:
         lp.order.begin()
-        lp.follow([Stage(1, 100)] * 4, never)
+        lp.follow([Round(1, 100)] * 4, never)
     return lp
 
 
@@ -73,27 +73,31 @@ def linked_phases() -> LivePhases:
 
 def cases() -> dict[str, Callable[[], object]]:
     plain, weighted = tree(26), tree(20, weights=9)
-    lp, table = trained(plain, has_cuts=True), trained(weighted, has_cuts=True).table()
-    branching = PairTree(plain, shares_of(lp.table(), lp.table().scale))
+    lp, potential = trained(plain, has_cuts=True), trained(weighted, has_cuts=True).potential()
+    branching = PairTree(plain, certificate_for(lp.potential(), lp.potential().scale))
     budget, small = begun(plain).budget, tree(11)
-    simple = distance_table(tree(15))
-    shares = shares_of(simple, simple.scale).entry()
+    simple = distance_potential(tree(15))
+    shares = certificate_for(simple, simple.scale).entry()
     phases = linked_phases()
-    layering, shifter, routed = Layering(tree(100)), Shifter(tree(100)), happy_swaps(tree(100))
+    layering, shifter, routed = (
+        PenaltyAnnealer(tree(100)),
+        ExchangeAnnealer(tree(100)),
+        happy_swaps(tree(100)),
+    )
 
     def check(puzzle: Puzzle, entry: dict[str, object], most: int) -> None:
         with contextlib.suppress(CheckFailed):
-            check_component(puzzle, entry, most)
+            check_entry(puzzle, entry, most)
 
     return {
         "pair LP, 8 tokens": lambda: PairLP(tree(8)).run(5000, never),
         "pair LP, 26 tokens": lambda: PairLP(plain).run(300, never),
-        "pair LP with cuts": lambda: lp.follow([Stage(1, 200, revises_cuts=False)], never),
+        "pair LP with cuts": lambda: lp.follow([Round(1, 200, revises_cuts=False)], never),
         "phase LP": lambda: PhaseLP(phases).run(2000, never),
-        "tightening": lambda: [tightened(weighted, table) for _ in range(10)],
+        "tightening": lambda: [tightened(weighted, potential) for _ in range(10)],
         "now or never": lambda: branching.explore(budget - 20, WHOLE_TREE, 1_000_000),
-        "survey": lambda: branching.survey(budget - 20, 700, np.random.default_rng(0), never),
-        "sweep": lambda: proving_sweep(begun(weighted), table).widen(200_000),
+        "survey": lambda: branching.estimate(budget - 20, 700, np.random.default_rng(0), never),
+        "sweep": lambda: proving_search(begun(weighted), potential).widen(200_000),
         "exhaustive": lambda: exhaustive(begun(small)),
         "layering": lambda: layering.afresh(20, 200, 100, np.random.default_rng(0), never),
         "shifting": lambda: shifter.cheapened(routed, depth_in(routed), 300, never),

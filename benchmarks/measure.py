@@ -197,7 +197,7 @@ def picture() -> None:
 
 
 def proofs() -> None:
-    """Whole commands, on trees that take a second to a minute."""
+    """Whole commands. With OTHER_SOURCE, the `src` of another checkout checks each proof too."""
     with tempfile.TemporaryDirectory() as folder:
         tree, result, proof = (Path(folder, name) for name in ("tree", "result", "proof"))
         for options, method in (
@@ -215,7 +215,10 @@ def proofs() -> None:
             result.write_text(output)
             verdict, checking = timed("verify", tree, result, "--proof", proof)
             size = f"{proof.stat().st_size / 1e6:.1f} MB"
-            print(f"{options}: {solving}; {size}; {verdict.strip()} in {checking}")
+            print(f"{options}: {solving}; {size}; {verdict.splitlines()[0]} in {checking}")
+            if other := os.environ.get("OTHER_SOURCE"):
+                line = "verify", tree, result, "--proof", proof
+                print("  the other checkout:", timed(*line, PYTHONPATH=other)[1])
 
 
 def certify() -> None:
@@ -258,6 +261,43 @@ def budgets() -> None:
 
     with ThreadPoolExecutor(2) as pool:
         for line in pool.map(row, map(CoverGraph.of, subcubic_graphs(5))):
+            print(line, flush=True)
+
+
+def paper_budgets() -> None:
+    """The same on the paper's form. PAPER_GRAPHS may name other graphs, as "0-1,1-2 ring:6"."""
+
+    def row(task: tuple[str, list[str]]) -> str:
+        (graph, options), began = task, time.perf_counter()
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "graph")
+            if "-" in graph:
+                file.write_text(graph.replace(",", "\n").replace("-", " "))
+            line = "reduction", "verify", file if "-" in graph else graph, "--by-solver"
+            output, usage = timed(*line, "--form", "paper", *options, "--proofs", folder, "--json")
+            report, checks = json.loads(output), []
+            for q, has_proof in ((report["minimum_cover"] - 1, 1), (report["minimum_cover"], 0)):
+                files = [
+                    Path(folder, f"q{q}.{part}.json") for part in ("instance", "result", "proof")
+                ]
+                proof = ["--proof", files[2]] * has_proof
+                checks.append(timed("verify", *files[:2], *proof, "--workers", 1)[1])
+        cells = (
+            graph,
+            report["spider_vertices"],
+            usage,
+            *checks,
+            f"{time.perf_counter() - began:.0f}",
+        )
+        return " | ".join(map(str, cells))
+
+    small = [",".join(f"{u}-{v}" for u, v in graph.edges) for graph in subcubic_graphs(5)]
+    tasks = [(graph, ["--least"]) for graph in small]
+    tasks += [(graph, []) for graph in small if "4" in graph]
+    if named := os.environ.get("PAPER_GRAPHS"):
+        tasks = [(graph, []) for graph in named.split()]
+    with ThreadPoolExecutor(2) as pool:
+        for line in pool.map(row, tasks):
             print(line, flush=True)
 
 
@@ -353,7 +393,8 @@ SECTIONS: dict[str, Callable[[], None]] = {
     section.__name__.replace("_", "-"): section
     for section in (
         startup, scaling, reference, baselines, models, studies, exact,
-        colours, windows, back_ends, reach, picture, proofs, certify, budgets, spiders, optima,
+        colours, windows, back_ends, reach, picture, proofs, certify, budgets, paper_budgets,
+        spiders, optima,
     )
 }  # fmt: skip
 

@@ -19,7 +19,8 @@ import networkx as nx
 import rustworkx
 
 import tokenswap
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.runtime.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 SEEDS = range(100, 100 + int(os.environ.get("SEEDS", "5")))
 # IBM's Falcon processors, as in Qiskit's fake backends.
@@ -136,7 +137,7 @@ def curve() -> None:
 
 if __name__ == "__main__":
     sections = {f.__name__: f for f in (depth, deep, race, curve)}
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
     tokenswap.graph_token_swapper(*case("falcon", 0), time_limit=0.5)  # imports are not timed
     for section in sys.argv[1:] or sections:
         print(f"== {section}", flush=True)

@@ -22,12 +22,13 @@ from pathlib import Path
 import networkx as nx
 
 import tokenswap
-from tokenswap.heuristics.routing import Router, as_swaps
-from tokenswap.heuristics.trading import Trader
+from tokenswap.engines.annealing.annealer import Annealer
+from tokenswap.engines.annealing.router import Router, as_swaps
 from tokenswap.problem.instance import parts_of
+from tokenswap.runtime.compiling import load_kernels
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
-from tokenswap.warm_up.compiling import load_kernels
+from tokenswap.solving.kernels import SOLVER_KERNELS
 
 SEED, SECONDS = int(os.environ.get("SEED", "700")), 10
 # A graph, its colours (0 for distinct tokens), and whether they have weights from 1 to 9.
@@ -73,9 +74,9 @@ def baseline(instance: tokenswap.Instance) -> tuple[float, float]:
 
 def moves_a_second(instance: tokenswap.Instance) -> float:
     """On one core, for the first second of a full cooling."""
-    trader, began = Trader(routed(instance)), time.monotonic()
-    trader.cool(SECONDS, lambda: 1, lambda: time.monotonic() > began + 1)
-    return trader.moves / (time.monotonic() - began)
+    annealer, began = Annealer(routed(instance)), time.monotonic()
+    annealer.cool(SECONDS, lambda: 1, lambda: time.monotonic() > began + 1)
+    return annealer.moves / (time.monotonic() - began)
 
 
 def families() -> None:
@@ -151,7 +152,7 @@ def cliffs() -> None:
 
 if __name__ == "__main__":
     sections = {f.__name__: f for f in (families, colours, huge, cliffs)}
-    load_kernels()
+    load_kernels(SOLVER_KERNELS)
     for section in sys.argv[1:] or sections:
         print(f"== {section}", flush=True)
         sections[section]()
