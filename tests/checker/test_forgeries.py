@@ -56,6 +56,7 @@ STORED = [
     *(f"v1-{name}" for name in ("path", "star", "table")),
     *(f"v2-{name}" for name in ("complete", "cores", "cores-heavy", "depth-bound", "epochs")),
     *(f"v8-{name}" for name in ("cycles", "twins", "lex-leader", "overtaking", "supply")),
+    "v8-cubes",
 ]
 # Where float64, int64, uint64 and the checker's own margins end, and the largest weight there is.
 BRINKS = [2**31, 2**53, 2**58, 2**60, 2**61, 2**62, 5 * 10**18, 2**63, 2**64, 10**MOST_DIGITS]

@@ -21,8 +21,14 @@ class BoundCertificate:
 
     def entry(self) -> dict[str, Any]:
         """As JSON, without the fields that are None."""
-        given = {key: value for key, value in vars(self).items() if value is not None}
-        return {key: v.tolist() if hasattr(v, "tolist") else v for key, v in given.items()}
+        return {key: _plain(value) for key, value in vars(self).items() if value is not None}
+
+
+def _plain(value: Any) -> Any:
+    """With lists for arrays, also in a list of dictionaries."""
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return [{key: _plain(inner) for key, inner in own.items()} for own in value]
+    return value.tolist() if hasattr(value, "tolist") else value
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -58,6 +64,18 @@ class BranchCertificate(BoundCertificate):
     cuts: Ints | None = None
     automorphisms: list[list[int]] | None = None
     nodes: int | None = None  # only for the checker to tell how far it is
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CubesCertificate(BoundCertificate):
+    """The top of the branch-and-bound tree, and a cost partition for each piece below it."""
+
+    kind: str = "cubes"
+    backwards: bool
+    splits: list[int]
+    partitions: list[dict[str, Any]]  # each with the alpha, beta, scale and cuts of a `branch`
+    automorphisms: list[list[int]] | None = None
+    nodes: int | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -35,6 +35,7 @@ def require_whole(*values: object) -> None:
 def require_certificate(certificate: State) -> None:
     """Test that it can be written into a proof. Whether it holds is for `verify` to say."""
     require(isinstance(certificate["kind"], str))
-    for value in certificate.values():
-        require(hasattr(value, "dtype") or json.dumps(value, allow_nan=False))
+    for holder in (certificate | {"partitions": None}, *certificate.get("partitions", [])):
+        for value in holder.values():
+            require(hasattr(value, "dtype") or json.dumps(value, allow_nan=False))
     require(all(isinstance(skeleton, dict) for skeleton in certificate.get("skeletons", [])))

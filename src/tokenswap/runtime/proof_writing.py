@@ -15,7 +15,7 @@ _FIRST_KINDS = ("table", "branch", "drat", "distance", "path", "star", "broom") 
 def _oldest_version(puzzle: Puzzle, entry: Mapping[str, Any]) -> int:
     """The oldest format version that can hold the entry, for older releases' sake."""
     own = entry.get("inner", entry)
-    if "automorphisms" in own or "twins" in own or own["kind"] in ("cycles", "supply"):
+    if "automorphisms" in own or "twins" in own or own["kind"] in ("cubes", "cycles", "supply"):
         return 8
     if not puzzle.is_even or puzzle.weightless:
         return 7

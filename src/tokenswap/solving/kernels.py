@@ -20,7 +20,8 @@ def _checker() -> None:
 
     follow_log(1, [1, 0, -1, 0], "0", Context())
     no_shares = [[[0] * 4] * 6] * 4
-    entry = {"kind": "branch", "scale": 1, "alpha": no_shares, "beta": no_shares}
+    partition = {"scale": 1, "alpha": no_shares, "beta": no_shares}
+    entry = {"kind": "cubes", "splits": [0, -1, -1], "partitions": [partition]}
     check_entry(replace(TINY_STAR, start=(0, 2, 3, 1)), entry, 6)
     line, tokens = tuple((v, v + 1) for v in range(7)), tuple(range(8))
     check_entry(Puzzle(line, tokens[::-1], tokens, (1,) * 8), {"kind": "table"}, 30)

@@ -28,7 +28,7 @@ KINDS = {
     **dict.fromkeys(("distance", "table", "drat", "cores", "windows", "capped"), _ANY_PRICES),
     **dict.fromkeys(("path", "star", "complete"), Kind(takes_zero_weights=True)),
     **dict.fromkeys(("broom", "ring", "branch", "epochs", "walks", "steiner", "within"), Kind()),
-    **dict.fromkeys(("cycles", "supply"), Kind()),
+    **dict.fromkeys(("cubes", "cycles", "supply"), Kind()),
     **dict.fromkeys(("depth-bound", "depth-log"), _ANY_PRICES._replace(figure="depth")),
 }
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,66 +19,103 @@ _ROUND = 300_000  # steps of each worker, before the nodes that are left are dea
 _CELL_SIZE = 48  # bytes for three tokens and an arc: the rises, the cuts' shares and the distances
 
 
+class Node(NamedTuple):
+    token: tuple[int, ...]
+    closed: Array  # [c, k]: 1 if those two tokens may swap no more
+    swaps: int  # so far
+
+    @classmethod
+    def root(cls, puzzle: Puzzle) -> Node:
+        return cls(puzzle.start, np.zeros((puzzle.size,) * 2, np.uint8), 0)
+
+
 def refute(puzzle: Puzzle, entry: dict[str, Any], budget: int, context: Context) -> None:
     """Every branch of "this pair swaps now, or never" runs out of budget."""
-    context.relies_on("route-exchange", "now-or-never", "pair-distances")
-    context.relies_on(*["order-cuts"] * ("cuts" in entry))
-    context.relies_on(*["automorphisms"] * ("automorphisms" in entry))
-    puzzle = facing(puzzle, entry)
-    if not puzzle.is_plain:
-        raise CheckFailed("branching on pairs needs distinct tokens of equal weight")
-    charge(_CELL_SIZE * puzzle.size**3 * len(puzzle.arcs))
-    size, swap_cost = puzzle.size, 2 * puzzle.weights[0] * scale_of(entry)
-    cuts, most_swaps = Cuts(puzzle, entry), budget // (2 * puzzle.weights[0])
-    distance = _pair_distances(puzzle, entry, swap_cost, cuts)
-    start, (a, b) = np.array(puzzle.start, np.int64), np.triu_indices(size, 1)
-    most_swaps = min(most_swaps, len(a))  # no pair swaps twice
-    bound = int(distance[0, start[a], a, start[b], b].sum()) - cuts.rebate(puzzle.start)
-    if (slack := most_swaps * swap_cost - bound) >= 0:
-        _walk(puzzle, distance, swap_cost, cuts, most_swaps, slack, context, entry)
+    search = Search(puzzle, entry, budget, context)
+    search.refute_below([Node.root(search.puzzle)], entry)
 
 
-def _walk(
-    puzzle: Puzzle, distance: Array, swap_cost: int, cuts: Cuts, most_swaps: int, slack: int,
-    context: Context, entry: dict[str, Any],
-) -> None:  # fmt: skip
-    from tokenswap.checker.kinds.branch_kernel import CHEAPER, Tree, walk
+class Search:
+    """The search of one entry's tree, in the direction and with the automorphisms that it gives."""
 
-    size, edges = puzzle.size, np.array(puzzle.edges, np.uint32)
-    start, target = np.array([puzzle.start, puzzle.target], np.int64)
-    rises, (tails, heads) = _rises(puzzle, distance, swap_cost), edges.T
-    closing = np.ascontiguousarray(
-        distance[1, :, tails, :, heads] - distance[0, :, tails, :, heads]
-    )
-    tree = Tree(rises, closing, edges, target, most_swaps, automorphisms_in(puzzle, entry))
-    by_arc = [
-        rises[start[u], arc, start, range(size), 0].sum() for arc, (u, _) in enumerate(puzzle.arcs)
-    ]
-    done = cuts.done(puzzle.start)
-    terms = cuts.terms[:, 2] * (1 - done[cuts.terms[:, 0]] * done[cuts.terms[:, 1]])
-    gains = [own.sum() for own in np.split(terms, cuts.first[1:-1])]
-    by_edge = [out + back for out, back in zip(by_arc[0::2], by_arc[1::2], strict=True)]
-    root = np.array([slack, 0, *start, *by_edge, *done, *gains], np.int64)
-    nodes, closures, visited = root[None], np.zeros((1, size, size), np.uint8), 0
+    def __init__(
+        self, puzzle: Puzzle, entry: dict[str, Any], budget: int, context: Context
+    ) -> None:
+        context.relies_on("route-exchange", "now-or-never", "pair-distances")
+        context.relies_on(*["automorphisms"] * ("automorphisms" in entry))
+        self.puzzle = puzzle = facing(puzzle, entry)
+        if not puzzle.is_plain:
+            raise CheckFailed("branching on pairs needs distinct tokens of equal weight")
+        self.automorphisms, self._context = automorphisms_in(puzzle, entry), context
+        pairs = puzzle.size * (puzzle.size - 1) // 2  # and no pair swaps twice
+        self._most_swaps = min(budget // (2 * puzzle.weights[0]), pairs)
+        self._visited, expected = 0, entry.get("nodes")
+        is_known = type(expected) is int and 0 < expected < SAFE
+        self._of_expected = f", of about {expected:,}" if is_known else ""
 
-    def work(worker: int) -> tuple[Array, Array, int]:
-        own = nodes[worker :: context.workers], closures[worker :: context.workers]
-        # Each further node on the stack has closed another pair.
-        stack, closed = (np.empty((len(x) + size**2 // 2 + 2, *x.shape[1:]), x.dtype) for x in own)
-        stack[: len(own[0])], closed[: len(own[0])] = own
-        count, steps = walk(tree, cuts.arrays(), stack, closed, len(own[0]), _ROUND)
-        if count == CHEAPER:
-            raise CheckFailed("the search finds a cheaper schedule")
-        return stack[:count], closed[:count], steps
+    def refute_below(self, nodes: list[Node], partition: dict[str, Any]) -> None:
+        """Search these nodes' subtrees, under the bound that this cost partition gives."""
+        puzzle, size = self.puzzle, self.puzzle.size
+        self._context.relies_on(*["order-cuts"] * ("cuts" in partition))
+        charge(_CELL_SIZE * size**3 * len(puzzle.arcs))
+        swap_cost, cuts = 2 * puzzle.weights[0] * scale_of(partition), Cuts(puzzle, partition)
+        distance = _pair_distances(puzzle, partition, swap_cost, cuts)
+        (a, b), unrefuted = np.triu_indices(size, 1), []
+        for node in nodes:
+            c, k = np.array(node.token)[[a, b]]
+            bound = int(distance[node.closed[c, k], c, a, k, b].sum()) - cuts.rebate(node.token)
+            if (slack := (self._most_swaps - node.swaps) * swap_cost - bound) >= 0:
+                unrefuted.append((node, slack))
+        if unrefuted:
+            self._walk(unrefuted, distance, swap_cost, cuts)
 
-    expected = entry.get("nodes")
-    while len(nodes):
-        stacks, closeds, steps = zip(*context.map(work, range(context.workers)), strict=True)
-        nodes, closures = np.concatenate(stacks), np.concatenate(closeds)
-        order = np.argsort(closures.sum(axis=(1, 2)), kind="stable")  # the deepest on top
-        nodes, closures, visited = nodes[order], closures[order], visited + sum(steps)
-        of = f", of about {expected:,}" if type(expected) is int and 0 < expected < SAFE else ""
-        context.report(f"{visited:,} nodes visited{of}")
+    def _walk(
+        self, roots: list[tuple[Node, int]], distance: Array, swap_cost: int, cuts: Cuts
+    ) -> None:
+        from tokenswap.checker.kinds.branch_kernel import CHEAPER, SHUT, Tree, walk
+
+        puzzle, size, context = self.puzzle, self.puzzle.size, self._context
+        edges, target = np.array(puzzle.edges, np.uint32), np.array(puzzle.target, np.int64)
+        rises, (tails, heads) = _rises(puzzle, distance, swap_cost), edges.T
+        closing = np.ascontiguousarray(
+            distance[1, :, tails, :, heads] - distance[0, :, tails, :, heads]
+        )
+        tree = Tree(rises, closing, edges, target, self._most_swaps, self.automorphisms)
+
+        def row(node: Node, slack: int) -> list[int]:
+            token, done = np.array(node.token), cuts.done(node.token)
+            by_arc = [
+                rises[token[u], arc, token, range(size), node.closed[token[u], token]].sum()
+                for arc, (u, _) in enumerate(puzzle.arcs)
+            ]
+            by_edge = np.add(by_arc[0::2], by_arc[1::2])
+            by_edge[node.closed[token[tails], token[heads]] == 1] = SHUT
+            terms = cuts.terms[:, 2] * (1 - done[cuts.terms[:, 0]] * done[cuts.terms[:, 1]])
+            gains = [own.sum() for own in np.split(terms, cuts.first[1:-1])]
+            return [slack, node.swaps, *token, *by_edge, *done, *gains]
+
+        charge(8 * len(roots) * (size**2 + len(edges) + 2 * len(cuts.tokens)))
+        nodes = np.array([row(*root) for root in roots], np.int64)
+        closures = np.array([node.closed for node, _ in roots])
+
+        def work(worker: int) -> tuple[Array, Array, int]:
+            own = nodes[worker :: context.workers], closures[worker :: context.workers]
+            # Each further node on the stack has closed another pair.
+            room = len(own[0]) + size**2 // 2 + 2
+            stack, closed = (np.empty((room, *x.shape[1:]), x.dtype) for x in own)
+            stack[: len(own[0])], closed[: len(own[0])] = own
+            count, steps = walk(tree, cuts.arrays(), stack, closed, len(own[0]), _ROUND)
+            if count == CHEAPER:
+                raise CheckFailed("the search finds a cheaper schedule")
+            return stack[:count], closed[:count], steps
+
+        while len(nodes):
+            stacks, closeds, steps = zip(*context.map(work, range(context.workers)), strict=True)
+            nodes, closures = np.concatenate(stacks), np.concatenate(closeds)
+            order = np.argsort(closures.sum(axis=(1, 2)), kind="stable")  # the deepest on top
+            nodes, closures = nodes[order], closures[order]
+            self._visited += sum(steps)
+            context.report(f"{self._visited:,} nodes visited{self._of_expected}")
 
 
 def _rises(puzzle: Puzzle, distance: Array, swap_cost: int) -> Array:

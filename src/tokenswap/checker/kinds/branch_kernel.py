@@ -88,6 +88,12 @@ def close(
 
 
 @kernel
+def edge_to_close(automorphisms: Automorphisms, token: Array, closed: Array) -> Any:
+    """For Python, which cannot call a helper."""
+    return edge_like_a_closed_one(automorphisms, token, closed)
+
+
+@kernel
 def walk(
     tree: Tree, cuts: CutArrays, stack: Array, closures: Array, count: int, quota: int
 ) -> tuple[int, int]:
