@@ -21,9 +21,10 @@ from distributed import LocalCluster
 
 import tokenswap
 from tokenswap.algorithms.happy_swap import happy_swaps
-from tokenswap.engines.potentials.branch_and_bound.attempt import Attempt, task_quota
+from tokenswap.engines.potentials.branch_and_bound.attempt import Attempt
 from tokenswap.engines.potentials.branch_and_bound.frontier import WHOLE_TREE, Explored, Frontier
 from tokenswap.engines.potentials.branch_and_bound.tree import PairTree
+from tokenswap.engines.potentials.branch_and_bound.tree_search import task_quota
 from tokenswap.runtime.cluster import Cluster
 from tokenswap.runtime.compiling import load_kernels
 from tokenswap.runtime.run import Run

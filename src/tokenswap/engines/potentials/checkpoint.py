@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 from tokenswap.checker.automorphisms import MOST_AUTOMORPHISMS, renaming
 from tokenswap.problem.puzzle import Puzzle
@@ -57,10 +58,29 @@ def _training(puzzle: Puzzle, state: State) -> None:
 
 
 def _attempt(puzzle: Puzzle, state: State) -> None:
+    require_whole(state["budget"])
+    require(puzzle.is_plain and state["budget"] < 1 << 30)
+    if "pieces" not in state:
+        _search(puzzle, state)
+        return
+    require(type(state["pieces"]) is type(state["untrained"]) is list)
+    require(type(state["backwards"]) is bool and (state["pieces"] or state["untrained"]))
+    for piece in state["pieces"]:
+        _search(puzzle, piece)
+        require(piece["shares"]["backwards"] is state["backwards"])
+    for subtree in state["untrained"]:
+        require_whole(subtree["most"])
+        require(0 < subtree["most"] < 1 << 20 and subtree["nodes"] >= 0)
+    for own in (*state["pieces"], *state["untrained"]):
+        _parts(puzzle, own["cubes"])
+        require(own["cubes"] and not any(cube[:, 2].any() for cube in own["cubes"]))
+
+
+def _search(puzzle: Puzzle, state: State) -> None:
     size, arcs, shares = puzzle.size, len(puzzle.arcs), state["shares"]
-    require_whole(state["budget"], state["nodes"], shares["scale"])
-    require(puzzle.is_plain and 0 < shares["scale"] < 1 << 30 and state["expected"] >= 0)
-    require(state["budget"] < 1 << 30 and type(shares["backwards"]) is bool)
+    require_whole(state["nodes"], shares["scale"])
+    require(0 < shares["scale"] < 1 << 30 and state["expected"] >= 0)
+    require(type(shares["backwards"]) is bool)
     for name in ("alpha", "beta"):
         require_array(shares[name], "i", size, arcs, size)
     if (cuts := shares.get("cuts")) is not None:
@@ -71,10 +91,15 @@ def _attempt(puzzle: Puzzle, state: State) -> None:
     for image in shares.get("automorphisms") or []:
         require_whole(*image)
         require(renaming(facing, image) and len(shares["automorphisms"]) <= MOST_AUTOMORPHISMS)
-    require(type(state["parts"]) is list)
-    for part in state["parts"]:
+    _parts(puzzle, state["parts"])
+
+
+def _parts(puzzle: Puzzle, parts: list[Any]) -> None:
+    require(type(parts) is list)
+    for part in parts:
         require_array(part, "i", None, 3, within=(0, max(2, len(puzzle.edges))))
-        require(len(part) <= math.comb(size, 2) and (part[:, 1:] < 2).all())
+        require(len(part) <= math.comb(puzzle.size, 2) and (part[:, 1:] < 2).all())
+        require((part[:, 0] < len(puzzle.edges)).all())
 
 
 CHECKS: Checks = {

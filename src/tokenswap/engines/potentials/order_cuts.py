@@ -44,8 +44,13 @@ def with_cuts(puzzle: Puzzle, phi: Ints, alpha: Ints, cuts: Ints | None) -> Pote
 
 
 def rebate(puzzle: Puzzle, cuts: Ints | None) -> int:
-    """The most that the cuts' shares can add up to, from the start."""
+    return int(rebates(puzzle, cuts, np.array([puzzle.start]))[0])
+
+
+def rebates(puzzle: Puzzle, cuts: Ints | None, arrangements: Array) -> Ints:
+    """The most that the cuts' shares can add up to, from each arrangement."""
     if cuts is None:
-        return 0
-    done = far_sides(puzzle)[cuts[:, 1:6:2], np.argsort(puzzle.start)[cuts[:, 0:6:2]]]
-    return int((np.maximum(0, 2 - done.sum(axis=1)) * cuts[:, WEIGHT]).sum())
+        return np.zeros(len(arrangements), np.int64)
+    places = np.argsort(arrangements, axis=1)[:, cuts[:, 0:6:2]]
+    done = far_sides(puzzle)[cuts[:, 1:6:2], places]
+    return np.array(np.maximum(0, 2 - done.sum(axis=2)) @ cuts[:, WEIGHT])

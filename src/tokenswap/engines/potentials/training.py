@@ -32,6 +32,15 @@ class Training:
         self.random, self.turns = np.random.default_rng(backwards), 0
         self.draws: list[Array] = []  # of arrangements, one a row
         self.closed: list[Array] = []  # for branch and bound: their closed pairs, as bits
+        self._is_kept = run.is_checkpointed
+
+    def copied(self, draws: int) -> Training:
+        """A copy with only the last `draws`, to aim elsewhere. No checkpoint holds it."""
+        copy = Training(self.run, PairLP(self.lp.puzzle), backwards=self.backwards)
+        copy.lp.restore(self.lp.state())
+        copy.draws, copy.closed = self.draws[-draws:], self.closed[-draws:]
+        copy.turns, copy._is_kept = self.turns, False
+        return copy
 
     @classmethod
     def both_ways(cls, run: Run, lp: PairLP) -> list[Training]:
@@ -82,7 +91,7 @@ class Training:
         self._keep()
 
     def _keep(self) -> None:
-        if self.run.is_checkpointed:
+        if self._is_kept:
             state: State = {"turns": self.turns, "draws": self.draws, "closed": self.closed}
             self.run.keep(f"training {int(self.backwards)}", state | {"lp": self.lp.state()})
             self.run.keep("first lp", {})

@@ -38,6 +38,8 @@ class BranchTuning:
     handling: int = 40_000  # nodes that a worker searches while the client handles one task
     # An estimate takes a subtree to grow by e to this for each swap of slack.
     steepness: float = 2.0
+    # What training the LP for a subtree costs, in iterations; a lower figure gives more pieces.
+    piece_work: float = 1200
 
 
 BRANCH = BranchTuning()

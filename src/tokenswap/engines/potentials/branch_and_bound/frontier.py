@@ -18,6 +18,7 @@ _SPLITS = 4  # of each unfinished part; most pending branches are too small for 
 # A path from the root, a row for each branching: the edge, whether it was swapped, and whether
 # the other branch is pending. The part is the subtree at the path's end, and the branches pending.
 Part = Array
+Cube = Part  # one without pending branches, which is just a subtree
 WHOLE_TREE: Part = np.zeros((0, 3), np.int32)
 _SWAPPED, _PENDING = 1, 2
 

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import itertools
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tokenswap.checker.automorphisms import checked_automorphisms
 from tokenswap.checker.bounds.potential import Potential
 from tokenswap.engines.potentials.branch_and_bound import tree_kernel
-from tokenswap.engines.potentials.branch_and_bound.frontier import Explored, Part
+from tokenswap.engines.potentials.branch_and_bound.estimate import Level, TreeEstimate
+from tokenswap.engines.potentials.branch_and_bound.frontier import WHOLE_TREE, Cube, Explored, Part
 from tokenswap.engines.potentials.branch_and_bound.tree_kernel import (
     CEILING,
     COLUMNS,
     EDGE,
+    FORCED,
     FOUND,
     MISFIT,
+    NOW,
     PAUSED,
     SWAPPED,
     LossTables,
@@ -25,37 +28,15 @@ from tokenswap.engines.potentials.branch_and_bound.tree_kernel import (
 )
 from tokenswap.engines.potentials.cost_partition import cost_partition
 from tokenswap.engines.potentials.cut_index import CutIndex
-from tokenswap.engines.potentials.lp.closed_pairs import packed_pairs
-from tokenswap.engines.potentials.order_cuts import rebate
+from tokenswap.engines.potentials.order_cuts import rebates
 from tokenswap.engines.potentials.tuning import BRANCH
-from tokenswap.problem.arrays import Array, Bytes, Ints
+from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.runtime.certificates import BranchCertificate
 
 
 class UnusableShares(AssertionError):
     """The LP never gives such shares, but an edited checkpoint can."""
-
-
-@dataclass
-class TreeEstimate:
-    """Knuth's estimate of a tree's size, from a weighted sample of its nodes at each level."""
-
-    tokens: list[Bytes] = field(default_factory=list)
-    closed: list[Bytes] = field(default_factory=list)
-    weights: list[Array] = field(default_factory=list)
-    found: Swaps | None = None
-
-    @property
-    def nodes(self) -> float:
-        """An unbiased estimate of the size of the tree."""
-        return float(sum(level.sum() for level in self.weights))
-
-    def draw(self, count: int, random: np.random.Generator) -> tuple[Bytes, Array]:
-        """Arrangements of typical nodes, and their closed pairs, packed."""
-        weights = np.concatenate(self.weights)
-        rows = random.choice(len(weights), count, p=weights / weights.sum())
-        return np.concatenate(self.tokens)[rows], packed_pairs(np.concatenate(self.closed)[rows])
 
 
 def certificate_for(potential: Potential, scale: int) -> BranchCertificate:
@@ -84,9 +65,8 @@ class PairTree:
         )  # fmt: skip
         if least < -CEILING:
             raise UnusableShares("pair distances left the range of their table")
-        start, (a, b) = np.array(puzzle.start), np.triu_indices(size, 1)
-        self.height = int(distance[start[a], a, 0, start[b], b].sum(dtype=np.int64))
-        self.height -= rebate(puzzle, shares.cuts)
+        self._distance = distance
+        self.height = -int(self._nodes_at(0, [WHOLE_TREE])[1][0])
         self._cuts = CutIndex(puzzle, shares.cuts)
         losses = np.empty((size, 2 * len(tails), size, size, 2), np.int32)
         tree_kernel.fill_losses(self._edges, distance, self._swap_cost, losses)
@@ -97,26 +77,56 @@ class PairTree:
             checked_automorphisms(puzzle, shares.automorphisms),
         )  # fmt: skip
 
+    def _nodes_at(self, budget: int, cubes: Sequence[Cube]) -> tuple[Node, Ints]:
+        """The node at the end of each cube, and its slack."""
+        puzzle, size = self.puzzle, self.puzzle.size
+        tokens = np.empty((len(cubes), size), np.uint8)
+        closed = np.zeros((len(cubes), size**2), np.uint8)
+        for at, cube in enumerate(cubes):
+            token = list(puzzle.start)
+            for edge, swapped, _ in cube.tolist():
+                u, v = puzzle.edges[edge]
+                closed[at, token[u] * size + token[v]] = closed[at, token[v] * size + token[u]] = 1
+                if swapped:
+                    token[u], token[v] = token[v], token[u]
+            tokens[at] = token
+        places, (c, k) = np.argsort(tokens, axis=1), np.triu_indices(size, 1)
+        pairs = self._distance[c, places[:, c], closed[:, c * size + k], k, places[:, k]]
+        bounds = pairs.sum(axis=1, dtype=np.int64) - rebates(puzzle, self.shares.cuts, tokens)
+        spent = self._swap_cost * np.array([cube[:, SWAPPED].sum() for cube in cubes], np.int64)
+        return Node(tokens, closed), budget * self.scale - spent - bounds
+
+    def unrefuted(self, budget: int, cubes: Sequence[Cube]) -> list[Cube]:
+        """The cubes that the bound alone does not rule out."""
+        return list(itertools.compress(cubes, self._nodes_at(budget, cubes)[1] >= 0))
+
     def estimate(
-        self, budget: int, width: int, random: np.random.Generator, stop: Callable[[], bool]
+        self,
+        budget: int,
+        width: int,
+        random: np.random.Generator,
+        stop: Callable[[], bool],
+        cubes: Sequence[Cube] = (WHOLE_TREE,),
     ) -> TreeEstimate:
-        """Walk the tree level by level, thinning each to about `width` weighted nodes."""
-        size, estimate = self.puzzle.size, TreeEstimate()
-        tokens, closed = np.array([self.puzzle.start], np.uint8), np.zeros((1, size**2), np.uint8)
-        slacks, weights = np.array([budget * self.scale - self.height]), np.ones(1)
-        history: list[tuple[Array, Array]] = []
+        """Walk the cubes' subtrees level by level, thinning each to about `width` nodes."""
+        size, estimate = self.puzzle.size, TreeEstimate(list(cubes))
+        (tokens, closed), slacks = self._nodes_at(budget, cubes)
+        parents = np.flatnonzero(slacks >= 0)
+        tokens, closed, slacks = tokens[parents], closed[parents], slacks[parents]
+        weights, stays = np.ones(len(parents)), np.ones(len(parents), np.int64)
         options, order = np.zeros((len(self._edges), COLUMNS), np.int64), self._cuts.order()
-        while len(slacks) and slacks[0] >= 0 and not stop():
-            estimate.tokens.append(tokens)
-            estimate.closed.append(closed)
-            estimate.weights.append(weights)
+        while len(slacks) and not stop():
             choices = np.empty((3, len(slacks)), np.int64)
             tree_kernel.choose_all(
                 self._tables, order, Node(tokens, closed), slacks, options, choices
             )
-            ends = np.flatnonzero(choices[0] < 0)
+            edges, may_swap = choices[EDGE], slacks - choices[NOW] != FORCED
+            estimate.levels.append(
+                Level(tokens, closed, weights, parents, stays == 0, edges, may_swap)
+            )
+            ends = np.flatnonzero(edges < 0)
             for row in ends[(tokens[ends] == self.puzzle.target).all(axis=1)][:1]:
-                estimate.found = self._trace(history, row)
+                estimate.found = self._swaps_in(estimate.cube_of(len(estimate.levels) - 1, row))
             stays, parents = np.nonzero(choices[1:] >= 0)
             slacks, weights = choices[1 + stays, parents], weights[parents]
             if len(slacks) > width:
@@ -127,21 +137,15 @@ class PairTree:
                 kept = random.random(len(chance)) < chance
                 stays, parents, slacks = stays[kept], parents[kept], slacks[kept]
                 weights = weights[kept] / chance[kept]
-            tokens, closed, edges = tokens[parents], closed[parents], choices[0, parents]
-            rows, (u, v) = np.arange(len(parents)), self._edges[edges].T
+            tokens, closed = tokens[parents], closed[parents]
+            rows, (u, v) = np.arange(len(parents)), self._edges[edges[parents]].T
             c, d = tokens[rows, u].astype(np.int64), tokens[rows, v].astype(np.int64)
             closed[rows, c * size + d] = closed[rows, d * size + c] = 1
             tokens[rows, u], tokens[rows, v] = np.where(stays, c, d), np.where(stays, d, c)
-            history.append((parents, np.where(stays, -1, edges)))
         return estimate
 
-    def _trace(self, history: list[tuple[Array, Array]], row: int) -> Swaps:
-        swaps = []
-        for parents, edges in reversed(history):
-            if edges[row] >= 0:
-                swaps.append(self.puzzle.edges[edges[row]])
-            row = parents[row]
-        return swaps[::-1]
+    def _swaps_in(self, steps: Array) -> Swaps:
+        return [self.puzzle.edges[e] for e in steps[steps[:, SWAPPED] == 1, EDGE]]
 
     def explore(self, budget: int, part: Part, quota: int) -> Explored:
         """Search one part of the tree for up to `quota` nodes."""
@@ -163,9 +167,7 @@ class PairTree:
         if status == MISFIT:
             raise AssertionError("a part of the search does not fit its tree")
         if status == FOUND:
-            return Explored(
-                nodes, found=[puzzle.edges[e] for e in steps[steps[:, SWAPPED] == 1, EDGE]]
-            )
+            return Explored(nodes, found=self._swaps_in(steps))
         steps[:, -1] = steps[:, -1] >= 0
         return Explored(nodes, rest=steps.astype(np.int32) if status == PAUSED else None)
 

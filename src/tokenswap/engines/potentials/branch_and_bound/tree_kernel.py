@@ -25,7 +25,7 @@ from tokenswap.engines.potentials.cut_index_kernel import (
 from tokenswap.problem.arrays import Array, Bytes, Ints
 
 CEILING = 1 << 29  # distances are cut to this to fit int32; a smaller distance is still a bound
-_FORCED = 1 << 50
+FORCED = 1 << 50  # as the loss of a swap, it says that orbital branching rules the swap out
 PAUSED, EXHAUSTED, FOUND, MISFIT = range(4)
 EDGE, NOW, NEVER, PAIRS, COLUMNS = range(5)  # of an option; NOW is PAIRS and the cuts' loss
 SWAPPED, OTHER_SLACK = 1, 2  # of a trail row, after its EDGE
@@ -188,12 +188,12 @@ def choose(tables: LossTables, node: Node, options: Ints, count: int, slack: int
     if edge >= 0:
         for row in range(count):
             if options[row, EDGE] == edge:
-                options[row, NOW] = _FORCED
+                options[row, NOW] = FORCED
                 return row
     choice, most = -1, -UNREACHED
     for row in range(count):
         now, never = options[row, NOW], options[row, NEVER]
-        score = _FORCED + min(now, never) if max(now, never) > slack else now + never
+        score = FORCED + min(now, never) if max(now, never) > slack else now + never
         if score > most:
             choice, most = row, score
     return choice

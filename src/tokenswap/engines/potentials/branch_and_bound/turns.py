@@ -13,20 +13,17 @@ import time
 from functools import partial
 
 from tokenswap.engines.annealing.annealer import Annealer
-from tokenswap.engines.common.symmetry import automorphisms_of
+from tokenswap.engines.potentials.branch_and_bound.aimed_tree import AimedTree
 from tokenswap.engines.potentials.branch_and_bound.attempt import Attempt
+from tokenswap.engines.potentials.branch_and_bound.cube_and_conquer import (
+    CubeAttempt,
+    best_split,
+    most_pieces,
+)
 from tokenswap.engines.potentials.branch_and_bound.frontier import Frontier
-from tokenswap.engines.potentials.branch_and_bound.tree import PairTree, TreeEstimate
-from tokenswap.engines.potentials.lp.tuning import Round
 from tokenswap.engines.potentials.training import Training
-from tokenswap.engines.potentials.tuning import BRANCH, TRAINING
-from tokenswap.runtime.certificates import BranchCertificate
+from tokenswap.engines.potentials.tuning import BRANCH
 
-_ESTIMATE_WIDTH = 300  # nodes kept at each level of an estimate
-_WIDER_EACH_TURN = 30  # since later trees are larger
-_WIDEST_ESTIMATE = 700  # beyond which the estimates gain little
-# between estimates; longer rounds aim at staler samples
-_RETRAINING = (Round(2, 150), Round(1.5, 150, revises_cuts=False))
 _TURNS_PER_SHARE = 20  # a search may cost the training's work once more for each so many turns
 _ANNEALING_SHARE = 0.25  # of a turn's time; with the optimum in hand, no tree need find it
 _TURNS_TO_HALVE = 3  # after which that share has halved, since a better schedule grows unlikely
@@ -40,61 +37,13 @@ _TURNS_TO_JUDGE = 12  # before the user is told of a long wait; fewer give false
 _GAIN_TO_COME = 30  # the factor by which further training is assumed to shrink the tree
 
 
-class _TreeDirection:
-    def __init__(self, training: Training) -> None:
-        self.run, self.training, self.lp = training.run, training, training.lp
-        self._new_tree()
-
-    def _new_tree(self) -> None:
-        alpha, beta, cuts = self.lp.shares(BRANCH.least_cut)
-        shares = BranchCertificate(
-            backwards=self.training.backwards, alpha=alpha, beta=beta,
-            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * BRANCH.spare_scale),
-            automorphisms=automorphisms_of(self.lp.puzzle),
-        )  # fmt: skip
-        self.tree = PairTree(self.lp.puzzle, shares)
-        self._estimated: tuple[int, TreeEstimate] | None = None
-
-    def estimate(self) -> TreeEstimate:
-        """The estimate for the tree that would raise the bound by one step."""
-        if self._estimated is None or self._estimated[0] != self.run.bound:
-            self._estimated = (bound := self.run.bound), self.estimate_at(bound)
-        return self._estimated[1]
-
-    def estimate_at(self, budget: int) -> TreeEstimate:
-        width = min(
-            _ESTIMATE_WIDTH + _WIDER_EACH_TURN * self.training.turns,
-            _WIDEST_ESTIMATE,
-        )
-        estimate = self.tree.estimate(budget, width, self.training.random, self.run.finished)
-        if estimate.found is not None:
-            self.run.offer(estimate.found[::-1] if self.training.backwards else estimate.found)
-        return estimate
-
-    def retrain(self) -> None:
-        training = self.training
-        if not self.lp.order.has_begun:
-            training.gather_cuts()
-        elif (estimate := self.estimate()).weights:
-            training.add(*estimate.draw(TRAINING.samples, training.random))
-            training.retrain(_RETRAINING)
-        if not self.run.finished():
-            self._new_tree()
-            self.estimate()
-
-    def attempt(self, expected: float) -> Attempt:
-        return Attempt(self.run, self.tree, self.run.bound, expected, Frontier())
-
-
 def probe(training: Training) -> None:
     """Search briefly under the first potential, which is enough for most small instances."""
-    direction, quota = (
-        _TreeDirection(training),
-        BRANCH.probe_share * training.lp.work / BRANCH.node_work,
-    )
-    while not training.run.finished() and direction.attempt(quota).settle(quota):
+    run, tree = training.run, AimedTree(training).tree
+    quota = BRANCH.probe_share * training.lp.work / BRANCH.node_work
+    while not run.finished() and Attempt(run, tree, run.bound, quota, Frontier()).settle(quota):
         pass
-    training.run.keep("attempt", {})
+    run.keep("attempt", {})
 
 
 def branch_and_bound(annealer: Annealer, trainings: list[Training]) -> None:
@@ -104,11 +53,13 @@ def branch_and_bound(annealer: Annealer, trainings: list[Training]) -> None:
 
 class _Turns:
     def __init__(self, annealer: Annealer, trainings: list[Training]) -> None:
-        self.run, self.directions = (
-            annealer.run,
-            [_TreeDirection(training) for training in trainings],
-        )
-        self._annealer, self._attempt = annealer, Attempt.recalled(self.run)
+        self.run, self._annealer = annealer.run, annealer
+        self.directions = [AimedTree(training) for training in trainings]
+        self._attempt: Attempt | CubeAttempt | None
+        if "pieces" in (state := self.run.recall("attempt") or {}):
+            self._attempt = CubeAttempt.recalled(self.directions, state)
+        else:
+            self._attempt = Attempt.recalled(self.run)
         self._turn = max(training.turns for training in trainings)
 
     def take(self) -> None:
@@ -135,7 +86,7 @@ class _Turns:
             return _HOPELESS_SHARE
         return _ANNEALING_SHARE / (1 + self._turn / _TURNS_TO_HALVE)
 
-    def _best(self) -> _TreeDirection:
+    def _best(self) -> AimedTree:
         return min(self.directions, key=lambda direction: direction.estimate().nodes)
 
     def _workers(self) -> int:
@@ -152,7 +103,7 @@ class _Turns:
         due = [d for d in self.directions if math.isinf(most) or d.estimate().nodes <= most]
         ended = [threading.Event() for _ in due]
 
-        def train(direction: _TreeDirection, end: threading.Event) -> None:
+        def train(direction: AimedTree, end: threading.Event) -> None:
             try:
                 direction.retrain()
             finally:
@@ -169,7 +120,7 @@ class _Turns:
         affordable = share * self._workers() * work / BRANCH.node_work
         while not run.finished():
             best, aside = self._best(), self._attempt
-            nodes = best.estimate().nodes
+            pieces, nodes = best_split(best, best.estimate().nodes, most_pieces(best))
             if run.finished():
                 return
             # An estimate is too rough to give up work for, unless it promises a great deal less.
@@ -181,7 +132,9 @@ class _Turns:
             elif nodes > affordable:
                 run.forecast(self._seconds(nodes))
                 return
+            elif pieces > 1:
+                self._attempt = CubeAttempt.begun(best)
             else:
-                self._attempt = best.attempt(nodes)
+                self._attempt = Attempt(run, best.tree, run.bound, nodes, Frontier())
             if not self._attempt.settle(BRANCH.overrun * affordable):
                 return

@@ -308,7 +308,11 @@ class PairLP:
     @property
     def work(self) -> int:
         """Effort so far, in units of about a nanosecond. Unlike a clock it is repeatable."""
-        return self.iterations * (lp_size(self.puzzle) + 15_000)
+        return self.iterations * self.iteration_work
+
+    @property
+    def iteration_work(self) -> int:
+        return lp_size(self.puzzle) + 15_000
 
     @property
     def resolution(self) -> int:
