@@ -14,6 +14,7 @@ from tokenswap.checker.proof_file import instance_digest
 from tokenswap.engines.heavy_tokens import search as route
 from tokenswap.engines.heavy_tokens.skeleton_search import SkeletonSearch
 from tokenswap.engines.heavy_tokens.tuning import SKELETONS
+from tokenswap.engines.potentials.branch_and_bound import cube_and_conquer
 from tokenswap.engines.potentials.branch_and_bound.tree import PairTree
 from tokenswap.engines.potentials.training import Training
 from tokenswap.engines.potentials.tuning import BOUNDED, BRANCH
@@ -67,6 +68,26 @@ def test_a_tree_stopped_again_and_again_is_searched_once(monkeypatch, tmp_path):
     assert len(progress) > 2 and progress == sorted(set(progress))
     assert result.lower_bound == result.cost == 65
     assert_proved(instance, result)
+
+
+@pytest.mark.no_cover
+def test_a_split_tree_stopped_again_and_again_is_proved(monkeypatch, tmp_path):
+    instance, path, seen = tokenswap.generate("tree", 18, seed=2), tmp_path / "saved", []
+    tune(monkeypatch, BRANCH, slice=150, probe_share=0, piece_work=0.02)
+    monkeypatch.setattr(cube_and_conquer, "_MOST_SHARES", 100_000)
+    for _ in range(40):
+        with monkeypatch.context() as patch:
+            cancel = cancel_after(patch, PairTree, "explore", 8)
+            result = tokenswap.solve(
+                instance, checkpoint=path, cancel=cancel, proof=True, workers=1
+            )
+        if result.status == "optimal":
+            break
+        seen.append(component(path, instance)["kept"]["attempt"])
+    assert any(own.get("untrained") and own["pieces"] for own in seen)
+    assert result.cost == 65 and result.proof["components"][0]["kind"] == "cubes"
+    assert_proved(instance, result)
+    assert tokenswap.solve(instance, checkpoint=path, proof=True).proof == result.proof
 
 
 @pytest.mark.parametrize(("size", "weights"), [(24, None), (22, 9)])

@@ -59,13 +59,13 @@ def stopped_state(monkeypatch, file, instance, owner, name, **options):
         tokenswap.solve(instance, checkpoint=file, cancel=cancel, workers=1, **options)
 
 
-@pytest.mark.parametrize("work", [*map(untraced, ("attempt", "skeletons")), "windows"])
+@pytest.mark.parametrize("work", [*map(untraced, ("attempt", "cubes", "skeletons")), "windows"])
 def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
     path, random = tmp_path / "saved", Random(0)
-    if work == "attempt":
+    if work in ("attempt", "cubes"):
         instance, options = tokenswap.generate("tree", 13, seed=2), {"proof": True}
         tune(monkeypatch, BRANCH, slice=5)
-        tune(monkeypatch, BRANCH, probe_share=0)
+        tune(monkeypatch, BRANCH, probe_share=0, piece_work=0.01 if work == "cubes" else 10**6)
         stopped_state(monkeypatch, path, instance, PairTree, "explore", **options)
     elif work == "windows":
         instance = tokenswap.generate("tree", 45, seed=1, colours=3, weights=9)
@@ -77,8 +77,10 @@ def test_every_field_of_a_solve(monkeypatch, tmp_path, work):
         stopped_state(monkeypatch, path, instance, SkeletonQueue, "give_back", **options)
     subject = {"instance": instance_digest(instance)}
     state, refused = CheckpointFile(path, subject).load(), 0
-    assert state["components"]["0"]["kept"][work]
-    chosen = list(places(state))[1:] * 2
+    kept, chosen = state["components"]["0"]["kept"], list(places(state))[1:] * 2
+    assert kept["attempt"]["untrained"] if work == "cubes" else kept[work]
+    if work == "cubes":
+        chosen = [place for place in places(state) if "attempt" in place]
     for place in random.sample(chosen, 70) if work == "windows" else chosen:
         CheckpointFile(path, subject).save(edited(state, place, random))
         try:
