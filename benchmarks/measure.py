@@ -28,7 +28,6 @@ from typing import Any
 
 import tokenswap
 from tokenswap.problem.options import BACK_ENDS
-from tokenswap.reduction.spider import CoverGraph
 from tokenswap.reduction.verification import subcubic_graphs
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -241,64 +240,49 @@ def spider_files() -> Iterator[tuple[str, Path]]:
             yield name, graph
 
 
-def budgets() -> None:
-    """Every graph that the reduction takes, up to 5 vertices, two at a time."""
-
-    def row(graph: CoverGraph) -> str:
-        edges = " ".join(f"{u}-{v}" for u, v in graph.edges)
-        with tempfile.TemporaryDirectory() as folder:
-            (file := Path(folder, "graph")).write_text(edges.replace(" ", "\n").replace("-", " "))
-            line = "reduction", "verify", file, "--by-solver", "--proofs", folder, "--json"
-            report = json.loads(timed(*line)[0])
-            refuted, met = (own for own in report["budgets"] if own["decided_by"] == "solver")
+def _decided(graph: str, options: list[str]) -> str:
+    """A row of the report, and the time to check the refutation and the schedule."""
+    with tempfile.TemporaryDirectory() as folder:
+        (file := Path(folder, "graph")).write_text(graph.replace(",", "\n").replace("-", " "))
+        line = "reduction", "verify", file, "--by-solver", *options, "--proofs", folder, "--json"
+        output, usage = timed(*line)
+        report, cells = json.loads(output), []
+        for row in report["budgets"][report["minimum_cover"] - 1 :][:2]:
             instance, result, proof = (
-                Path(folder, f"q{refuted['q']}.{part}.json")
-                for part in ("instance", "result", "proof")
+                Path(folder, f"q{row['q']}.{part}.json") for part in ("instance", "result", "proof")
             )
-            checked = timed("verify", instance, result, "--proof", proof, "--workers", 1)[1]
-        cells = edges, report["spider_vertices"], refuted["seconds"], checked, met["seconds"]
-        return " | ".join(map(str, cells))
+            given = ["--proof", proof] * proof.exists()
+            checked = timed("verify", instance, result, *given, "--workers", 1)[1]
+            cells += [f"q = {row['q']}, {row['decided_by']}: {row['seconds']} s", checked]
+    holds = "holds" if report["holds"] else "DOES NOT HOLD"
+    return " | ".join([graph, f"{report['spider_vertices']} vertices", holds, usage, *cells])
 
+
+def _graphs(least: int, most: int) -> list[str]:
+    """All that the reduction takes, with so many vertices."""
+    graphs = (own for own in subcubic_graphs(most) if len(own) >= least)
+    return [",".join(f"{u}-{v}" for u, v in own.edges) for own in graphs]
+
+
+def _decide_all(graphs: list[str], *options: str) -> None:
     with ThreadPoolExecutor(2) as pool:
-        for line in pool.map(row, map(CoverGraph.of, subcubic_graphs(5))):
+        for line in pool.map(lambda graph: _decided(graph, list(options)), graphs):
             print(line, flush=True)
+
+
+def budgets() -> None:
+    _decide_all(_graphs(2, 5))
 
 
 def paper_budgets() -> None:
-    """The same on the paper's form. PAPER_GRAPHS may name other graphs, as "0-1,1-2 ring:6"."""
+    _decide_all(_graphs(2, 5), "--form", "paper", "--least")
+    _decide_all(_graphs(5, 5), "--form", "paper")
 
-    def row(task: tuple[str, list[str]]) -> str:
-        (graph, options), began = task, time.perf_counter()
-        with tempfile.TemporaryDirectory() as folder:
-            file = Path(folder, "graph")
-            if "-" in graph:
-                file.write_text(graph.replace(",", "\n").replace("-", " "))
-            line = "reduction", "verify", file if "-" in graph else graph, "--by-solver"
-            output, usage = timed(*line, "--form", "paper", *options, "--proofs", folder, "--json")
-            report, checks = json.loads(output), []
-            for q, has_proof in ((report["minimum_cover"] - 1, 1), (report["minimum_cover"], 0)):
-                files = [
-                    Path(folder, f"q{q}.{part}.json") for part in ("instance", "result", "proof")
-                ]
-                proof = ["--proof", files[2]] * has_proof
-                checks.append(timed("verify", *files[:2], *proof, "--workers", 1)[1])
-        cells = (
-            graph,
-            report["spider_vertices"],
-            usage,
-            *checks,
-            f"{time.perf_counter() - began:.0f}",
-        )
-        return " | ".join(map(str, cells))
 
-    small = [",".join(f"{u}-{v}" for u, v in graph.edges) for graph in subcubic_graphs(5)]
-    tasks = [(graph, ["--least"]) for graph in small]
-    tasks += [(graph, []) for graph in small if "4" in graph]
-    if named := os.environ.get("PAPER_GRAPHS"):
-        tasks = [(graph, []) for graph in named.split()]
-    with ThreadPoolExecutor(2) as pool:
-        for line in pool.map(row, tasks):
-            print(line, flush=True)
+def six_vertices() -> None:
+    prism, k33 = "0-1,1-2,0-2,3-4,4-5,3-5,0-3,1-4,2-5", "0-3,0-4,0-5,1-3,1-4,1-5,2-3,2-4,2-5"
+    _decide_all(_graphs(6, 6), "--form", "paper", "--least")
+    _decide_all([prism, k33], "--form", "paper")
 
 
 def spiders() -> None:
@@ -394,7 +378,7 @@ SECTIONS: dict[str, Callable[[], None]] = {
     for section in (
         startup, scaling, reference, baselines, models, studies, exact,
         colours, windows, back_ends, reach, picture, proofs, certify, budgets, paper_budgets,
-        spiders, optima,
+        six_vertices, spiders, optima,
     )
 }  # fmt: skip
 
