@@ -36,19 +36,22 @@ def keeps_start(puzzle: Puzzle, image: Sequence[int]) -> bool:
     return colour is not None and all(start[v] == colour[start[u]] for u, v in enumerate(image))
 
 
-def start_automorphisms_in(puzzle: Puzzle, entry: dict[str, Any]) -> list[list[int]]:
+def _images_in(puzzle: Puzzle, entry: dict[str, Any]) -> list[list[int]]:
     images = rows_in(entry, "automorphisms", puzzle.size) if "automorphisms" in entry else []
-    if len(images) > MOST_AUTOMORPHISMS or not all(keeps_start(puzzle, g) for g in images):
-        raise CheckFailed(
-            f"the proof needs at most {MOST_AUTOMORPHISMS} automorphisms, which keep the start"
-        )
+    if len(images) > MOST_AUTOMORPHISMS:
+        raise CheckFailed(f"a proof may use at most {MOST_AUTOMORPHISMS} automorphisms")
+    return images
+
+
+def start_automorphisms_in(puzzle: Puzzle, entry: dict[str, Any]) -> list[list[int]]:
+    images = _images_in(puzzle, entry)
+    if not all(keeps_start(puzzle, image) for image in images):
+        raise CheckFailed("the proof needs automorphisms which keep the start")
     return images
 
 
 def checked_automorphisms(puzzle: Puzzle, images: Sequence[Sequence[int]] | None) -> Automorphisms:
     images = images or []
-    if len(images) > MOST_AUTOMORPHISMS:
-        raise CheckFailed(f"a proof may use at most {MOST_AUTOMORPHISMS} automorphisms")
     colours = [renaming(puzzle, image) for image in images]
     if None in colours:
         raise CheckFailed(f"automorphism {colours.index(None) + 1} does not keep the instance")
@@ -67,7 +70,4 @@ def checked_automorphisms(puzzle: Puzzle, images: Sequence[Sequence[int]] | None
 
 
 def automorphisms_in(puzzle: Puzzle, entry: dict[str, Any]) -> Automorphisms:
-    is_given = "automorphisms" in entry
-    return checked_automorphisms(
-        puzzle, rows_in(entry, "automorphisms", puzzle.size) if is_given else None
-    )
+    return checked_automorphisms(puzzle, _images_in(puzzle, entry))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Mapping
+from functools import cached_property
 
 from tokenswap.checker.encodings.local_clock import LocalClock
 from tokenswap.checker.encodings.local_clock_edges import cuts
@@ -23,11 +24,15 @@ def twin_edges(puzzle: Puzzle) -> list[tuple[int, int]]:
 
 
 class TwinClock(LocalClock):
+    @cached_property
+    def _twins(self) -> list[tuple[int, int]]:
+        return twin_edges(self.puzzle)
+
     def grow(self, slots: Mapping[int, int]) -> None:
         """The higher edge has no fewer swaps, and has the first swap if it has no more."""
         super().grow(slots)
         used, add = self.used, self.cnf.add
-        for low, high in twin_edges(self.puzzle):
+        for low, high in self._twins:
             if low in slots or high in slots:
                 for k in range(min(self.slots[low], self.slots[high])):
                     add(-used(low, k), used(high, k))

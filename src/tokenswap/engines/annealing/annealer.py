@@ -69,8 +69,8 @@ class Annealer:
             self.cool((1 - share) * length, lambda: run.limits.workers)
             if length == left and not share:
                 return
-            cooled, seconds = run.cost, min((share or 1) * length, end - time.monotonic())
-            if self._restart(seconds, run.limits.workers):
+            cooled, allowed = run.cost, min((share or 1) * length, end - time.monotonic())
+            if self._restart(allowed, run.limits.workers):
                 lead = max(0, lead) + (cooled - run.cost) - (before - cooled)
 
     def spend(self, seconds: float) -> None:
