@@ -12,7 +12,7 @@ import tokenswap
 from tokenswap.bench.suites import load_suite
 from tokenswap.studies.constructions import rotated_legs_schedule
 
-SEEDS = range(3600, 3610)  # which no tuning has used
+SEEDS = range(3700, 3710)  # which no tuning has used
 
 
 def solved(name: str, instance: tokenswap.Instance, seconds: float) -> tokenswap.Result:

@@ -28,6 +28,7 @@ class BranchTuning:
     node_work: int = 120  # the work of a node; a higher figure favours training over searching
     # a factor on the LP's scale, which absorbs what has not converged
     spare_scale: float = 1.006
+    piece_spare_scale: float = 1.003  # the same for a subtree, whose LP has run for longer
     least_cut: float = 1e-4  # a lighter cut slows every node, and spares few
     probe_share: float = 0.5  # of the first LP's work, for a search before any retraining
     search_share: float = 1.0  # of the training's work, that a search may cost

@@ -34,10 +34,12 @@ class AimedTree:
         self._estimated: tuple[int, TreeEstimate] | None = None
 
     def _new_tree(self, automorphisms: list[list[int]] | None) -> PairTree:
+        is_whole = not len(self.cubes[0])
+        spare = BRANCH.spare_scale if is_whole else BRANCH.piece_spare_scale
         alpha, beta, cuts = self.lp.shares(BRANCH.least_cut)
         shares = BranchCertificate(
             backwards=self.training.backwards, alpha=alpha, beta=beta,
-            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * BRANCH.spare_scale),
+            cuts=cuts if len(cuts) else None, scale=round(self.lp.resolution * spare),
             automorphisms=automorphisms,
         )  # fmt: skip
         return PairTree(self.lp.puzzle, shares)

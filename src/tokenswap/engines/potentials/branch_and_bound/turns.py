@@ -11,6 +11,7 @@ import math
 import threading
 import time
 from functools import partial
+from statistics import geometric_mean
 
 from tokenswap.engines.annealing.annealer import Annealer
 from tokenswap.engines.potentials.branch_and_bound.aimed_tree import AimedTree
@@ -25,6 +26,9 @@ from tokenswap.engines.potentials.training import Training
 from tokenswap.engines.potentials.tuning import BRANCH
 
 _TURNS_PER_SHARE = 20  # a search may cost the training's work once more for each so many turns
+_TURNS_TO_STALL = 12  # at one bound, before the estimates' trend can be told from their noise
+_LEAST_GAIN = 1.5  # the factor on the tree's size from doubling the turns; with less it has stalled
+_STALLED_SHARE = 6  # a search may then cost this many times as much
 _ANNEALING_SHARE = 0.25  # of a turn's time; with the optimum in hand, no tree need find it
 _TURNS_TO_HALVE = 3  # after which that share has halved, since a better schedule grows unlikely
 _HOPELESS = 10  # times the time left, that the next bound would take even after more training
@@ -60,6 +64,7 @@ class _Turns:
             self._attempt = CubeAttempt.recalled(self.directions, state)
         else:
             self._attempt = Attempt.recalled(self.run)
+        self._sizes: dict[int, list[float]] = {}  # by bound, the best estimate after each turn
         self._turn = max(training.turns for training in trainings)
 
     def take(self) -> None:
@@ -71,6 +76,7 @@ class _Turns:
                 return
             self._turn, began = self._turn + 1, time.monotonic()
             self._train()
+            self._sizes.setdefault(run.bound, []).append(1 + self._best().estimate().nodes)
             self._search()
             self._annealer.spend(self._annealing_share() * (time.monotonic() - began))
             if taken == _TURNS_TO_JUDGE and not run.finished():
@@ -113,13 +119,25 @@ class _Turns:
         tasks = [partial(train, *pair) for pair in zip(due, ended, strict=True)]
         self.run.limits.in_parallel(*tasks, *[improve] * (self.run.limits.workers - len(due)))
 
+    def _has_stalled(self) -> bool:
+        """Whether the last quarter of the turns at this bound is little better than the second."""
+        sizes = self._sizes.get(self.run.bound, [])
+        if (count := len(sizes)) < _TURNS_TO_STALL:
+            return False
+        earlier, later = sizes[count // 4 : count // 2], sizes[3 * count // 4 :]
+        return geometric_mean(earlier) < _LEAST_GAIN * geometric_mean(later)
+
+    def _affordable_nodes(self) -> float:
+        work = max(direction.lp.work for direction in self.directions)
+        share = BRANCH.search_share * (1 + self._turn / _TURNS_PER_SHARE)
+        share *= _STALLED_SHARE if self._has_stalled() else 1
+        return share * self._workers() * work / BRANCH.node_work
+
     def _search(self) -> None:
         """Settle each next bound whose tree is affordable by now."""
-        run, work = self.run, max(direction.lp.work for direction in self.directions)
-        share = BRANCH.search_share * (1 + self._turn / _TURNS_PER_SHARE)
-        affordable = share * self._workers() * work / BRANCH.node_work
+        run = self.run
         while not run.finished():
-            best, aside = self._best(), self._attempt
+            best, aside, affordable = self._best(), self._attempt, self._affordable_nodes()
             pieces, nodes = best_split(best, best.estimate().nodes, most_pieces(best))
             if run.finished():
                 return
