@@ -114,7 +114,10 @@ def _best_known(_batch: Batch, quick: bool) -> Iterator[str]:
         by_hand = len(rotated_legs_schedule(k, 2))
         rows.append((f"T_{k}", 2 * k * k + k, by_hand, found.cost, found.lower_bound))
     yield "### What the solver finds on T_k\n"
-    yield f"`solve` gets {_SOLVER_SECONDS} s for each, and knows nothing of the family.\n"
+    yield (
+        f"`solve` gets {_SOLVER_SECONDS} s for each, and knows nothing of the family.\n"
+        "[Longer runs](benchmarks.md#instances-that-are-built-to-be-hard) prove more.\n"
+    )
     yield _table(("tree", "leaves fixed", "the paper's schedule", "our cost", "our bound"), rows)
     if paying := [name for name, fixed, _, cost, _ in rows if cost < fixed]:
         yield f"The least on which it is known to pay to move the happy leaves is {paying[0]}.\n"
