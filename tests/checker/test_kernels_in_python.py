@@ -23,7 +23,9 @@ def uncompiled(monkeypatch):
     monkeypatch.setattr(branch, "_ROUND", 5)
 
 
-@pytest.mark.parametrize("name", ["v1-branch", "v2-branch-cuts", "v2-cores", "v8-branch"])
+@pytest.mark.parametrize(
+    "name", ["v1-branch", "v2-branch-cuts", "v2-cores", "v8-branch", "v8-cubes"]
+)
 def test_a_proof_holds_below_the_optimum_and_not_at_it(name):
     stored = stored_proof(name)
     puzzle = puzzle_of(tokenswap.Instance.from_dict(stored["instance"]))

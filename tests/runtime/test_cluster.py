@@ -12,7 +12,9 @@ import tokenswap
 from tokenswap.checker.kinds import check_entry
 from tokenswap.engines.heavy_tokens.search import solve_by_skeletons
 from tokenswap.engines.heavy_tokens.skeleton_search import SkeletonSearch
+from tokenswap.engines.potentials.branch_and_bound import cube_and_conquer
 from tokenswap.engines.potentials.branch_and_bound.frontier import Frontier
+from tokenswap.engines.potentials.branch_and_bound.tree_search import TreeSearch
 from tokenswap.engines.potentials.tuning import BRANCH
 from tokenswap.engines.sat.windows.scheduler import WindowScheduler
 from tokenswap.runtime import batch_on_cluster as on_dask
@@ -101,6 +103,18 @@ def test_one_search_survives_a_lost_worker_and_a_lost_cluster(monkeypatch):
         result = tokenswap.solve(instance, proof=True, **options)
     assert any("without the cluster" in (progress.message or "") for progress in heard)
     assert result.cost == 65 and tokenswap.verify(instance, result, result.proof).proven_optimal
+
+
+def test_the_pieces_of_a_split_tree_go_to_the_workers(monkeypatch):
+    instance, sent, call = tokenswap.generate("tree", 18, seed=2), set(), TreeSearch.remote_call
+    tune(monkeypatch, BRANCH, probe_share=0, piece_work=0.02)
+    monkeypatch.setattr(cube_and_conquer, "_MOST_SHARES", 70_000)
+    monkeypatch.setattr(TreeSearch, "remote_call", lambda *own: sent.add(own[0]) or call(*own))
+    with two_workers() as cluster:
+        result = tokenswap.solve(instance, proof=True, scheduler=cluster.scheduler_address)
+    verdict = tokenswap.verify(instance, result, result.proof)
+    assert result.cost == 65 and verdict.proven_optimal and verdict.rests_on["kinds"] == ["cubes"]
+    assert len(sent) > 1
 
 
 def test_skeletons_survive_a_lost_worker_and_a_lost_cluster(monkeypatch):

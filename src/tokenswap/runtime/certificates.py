@@ -21,14 +21,12 @@ class BoundCertificate:
 
     def entry(self) -> dict[str, Any]:
         """As JSON, without the fields that are None."""
-        return {key: _plain(value) for key, value in vars(self).items() if value is not None}
+        return _as_json(vars(self))
 
 
-def _plain(value: Any) -> Any:
-    """With lists for arrays, also in a list of dictionaries."""
-    if isinstance(value, list) and value and isinstance(value[0], dict):
-        return [{key: _plain(inner) for key, inner in own.items()} for own in value]
-    return value.tolist() if hasattr(value, "tolist") else value
+def _as_json(fields: dict[str, Any]) -> dict[str, Any]:
+    given = {key: value for key, value in fields.items() if value is not None}
+    return {key: v.tolist() if hasattr(v, "tolist") else v for key, v in given.items()}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -76,6 +74,9 @@ class CubesCertificate(BoundCertificate):
     partitions: list[dict[str, Any]]  # each with the alpha, beta, scale and cuts of a `branch`
     automorphisms: list[list[int]] | None = None
     nodes: int | None = None
+
+    def entry(self) -> dict[str, Any]:
+        return super().entry() | {"partitions": [*map(_as_json, self.partitions)]}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

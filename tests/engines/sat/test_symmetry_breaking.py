@@ -115,6 +115,7 @@ def test_a_proof_may_use_only_maps_that_keep_the_start():
     assert "lex-leader" in tokenswap.verify(instance, result, result.proof).rests_on["lemmas"]
     turned = Puzzle(puzzle.edges, (5, *puzzle.start[1:5], 0, 6), puzzle.target, puzzle.weights)
     too_many = list(itertools.repeat(entry["automorphisms"][0], 65))
-    for own, images in ((turned, entry["automorphisms"]), (puzzle, too_many)):
-        with pytest.raises(CheckFailed, match="which keep the start"):
-            check_entry(own, entry | {"automorphisms": images}, 16)
+    with pytest.raises(CheckFailed, match="which keep the start"):
+        check_entry(turned, entry, 16)
+    with pytest.raises(CheckFailed, match="at most 64"):
+        check_entry(puzzle, entry | {"automorphisms": too_many}, 16)

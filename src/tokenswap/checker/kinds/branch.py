@@ -19,20 +19,20 @@ _ROUND = 300_000  # steps of each worker, before the nodes that are left are dea
 _CELL_SIZE = 48  # bytes for three tokens and an arc: the rises, the cuts' shares and the distances
 
 
-class Node(NamedTuple):
+class TreeNode(NamedTuple):
     token: tuple[int, ...]
     closed: Array  # [c, k]: 1 if those two tokens may swap no more
     swaps: int  # so far
 
     @classmethod
-    def root(cls, puzzle: Puzzle) -> Node:
+    def root(cls, puzzle: Puzzle) -> TreeNode:
         return cls(puzzle.start, np.zeros((puzzle.size,) * 2, np.uint8), 0)
 
 
 def refute(puzzle: Puzzle, entry: dict[str, Any], budget: int, context: Context) -> None:
     """Every branch of "this pair swaps now, or never" runs out of budget."""
     search = Search(puzzle, entry, budget, context)
-    search.refute_below([Node.root(search.puzzle)], entry)
+    search.refute_below([TreeNode.root(search.puzzle)], entry)
 
 
 class Search:
@@ -53,7 +53,7 @@ class Search:
         is_known = type(expected) is int and 0 < expected < SAFE
         self._of_expected = f", of about {expected:,}" if is_known else ""
 
-    def refute_below(self, nodes: list[Node], partition: dict[str, Any]) -> None:
+    def refute_below(self, nodes: list[TreeNode], partition: dict[str, Any]) -> None:
         """Search these nodes' subtrees, under the bound that this cost partition gives."""
         puzzle, size = self.puzzle, self.puzzle.size
         self._context.relies_on(*["order-cuts"] * ("cuts" in partition))
@@ -62,7 +62,7 @@ class Search:
         distance = _pair_distances(puzzle, partition, swap_cost, cuts)
         (a, b), unrefuted = np.triu_indices(size, 1), []
         for node in nodes:
-            c, k = np.array(node.token)[[a, b]]
+            c, k = np.array(node.token, np.int64)[[a, b]]
             bound = int(distance[node.closed[c, k], c, a, k, b].sum()) - cuts.rebate(node.token)
             if (slack := (self._most_swaps - node.swaps) * swap_cost - bound) >= 0:
                 unrefuted.append((node, slack))
@@ -70,7 +70,7 @@ class Search:
             self._walk(unrefuted, distance, swap_cost, cuts)
 
     def _walk(
-        self, roots: list[tuple[Node, int]], distance: Array, swap_cost: int, cuts: Cuts
+        self, roots: list[tuple[TreeNode, int]], distance: Array, swap_cost: int, cuts: Cuts
     ) -> None:
         from tokenswap.checker.kinds.branch_kernel import CHEAPER, SHUT, Tree, walk
 
@@ -82,8 +82,8 @@ class Search:
         )
         tree = Tree(rises, closing, edges, target, self._most_swaps, self.automorphisms)
 
-        def row(node: Node, slack: int) -> list[int]:
-            token, done = np.array(node.token), cuts.done(node.token)
+        def row(node: TreeNode, slack: int) -> list[int]:
+            token, done = np.array(node.token, np.int64), cuts.done(node.token)
             by_arc = [
                 rises[token[u], arc, token, range(size), node.closed[token[u], token]].sum()
                 for arc, (u, _) in enumerate(puzzle.arcs)
@@ -96,7 +96,7 @@ class Search:
 
         charge(8 * len(roots) * (size**2 + len(edges) + 2 * len(cuts.tokens)))
         nodes = np.array([row(*root) for root in roots], np.int64)
-        closures = np.array([node.closed for node, _ in roots])
+        closures = np.array([node.closed for node, _ in roots], np.uint8)
 
         def work(worker: int) -> tuple[Array, Array, int]:
             own = nodes[worker :: context.workers], closures[worker :: context.workers]

@@ -9,8 +9,8 @@ import numpy as np
 from tokenswap.checker.allowance import charge, released
 from tokenswap.checker.context import Context
 from tokenswap.checker.fields import list_in, rows_in
-from tokenswap.checker.kinds.branch import Node, Search
-from tokenswap.checker.kinds.branch_kernel import edge_to_close
+from tokenswap.checker.kinds import branch_kernel
+from tokenswap.checker.kinds.branch import Search, TreeNode
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 
@@ -28,15 +28,15 @@ def refute(puzzle: Puzzle, entry: dict[str, Any], budget: int, context: Context)
             search.refute_below(nodes, partition)
 
 
-def _pieces(search: Search, splits: list[int], count: int) -> list[list[Node]]:
+def _pieces(search: Search, splits: list[int], count: int) -> list[list[TreeNode]]:
     """The nodes of each piece. `splits` is the top of the tree in preorder.
 
     An edge's number is a branching on that edge. The branch without the swap comes first. A number
     -1 - p ends a path, and gives its node to piece p.
     """
-    puzzle, pieces = search.puzzle, [list[Node]() for _ in range(count)]
+    puzzle, pieces = search.puzzle, [list[TreeNode]() for _ in range(count)]
     charge(len(splits) * (puzzle.size**2 + 8 * puzzle.size + _NODE_SIZE))
-    pending = [Node.root(puzzle)]
+    pending = [TreeNode.root(puzzle)]
     for split in splits:
         if not pending or not -count <= split < len(puzzle.edges):
             raise CheckFailed("the proof's 'splits' has a number too many, or one out of range")
@@ -48,10 +48,11 @@ def _pieces(search: Search, splits: list[int], count: int) -> list[list[Node]]:
         if closed[token[u], token[v]]:
             raise CheckFailed("the proof's 'splits' branches on a pair that is closed")
         closed[token[u], token[v]] = closed[token[v], token[u]] = 1
-        if split != edge_to_close(search.automorphisms, np.array(token), node.closed.reshape(-1)):
+        arrays = np.array(token, np.int64), node.closed.reshape(-1)
+        if split != branch_kernel.edge_to_close(search.automorphisms, *arrays):
             token[u], token[v] = token[v], token[u]
-            pending.append(Node(tuple(token), closed, node.swaps + 1))
-        pending.append(Node(node.token, closed, node.swaps))
+            pending.append(TreeNode(tuple(token), closed, node.swaps + 1))
+        pending.append(TreeNode(node.token, closed, node.swaps))
     if pending:
         raise CheckFailed("the proof's 'splits' leaves out a branch")
     return pieces

@@ -169,8 +169,7 @@ class CubeAttempt:
             automorphisms=every[0].automorphisms,
             splits=preorder([piece.cubes for piece in self._pieces]),
             partitions=[
-                {"alpha": own.alpha, "beta": own.beta, "scale": own.scale}
-                | ({} if own.cuts is None else {"cuts": own.cuts})
+                {"alpha": own.alpha, "beta": own.beta, "scale": own.scale, "cuts": own.cuts}
                 for own in every
             ],
             nodes=sum(piece.frontier.nodes for piece in self._pieces),

@@ -27,7 +27,7 @@ class Level(NamedTuple):
     may_swap: Array  # False where orbital branching leaves only the branch without the swap
 
 
-class Half(NamedTuple):
+class Subtrees(NamedTuple):
     cubes: list[Cube]
     nodes: float
 
@@ -62,7 +62,7 @@ class TreeEstimate:
         below = np.array(steps[::-1], np.int32).reshape(-1, 3)
         return np.concatenate([self.cubes[self.levels[0].parents[row]], below])
 
-    def halves(self) -> tuple[Half, Half] | None:
+    def halves(self) -> tuple[Subtrees, Subtrees] | None:
         """The same subtrees in two lists of about equal size, or None if the sample is too small.
 
         The cube in the middle gives way to its branches, until a cut falls near the middle.
@@ -81,8 +81,8 @@ class TreeEstimate:
             cut = int(np.abs(sums - total / 2).argmin())
             if min(sums[cut], total - sums[cut]) >= _LEAST_HALF * total:
                 cubes = [branch.cube for branch in branches]
-                first = Half(cubes[: cut + 1], float(sums[cut]))
-                return first, Half(cubes[cut + 1 :], float(total - sums[cut]))
+                first = Subtrees(cubes[: cut + 1], float(sums[cut]))
+                return first, Subtrees(cubes[cut + 1 :], float(total - sums[cut]))
             cube, _, depth, row = branches[middle := int(np.searchsorted(sums, total / 2))]
             if (edge := self.levels[depth].edges[row]) < 0:
                 break
