@@ -256,6 +256,7 @@ def main():
         *sorted(PACKAGE.glob("checker/**/*.py")),
         PACKAGE / "problem/replay.py",
         PACKAGE / "problem/chains.py",
+        PACKAGE / "problem/block_moves.py",
     ]
     mutants = [own for file in files if file.stem not in SKIPPED for own in mutants_of(file)]
     mutants = [own for own in mutants if any(word in own.name for word in options.words or [""])]

@@ -1,16 +1,20 @@
 """The checker's loops without Numba, where an index is checked and coverage can see a branch."""
 
 import contextlib
+import itertools
 import json
 
+import numpy as np
 import pytest
 from support import ROOT, follow, puzzle_of, stored_proof
 
 import tokenswap
 from tokenswap.checker import automorphisms_kernel, rup_kernel
+from tokenswap.checker.automorphisms import checked_automorphisms
 from tokenswap.checker.components import cost_step
 from tokenswap.checker.context import Context
 from tokenswap.checker.kinds import branch, branch_kernel, check_entry
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 
 
@@ -55,3 +59,19 @@ def test_a_worker_may_be_dealt_no_node():
     (entry,) = stored["proof"]["components"]
     with pytest.raises(CheckFailed, match="cheaper schedule"):
         check_entry(puzzle, entry, entry["cost"], Context(2))
+
+
+def test_orbital_branching_closes_just_the_edges_that_the_lemma_allows():
+    star, image = (
+        Puzzle(((0, 1), (0, 2), (0, 3)), (1, 0, 2, 3), (0, 1, 2, 3), (1,) * 4),
+        [0, 2, 1, 3],
+    )
+    automorphisms = checked_automorphisms(star, [image])
+    for token in itertools.permutations(range(4)):
+        is_fixed = all(token[image[v]] == image[token[v]] for v in range(4))
+        for is_closed in itertools.product((0, 1), repeat=3):
+            closed = np.zeros((4, 4), np.uint8)
+            closed[token[0], token[1:]] = closed[token[1:], token[0]] = is_closed
+            expected = is_closed.index(0) if is_fixed and is_closed[0] != is_closed[1] else -1
+            arrays = np.array(token), closed.ravel()
+            assert automorphisms_kernel.edge_like_a_closed_one(automorphisms, *arrays) == expected

@@ -129,7 +129,11 @@ def test_a_leaf_in_the_region_is_no_twin_of_one_outside(home):
     star = Puzzle(tuple((0, v) for v in range(1, 5)), (3, 1, 0, 0, 2), target, (1, 1, 1, HEAVY))
     flows, nobody = TreeFlows(star), np.zeros(5, bool)
     waste = least_heavy_waste(star, (3, 1, -1, -1, -1), flows.beyond(0, home))
-    assert is_satisfiable(supply.shrunk(flows, (0, home), nobody, [1], 3, waste))
+    small = supply.shrunk(flows, (0, home), nobody, [1], 3, waste)
+    assert is_satisfiable(small)
+    model = SupplyEpochs(small)
+    twins = [[small.vertices[model.zone.cuts[e].outer] for e in pair] for pair in model._twins]
+    assert not any(home in pair for pair in twins)
     assert not is_satisfiable(supply.shrunk(flows, (0, home), nobody, [1], 3, waste - 1))
 
 
