@@ -62,7 +62,7 @@ def test_a_result_with_weights_is_written_and_checked():
         ({"block_moves": "a d 2"}, "expected a list"),
         *(
             ({"block_moves": [move]}, r"block_moves[0]: expected two vertices and a number")
-            for move in (["a", "d"], "ad2", ["a", "d", 2.0], ["a", "d", True])
+            for move in (["a", "d"], "ad2", 7, ["a", "d", 2.0], ["a", "d", True])
         ),
         ({"block_moves": [["a", "x", 2]]}, "unknown vertex 'x'"),
         ({"block_moves": [["y", "a", 2]]}, "unknown vertex 'y'"),
@@ -94,6 +94,8 @@ def test_they_need_a_tree_without_edge_costs():
 def test_too_much_moving_is_refused(monkeypatch):
     monkeypatch.setattr(block_moves, "MOST_MOVED", 11)
     assert "over 11 tokens" in tokenswap.verify(PATH, {"block_moves": MOVES * 3}).reason
+    monkeypatch.setattr(block_moves, "MOST_MOVED", 12)
+    assert tokenswap.verify(PATH, {"block_moves": MOVES * 3})
 
 
 def test_they_are_not_passed_over_beside_a_shallowest_schedule():
