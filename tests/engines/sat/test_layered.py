@@ -11,7 +11,9 @@ from tokenswap.checker.encodings.layered import build
 from tokenswap.checker.encodings.layered_pruning import exclusions
 from tokenswap.checker.encodings.model import Reports
 from tokenswap.engines.potentials.lp.pair_lp import PairLP
+from tokenswap.engines.sat.backends import milp
 from tokenswap.engines.sat.formulations.table import FORMULATIONS
+from tokenswap.problem.puzzle import Puzzle
 
 THIRD_STRATEGY = {
     "edges": [[0, leaf] for leaf in range(1, 8)],
@@ -47,6 +49,14 @@ def test_horizon_covers_the_optimum_and_budget_excludes_it(puzzle):
 def test_back_ends_minimise(backend, puzzle, spare):
     best = optimum(puzzle)
     assert least_cost(backend, puzzle, build(puzzle, best + spare)) == (None if spare < 0 else best)
+
+
+def test_the_milp_solver_ends_a_presolve_that_cycles(monkeypatch):
+    # Only SCIP's own limit could end this test if it failed.
+    monkeypatch.setattr(milp, "_NO_CUTS", (*milp._NO_CUTS, "limits/time = 120"))
+    edges = (0, 2), (1, 2), (2, 3), (2, 4)
+    star = Puzzle(edges, (1, 4, 0, 3, 2), (3, 4, 0, 2, 1), (3, 3, 1, 2, 1))
+    assert least_cost("milp", star, build(star, optimum(star))) == optimum(star)
 
 
 @examples(50)

@@ -11,6 +11,8 @@ from tokenswap.engines.sat.backends.linear import budget_row, logic_rows, price_
 _LARGEST_BUDGET = 100_000
 # Its own cuts do not lift these relaxations, and cost time.
 _NO_CUTS = "separating/maxrounds = 0", "separating/maxroundsroot = 0"
+# With no limit, SCIP 10 never ends its rounds on some tiny models: it sparsifies them for ever.
+_PRESOLVING = "presolving/maxrounds = 200"
 _PROPAGATING = (
     "presolving/maxrounds = 1",
     "presolving/maxrestarts = 0",
@@ -27,6 +29,8 @@ def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
     solver, settings = pywraplp.Solver.CreateSolver("SCIP"), list(_NO_CUTS)
     if model.suits_propagation:
         settings += _PROPAGATING if model.rows else (*_PROPAGATING, _NO_LP)
+    else:
+        settings.append(_PRESOLVING)
     if not solver.SetSolverSpecificParametersAsString("\n".join(settings)):
         raise RuntimeError("the MILP solver refused its settings")
     variables = [
