@@ -24,6 +24,7 @@ from tokenswap.checker.bounds.order_cuts import Cuts
 from tokenswap.checker.bounds.potential import value_at
 from tokenswap.checker.context import Context
 from tokenswap.checker.kinds import check_entry
+from tokenswap.engines.heavy_tokens import beam_search
 from tokenswap.engines.heavy_tokens.beam_search import improve_by_beam
 from tokenswap.engines.potentials.bounded_search.chain_moves import ChainMoves
 from tokenswap.engines.potentials.bounded_search.space import SearchSpace
@@ -123,7 +124,8 @@ def test_the_sweep_is_exact_under_cuts(monkeypatch, threshold, case):
 
 
 @given(with_any_cuts(5))
-def test_a_beam_that_holds_everything_is_exact_under_cuts(case):
+def test_a_beam_that_holds_everything_is_exact_under_cuts(monkeypatch, case):
+    monkeypatch.setattr(beam_search, "_OPEN_MARGIN", 1000)  # or it drops the dearest children
     improve_by_beam(run := poor_run(case[0]), ChainMoves(SearchSpace.whole(*case)), 2000)
     assume(run.puzzle.is_uniform)  # otherwise its levels are too coarse to promise that
     assert run.cost == optimum(run.puzzle)
