@@ -12,6 +12,7 @@ from tokenswap.engines.sat.formulations.deadlocks import TokenMove, deadlocks
 from tokenswap.engines.sat.formulations.table import FORMULATIONS
 from tokenswap.engines.sat.tuning import CORES
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.solving.plans import named
 
 
 @examples(15)
@@ -50,3 +51,19 @@ def test_a_solution_with_overflow_is_no_schedule():
 def test_other_back_ends_refuse_it():
     with pytest.raises(tokenswap.InputError, match="for the method 'milp'"):
         tokenswap.solve(tokenswap.generate("spider", 7), "sat", model="counted")
+
+
+@pytest.mark.parametrize(
+    ("weights", "model", "expected"),
+    [
+        (None, None, ["counted model", "local-clock model"]),
+        (9, None, ["local-clock model", "counted model"]),
+        (9, "counted", ["counted model"]),
+    ],
+)
+def test_milp_races_both_models_unless_one_is_named(monkeypatch, weights, model, expected):
+    raced = []
+    monkeypatch.setattr(named, "race", lambda _, rivals: raced.extend(own.name for own in rivals))
+    tree = tokenswap.generate("tree", 8, seed=2, weights=weights)
+    tokenswap.solve(tree, "milp", presolve=False, model=model)
+    assert raced == expected

@@ -73,10 +73,16 @@ class _ModelStages:
         self.potential = potential if is_layered else None
 
     def solve(self, run: Run) -> None:
-        puzzle, backend, name = run.puzzle, self.request.method, self._formulation(run)
-        if name == "counted" and self.request.model is None and not puzzle.is_plain:
-            name = "local-clock"  # with weights or colours the counts gain less than they cost
-        race(run, solvers_of(puzzle, name, backend, run.limits.workers, self.potential))
+        puzzle, backend, names = run.puzzle, self.request.method, [self._formulation(run)]
+        if names == ["counted"] and self.request.model is None:
+            # SCIP uses one worker, and either model can be far slower than the other. With
+            # weights or colours the counts usually gain less than they cost.
+            names = ["counted", "local-clock"] if puzzle.is_plain else ["local-clock", "counted"]
+        workers, potential = run.limits.workers, self.potential
+        race(
+            run,
+            [s for name in names for s in solvers_of(puzzle, name, backend, workers, potential)],
+        )
 
 
 def _on_subgraph(stages: list[Stage], run: Run) -> None:
