@@ -9,23 +9,29 @@ from collections.abc import Sequence
 from tokenswap.problem.puzzle import Edge, Puzzle
 
 MOST_MOVERS, MOST_ASSIGNMENTS = 64, 120
+MOST_PRICED, MOST_STEPS = 256, 4_000_000  # for prices: the movers, and those times the arcs
 Trips = Sequence[Edge]  # each mover's start and home
 
 
-def moving_colours(puzzle: Puzzle) -> list[int] | None:
-    """The displaced colours, but for the commonest if it repeats. None if they are too many.
+def displaced_colours(puzzle: Puzzle) -> list[int]:
+    """All that are out of place, but for the commonest colour if it repeats."""
+    ends, counts = zip(puzzle.start, puzzle.target, strict=True), puzzle.counts
+    colours = {held for held, wanted in ends if held != wanted}
+    return sorted(colours if puzzle.is_distinct else colours - {counts.index(max(counts))})
 
-    The movers' bounds count swaps, so unequal edges and weights of 0 have none.
+
+def moving_colours(puzzle: Puzzle) -> list[int] | None:
+    """The displaced colours, or None if they are too many.
+
+    The bounds that use this count swaps, so unequal edges and weights of 0 have none.
     """
     if not puzzle.is_even or puzzle.weightless:
         return None
-    ends = zip(puzzle.start, puzzle.target, strict=True)
-    colours, counts = {held for held, wanted in ends if held != wanted}, puzzle.counts
-    colours -= {counts.index(max(counts))} if not puzzle.is_distinct else set()
+    colours, counts = displaced_colours(puzzle), puzzle.counts
     if sum(counts[colour] for colour in colours) > MOST_MOVERS:
         return None
     ways = math.prod(math.factorial(counts[colour]) for colour in colours)
-    return sorted(colours) if colours and ways <= MOST_ASSIGNMENTS else None
+    return colours if colours and ways <= MOST_ASSIGNMENTS else None
 
 
 def assignments(puzzle: Puzzle, colours: list[int]) -> list[Trips]:
