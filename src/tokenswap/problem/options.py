@@ -24,7 +24,7 @@ OBJECTIVES = (*SINGLE_OBJECTIVES, *TWO_STEP_OBJECTIVES)
 PICTURE_FORMATS = ("svg", "png", "gif", "tikz", "pdf")
 FORMS = ("valve", "paper")  # of the reduction's spider
 BACK_ENDS = ("sat", "cpsat", "milp")
-MODEL_NAMES = ("local-clock", "layered", "epochs", "counted")
+MODEL_NAMES = ("local-clock", "layered", "epochs", "counted", "route")
 _FAMILY_NAMES = (
     "tree", "path", "star", "broom", "spider", "two-tailed-star", "caterpillar", "double-star",
     "binary-tree", "reversed-path", "shuffled-path", "happy-leaf", "tk", "tkb",

@@ -41,7 +41,7 @@ def test_cadical_decides_the_exported_cnf(data, model):
 
 @needs("glpsol")
 @pytest.mark.parametrize(("name", "flag"), [("lp", "--lp"), ("mps", "--mps"), ("mps", "--freemps")])
-@pytest.mark.parametrize("model", FORMULATIONS)
+@pytest.mark.parametrize("model", [m for m in FORMULATIONS if not FORMULATIONS[m].is_bound_only])
 @pytest.mark.parametrize("data", EXPORTED)
 def test_glpk_solves_the_exported_program(data, model, name, flag, tmp_path):
     instance = Instance.from_dict(data)

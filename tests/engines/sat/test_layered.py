@@ -12,7 +12,7 @@ from tokenswap.checker.encodings.layered_pruning import exclusions
 from tokenswap.checker.encodings.model import Reports
 from tokenswap.engines.potentials.lp.pair_lp import PairLP
 from tokenswap.engines.sat.backends import milp
-from tokenswap.engines.sat.formulations.table import FORMULATIONS
+from tokenswap.engines.sat.formulations.table import FORMULATIONS, WITH_ROWS
 from tokenswap.problem.puzzle import Puzzle
 
 THIRD_STRATEGY = {
@@ -80,7 +80,7 @@ def test_models_alone_prove_reference_optima(backend):
 
 
 @pytest.mark.no_cover
-@pytest.mark.parametrize("model", FORMULATIONS)
+@pytest.mark.parametrize("model", [m for m in FORMULATIONS if not FORMULATIONS[m].is_bound_only])
 def test_two_tokens_may_swap_twice(model):
     method = "milp" if model == "counted" else "sat"
     result = tokenswap.solve(Instance.from_dict(THIRD_STRATEGY), method, None, False, model=model)
@@ -98,6 +98,6 @@ def test_huge_weights_never_give_a_false_claim(backend, weights, model):
     try:
         result = tokenswap.solve(instance, backend, time_limit=20, presolve=False, model=model)
     except ValueError as error:
-        assert "weights" in str(error) or (model == "counted" and backend != "milp")
+        assert "weights" in str(error) or (model in WITH_ROWS and backend != "milp")
     else:
         assert result.lower_bound <= tokenswap.solve(instance, "exhaustive").cost <= result.cost

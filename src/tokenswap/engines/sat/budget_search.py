@@ -41,6 +41,8 @@ def solve_by_budgets(
             incumbent.prove(bound, _refutation(incumbent, build(bound - incumbent.step), potential))
         else:
             incumbent.prove(bound)
+        if chosen.is_bound_only:
+            return
 
 
 def _least_cost(

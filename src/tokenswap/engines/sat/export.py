@@ -12,7 +12,7 @@ from fractions import Fraction
 from tokenswap.checker.encodings.model import Model, Row, TooLarge
 from tokenswap.checker.encodings.model_cnf import Cnf, budget_cnf, dimacs
 from tokenswap.engines.sat.backends.linear import budget_row, logic_rows
-from tokenswap.engines.sat.formulations.table import FORMULATIONS
+from tokenswap.engines.sat.formulations.table import FORMULATIONS, WITH_ROWS
 from tokenswap.problem.documents import dump_json
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, json_name, parts_of
@@ -43,9 +43,12 @@ class _Export:
 def export(
     instance: Instance, file_format: str, budget: int | Fraction, formulation: str = "layered"
 ) -> str:
-    """A file that has a solution exactly when some schedule costs at most `budget`."""
-    if formulation == "counted" and file_format not in ("lp", "mps"):
-        raise InputError("the counted model has rows that only the formats lp and mps can hold")
+    """A file that has a solution exactly when some schedule costs at most `budget`.
+
+    The route model may have one in other cases too.
+    """
+    if formulation in WITH_ROWS and file_format not in ("lp", "mps"):
+        raise InputError(f"the {formulation} model has rows that only the formats lp and mps hold")
     parts = parts_of(instance)
     model = FORMULATIONS[formulation].exact(parts.puzzle)(math.floor(budget / parts.unit))
     notes = [*model.legend(lambda ends: dump_json([json_name(parts.vertices[v]) for v in ends]))]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
 
+from tokenswap.checker.bounds.movers import MOST_PRICED, displaced_colours
 from tokenswap.checker.encodings import layered
 from tokenswap.checker.encodings.capped import CappedModel
 from tokenswap.checker.encodings.model import Model, TooLarge
@@ -34,6 +35,7 @@ class Formulation:
     relaxed: Callable[[Puzzle, Potential | None], Builder]
     default_for: tuple[str, ...]  # back ends
     grows_with_budget: bool  # so that small budgets are worth trying first
+    is_bound_only: bool = False  # neither builder is exact, and no solution is a schedule
 
 
 def _layered_refusal(puzzle: Puzzle) -> str | None:
@@ -51,6 +53,19 @@ def _pruned_layers(puzzle: Puzzle, potential: Potential | None) -> Builder:
     from tokenswap.checker.encodings.layered_pruning import exclusions
 
     return lambda cost: layered.build(puzzle, cost, exclusions(puzzle, potential, cost), images)
+
+
+def _route(puzzle: Puzzle, _potential: Potential | None = None) -> Builder:
+    from tokenswap.engines.sat.formulations.route import build
+
+    return partial(build, puzzle)
+
+
+def _route_refusal(puzzle: Puzzle) -> str | None:
+    count = sum(puzzle.counts[colour] for colour in displaced_colours(puzzle))
+    if 0 < count <= MOST_PRICED:
+        return None
+    return f"the route model needs from 1 to {MOST_PRICED} tokens that must move, not {count:,}"
 
 
 # In order of preference.
@@ -76,7 +91,11 @@ FORMULATIONS = {
         default_for=("sat", "cpsat", "milp"),
         grows_with_budget=True,
     ),
+    "route": Formulation(
+        _route_refusal, _route, _route, default_for=(), grows_with_budget=False, is_bound_only=True
+    ),
 }
+WITH_ROWS = ("counted", "route")  # that only a MILP solver reads
 
 
 def capped(depth: int) -> Formulation:
@@ -98,9 +117,9 @@ def chosen_formulation(puzzle: Puzzle, backend: str, name: str | None) -> str:
                 f"tokens weigh {LEAST_HEAVY_RATIO} times all the others"
             )
         return name
-    if name == "counted" and backend != "milp":
+    if name in WITH_ROWS and backend != "milp":
         raise NotApplicable(
-            "the counted model is for the method 'milp', which alone reads its rows"
+            f"the {name} model is for the method 'milp', which alone reads its rows"
         )
     usual = [each for each, row in FORMULATIONS.items() if backend in row.default_for]
     for candidate in usual if name is None else [name]:
