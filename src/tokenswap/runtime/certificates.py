@@ -155,10 +155,28 @@ class SupplyCertificate(BoundCertificate):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class WalksCertificate(BoundCertificate):
-    """For each assignment of homes: groups of movers, each with its swaps and perhaps a log."""
+    """Only a checkpoint of an earlier release has one."""
 
     kind: str = "walks"
     cases: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LeastWeightCertificate(BoundCertificate):
+    """Another kind's entry, for the puzzle in which every token has the least weight."""
+
+    kind: str = "least-weight"
+    inner: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PricesCertificate(BoundCertificate):
+    """A tree of branches on the movers' paths, in preorder, with prices at its nodes."""
+
+    kind: str = "prices"
+    colours: list[int]
+    scale: int
+    nodes: list[dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -202,7 +220,10 @@ def packed_potential(phi: Ints, alpha: Ints) -> dict[str, str]:
     import numpy as np
 
     half = phi * np.triu(np.ones((phi.shape[1],) * 2, np.int64), 1)[:, None, :]
-    arrays = {"phi": half, "alpha": alpha}
+    return packed_arrays({"phi": half, "alpha": alpha})
+
+
+def packed_arrays(arrays: dict[str, Ints]) -> dict[str, str]:
     return {key: _packed(own.astype("<i8").tobytes(), TABLE_GROWTH) for key, own in arrays.items()}
 
 

@@ -14,6 +14,7 @@ from typing import Any, ClassVar, TypeVar
 
 from tokenswap.algorithms.three_phases import grid_rows
 from tokenswap.engines.annealing import stages as annealing
+from tokenswap.engines.common.complete_bound import by_complete_graph
 from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.engines.common.sizes import can_branch, light_limit
 from tokenswap.engines.depth import flattening
@@ -120,7 +121,11 @@ class Solve:
     def _first_schedule(self, run: Run) -> None:
         if self.method == "auto":
             run.method = exact_formula(run.puzzle) or "heuristic"
-        (annealing.begin if run.method == "heuristic" else METHODS[run.method].begin)(run)
+        if run.method == "heuristic":
+            annealing.begin(run)
+            by_complete_graph(run)
+        else:
+            METHODS[run.method].begin(run)
 
     def _explain(self, puzzle: Puzzle) -> None:
         """Explain a component that needs no stage."""

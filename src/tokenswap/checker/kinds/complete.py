@@ -18,13 +18,21 @@ def refute(puzzle: Puzzle, entry: dict[str, Any], budget: int, context: Context)
 
 
 def optimum(puzzle: Puzzle) -> int:
+    is_whole = set(puzzle.degrees) == {puzzle.size - 1}
+    require_shape(is_whole and has_formula(puzzle), "a complete graph")
+    return cost_of_cycles(puzzle)
+
+
+def has_formula(puzzle: Puzzle) -> bool:
+    return sum(count > 1 for count in puzzle.counts) <= puzzle.has_equal_weights
+
+
+def cost_of_cycles(puzzle: Puzzle) -> int:
     """A swap for each token of its own colour, less one for each cycle that they form alone.
 
     With weights, each cycle pays for its own lightest token, or borrows the lightest of all.
     """
-    repeated, weights = sum(count > 1 for count in puzzle.counts), puzzle.weights
-    is_whole = set(puzzle.degrees) == {puzzle.size - 1}
-    require_shape(is_whole and repeated <= puzzle.is_uniform, "a complete graph")
+    weights = puzzle.weights
     home = {colour: vertex for vertex, colour in enumerate(puzzle.target)}
     moves = {v: home[c] for v, c in enumerate(puzzle.start) if puzzle.counts[c] == 1}
     tokens, cycles = len(moves), []
@@ -35,7 +43,7 @@ def optimum(puzzle: Puzzle) -> int:
             vertex = moves.pop(vertex)
         if cycle and vertex == first:
             cycles.append(cycle)
-    if repeated:
+    if not puzzle.is_distinct:
         return 2 * weights[0] * (tokens - len(cycles))
     least = min(weights)
     return sum(

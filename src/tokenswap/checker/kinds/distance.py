@@ -22,7 +22,7 @@ def bound(puzzle: Puzzle, heights: dict[int, list[int]]) -> int:
     distances, total = DistanceRows(puzzle), 0
     places = zip(puzzle.places(puzzle.start), puzzle.places(puzzle.target), strict=True)
     for colour, (sources, sinks) in enumerate(places):
-        if sources == sinks:
+        if sources == sinks or not puzzle.weights[colour]:
             continue
         if colour in heights:
             length = _fall(puzzle, heights[colour], sources, sinks)
