@@ -26,7 +26,17 @@ _PREFACE = (
     "the schedule, nor that the formula says what is stated here. That rests on the encoders in "
     "tokenswap/checker/encodings and on these lemmas of docs/lemmas.md: {lemmas}.",
 )
-_CLAUSAL = ("cores", "windows", "capped", "epochs", "supply", "walks", "drat", "depth-log")
+_CLAUSAL = (
+    "cores",
+    "windows",
+    "capped",
+    "epochs",
+    "supply",
+    "walks",
+    "prices",
+    "drat",
+    "depth-log",
+)
 
 
 class Extraction:

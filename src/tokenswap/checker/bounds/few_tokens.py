@@ -94,13 +94,6 @@ class Ways:
                 return spare + len(pairs), pairs
             pairs = near
 
-    def counted_bound(self, group: Sequence[int]) -> int:
-        """The fewest swaps that leave the group any slack."""
-        most = sum(self.lengths[i] for i in group)
-        while most and self.slack(group, most - 1)[0] >= 0:
-            most -= 1
-        return most
-
     def bound_with_outsiders(self, group: Sequence[int]) -> int | None:
         """On the group's share, if it is charged for a swap with another; None if there is none."""
         others = [j for j in range(len(self.trips)) if j not in group]

@@ -1,205 +1,163 @@
-"""The walk model: a few movers, each with its own clock. models/few-tokens.md describes it.
+"""The movers' walks as clauses, each on a clock of its own, and the order of their steps.
 
-Its clauses are true of a shortest schedule for the movers; see the lemma `walks`.
+They hold for the walks of a minimal schedule, if those are made of the listed moves.
 """
 
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
-from tokenswap.checker.bounds.few_tokens import Ways
 from tokenswap.checker.encodings.clauses import FALSE, TRUE, Clauses
-from tokenswap.checker.encodings.model import IsTrue, TooLarge
-from tokenswap.checker.encodings.unary import exactly_one, total
-from tokenswap.problem.puzzle import Edge
+from tokenswap.checker.encodings.model import TooLarge
+from tokenswap.checker.encodings.step_order import StepOrder
+from tokenswap.checker.prices.walk_graph import DETOUR, NONE, ReducedCosts, State, WalkMove
 
-MOST_CLAUSES, MOST_PAIRS = 3_000_000, 70
-Step = tuple[int, int]  # a mover, and the number of its step, from 1
-
-_DONE = "{:mover} takes at most {} steps"
-_SWAP = "{:mover} swaps with {:mover}"
-_SWAPPED = "{:mover} swaps with {:mover} within its first {} steps"
-_NO_LATER = "{:step} is no later than {:step}"
-_ON = "{:mover} is on vertex {:vertex} after {} steps"
-_SWAP_ON = "{:mover} swaps with {:mover} as it steps from {:vertex} to {:vertex}"
-_SWAP_AT = "{:mover} swaps with {:mover}, and is on vertex {:vertex} {} that step"
-_BEFORE = "the swap of {:movers} comes before that of {:movers}"
+MOST_CLAUSES = 3_000_000
 
 
-class Walks:
-    """Has a solution if the group can get home in `most` swaps, all others being of one colour."""
+class Hop(NamedTuple):
+    """A literal for taking an arc in a slot, as a step of the network or on a detour."""
 
-    def __init__(
-        self, ways: Ways, group: Sequence[int], most: int, should_stop: Callable[[], bool] = bool
-    ) -> None:
-        self.ways, self.group, self.cnf, self._should_stop = ways, group, Clauses(), should_stop
+    slot: int
+    step: int
+    arc: int
+    literal: int
+
+
+class Stay(NamedTuple):
+    """A literal for coming to some vertex in one slot, and leaving it in another."""
+
+    enters: int
+    leaves: int
+    literal: int
+
+
+_MOVE = "{:mover} goes from {:state} to {:state}"
+_ARRIVAL = "{:mover} stays for good in {:state}"
+_STATE = "{:mover} reaches {:state}"
+_HOP = "{:step} takes arc {}, as the network's step {}"
+_STAY = "{:mover} is on vertex {:vertex} from slot {} to slot {}"
+_SWAP = "the moves {} and {} are one swap"
+_SWAPPED = "{:step} is its swap with {:mover}, or comes after that"
+_STATE_WORDS = "vertex {2:vertex} in slot {0}", "vertex {2:vertex} in slot {0}, from {1:vertex}"
+
+
+class MoverWalks(StepOrder):
+    def __init__(self, costs: ReducedCosts, should_stop: Callable[[], bool] = bool) -> None:
+        self.costs, self.cnf, self._should_stop = costs, Clauses(), should_stop
+        self.movers, starts = costs.movers, costs.movers.starts.tolist()
         self.cnf.vocabulary = {
-            "mover": lambda i: ("the token from {:vertex} to {:vertex}", *ways.trips[i]),
-            "movers": lambda pair: ("{:mover} with {:mover}", *pair),
-            "step": lambda step: ("step {1} of {0:mover}", *step),
+            "mover": lambda i: ("the token from {:vertex}", starts[i]),
+            "step": lambda step: ("slot {1} of {0:mover}", *step),
+            "state": lambda own: (_STATE_WORDS[own.anchor != NONE], *own),
         }
-        self.slack, self.pairs = ways.slack(group, most)
-        if len(self.pairs) > MOST_PAIRS:
-            raise TooLarge(f"too large for the walk model: over {MOST_PAIRS} pairs could swap")
-        self.horizon = {i: ways.lengths[i] + self.slack for i in group}
-        self.on = {i: self._walk(i) for i in group}  # [mover][steps so far][vertex]
-        self._times = {i: self._times_by_vertex(i) for i in group}
-        self.swapped = self._ladders()
-        for i, j in self.pairs:
-            self._swap(i, j)
-        for i, j in itertools.combinations(group, 2):
-            self._no_collision(i, j)
-        self._swaps_in_order()
-        excess = [
-            [-self.done(i, t) for t in range(ways.lengths[i], self.horizon[i])] for i in group
-        ]
-        missed = [[-self.swapped[i, j][-1]] for i, j in self.pairs]
-        total(self.cnf, [*excess, *missed], self.slack)
-
-    # Variables
-
-    def done(self, i: int, steps: int) -> int:
-        """It has no further step. The rest of its numbers stand for steps that change nothing."""
-        if steps < self.ways.lengths[i] or steps == self.horizon[i]:
-            return TRUE if steps == self.horizon[i] else FALSE
-        return self.cnf.variable(_DONE, i, steps)
-
-    def _ladders(self) -> dict[Edge, list[int]]:
-        """`[i, j][t]`: one of the first t steps of i is its swap with j."""
-        pairs = itertools.permutations(self.group, 2)
-        ladders = {(i, j): [FALSE] * (1 + self.horizon[i]) for i, j in pairs}
-        for pair in self.pairs:
-            at_all = self.cnf.new(_SWAP, *pair)
-            for i, j in (pair, pair[::-1]):
-                early = (self.cnf.new(_SWAPPED, i, j, t) for t in range(1, self.horizon[i]))
-                ladders[i, j][1:] = [*early, at_all]
-        return ladders
-
-    def no_later(self, first: Step, second: Step) -> int:
-        """Step 0 is before all time, and the one past the horizon never comes."""
-        if first[1] > self.horizon[first[0]] or second[1] == 0:
-            return FALSE
-        return self.cnf.variable(_NO_LATER, first, second)
-
-    def _is_not_at(self, i: int, j: int, step: int) -> tuple[int, int]:
-        """For a clause: this step of i's is not its swap with j."""
-        return -self.swapped[i, j][step], self.swapped[i, j][step - 1]
-
-    # Constraints
+        self.horizon = {}
+        self.hops = list[dict[int, list[Hop]]]()  # [mover][arc]
+        self.stays = list[dict[int, list[Stay]]]()  # [mover][vertex]
+        self.swaps = dict[tuple[int, int], list[tuple[int, Hop, Hop]]]()  # [i, j], for i < j
+        self.ever = dict[tuple[int, int], int]()  # that they swap, if they can do so only once
+        for i in range(self.movers.count):
+            self._walk(i, costs.moves_of(i))
+        for i, j in itertools.combinations(range(self.movers.count), 2):
+            self._no_collision(i, j, self._swaps(i, j))
 
     def _require_room(self) -> None:
         if len(self.cnf) > MOST_CLAUSES or self._should_stop():
             raise TooLarge(f"too large for the walk model: over {MOST_CLAUSES:,} clauses")
 
-    def _walk(self, i: int) -> list[dict[int, int]]:
-        cnf, neighbours = self.cnf, self.ways.roads.puzzle.neighbours
-        (start, home), ahead = self.ways.trips[i], self.ways.ahead[i].tolist()
-        layers = [{start: TRUE}]
-        for step in range(1, self.horizon[i] + 1):
-            last, left, was_done = layers[-1], self.horizon[i] - step, self.done(i, step - 1)
-            reached = {v for u in last for v in neighbours[u] if ahead[v] <= left} | (
-                {home} & last.keys()
-            )
-            layers.append(layer := {v: cnf.new(_ON, i, v, step) for v in sorted(reached)})
-            exactly_one(cnf, ("on", i, step), list(layer.values()))
-            for here, there in ((last, layer), (layer, last)):
-                for u, literal in here.items():
-                    onward = (there[v] for v in neighbours[u] if v in there)
-                    cnf.add(-literal, was_done if u == home else FALSE, *onward)
-            for each in (last, layer):
-                cnf.add(-was_done, each.get(home, FALSE))
-            cnf.add(-was_done, self.done(i, step))
-            self._require_room()
-        return layers
-
-    def _times_by_vertex(self, i: int) -> dict[int, list[int]]:
-        times: dict[int, list[int]] = {}
-        for steps, layer in enumerate(self.on[i]):
-            for vertex in layer:
-                times.setdefault(vertex, []).append(steps)
-        return times
-
-    def _swap(self, i: int, j: int) -> None:
-        """If they swap, each takes one edge, the opposite way, at the step that says so."""
-        cnf, ways, places = self.cnf, self.ways, []
-        for ladder in (self.swapped[i, j], self.swapped[j, i]):
-            cnf.extend([-earlier, later] for earlier, later in itertools.pairwise(ladder[1:]))
-        arcs = ways.along[i] + ways.against[j] <= self.slack
-        is_on = cache(self._swaps_on)
-        for u, v in zip(
-            ways.roads.tails[arcs].tolist(), ways.roads.heads[arcs].tolist(), strict=True
-        ):
-            places.append(here := cnf.new(_SWAP_ON, i, j, u, v))
-            for facts in ((i, j, u, 1), (i, j, v, 0), (j, i, v, 1), (j, i, u, 0)):
-                cnf.add(-here, is_on(*facts))
-        cnf.add(-self.swapped[i, j][-1], *places)
+    def _walk(self, i: int, moves: list[WalkMove]) -> None:
+        """The mover reaches its first state, and leaves each that it reaches by one move."""
+        cnf, start = self.cnf, int(self.movers.starts[i])
+        self.horizon[i] = max((move.after.slot for move in moves if move.after), default=0)
+        entering = {State(0, NONE if self.costs.counts_moves else start, start): [TRUE]}
+        leaving = defaultdict[State, list[int]](list)
+        hops, stays = defaultdict(list), defaultdict(list)
+        for before, after, step, arc in moves:
+            slot = after.slot if after else self.horizon[i] + 1
+            literal = cnf.new(_MOVE, i, before, after) if after else cnf.new(_ARRIVAL, i, before)
+            cnf.join_at_most_one((i, before), literal)
+            leaving[before].append(literal)
+            hops[slot, step, arc].append(literal)
+            stays[before.vertex, before.slot, slot].append(literal)
+            if after:
+                entering.setdefault(after, []).append(literal)
+        for state, literals in entering.items():
+            self._is_any(literal := self._any(literals, _STATE, i, state), leaving[state])
+            cnf.join_at_most_one(("slot", i, state.slot), literal)
+        self.hops.append(defaultdict(list))
+        for (slot, step, arc), own in hops.items():
+            literal = self._any(own, _HOP, (i, slot), arc, step)
+            self.hops[i][arc].append(Hop(slot, step, arc, literal))
+        self.stays.append(defaultdict(list))
+        for (vertex, enters, leaves), own in stays.items():
+            literal = self._any(own, _STAY, i, vertex, enters, leaves)
+            self.stays[i][vertex].append(Stay(enters, leaves, literal))
         self._require_room()
 
-    def _swaps_on(self, i: int, j: int, vertex: int, ago: int) -> int:
-        """A literal that puts i on this vertex just after its swap with j, or one step before."""
-        cnf, ladder, times = self.cnf, self.swapped[i, j], self._times[i][vertex]
-        first, last = max(1, times[0] + ago), min(times[-1] + ago, self.horizon[i])
-        literal = cnf.new(_SWAP_AT, i, j, vertex, "before" if ago else "after")
-        cnf.add(-literal, -ladder[first - 1])
-        cnf.add(-literal, ladder[last])
-        for step in range(first, last + 1):
-            cnf.add(
-                -literal, -ladder[step], ladder[step - 1], self.on[i][step - ago].get(vertex, FALSE)
-            )
+    def _is_any(self, literal: int, literals: list[int]) -> None:
+        self.cnf.extend([[-literal, *literals], *([-own, literal] for own in literals)])
+
+    def _any(self, literals: list[int], *meaning: Any) -> int:
+        if len(literals) == 1:
+            return literals[0]
+        self._is_any(literal := self.cnf.new(*meaning), literals)
         return literal
 
-    def _no_collision(self, i: int, j: int) -> None:
-        """One leaves a vertex no later than the other comes. Only a swap is two steps at once."""
-        add, no_later, cells = self.cnf.add, self.no_later, set[Edge]()
-        for vertex in sorted(self._times[i].keys() & self._times[j].keys()):
-            for t, s in itertools.product(self._times[i][vertex], self._times[j][vertex]):
-                orders = no_later((i, t + 1), (j, s)), no_later((j, s + 1), (i, t))
-                add(-self.on[i][t][vertex], -self.on[j][s][vertex], *orders)
-                cells.update(((t, s), (t + 1, s), (t, s + 1), (t + 1, s + 1)))
+    def _swaps(self, i: int, j: int) -> dict[tuple[int, int], list[int]]:
+        """The swaps that i and j can make, by their two slots. A step is in at most one."""
+        cnf, costs, at_slots = self.cnf, self.costs, defaultdict(list)
+        arcs, self.swaps[i, j] = self.hops[i] if costs.colours[i] != costs.colours[j] else {}, []
+        for arc in (arc for arc in arcs if arc < self.movers.first_arrival):
+            for a, b in itertools.product(arcs[arc], self.hops[j].get(arc ^ 1, ())):
+                if DETOUR in (a.step, b.step) or (a.step, b.step) in costs.margins:
+                    at_slots[a.slot, b.slot].append(swap := cnf.new(_SWAP, a.literal, b.literal))
+                    self.swaps[i, j].append((swap, a, b))
+                    for hop in (a, b):
+                        cnf.extend([[-swap, hop.literal]])
+                        cnf.join_at_most_one(hop.literal, swap)
             self._require_room()
-        cells = {(t, s) for t, s in cells if 0 < t <= self.horizon[i] and 0 < s <= self.horizon[j]}
-        for t, s in sorted(cells):
-            ours, theirs = no_later((i, t), (j, s)), no_later((j, s), (i, t))
-            add(ours, theirs)
-            if (t + 1, s) in cells:
-                add(-theirs, -no_later((i, t + 1), (j, s)))
-            if (t, s + 1) in cells:
-                add(-ours, -no_later((j, s + 1), (i, t)))
-            elsewhere = *self._is_not_at(i, j, t), *self._is_not_at(j, i, s)
-            for literal in elsewhere:
-                add(-ours, -theirs, -literal)
-            for order in (ours, theirs):
-                add(*elsewhere, order)
+        if costs.swap_once[i][j] and at_slots:
+            ours = self._at_most_once(i, j, [(t, own) for (t, _), own in at_slots.items()])
+            theirs = self._at_most_once(j, i, [(s, own) for (_, s), own in at_slots.items()])
+            self._is_any(ours, [theirs])
+            self.ever[i, j] = ours
+        return at_slots
 
-    def _swaps_in_order(self) -> None:
-        """The swaps have one order, which each mover keeps. Those that never happen come last."""
-        cnf = self.cnf
+    def _at_most_once(self, i: int, j: int, swaps: list[tuple[int, list[int]]]) -> int:
+        """A ladder on the slots of i, which lets the solver reason about when they swap."""
+        cnf, earlier = self.cnf, FALSE
+        for slot, group in itertools.groupby(sorted(swaps), lambda own: own[0]):
+            now = [swap for _, own in group for swap in own]
+            cnf.extend([-earlier, -swap] for swap in now)
+            self._is_any(by_now := cnf.new(_SWAPPED, (i, slot), j), [earlier, *now])
+            earlier = by_now
+        return earlier
 
-        def before(a: Edge, b: Edge) -> int:
-            return cnf.variable(_BEFORE, a, b) if a < b else -cnf.variable(_BEFORE, b, a)
-
-        for a, b in itertools.permutations(self.pairs, 2):
-            for i in set(a) & set(b):
-                j, k = sum(a) - i, sum(b) - i
-                for step in range(1, self.horizon[i] + 1):
-                    cnf.add(-self.swapped[i, j][step], self.swapped[i, k][step], before(a, b))
-                    cnf.add(*self._is_not_at(i, j, step), *self._is_not_at(i, k, step))
-        for a, b, c in itertools.combinations(self.pairs, 3):
-            cnf.add(-before(a, b), -before(b, c), before(a, c))
-            cnf.add(before(a, b), before(b, c), -before(a, c))
-
-    def exclude(self, circle: Sequence[Step]) -> None:
-        """Three or more steps are never at once, so they cannot each be no later than the next."""
-        hops = list(zip(circle, [*circle[1:], *circle[:1]], strict=True))
-        if (
-            len(set(circle)) < max(3, len(circle))
-            or not all(0 < step <= self.horizon.get(i, 0) for i, step in circle)
-            or any(a[0] == b[0] and a > b for a, b in hops)
-        ):
-            raise ValueError("a circle is three or more steps, each no later than the next")
-        self.cnf.add(*(-self.no_later(a, b) for a, b in hops if a[0] != b[0]))
-
-    def walk_of(self, i: int, is_true: IsTrue) -> list[int]:
-        return [next(v for v, literal in layer.items() if is_true(literal)) for layer in self.on[i]]
+    def _no_collision(self, i: int, j: int, swaps: dict[tuple[int, int], list[int]]) -> None:
+        """One leaves a vertex no later than the other comes. Only a swap is two steps at once."""
+        add, no_later, cells = self.cnf.add, self.no_later, set(swaps)
+        for vertex in sorted(self.stays[i].keys() & self.stays[j].keys()):
+            for a, b in itertools.product(self.stays[i][vertex], self.stays[j][vertex]):
+                goes_first = no_later((i, a.leaves), (j, b.enters))
+                add(-a.literal, -b.literal, goes_first, no_later((j, b.leaves), (i, a.enters)))
+                cells.update(itertools.product(a[:2], b[:2]))
+            self._require_room()
+        orders = {
+            (t, s): (no_later((i, t), (j, s)), no_later((j, s), (i, t)))
+            for t, s in sorted(cells)
+            if 0 < t <= self.horizon[i] and 0 < s <= self.horizon[j]
+        }
+        clauses, earlier_of_i, earlier_of_j = [], dict[int, int](), dict[int, int]()
+        for (t, s), (ours, theirs) in orders.items():
+            at_once = swaps.get((t, s), [])
+            clauses += [[ours, theirs], [-ours, -theirs, *at_once]]
+            clauses += [[-swap, order] for swap in at_once for order in (ours, theirs)]
+            if s in earlier_of_i:
+                clauses.append([-ours, -earlier_of_i[s]])
+            if t in earlier_of_j:
+                clauses.append([-theirs, -earlier_of_j[t]])
+            earlier_of_i[s], earlier_of_j[t] = theirs, ours
+        self.cnf.extend(clauses)

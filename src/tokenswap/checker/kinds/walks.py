@@ -7,12 +7,12 @@ from typing import Any
 from tokenswap.checker.allowance import released
 from tokenswap.checker.bounds.few_tokens import Ways, cases_of, cost_bound
 from tokenswap.checker.context import Context, Refutation
-from tokenswap.checker.encodings.walks import Walks
 from tokenswap.checker.fields import (
     integers,
     list_in,
     rows_in,
 )
+from tokenswap.checker.legacy.walks import Walks
 from tokenswap.checker.packing import unpacked_log
 from tokenswap.checker.rup import require_refutation
 from tokenswap.problem.puzzle import Puzzle
