@@ -412,3 +412,37 @@ def heavy_trees(draw, most=6, heavy=(30, 45), light=(1, 1, 2, 3)):
 def untraced(value):
     """A parameter on which coverage would slow a test too much."""
     return pytest.param(value, marks=pytest.mark.no_cover)
+
+
+@st.composite
+def among_blanks(draw, most=10, movers=4, weights=(1,)):
+    """Movers, which may share a colour, and one colour for the rest."""
+    graph = draw(puzzles(most, least=6))
+    random = draw(st.randoms(use_true_random=True))
+    colours = list(range(1, 1 + min(random.randint(2, movers), graph.size - 2)))
+    colours[-1] -= random.random() < 0.2
+    tokens = colours + [0] * (graph.size - len(colours))
+    start, target = (tuple(random.sample(tokens, graph.size)) for _ in range(2))
+    assume(start != target)
+    return Puzzle(graph.edges, start, target, tuple(random.choices(weights, k=max(colours) + 1)))
+
+
+@st.composite
+def among_settled(draw, weights=(1,)):
+    """Distinct tokens, of which a few are displaced."""
+    graph = draw(puzzles(7, least=5))
+    random = draw(st.randoms(use_true_random=True))
+    moved = random.sample(range(graph.size), random.randint(2, 5))
+    moves = dict(zip(moved, random.sample(moved, len(moved)), strict=True))
+    target = tuple(range(graph.size))
+    assume((start := tuple(moves.get(v, v) for v in target)) != target)
+    return Puzzle(graph.edges, start, target, tuple(random.choices(weights, k=graph.size)))
+
+
+@st.composite
+def uneven(draw, even):
+    """One of those puzzles, half of the time with edges of unequal cost."""
+    puzzle, random = draw(even), draw(st.randoms(use_true_random=True))
+    costs = tuple(random.choice((1, 2, 3, 3, 4, 9)) for _ in puzzle.edges)
+    is_changed = len(set(costs)) > 1 and draw(st.booleans())
+    return replace(puzzle, edge_costs=costs) if is_changed else puzzle

@@ -44,6 +44,17 @@ CASES = [
     (tree(20), {"method": "cycle"}, "named", []),
     (replace(tree(300), movers=5), {"seconds": 9}, "few tokens", None),
     (replace(tree(300), movers=80), {}, "annealing", None),
+    (
+        replace(routed(tree(300)), movers=150, is_tree=False),
+        {"seconds": 9},
+        "annealing",
+        [
+            TRIES,
+            "annealing (25% of the time left)",
+            "prices, branching and the walk model, beside annealing (60% of the time left)",
+            "annealing",
+        ],
+    ),
     (features_of(puzzle_of(tokenswap.generate("double-star", 60))), {}, "bushy", None),
     (replace(tree(300), has_long_run=True), {"budget": 9}, "long chains", None),
     (tree(8), {}, "tiny", ["exhaustive search"]),

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from tokenswap.checker.bounds.movers import MOST_MOVERS
+from tokenswap.checker.bounds.movers import MOST_PRICED
 from tokenswap.engines.common.sizes import TINY
 from tokenswap.engines.depth.tuning import (
     DEPTH_EXACT_VERTICES,
@@ -65,7 +65,7 @@ _COST = (
     Route(
         "model on a subgraph",
         "`--method sat`, `cpsat` or `milp`, where only a few tokens must move",
-        "the walk model, and then the next route on the part of the graph that could still help",
+        "prices, and then the next route on the part of the graph that could still help",
         lambda features, _: features.suits_subgraph,
         named.model_on_subgraph,
     ),
@@ -98,9 +98,9 @@ _COST = (
     ),
     Route(
         "few tokens",
-        f"up to {MOST_MOVERS} tokens that must move, on a graph with at least "
+        f"up to {MOST_PRICED} tokens that must move, on a graph with at least "
         f"{VERTICES_PER_MOVER} times as many vertices",
-        "the walk model, and then the search or annealing if a gap is left",
+        "prices, branching and the walk model; then the search or annealing if a gap is left",
         cost.has_few_tokens,
         cost.few_tokens,
     ),
@@ -155,14 +155,14 @@ _COST = (
     Route(
         "search",
         f"up to {EXACT_VERTICES} vertices and about 40 distinct tokens, given time for the LP",
-        "the search under the pair bound",
+        "the search under the pair bound, after a little time for prices on a half-empty graph",
         cost.suits_search,
         cost.search,
     ),
     Route(
         "annealing",
         f"a first schedule of up to {MOST_ANNEALED_SWAPS:,} swaps",
-        "tries of the router, annealing, and the search if there is time for its LP",
+        "tries of the router, annealing, and a bound from prices or from the search's LP",
         cost.suits_annealing,
         cost.mostly_annealing,
     ),

@@ -7,45 +7,40 @@ import networkx as nx
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
-from support import ROOT, distances, examples, optimum, poor_run, puzzle_of, puzzles, swapped
+from pysat.solvers import Solver
+from support import (
+    ROOT,
+    among_blanks,
+    among_settled,
+    distances,
+    examples,
+    optimum,
+    poor_run,
+    puzzle_of,
+    puzzles,
+    swapped,
+    uneven,
+    until,
+)
 
 import tokenswap
 from tokenswap.checker.bounds.few_tokens import cost_bound, movers_of, needed_vertices
+from tokenswap.checker.bounds.movers import displaced_colours
 from tokenswap.checker.bounds.steiner import compiled_spread, steiner_bound
 from tokenswap.checker.components import cost_step
 from tokenswap.checker.kinds import check_entry
-from tokenswap.engines.few_tokens.group import MoverGroup
+from tokenswap.checker.legacy.walks import Walks
+from tokenswap.checker.prices.movers import Movers
+from tokenswap.checker.prices.network import whole_network
+from tokenswap.engines.few_tokens import branching, search
+from tokenswap.engines.few_tokens.route_lp import RouteLp, scale_for
+from tokenswap.engines.few_tokens.routes import along_paths, dive
 from tokenswap.engines.few_tokens.search import solve_few
 from tokenswap.engines.few_tokens.subgraph import connected
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 
 pytestmark = pytest.mark.filterwarnings("ignore:start. read as cycles")
-
-
-@st.composite
-def among_blanks(draw, most=10, movers=4, weights=(1,)):
-    """Movers, which may share a colour, and one colour for the rest."""
-    graph = draw(puzzles(most, least=6))
-    random = draw(st.randoms(use_true_random=True))
-    colours = list(range(1, 1 + min(random.randint(2, movers), graph.size - 2)))
-    colours[-1] -= random.random() < 0.2
-    tokens = colours + [0] * (graph.size - len(colours))
-    start, target = (tuple(random.sample(tokens, graph.size)) for _ in range(2))
-    assume(start != target)
-    return Puzzle(graph.edges, start, target, tuple(random.choices(weights, k=max(colours) + 1)))
-
-
-@st.composite
-def among_settled(draw, weights=(1,)):
-    """Distinct tokens, of which a few are displaced."""
-    graph = draw(puzzles(7, least=5))
-    random = draw(st.randoms(use_true_random=True))
-    moved = random.sample(range(graph.size), random.randint(2, 5))
-    moves = dict(zip(moved, random.sample(moved, len(moved)), strict=True))
-    target = tuple(range(graph.size))
-    assume((start := tuple(moves.get(v, v) for v in target)) != target)
-    return Puzzle(graph.edges, start, target, tuple(random.choices(weights, k=graph.size)))
 
 
 def merged(ways, group):
@@ -57,21 +52,18 @@ def merged(ways, group):
     return Puzzle(ways.roads.puzzle.edges, tuple(start), tuple(target), (1,) * (1 + len(group)))
 
 
-ANY = st.one_of(
-    among_blanks(8, 3, (1, 2, 9)), among_settled((1, 2, 9)), among_settled(), puzzles(6)
+ANY = uneven(
+    st.one_of(among_blanks(8, 3, (1, 2, 9)), among_settled((1, 2, 9)), among_settled(), puzzles(6))
 )
 
 
-@pytest.mark.traced
 @examples(60)
 @given(among_blanks())
-def test_the_walk_model_is_exact(puzzle):
+def test_the_walk_model_of_earlier_proofs_allows_a_shortest_schedule(puzzle):
     for ways in movers_of(puzzle):
-        movers = range(len(ways.trips))
-        best, group = optimum(merged(ways, movers)) // 2, MoverGroup(ways, movers)
-        group.settle(best + 2, poor_run(puzzle))
-        assert group.bound == best == len(group.swaps)
-        assert (own := merged(ways, movers)).play(group.swaps).end == own.target
+        model = Walks(ways, movers := range(len(ways.trips)), optimum(merged(ways, movers)) // 2)
+        with Solver(name="glucose4", bootstrap_with=model.cnf.take()) as solver:
+            assert solver.solve()
 
 
 @examples(120)
@@ -100,24 +92,63 @@ def test_the_steiner_bound_holds(puzzle):
 @given(st.one_of(among_blanks(12, 3), among_settled(), puzzles(7, weights=None)))
 def test_the_needed_vertices_keep_an_optimum(puzzle):
     assume(cases := movers_of(puzzle))
-    vertices = connected(cases[0], needed_vertices(puzzle, cases, best := optimum(puzzle)))
+    vertices = connected(puzzle, needed_vertices(puzzle, cases, best := optimum(puzzle)))
     assert (part := puzzle.within(vertices)).is_connected and optimum(part) == best
 
 
-@examples(60)
+@examples(120)
 @given(ANY)
 def test_the_routes_proofs_hold_and_no_more(puzzle):
-    assume(movers_of(puzzle))
-    solve_few(run := poor_run(puzzle, wants_proof=True))
+    run = poor_run(puzzle, wants_proof=True)
+    with pytest.MonkeyPatch.context() as patch:  # a crowded puzzle can need a very large model
+        patch.setattr(branching, "MOST_CLAUSES", 30_000)
+        solve_few(run)
     assert run.bound <= optimum(puzzle) <= run.cost
+    assume(run.certificate)
     entry = json.loads(json.dumps(run.certificate.entry()))
     check_entry(puzzle, entry, run.bound - cost_step(puzzle))
     with pytest.raises(CheckFailed):
         check_entry(puzzle, entry, optimum(puzzle))
 
 
+@examples(60)
+@given(uneven(st.one_of(among_blanks(10, 3), among_blanks(8, 3, (2, 2, 3)))))
+def test_a_few_tokens_among_blanks_are_solved(puzzle):
+    solve_few(run := poor_run(puzzle))
+    assert run.bound == optimum(puzzle) == run.cost
+
+
+@examples(40)
+@given(uneven(among_blanks(12, 4)), st.randoms(use_true_random=True))
+def test_a_dive_gives_each_mover_a_path_to_a_home(puzzle, random):
+    movers = Movers(puzzle, displaced_colours(puzzle))
+    (lp := RouteLp(whole_network(movers), scale_for(movers))).improve(100)
+    paths = dive(lp, random, bool)
+    assert [path[0] for path in paths] == movers.starts.tolist()
+    assert all(puzzle.target[path[-1]] == puzzle.start[path[0]] for path in paths)
+    assert set(along_paths(paths, random)) <= set(puzzle.arcs)
+
+
+def test_annealing_gets_a_process_of_its_own(monkeypatch):
+    """The bound's side only waits here, so the better schedule comes from the other."""
+    monkeypatch.setattr(search, "_HEAD_START", 0)
+    run = poor_run(puzzle_of(tokenswap.read("grid:6x6", start="0=35,35=0,5=30")), workers=2)
+    first = run.cost
+    monkeypatch.setattr(search, "_raise_bound", lambda *_: until(lambda: run.cost < first))
+    search.by_prices(run)
+    assert run.cost < first
+
+
+def test_bystanders_that_are_left_displaced_become_movers():
+    edges = (0, 1), (0, 2), (0, 3), (1, 4), (2, 5), (3, 6)
+    puzzle = Puzzle(edges, (0, 1, 2, 3, 5, 6, 4), tuple(range(7)), (1,) * 7)
+    solve_few(run := poor_run(puzzle, wants_proof=True))
+    assert run.bound == optimum(puzzle) == run.cost
+    check_entry(puzzle, run.certificate.entry(), run.budget)
+
+
 def test_with_weights_two_movers_may_have_to_swap_twice():
-    """So the walk model counts swaps, and weights come in only through `cost_bound`."""
+    """So movers of unequal weight have no fee, but on a tree."""
 
     def meetings(puzzle, state):
         """The fewest swaps of colours 1 and 2 on any cheapest schedule."""
@@ -172,3 +203,11 @@ def test_the_reference_cases():
         result = tokenswap.solve(instance, time_limit=20, proof=True)
         assert result.cost <= case["best_known"], case["name"]
         assert tokenswap.verify(instance, result, result.proof).proven_optimal, case["name"]
+
+
+def test_a_dense_graph_is_bounded_by_the_complete_one():
+    (graph := nx.complete_graph(20)).remove_edge(0, 10)
+    instance = tokenswap.Instance.from_networkx(graph, {v: (v + 1) % 20 for v in graph})
+    result = tokenswap.solve(instance, proof=True)
+    assert (result.status, result.cost) == ("optimal", 19)
+    assert tokenswap.verify(instance, result, result.proof).rests_on["kinds"] == ["supergraph"]

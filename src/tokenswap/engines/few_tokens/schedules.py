@@ -8,44 +8,54 @@ from random import Random
 from tokenswap.checker.bounds.few_tokens import Ways
 from tokenswap.checker.bounds.steiner import compiled_spread, is_affordable, parts_of, tree_costs
 from tokenswap.engines.annealing.annealer import Annealer
-from tokenswap.engines.annealing.router import Router, as_swaps
+from tokenswap.engines.annealing.router import Router, as_array, as_swaps
 from tokenswap.engines.few_tokens.shortest_paths import along_shortest_ways
 from tokenswap.engines.few_tokens.subgraph import connected, run_within
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.run import Run
 
-_TRIES = 12  # along shortest paths; each may meet the counted bound, and spare the model
+_TRIES = 12  # along shortest paths; each may meet the counted bound, and spare the LP
 _TRIED_VERTICES = 5000  # the most tries times vertices, since each searches the graph many times
 
 
-def offer_if_whole(run: Run, swaps: Swaps | None) -> None:
-    """Offer swaps that bring the movers home, unless they leave others displaced."""
-    if swaps is not None and run.puzzle.play(swaps).end == run.puzzle.target:
+def by_shortest_ways(run: Run, ways: Ways) -> None:
+    puzzle, random = run.puzzle, Random(0)
+    count = 0 if puzzle.is_distinct else min(_TRIES, _TRIED_VERTICES // puzzle.size)
+    tries = (along_shortest_ways(ways, random) for _ in range(count) if not run.finished())
+    swaps = min(filter(None, tries), key=len, default=None)
+    if swaps is not None and puzzle.play(swaps).end == puzzle.target:
         run.offer(swaps)
 
 
-def by_shortest_ways(run: Run, cases: list[Ways]) -> None:
-    ways, random = min(cases, key=lambda ways: sum(ways.lengths)), Random(0)
-    count = 0 if run.puzzle.is_distinct else min(_TRIES, _TRIED_VERTICES // run.puzzle.size)
-    tries = (along_shortest_ways(ways, random) for _ in range(count) if not run.finished())
-    offer_if_whole(run, min(filter(None, tries), key=len, default=None))
+def anneal_within(
+    run: Run, vertices: Iterable[int], begun: Swaps, moves: float, seed: int = 0
+) -> Swaps | None:
+    """Let the router finish these swaps, and anneal with so many moves for each swap.
 
-
-def improve_within(
-    run: Run, ways: Ways, vertices: Iterable[int], moves: float, seed: int = 0
-) -> None:
-    """Route afresh on these vertices, and anneal with so many moves for each swap."""
+    Both keep to these vertices, and to those that any schedule needs.
+    """
     if run.finished():
-        return
-    ends = (vertex for trip in ways.trips for vertex in trip)
-    part = run_within(run, kept := connected(ways, {*vertices, *ends}))
-    part.offer(as_swaps(Router(part.puzzle).first_route()))
-    local = {vertex: at for at, vertex in enumerate(kept)}
-    if all(u in local and v in local for u, v in run.swaps):
-        part.offer([(local[u], local[v]) for u, v in run.swaps])
+        return None
+    ends = enumerate(zip(run.puzzle.start, run.puzzle.target, strict=True))
+    needed = (vertex for vertex, (held, wanted) in ends if held != wanted)
+    kept = connected(run.puzzle, {*vertices, *needed, *vertices_of(begun)})
+    part, local = run_within(run, kept), {vertex: at for at, vertex in enumerate(kept)}
+    first = as_array([(local[u], local[v]) for u, v in begun]).astype("int32")
+    if (swaps := Router(part.puzzle).route(run.finished, first)) is None:
+        return None
+    part.offer(as_swaps(swaps))
     annealer = Annealer(part, seed)
     seconds = min(annealer.seconds_for(moves), run.limits.seconds_left())
     annealer.cool(seconds, lambda: run.limits.workers, run.finished)
+    return [(kept[u], kept[v]) for u, v in part.swaps]
+
+
+def vertices_of(swaps: Swaps) -> set[int]:
+    return {vertex for swap in swaps for vertex in swap}
+
+
+def around(run: Run, swaps: Swaps) -> set[int]:
+    return {v for u in vertices_of(swaps) for v in run.puzzle.neighbours[u]}
 
 
 def best_tree(ways: Ways) -> set[int]:

@@ -5,7 +5,12 @@ from __future__ import annotations
 import importlib
 from functools import partial
 
-from tokenswap.checker.bounds.movers import moving_colours
+from tokenswap.checker.bounds.movers import (
+    MOST_PRICED,
+    MOST_STEPS,
+    displaced_colours,
+    moving_colours,
+)
 from tokenswap.engines.annealing.warm_up import ANNEALING_KERNELS
 from tokenswap.engines.common.first_schedule import TINY_STAR
 from tokenswap.problem.puzzle import Puzzle
@@ -18,14 +23,15 @@ _LEAST_CUT_DOWN = 20  # vertices; a model takes a smaller graph whole
 
 
 def count_movers(puzzle: Puzzle) -> int | None:
-    """The tokens of the displaced colours, if they are few."""
-    colours = moving_colours(puzzle)
-    return None if colours is None else sum(puzzle.counts[colour] for colour in colours)
+    """The tokens of the displaced colours, if prices can take them and could gain something."""
+    count = sum(puzzle.counts[colour] for colour in displaced_colours(puzzle))
+    fits = count <= MOST_PRICED and count * (2 * len(puzzle.edges) + count) <= MOST_STEPS
+    return count if fits and not puzzle.weightless else None
 
 
 def suits_subgraph(puzzle: Puzzle) -> bool:
     """Whether a model should get only the part of the graph that a cheaper schedule could use."""
-    if not puzzle.is_uniform or puzzle.size < _LEAST_CUT_DOWN:
+    if not puzzle.is_uniform or puzzle.size < _LEAST_CUT_DOWN or not moving_colours(puzzle):
         return False
     return 0 < VERTICES_PER_MOVER * (count_movers(puzzle) or 0) <= puzzle.size
 
@@ -36,17 +42,25 @@ def _steiner() -> None:
     steiner_bound(TINY_STAR, [(1, 2), (2, 1)], compiled_spread())
 
 
-FEW_TOKENS_KERNELS: Kernels = (*ANNEALING_KERNELS, _steiner)
+def _prices() -> None:
+    from tokenswap.checker.prices.movers import Movers
+    from tokenswap.checker.prices.network import whole_network
+    from tokenswap.engines.few_tokens.route_lp import RouteLp
+
+    RouteLp(whole_network(Movers(TINY_STAR, [1, 2])), 1).iterate(1)
 
 
-def _call(name: str, run: Run) -> None:
-    getattr(importlib.import_module("tokenswap.engines.few_tokens.search"), name)(run)
+FEW_TOKENS_KERNELS: Kernels = (*ANNEALING_KERNELS, _steiner, _prices)
 
 
-def _stage(name: str, function: str) -> Stage:
-    return Stage(name, partial(_call, function), kernels=FEW_TOKENS_KERNELS)
+def _call(module: str, function: str, run: Run) -> None:
+    getattr(importlib.import_module(f"{__package__}.{module}"), function)(run)
 
 
-WALKS = _stage("the movers' bounds and the walk model", "solve_few")
+def _stage(name: str, function: str, module: str = "search") -> Stage:
+    return Stage(name, partial(_call, module, function), kernels=FEW_TOKENS_KERNELS)
+
+
+PRICES = _stage("prices, branching and the walk model, beside annealing", "solve_few")
 FIRST_SCHEDULES = _stage("schedules along the movers' shortest paths", "first_schedules")
-LOCAL_ANNEALING = _stage("annealing near the movers' paths", "keep_annealing")
+LOCAL_ANNEALING = _stage("annealing from the route model's paths", "keep_annealing", "coolings")

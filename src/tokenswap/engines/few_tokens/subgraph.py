@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache, partial
 
-from tokenswap.checker.bounds.few_tokens import Ways, movers_of, needed_vertices
+from tokenswap.checker.bounds.few_tokens import movers_of, needed_vertices
+from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.certificates import WithinCertificate
 from tokenswap.runtime.run import ProvenBound, Run, cost_step
 
 
-def connected(ways: Ways, vertices: Iterable[int]) -> list[int]:
-    """These vertices, and shortest paths that join their components to the first mover's start."""
-    puzzle, far, chosen = ways.roads.puzzle, ways.behind[0], {*vertices, ways.trips[0][0]}
-    joined = set[int]()
+def connected(puzzle: Puzzle, chosen: set[int]) -> list[int]:
+    """These vertices, and shortest paths that join their components to the first of them."""
+    far, joined = puzzle.distances_from([min(chosen)]), set[int]()
     for vertex in sorted(chosen, key=far.__getitem__):
         reached = [vertex] * (vertex not in joined)
         while vertex not in joined and far[vertex]:
@@ -57,7 +57,7 @@ def on_needed_part(run: Run, work: Callable[[Run], None]) -> bool:
     if not run.puzzle.is_uniform or not (cases := movers_of(run.puzzle)):
         return False
     used = {vertex for swap in run.swaps for vertex in swap}
-    vertices = connected(cases[0], needed_vertices(run.puzzle, cases, run.budget) | used)
+    vertices = connected(run.puzzle, needed_vertices(run.puzzle, cases, run.budget) | used)
     part = run_within(run, vertices, is_exact=True)
     if len(vertices) == run.puzzle.size or cost_step(part.puzzle) != run.step:
         return False

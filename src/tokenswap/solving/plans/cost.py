@@ -19,7 +19,7 @@ from tokenswap.engines.common.first_schedule import first_schedule
 from tokenswap.engines.common.sizes import MOST_SEARCH_VERTICES, kernel_refusal
 from tokenswap.engines.cycles.stages import CYCLES
 from tokenswap.engines.exhaustive.stages import EXHAUSTIVE_SEARCH
-from tokenswap.engines.few_tokens.stages import LOCAL_ANNEALING, VERTICES_PER_MOVER, WALKS
+from tokenswap.engines.few_tokens.stages import LOCAL_ANNEALING, PRICES, VERTICES_PER_MOVER
 from tokenswap.engines.heavy_tokens.stages import skeletons
 from tokenswap.engines.potentials.stages import SEARCH
 from tokenswap.engines.potentials.warm_up import SEARCH_KERNELS
@@ -52,8 +52,13 @@ _HURRIED_SECONDS = 0.03  # no LP gets anywhere in less
 _HURRIED_PER_SWAP = 1e-4  # seconds more, for each swap of the first schedule
 _MOST_HURRIED_SECONDS = 0.3  # the most that these two add up to
 _MOST_SETTLED_MOVERS = 8  # with more, a proof is unlikely, so the router goes first
-_WALKS_SHARE = 0.8  # of the time, for the walk model; annealing gets the rest
-_WALKS_SHARE_BEFORE_SEARCH = 0.3  # the same, where the search can close any gap
+_PRICES_SHARE = 0.3  # of the time, for prices, where the search can close any gap
+_LEAST_LISTED, _LISTED_A_SECOND = 1_000_000, 5_000_000  # movers times their partners times edges
+_TREE_PARTNERS = 4  # what a mover's steps count as on a tree, where few of them meet others
+_LEAST_PRICED, _HALF_EMPTY = 20, 0.55  # vertices, and movers a vertex, for prices before the search
+_BRIEF_SHARE, _BRIEF_PRICES = 0.1, 0.5  # of the time, and in seconds, for those
+_MOST_FILL, _SHORT_WAYS = 0.8, 2.5  # movers a vertex, or swaps a mover, for prices with annealing
+_SHARE_BEFORE_PRICES, _PRICES_SHARE_OF_REST = 0.25, 0.6
 _BEFORE_SKELETONS = 1.2  # seconds of search first, since the skeletons take a second to start
 _BEFORE_SKELETONS_WITH_CUTS = 3.0  # the same with many colours, where the search is stronger
 _VERTICES_PER_LEAF = 4  # with more, the chains are long, and the bounded search is at its best
@@ -111,20 +116,36 @@ def hurried(features: Features, request: Request) -> list[Stage]:
     return [_tries(features, request, needs_router=True), annealing()]
 
 
-def has_few_tokens(features: Features, _: Request) -> bool:
-    if features.movers is None or features.is_tiny or features.light_limit is not None:
+def _can_price(features: Features, request: Request) -> bool:
+    """Whether all steps and swaps can be listed in a small part of the time."""
+    if features.movers is None:
         return False
-    return VERTICES_PER_MOVER * features.movers <= features.size
+    work = (
+        features.movers * features.edges * (_TREE_PARTNERS if features.is_tree else features.movers)
+    )
+    return work <= max(_LEAST_LISTED, _LISTED_A_SECOND * min(request.seconds, _EFFORT))
+
+
+def _fill(features: Features) -> float:
+    return (features.movers or features.size) / features.size
+
+
+def has_few_tokens(features: Features, request: Request) -> bool:
+    if not _can_price(features, request) or features.is_tiny or features.light_limit is not None:
+        return False
+    return VERTICES_PER_MOVER * (features.movers or 0) <= features.size
+
+
+def _prices(share: float, most_seconds: float) -> Stage:
+    return replace(PRICES, share=share, most_seconds=most_seconds)
 
 
 def few_tokens(features: Features, request: Request) -> list[Stage]:
     can_search = suits_search(features, request)
-    share = _WALKS_SHARE_BEFORE_SEARCH if can_search else _WALKS_SHARE
-    seconds = _effort(request, WALKS_EFFORT)
-    walks = replace(WALKS, share=share, most_seconds=seconds, method="walks")
+    prices = _prices(_PRICES_SHARE if can_search else 1, _effort(request, WALKS_EFFORT))
     first = _opening(features, request) * ((features.movers or 0) > _MOST_SETTLED_MOVERS)
     last = SEARCH if can_search else replace(LOCAL_ANNEALING, most_seconds=_effort(request))
-    return [*first, walks, _beside_model(last, features)]
+    return [*first, replace(prices, method="walks"), _beside_model(last, features)]
 
 
 def is_tiny(features: Features, _: Request) -> bool:
@@ -207,7 +228,10 @@ def suits_search(features: Features, request: Request) -> bool:
 
 
 def search(features: Features, request: Request) -> list[Stage]:
-    return [*_opening(features, request), _beside_model(SEARCH, features)]
+    is_half_empty = features.size >= _LEAST_PRICED and _fill(features) <= _HALF_EMPTY
+    may_pay = is_half_empty and not features.is_tree and _can_price(features, request)
+    brief = [_prices(_BRIEF_SHARE, _BRIEF_PRICES)] * may_pay
+    return [*_opening(features, request), *brief, _beside_model(SEARCH, features)]
 
 
 def suits_annealing(features: Features, _: Request) -> bool:
@@ -223,6 +247,15 @@ def mostly_annealing(features: Features, request: Request) -> list[Stage]:
     ]
 
 
+def _suits_prices(features: Features, request: Request) -> bool:
+    """They gain next to nothing on a shuffle of all tokens."""
+    is_small_tree = features.is_tree and features.size <= EXACT_VERTICES
+    if features.suits_clock or is_small_tree or not _can_price(features, request):
+        return False
+    has_short_ways = features.first_swaps <= _SHORT_WAYS * (features.movers or 0)
+    return has_short_ways or _fill(features) <= _MOST_FILL
+
+
 def _annealing_and_bound(features: Features, request: Request) -> list[Stage]:
     """Annealing, and then the search for the sake of its bound, if its LP can get anywhere."""
     effort, last = _effort(request), _beside_model(SEARCH, features)
@@ -230,7 +263,14 @@ def _annealing_and_bound(features: Features, request: Request) -> list[Stage]:
     if features.size <= EXACT_VERTICES:
         first = replace(first, work=_anneal_and_say_why)
     is_quick = features.lp_size * _USEFUL_ITERATIONS < min(request.seconds, effort) * 1e9
-    if features.search_refusal or features.suits_clock or not is_quick:
+    can_search = is_quick and not features.search_refusal
+    if _suits_prices(features, request) and not (features.is_tree and can_search):
+        return [
+            replace(first, share=_SHARE_BEFORE_PRICES, most_seconds=_SHARE_BEFORE_PRICES * effort),
+            _prices(_PRICES_SHARE_OF_REST, _PRICES_SHARE_OF_REST * effort),
+            replace(first, most_seconds=_SHARE_BEFORE_PRICES * effort),
+        ]
+    if features.suits_clock or not can_search:
         return [first]
     if not features.is_even and features.colours <= _MOST_SETTLED_MOVERS + 1:
         first = replace(first, share=AUTO.tries_share, most_seconds=_FIRST_ANNEALING)

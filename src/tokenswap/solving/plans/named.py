@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from tokenswap.checker.encodings.layered import require_size
 from tokenswap.engines.common.first_schedule import first_schedule
 from tokenswap.engines.exhaustive.stages import EXHAUSTIVE_SEARCH
-from tokenswap.engines.few_tokens.stages import FIRST_SCHEDULES, WALKS
+from tokenswap.engines.few_tokens.stages import FIRST_SCHEDULES, PRICES
 from tokenswap.engines.heavy_tokens.stages import skeletons
 from tokenswap.engines.potentials.stages import SEARCH, presolve
 from tokenswap.engines.sat.driver import race
@@ -43,7 +43,7 @@ def model(_: Features, request: Request) -> list[Stage]:
 
 
 def model_on_subgraph(features: Features, request: Request) -> list[Stage]:
-    first = WALKS if request.presolve else FIRST_SCHEDULES
+    first = PRICES if request.presolve else FIRST_SCHEDULES
     stages = model(features, request)
     name = (
         f"on the part of the graph that a cheaper schedule could use: {'; '.join(map(str, stages))}"
