@@ -25,7 +25,7 @@ from tokenswap.checker.encodings.local_clock import LocalClock
 from tokenswap.checker.encodings.local_clock_heavy import HeavyClock
 from tokenswap.checker.encodings.local_clock_window import WindowClock
 from tokenswap.checker.encodings.model_cnf import budget_cnf
-from tokenswap.checker.encodings.walks import Walks
+from tokenswap.checker.legacy.walks import Walks
 from tokenswap.problem.puzzle import Puzzle
 
 FILES = (ROOT / "tests" / "stored").glob("encodings*.json")

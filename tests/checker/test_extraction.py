@@ -26,6 +26,8 @@ CLAUSAL = {
     "v7-cost-then-depth": "capped",
     "v8-lex-leader": "drat",
     "v8-supply": "supply",
+    "v9-prices-counted": "prices",
+    "v9-prices-walks": "prices",
 }
 
 

@@ -37,7 +37,6 @@ from tokenswap.checker.context import Context
 from tokenswap.checker.kinds import check_entry, epochs
 from tokenswap.checker.proof_file import digest
 from tokenswap.engines.common.symmetry import automorphisms_of
-from tokenswap.engines.few_tokens.search import solve_few
 from tokenswap.engines.heavy_tokens.search import solve_by_skeletons
 from tokenswap.engines.potentials.lp.pair_lp import PairLP
 from tokenswap.engines.potentials.order_cuts import far_sides, with_cuts
@@ -56,7 +55,8 @@ STORED = [
     *(f"v1-{name}" for name in ("path", "star", "table")),
     *(f"v2-{name}" for name in ("complete", "cores", "cores-heavy", "depth-bound", "epochs")),
     *(f"v8-{name}" for name in ("cycles", "twins", "lex-leader", "overtaking", "supply")),
-    "v8-cubes",
+    *("v4-walks-small", "v8-cubes", "v9-least-weight", "v9-supergraph"),
+    *(f"v9-prices-{name}" for name in ("branches", "counted", "returns", "walks")),
 ]
 # Where float64, int64, uint64 and the checker's own margins end, and the largest weight there is.
 BRINKS = [2**31, 2**53, 2**58, 2**60, 2**61, 2**62, 5 * 10**18, 2**63, 2**64, 10**MOST_DIGITS]
@@ -64,7 +64,6 @@ WEIGHT_BRINKS = [*BRINKS[:-1], BRINKS[-1] - 2000, *[5 * 10**18] * 3]
 RING = Puzzle(((0, 1), (1, 2), (2, 3), (3, 4), (0, 4)), (2, 4, 3, 1, 0), (0, 1, 2, 3, 4), (1,) * 5)
 TWO = Puzzle(RING.edges, (1, 0, 0, 0, 0), (0, 0, 1, 0, 0), (30, 1))
 TREE = Puzzle(((0, 3), (0, 1), (1, 4), (2, 4)), (4, 0, 2, 1, 3), (0, 1, 2, 3, 4), (30, 1, 30, 7, 1))
-BLANKS = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 1, 2, 0, 3), (0, 3, 1, 0, 2), (1,) * 4)
 RETURNING = Puzzle((*RING.edges[:4], (1, 3)), (2, 1, 0, 3, 4), (0, 1, 2, 3, 4), (1,) * 5)
 HEAVY = Puzzle(((0, 1), (0, 2), (0, 3), (3, 4)), (0, 2, 1, 4, 3), (0, 1, 2, 3, 4), (30, 1, 1, 2, 1))
 CAP = 3  # layers, for the claims about kind "capped"
@@ -88,12 +87,6 @@ def with_automorphisms(kind):
     (lp := PairLP(puzzle)).run(10, lambda: False)
     extras = {"beta": lp.potential().beta.tolist(), "automorphisms": automorphisms_of(puzzle)}
     return puzzle, certificate_of(lp.potential()).entry() | extras | {"kind": kind}
-
-
-def by_walks(puzzle):
-    solve_few(run := poor_run(puzzle, wants_proof=True))
-    assert "log" in run.certificate.cases[0]["groups"][0]
-    return puzzle, run.certificate.entry()
 
 
 def by_skeletons():
@@ -148,7 +141,6 @@ MADE = {
     "branch-cuts": lambda: with_order_cuts("branch"),
     "table-automorphisms": lambda: with_automorphisms("table"),
     "branch-automorphisms": lambda: with_automorphisms("branch"),
-    "walks": lambda: by_walks(BLANKS),
     "steiner": lambda: (RETURNING, {"kind": "steiner"}),
     "within": lambda: (
         RETURNING,

@@ -16,8 +16,8 @@ from tokenswap.checker.bounds.movers import moving_colours
 from tokenswap.checker.context import Context
 from tokenswap.checker.encodings.local_clock import LocalClock
 from tokenswap.checker.encodings.objective import Objective
-from tokenswap.checker.encodings.walks import Walks
 from tokenswap.checker.kinds import check_entry
+from tokenswap.checker.legacy.walks import Walks
 from tokenswap.checker.packing import unpacked_log
 from tokenswap.checker.proof_file import digest
 from tokenswap.checker.steps import repeat_steps

@@ -14,13 +14,15 @@ from tokenswap.checker.automorphisms import checked_automorphisms
 from tokenswap.checker.components import cost_step
 from tokenswap.checker.context import Context
 from tokenswap.checker.kinds import branch, branch_kernel, check_entry
+from tokenswap.checker.prices import network, paths_kernel
+from tokenswap.checker.prices.movers import Movers
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 
 
 @pytest.fixture(autouse=True)
 def uncompiled(monkeypatch):
-    for module in (automorphisms_kernel, branch_kernel, rup_kernel):
+    for module in (automorphisms_kernel, branch_kernel, paths_kernel, network, rup_kernel):
         for name, function in list(vars(module).items()):
             if hasattr(function, "py_func"):
                 monkeypatch.setattr(module, name, function.py_func)
@@ -28,7 +30,8 @@ def uncompiled(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "name", ["v1-branch", "v2-branch-cuts", "v2-cores", "v8-branch", "v8-cubes"]
+    "name",
+    ["v1-branch", "v2-branch-cuts", "v2-cores", "v8-branch", "v8-cubes", "v9-prices-branches"],
 )
 def test_a_proof_holds_below_the_optimum_and_not_at_it(name):
     stored = stored_proof(name)
@@ -75,3 +78,13 @@ def test_orbital_branching_closes_just_the_edges_that_the_lemma_allows():
             expected = is_closed.index(0) if is_fixed and is_closed[0] != is_closed[1] else -1
             arrays = np.array(token), closed.ravel()
             assert automorphisms_kernel.edge_like_a_closed_one(automorphisms, *arrays) == expected
+
+
+def test_the_walks_stop_on_a_cycle_of_negative_price():
+    edges = (0, 1), (1, 2), (2, 3), (1, 3), (3, 4)
+    whole = network.whole_network(
+        Movers(Puzzle(edges, (0, 1, 1, 1, 1), (1, 1, 1, 1, 0), (1, 1)), [0])
+    )
+    for price in (-1, -(1 << 56)):
+        with pytest.raises(network.NegativeCycle):
+            whole.cheapest(np.full(len(whole), price), is_backwards=False)

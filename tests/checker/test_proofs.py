@@ -150,8 +150,13 @@ def test_a_complete_graph_with_blanks_has_a_formula():
 
 @pytest.mark.filterwarnings("ignore:start. read as cycles")
 def test_a_case_of_homes_cannot_be_left_out():
-    instance = tokenswap.read("grid:9x9", start="(0 20)(2 18)")
-    entry = tokenswap.solve(instance, proof=True).proof["components"][0]
+    stored = json.loads(
+        next(file for file in STORED if file.stem.endswith("-walks-small")).read_text()
+    )
+    instance, (entry,) = (
+        tokenswap.Instance.from_dict(stored["instance"]),
+        stored["proof"]["components"],
+    )
     with pytest.raises(CheckFailed, match="a case for each"):
         check_entry(puzzle_of(instance), entry | {"cases": []}, entry["cost"] - 1)
 

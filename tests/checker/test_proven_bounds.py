@@ -63,7 +63,12 @@ ROUTES = {
     "cores": (tree(15, weights=9), ALONE, "cores"),
     "layered": (tree(12), ALONE | {"model": "layered"}, "drat"),
     "levels": (lambda: valve_spider("edge"), ALONE | {"model": "epochs"}, "epochs"),
-    "walks": (few, {}, "walks"),
+    "steiner": (few, {}, "steiner"),
+    "prices": (
+        lambda: tokenswap.read("grid:7x7", start="0=48,48=6,6=42,42=0,3=45,21=27"),
+        {},
+        "prices",
+    ),
     "within": (lambda: cycled(nx.path_graph(40), [3, 8, 12, 5]), ALONE, "within"),
     "depth": (tree(80), {"objective": "depth"}, "depth-bound"),
 }

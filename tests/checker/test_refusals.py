@@ -17,12 +17,13 @@ from tokenswap.checker.bounds.phases import Phases
 from tokenswap.checker.components import cost_step
 from tokenswap.checker.context import Context
 from tokenswap.checker.encodings import depth as depth_model
-from tokenswap.checker.encodings import epochs, layered_horizon, walks
+from tokenswap.checker.encodings import epochs, layered_horizon
 from tokenswap.checker.encodings import model_cnf as cnf
 from tokenswap.checker.encodings.layered import build
 from tokenswap.checker.kinds import check_entry
 from tokenswap.checker.kinds.epochs import check_skeleton
 from tokenswap.checker.legacy import heavy_bound as heavy
+from tokenswap.checker.legacy import walks
 from tokenswap.problem.puzzle import Puzzle
 from tokenswap.problem.replay import CheckFailed
 
