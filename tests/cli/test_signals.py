@@ -11,6 +11,7 @@ import pytest
 from support import until
 
 import tokenswap
+from tokenswap.cli.signals import handling_signals
 
 HARD = tokenswap.generate("spider", 44, legs=6)
 ENDINGS = [signal.SIGINT, signal.SIGTERM, signal.SIGHUP]
@@ -88,3 +89,13 @@ def test_ctrl_z_stops_the_children_too(start, send):
     until(lambda: all(each.status() == psutil.STATUS_STOPPED for each in family), 20)
     send(process.pid, signal.SIGCONT)
     until(lambda: all(each.status() != psutil.STATUS_STOPPED for each in family), 20)
+
+
+def test_a_request_to_stop_inside_a_callback_is_not_lost():
+    class Collected:
+        def __del__(self):
+            signal.raise_signal(signal.SIGTERM)
+
+    with pytest.raises(KeyboardInterrupt), handling_signals():
+        Collected()
+        until(bool, 20)

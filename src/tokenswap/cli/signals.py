@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import _thread
 import contextlib
 import signal
+import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
+_AGAIN_SECONDS = 0.05
 _ECHO_SECONDS = 3  # `timeout` signals both the process and its group, and systemd sends both kinds
 
 
@@ -15,6 +20,7 @@ class _Handlers:
     def __init__(self) -> None:
         self.is_answering = False
         self._deaf_until = 0.0
+        self.again = threading.Timer(0, bool)
 
     def interrupt(self, *_: object) -> None:
         if not self.is_answering:
@@ -25,6 +31,16 @@ class _Handlers:
         if time.monotonic() >= self._deaf_until:
             self._deaf_until = time.monotonic() + _ECHO_SECONDS
             self.interrupt()
+
+    def unraisable(self, usual: Callable[[Any], object], details: Any) -> None:
+        """Python drops a request to stop that comes inside a callback, as of an import's lock."""
+        if not isinstance(details.exc_value, KeyboardInterrupt):
+            usual(details)
+            return
+        self._deaf_until = 0.0
+        self.again = threading.Timer(_AGAIN_SECONDS, _thread.interrupt_main, [signal.SIGTERM])
+        self.again.daemon = True
+        self.again.start()
 
     def hang_up(self, *_: object) -> None:
         signal.raise_signal(signal.SIGTERM)  # the web server has its own handler for that
@@ -63,6 +79,10 @@ def handling_signals() -> Iterator[None]:
                 continue
             if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
                 restoring.callback(signal.signal, number, signal.signal(number, handler))
+        if threading.current_thread() is threading.main_thread():
+            restoring.callback(setattr, sys, "unraisablehook", sys.unraisablehook)
+            restoring.callback(lambda: own.again.cancel())
+            sys.unraisablehook = partial(own.unraisable, sys.unraisablehook)
         yield
 
 
