@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 
 _PASSES = 6
 
@@ -17,6 +18,7 @@ def shorten(puzzle: Puzzle, swaps: Swaps, should_stop: Callable[[], bool] = lamb
     for _ in range(_PASSES):
         if should_stop():
             break
+        clock.spend(5e-7 * len(swaps))
         shorter = _drop_repeats(puzzle, swaps)
         if len(shorter) == len(swaps):
             break

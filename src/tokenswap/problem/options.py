@@ -105,7 +105,9 @@ def require_single_figure(budget: object, objective: str) -> None:
         raise InputError(f"budget: it is for one figure, and not for {objective}")
 
 
-def checked_seconds(seconds: object) -> float | None:
+def checked_seconds(
+    seconds: object, name: str = "time_limit", unit: str = "seconds"
+) -> float | None:
     if seconds is None:
         return None
     is_number = isinstance(seconds, numbers.Real | Decimal) and not isinstance(seconds, bool)
@@ -114,7 +116,17 @@ def checked_seconds(seconds: object) -> float | None:
             return value
     except (OverflowError, ValueError):
         pass
-    raise InputError(f"time_limit: expected seconds, zero or more, found {quoted(seconds)}")
+    raise InputError(f"{name}: expected {unit}, zero or more, found {quoted(seconds)}")
+
+
+def checked_work(work: object) -> float | None:
+    return checked_seconds(work, "work_limit", "units of work")
+
+
+def checked_seed(seed: object) -> int | None:
+    is_whole = isinstance(seed, numbers.Integral) and not isinstance(seed, bool)
+    seed = int(seed) if is_whole else seed  # type: ignore[call-overload]
+    return None if seed is None else checked_count("seed", seed, 0, 2**64 - 1)
 
 
 def checked_bytes(size: object) -> int | None:

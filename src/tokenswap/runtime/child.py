@@ -17,11 +17,13 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self, TypeVar
 
 import psutil
 
 from tokenswap.problem.errors import InputError
+from tokenswap.runtime import clock
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.watchdog import end_with
 
@@ -30,6 +32,8 @@ Message = TypeVar("Message")
 Send = Callable[[Message], None]
 _GREETING = b"\0tokenswap child\0\n"  # what comes before it was printed while Python started
 _POLL_SECONDS, _EXIT_SECONDS = 0.05, 1.0
+_START_WORK, _WORK_BETWEEN_REPORTS = 0.25, 0.02
+_GO_ON = "go on"
 _ENDING = (signal.SIGTERM, signal.SIGHUP) if os.name == "posix" else ()
 
 # Set in the child when its parent asks it to wind up early.
@@ -51,6 +55,14 @@ class _Ended:
     """The function has returned, or raised this."""
 
     error: BaseException | None = None
+
+
+@dataclass(frozen=True)
+class _Worked:
+    """From a function whose work is counted. It waits after each, so its news is never early."""
+
+    work: float
+    messages: tuple[Any, ...]
 
 
 class _Died:
@@ -80,7 +92,8 @@ class Child:
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
             )
         self._inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self._unfinished = 0
+        self._unfinished, self._is_waiting = 0, False
+        clock.spend(_START_WORK)
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
         # Both pipes have a thread, so that a stalled child cannot hold up a limit.
         self._threads = [threading.Thread(target=f, daemon=True) for f in (self._read, self._write)]
@@ -116,10 +129,14 @@ class Child:
         until: Callable[[], bool] = lambda: False,
     ) -> Iterator[Message]:
         """Yield what `function(argument, send)` sends, until it returns or must stop."""
-        self._outbox.put(pickle.dumps([function, argument]))
+        work = limits.seconds_left() if clock.counts_work() else None
+        self._outbox.put(pickle.dumps([function, argument, clock.current().seed, work]))
         self._unfinished += 1
         with limits.watching(self.process.pid):
             while not until() and not limits.expired():
+                if self._is_waiting:
+                    self._outbox.put(pickle.dumps(_GO_ON))
+                    self._is_waiting = False
                 try:
                     reply = self._inbox.get(timeout=_POLL_SECONDS)
                 except queue.Empty:
@@ -128,9 +145,14 @@ class Child:
                     raise ChildDied(f"the solver's process {self._ending()}")
                 is_stale = self._unfinished > 1  # from a call that was left before its end
                 self._unfinished -= isinstance(reply, _Ended)
+                if isinstance(reply, _Worked):
+                    clock.spend(reply.work)
+                    self._is_waiting = True
                 if is_stale:
                     continue
-                if not isinstance(reply, _Ended):
+                if isinstance(reply, _Worked):
+                    yield from reply.messages
+                elif not isinstance(reply, _Ended):
                     yield reply
                 elif reply.error is None:
                     return
@@ -165,6 +187,28 @@ class Child:
         return f"was killed by signal {-code}" if code < 0 else f"exited with status {code}"
 
 
+def _in_lockstep(
+    function: Callable[[Send[Any]], None], seed: int, limit: float, reply: Send[_Worked],
+    wait: Callable[[], object],
+) -> None:  # fmt: skip
+    """Report the function's work with each message, and often in between."""
+    reported = 0.0
+
+    def report(*messages: object) -> None:
+        nonlocal reported
+        reply(_Worked(own.now() - reported, messages))
+        reported = own.now()
+        wait()
+
+    def on_spent() -> None:
+        if own.now() > reported + _WORK_BETWEEN_REPORTS:
+            report()
+
+    with (own := clock.WorkClock(seed, limit, on_spent)).in_force():
+        function(report)
+    report()
+
+
 def serve(parent: int) -> None:
     """The child's main loop."""
     global _updates
@@ -181,7 +225,7 @@ def serve(parent: int) -> None:
     os.dup2(nothing, 1)  # solvers print
     outbox.write(_GREETING)
     requests: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    sending = threading.Lock()
+    sending, going_on = threading.Lock(), threading.Semaphore(0)
 
     def reply(message: object) -> None:
         with sending:
@@ -197,6 +241,8 @@ def serve(parent: int) -> None:
             while True:
                 if (request := pickle.load(inbox)) is None:
                     cancelled.set()
+                elif request == _GO_ON:
+                    going_on.release()
                 elif isinstance(request, tuple):
                     told.append(request)
                 else:
@@ -207,9 +253,13 @@ def serve(parent: int) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     while True:
-        function, argument, _updates = requests.get()
+        function, argument, seed, work, _updates = requests.get()
         try:
-            function(argument, reply)
+            if work is None:
+                with clock.Clock(seed).in_force():
+                    function(argument, reply)
+            else:
+                _in_lockstep(partial(function, argument), seed, work, reply, going_on.acquire)
         except (InputError, MemoryError) as error:
             reply(_Ended(error))
         except Exception as error:

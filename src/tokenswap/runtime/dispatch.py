@@ -8,6 +8,7 @@ import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -70,7 +71,7 @@ def dispatch(queue: TaskQueue[Any], run: Run, limits: Limits, threads: int | Non
         return
     with ThreadPoolExecutor(len(loops)) as pool:
         try:
-            wait_for([pool.submit(loop) for loop in loops])
+            wait_for([pool.submit(copy_context().run, loop) for loop in loops])
         except KeyboardInterrupt:
             limits.stop("interrupted")
             raise

@@ -8,12 +8,14 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from typing import Any, TypeVar
 
 import psutil
 
 from tokenswap.problem.machine import machine_memory
 from tokenswap.problem.options import available_cores
+from tokenswap.runtime import clock
 
 T = TypeVar("T")
 WAKING_SECONDS = 0.2
@@ -40,32 +42,40 @@ class Limits:
         memory: int | None = None,
         workers: int | None = None,
         cancel: threading.Event | None = None,
+        work: float | None = None,
     ) -> None:
-        self.started = time.monotonic()
+        """If the clock in force counts work, all deadlines do, and `seconds` only cuts it short."""
+        self._clock, self._really_started = clock.current(), time.monotonic()
+        self.started, self._cut_off = self._clock.now(), math.inf
+        self.deadline_reason = "time limit"
+        if self._clock.counts_work:
+            self._cut_off = math.inf if seconds is None else self._really_started + seconds
+            seconds, workers, self.deadline_reason = work, 1, "work limit"
         self.deadline = math.inf if seconds is None else self.started + seconds
         self.memory = memory or machine_memory() // 2
         self.most_workers = workers or min(available_cores(), 8)
         self.workers = self.most_workers  # fewer while a model beside this work has some
         self.stopped: str | None = None
-        self.turn: threading.Event | None = None  # `expired` waits while it is clear
+        self.give_way: Callable[[], object] = bool  # to other work on this core, in `expired`
         # Set once the user's budget is decided; copies share it.
         self.is_decided = threading.Event()
         self._watched: set[psutil.Process] = set()
         self._cancel = cancel
         self._process = psutil.Process()
         self._baseline = int(self._process.memory_info().rss)
-        self._next_memory_check = self.started
+        self._next_memory_check = self._really_started
 
     def stop(self, reason: str) -> None:
         self.stopped = self.stopped or reason
 
     def expired(self) -> bool:
-        if self.turn is not None:
-            self.turn.wait(min(self.seconds_left(), threading.TIMEOUT_MAX))
+        self.give_way()
         now = time.monotonic()
         if self.is_decided.is_set():
             self.stop("budget decided")
-        elif now >= self.deadline:
+        elif self._clock.now() >= self.deadline:
+            self.stop(self.deadline_reason)
+        elif now >= self._cut_off:
             self.stop("time limit")
         elif self._cancel is not None and self._cancel.is_set():
             self.stop("cancelled")
@@ -82,11 +92,15 @@ class Limits:
             yield
         finally:
             self.deadline = final
-            if self.stopped == "time limit" and time.monotonic() < final:
+            if self.stopped == self.deadline_reason and self._clock.now() < final:
                 self.stopped = None
 
     def seconds_left(self) -> float:
-        return max(0.0, self.deadline - time.monotonic())
+        return max(0.0, self.deadline - self._clock.now())
+
+    def real_seconds(self) -> float:
+        """Since the start. It is for reports, and no choice may depend on it."""
+        return time.monotonic() - self._really_started
 
     def memory_left(self) -> int:
         used = int(self._process.memory_info().rss) - self._baseline
@@ -118,7 +132,7 @@ class Limits:
             return [task() for task in tasks]
         with ThreadPoolExecutor(len(tasks)) as pool:
             try:
-                futures = [pool.submit(task) for task in tasks]
+                futures = [pool.submit(copy_context().run, task) for task in tasks]
                 wait_for(futures)
             except BaseException as error:
                 self.stop("memory limit" if isinstance(error, MemoryError) else "interrupted")

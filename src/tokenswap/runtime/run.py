@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from tokenswap.problem.puzzle import Played, Puzzle, Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import BoundCertificate
 from tokenswap.runtime.cluster import Cluster, ClusterLost
 from tokenswap.runtime.limits import Limits
@@ -75,6 +76,7 @@ class Run:
         self.cluster: Cluster | None = None
         self.is_checkpointed = False
         self.kept: dict[str, State | Callable[[], State]] = {}
+        self.while_compiling: Callable[[Run, Callable[[], bool]], None] | None = None
         self.next_bound_seconds: float | None = None
         self._watchers = [changed]
         self._best: tuple[tuple[int, int], Swaps] | None = None
@@ -194,6 +196,7 @@ class Run:
     def offer(self, swaps: Swaps, *, wins_ties: bool = False) -> int:
         """Keep the schedule if it is the best yet, less any swaps of equal colours."""
         played = self.puzzle.play(swaps)
+        clock.spend(1e-5 + 3e-7 * len(swaps) + 2e-8 * self.puzzle.size)
         if played.end != self.puzzle.target:
             raise AssertionError("a method offered a schedule that does not reach the target")
         cost, _ = rank = self.rank(played)

@@ -7,12 +7,16 @@ import copy
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from functools import partial
 
 import psutil
 
+from tokenswap.runtime import clock
 from tokenswap.runtime.child import Child, ChildDied
 from tokenswap.runtime.limits import Limits, wait_for
 from tokenswap.runtime.run import Run
+from tokenswap.runtime.turns import TurnsByWork
 
 _TURN_SECONDS = 0.25  # where the two share one core
 
@@ -29,13 +33,17 @@ def side_by_side(
     ours, theirs = copy.copy(whole), copy.copy(whole)
     has_ended, theirs.workers = threading.Event(), 1
 
+    turns = TurnsByWork(head_start, _TURN_SECONDS)
+    if is_counted := clock.counts_work():
+        ours.give_way, theirs.give_way = partial(turns.give_way, 0), partial(turns.give_way, 1)
+
     def host() -> None:
-        has_ended.wait(head_start)
-        if run.is_optimal or theirs.expired():
-            return
-        ours.workers = max(1, whole.workers - 1)
         try:
-            with Child() as child, _taking_turns(child, ours, has_ended, whole.workers == 1):
+            turns.wait(1) if is_counted else has_ended.wait(head_start)
+            if run.is_optimal or theirs.expired():
+                return
+            ours.workers, shares_core = max(1, whole.workers - 1), whole.workers == 1
+            with Child() as child, _taking_turns(child, ours, has_ended, shares_core > is_counted):
                 beside(theirs, child)
         except (ChildDied, MemoryError, OSError) as error:
             run.announce(f"going on without the model: {error or 'out of memory'}")
@@ -44,19 +52,22 @@ def side_by_side(
             raise
         finally:
             ours.workers = whole.workers
+            turns.leave(1)
 
     with ThreadPoolExecutor(1) as pool:
-        hosting, run.limits = pool.submit(host), ours
+        hosting, run.limits = pool.submit(copy_context().run, host), ours
         try:
             own()
             theirs.workers = whole.workers
             has_ended.set()
+            turns.leave(0)
             wait_for([hosting])
             ours.stopped = ours.stopped or theirs.stopped
         finally:
             run.limits = whole
             theirs.stop("interrupted")
             has_ended.set()
+            turns.leave(0)
     if ours.stopped and not whole.expired() and not run.is_optimal:
         whole.stop(ours.stopped)
 
@@ -69,7 +80,8 @@ def _taking_turns(
     is_over = threading.Event()
 
     def alternate() -> None:
-        limits.turn = turn = threading.Event()
+        turn = threading.Event()
+        limits.give_way = lambda: turn.wait(min(limits.seconds_left(), threading.TIMEOUT_MAX))
         try:
             process = psutil.Process(child.process.pid)
             while not is_over.wait(_TURN_SECONDS) and not has_ended.is_set():

@@ -23,11 +23,14 @@ from tokenswap.problem.options import (
     checked_model,
     checked_objective,
     checked_seconds,
+    checked_seed,
+    checked_work,
     checked_workers,
 )
 from tokenswap.problem.result import NoSchedule, Progress, Result
 from tokenswap.runtime.checkpoint_file import CheckpointFile
 from tokenswap.runtime.child import ChildDied
+from tokenswap.runtime.clock import Clock, WorkClock
 from tokenswap.runtime.front import Front
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.stage import Request
@@ -64,6 +67,8 @@ def solve(
     checkpoint: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
     explain: bool | Callable[[str], None] = False,
+    seed: int | None = None,
+    work_limit: float | None = None,
 ) -> Result:
     """The cheapest schedule found, with a proven lower bound.
 
@@ -88,6 +93,10 @@ def solve(
     The work is saved in the file `checkpoint` as it goes, and resumed from there if that exists.
     With the address of a Dask `scheduler`, the search for distinct tokens runs on that cluster.
 
+    With a `work_limit`, the same arguments always give the same result. A unit of work is about a
+    second, and one worker does it all. Another `seed` gives other random choices. A seed with no
+    time limit makes the result repeat too.
+
     With `explain`, each component's plan is printed on standard error before it runs. A function
     given as `explain` gets that text instead.
 
@@ -101,9 +110,9 @@ def solve(
     restricted, fixed = (instance, ()) if fix is None else with_fixed(instance, fix)
     method = checked_method(method)
     model = checked_model(model, method)
-    limits = Limits(
-        checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
-    )
+    clock, limits = _limits(time_limit, memory_limit, workers, cancel, seed, work_limit)
+    if clock.counts_work and scheduler is not None:
+        raise InputError("scheduler: a repeatable solve has one worker, so it takes no cluster")
     if proof and not prove_bound and not gives_proofs(method):
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
     if (proof or prove_bound) and cost_only:
@@ -115,7 +124,7 @@ def solve(
     kind = DepthSolve if objective == "depth" else kind
     if kind is Solve and method == "auto" and budget is not None and needs_blocks(restricted):
         kind = BlockSolve
-    with listening(on_progress) as listener:
+    with clock.in_force(), listening(on_progress) as listener:
         job = kind(restricted, request, checked_budget(budget), limits, listener)
         job.wants_proof, job.proves_bound = proof, prove_bound
         if explain:
@@ -138,6 +147,8 @@ def pareto(
     on_progress: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
+    seed: int | None = None,
+    work_limit: float | None = None,
 ) -> Front:
     """The least cost at each depth where it falls. The arguments are those of `solve`.
 
@@ -147,13 +158,21 @@ def pareto(
     ([(4, 11), (8, 9)], True)
     """
     parts_of(instance)
-    limits = Limits(
-        checked_seconds(time_limit), checked_bytes(memory_limit), checked_workers(workers), cancel
-    )
+    clock, limits = _limits(time_limit, memory_limit, workers, cancel, seed, work_limit)
     request = Request(checked_method(method), workers=limits.workers)
-    with listening(on_progress) as listener:
+    with clock.in_force(), listening(on_progress) as listener:
         _work(job := FrontSolve(instance, request, None, limits, listener), checkpoint)
     return _in_spite_of_ctrl_c(job.front)
+
+
+def _limits(
+    seconds: object, memory: object, workers: object, cancel: threading.Event | None, seed: object,
+    work: object,
+) -> tuple[Clock, Limits]:  # fmt: skip
+    seconds, seed, work = checked_seconds(seconds), checked_seed(seed), checked_work(work)
+    counts_work = work is not None or (seed is not None and seconds is None)
+    with (clock := (WorkClock if counts_work else Clock)(seed or 0)).in_force():
+        return clock, Limits(seconds, checked_bytes(memory), checked_workers(workers), cancel, work)
 
 
 def _work(

@@ -32,9 +32,11 @@ from tokenswap.problem.options import BACK_ENDS
 from tokenswap.problem.puzzle import Puzzle, Swaps
 from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.problem.result import Progress, Result
+from tokenswap.runtime import clock
 from tokenswap.runtime.checkpoint_file import MISFITS, CheckpointFile
 from tokenswap.runtime.checkpoint_run import Kept, kept_run, resume, state_of
 from tokenswap.runtime.cluster import Cluster
+from tokenswap.runtime.compiling import Notice
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.proof_writing import make_proof
 from tokenswap.runtime.run import Run
@@ -44,6 +46,7 @@ from tokenswap.solving.methods import METHODS, exact_formula, require_applicable
 from tokenswap.solving.routes import plan
 from tokenswap.solving.running import follow
 from tokenswap.solving.tuning import TOKENS_PER_COLOUR
+from tokenswap.solving.without_kernels import work_until
 
 Named = tuple[tuple[Hashable, Hashable], ...]
 AnyRun = TypeVar("AnyRun", bound=Run)
@@ -108,6 +111,8 @@ class Solve:
             changed=changed, announce=self.report,
         )  # fmt: skip
         run.method = self.method
+        if self.method in ("auto", "sat") and self.request.model is None:
+            run.while_compiling = work_until
         self.runs.append((vertices, run))
         try:
             self._first_schedule(run)
@@ -249,7 +254,7 @@ class Solve:
         waiting.sort(key=lambda run: run.puzzle.size)
         for done, run in enumerate(waiting):
             share = self.limits.seconds_left() / min(len(waiting) - done, _MOST_SHARES)
-            with self.limits.until(time.monotonic() + share):
+            with self.limits.until(clock.now() + share):
                 if self.explain or not run.finished():
                     self._follow_plan(run)
                 if run.is_checkpointed and run.is_optimal and not run.is_settled:
@@ -290,6 +295,8 @@ class Solve:
             self.report()
 
     def report(self, message: str | None = None) -> None:
+        if isinstance(message, Notice) and (self.on_progress is None or not self._has_begun):
+            warnings.warn(message, stacklevel=1)
         if not self._has_begun:
             return
         with self._reporting:
@@ -300,7 +307,7 @@ class Solve:
             if self.on_progress is not None:
                 self._reported = time.monotonic()
                 now = Progress(
-                    seconds=self._reported - self.limits.started, cost=cost, lower_bound=bound,
+                    seconds=self.limits.real_seconds(), cost=cost, lower_bound=bound,
                     message=message, next_bound_seconds=None if cost == bound else self._forecast,
                 )  # fmt: skip
                 try:
@@ -354,7 +361,7 @@ class Solve:
             lower_bound=bound,
             swaps=None if cost_only else swaps,
             method="+".join(used) or self.method,
-            seconds=time.monotonic() - self.limits.started,
+            seconds=self.limits.real_seconds(),
             unchecked_lower_bound=unchecked if unchecked > bound else None,
             stopped=None if bound == cost and (proof or not is_wanted) else self.limits.stopped,
             closed_by=("+".join(dict.fromkeys(closers)) or "distance bound")

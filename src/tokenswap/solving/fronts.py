@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 
 from tokenswap.engines.depth import capped_stages as capped
@@ -70,6 +69,6 @@ class FrontSolve(TwoFigures):
             complete=is_complete,
             lower_bound=as_number(self.bound_within(None) * self.unit),
             depth_lower_bound=self.shallowest.bound,
-            seconds=time.monotonic() - self.limits.started,
+            seconds=self.limits.real_seconds(),
             stopped=None if is_complete else self.limits.stopped,
         )

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -25,6 +24,7 @@ from tokenswap.problem.numbers import Number, as_number
 from tokenswap.problem.options import require_single_figure
 from tokenswap.problem.replay import replayed
 from tokenswap.problem.result import Progress, Result
+from tokenswap.runtime import clock
 from tokenswap.runtime.capped_run import CappedRun
 from tokenswap.runtime.checkpoint_file import CheckpointFile
 from tokenswap.runtime.limits import Limits
@@ -164,7 +164,7 @@ class TwoFigures:
         is_endless = math.isinf(self.limits.deadline) and self.request.method == "auto"
         is_large = self._largest > DEPTH_EXACT_VERTICES
         seconds = _EFFORT if is_endless and is_large else math.inf
-        with self.limits.until(time.monotonic() + seconds):
+        with self.limits.until(clock.now() + seconds):
             yield
         self.limits.expired()
 
@@ -172,7 +172,7 @@ class TwoFigures:
         self, share: float, most: float = math.inf
     ) -> contextlib.AbstractContextManager[None]:
         left = self.limits.seconds_left()
-        return self.limits.until(time.monotonic() + (most if math.isinf(left) else share * left))
+        return self.limits.until(clock.now() + (most if math.isinf(left) else share * left))
 
     def _cheapen(self, depth: int) -> None:
         """Seek the least cost within this depth: by the capped model if it is tight, and else
@@ -287,7 +287,7 @@ class TwoFigures:
             lower_bound=as_number(bound * self.unit),
             swaps=swaps,
             method=self.request.method,
-            seconds=time.monotonic() - self.limits.started,
+            seconds=self.limits.real_seconds(),
             closed_by="+".join(dict.fromkeys(closers)) or None if bound == cost else None,
             budget=self.budget,
             max_depth=depth,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 import math
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -12,12 +11,18 @@ import numpy as np
 
 from tokenswap.engines.annealing import linked_schedule_kernel
 from tokenswap.engines.annealing.exchange_kernel import MoveRates
-from tokenswap.engines.annealing.markov_chain import Cooling, KernelPuzzle, MarkovChain
+from tokenswap.engines.annealing.markov_chain import (
+    Cooling,
+    KernelPuzzle,
+    MarkovChain,
+    move_seconds,
+)
 from tokenswap.engines.annealing.restarts import FEWEST_RESTART_MOVES, Restarts
 from tokenswap.engines.annealing.router import as_array, as_swaps
 from tokenswap.engines.annealing.tuning import ANNEALING, MOST_PEELED_VERTICES
 from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _GROWTH = 8.0  # each cooling is this many times as long as the last
@@ -42,9 +47,9 @@ class Annealer:
     def __init__(self, run: Run, seed: int = 0) -> None:
         self.run, self.prices = run, KernelPuzzle(run.puzzle, run.swaps)
         self.moves = 0  # so far, by all workers
-        self._random = np.random.default_rng(seed)
+        self._random = np.random.default_rng(clock.seeded(seed))
         self._start = np.array(run.puzzle.start, np.uint32)
-        self._rate = 1e9 / (60 + 10 * len(run.swaps) / run.puzzle.size)  # moves a second; a guess
+        self._rate = 1 / move_seconds(len(run.swaps), run.puzzle.size)  # moves a second; a guess
         self._next_moves = float(_FEWEST_MOVES)
         self._credit = 0.0  # seconds
         self._restarts = Restarts(run, self.prices)
@@ -57,9 +62,9 @@ class Annealer:
 
         Each is followed by restarts for as long. If those gain more, they get most of the time.
         """
-        run, end = self.run, time.monotonic() + seconds
+        run, end = self.run, clock.now() + seconds
         lead = 0  # what restarts have gained beyond the coolings just before them
-        while (left := end - time.monotonic()) > self._handing_in() and not run.finished():
+        while (left := end - clock.now()) > self._handing_in() and not run.finished():
             per_move = self.seconds_for(1)
             length = left / math.ceil(left / (_MOST_MOVES * per_move))
             while length > _GROWTH * self._next_moves * per_move:
@@ -69,7 +74,7 @@ class Annealer:
             self.cool((1 - share) * length, lambda: run.limits.workers)
             if length == left and not share:
                 return
-            cooled, allowed = run.cost, min((share or 1) * length, end - time.monotonic())
+            cooled, allowed = run.cost, min((share or 1) * length, end - clock.now())
             if self._restart(allowed, run.limits.workers):
                 lead = max(0, lead) + (cooled - run.cost) - (before - cooled)
 
@@ -93,20 +98,20 @@ class Annealer:
 
     def _restart(self, seconds: float, workers: int, is_over: Callable[[], bool] = bool) -> float:
         """Make restarts for so long, if that is enough for one. Returns the time spent."""
-        run, began = self.run, time.monotonic()
+        run, began = self.run, clock.now()
         is_brief = seconds < self.seconds_for(FEWEST_RESTART_MOVES)
         if is_brief or run.puzzle.size > MOST_PEELED_VERTICES or run.finished():
             return 0
 
         def work(random: np.random.Generator) -> None:
-            while (left := began + seconds - time.monotonic()) > 0 and not must_stop():
+            while (left := began + seconds - clock.now()) > 0 and not must_stop():
                 self._restarts.make(left / self.seconds_for(1), must_stop, random)
 
         def must_stop() -> bool:
             return is_over() or run.finished()
 
         run.limits.in_parallel(*(partial(work, own) for own in self._random.spawn(workers)))
-        return time.monotonic() - began
+        return clock.now() - began
 
     def seconds_for(self, moves: float) -> float:
         """The time that so many moves for each swap would take."""
@@ -120,7 +125,7 @@ class Annealer:
         swaps: Swaps | None = None,
     ) -> None:  # fmt: skip
         """Cool once, from these swaps or else the best. The result is offered however it ends."""
-        run, began = self.run, time.monotonic()
+        run, began = self.run, clock.now()
         given = as_array(run.swaps if swaps is None else swaps).astype(np.int32)
         if _BYTES_PER_SWAP * len(given) * workers() > run.limits.memory_left():
             run.limits.stop("memory limit")
@@ -137,13 +142,13 @@ class Annealer:
             return is_over() or run.finished()
 
         def rates() -> MoveRates:
-            return cooling.rates((time.monotonic() - began) / max(end - began, 1e-6))
+            return cooling.rates((clock.now() - began) / max(end - began, 1e-6))
 
         try:
             for deadline in np.linspace(began, end, rounds + 1)[1:].tolist():
                 if must_stop():
                     break
-                if deadline < min(end, time.monotonic()):
+                if deadline < min(end, clock.now()):
                     continue
                 if (count := workers()) > 1 and is_shared:
                     best, chains = self._shared(best[1], count, rates, deadline, must_stop), []
@@ -191,12 +196,12 @@ class Annealer:
         self, by_worker: list[list[MarkovChain]], rates: Callable[[], MoveRates], deadline: float,
         must_stop: Callable[[], bool],
     ) -> None:  # fmt: skip
-        began = time.monotonic()
+        began = clock.now()
         size = self._rate * min(_SLICE_SECONDS, max(0, deadline - began) / 4)
 
         def work(chains: list[MarkovChain]) -> int:
             moves, total = 0, sum(chain.length for chain in chains)
-            while not moves or (time.monotonic() < deadline and not must_stop()):
+            while not moves or (clock.now() < deadline and not must_stop()):
                 for chain in chains:
                     moves += chain.advance(rates(), 100 + int(size * chain.length / total))
             return moves
@@ -204,4 +209,4 @@ class Annealer:
         moves = sum(self.run.limits.in_parallel(*(partial(work, own) for own in by_worker)))
         self.moves += moves
         if moves > _FEWEST_TIMED:
-            self._rate = (self._rate + moves / len(by_worker) / (time.monotonic() - began)) / 2
+            self._rate = (self._rate + moves / len(by_worker) / (clock.now() - began)) / 2

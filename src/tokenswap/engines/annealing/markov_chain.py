@@ -30,6 +30,7 @@ from tokenswap.engines.annealing.router import as_array
 from tokenswap.engines.annealing.tuning import ANNEALING, NEXT_TO_NOTHING
 from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 
 _HEAT_PER_MOVE = 3e-6  # the first heat is this, times the moves for each swap
 _LEAST_HEAT = 2e-5  # the lowest first heat
@@ -111,6 +112,11 @@ class Cooling:
         return MoveRates(temperature, *up, _ALIKE * math.sqrt(chance), self._prunes, _REACH)
 
 
+def move_seconds(swaps: int, vertices: int) -> float:
+    """What a move usually takes."""
+    return 1e-9 * (60 + 10 * swaps / vertices)
+
+
 def _aligned_nodes(count: int) -> Array:
     """An array of nodes in which a swap's two share a cache line."""
     line = 2 * NODE.itemsize
@@ -133,6 +139,8 @@ class MarkovChain:
         )  # fmt: skip
         self._linked.counters[SEED] = seed
         self._is_loaded, self._reroute_credit = False, 0.0
+        self._move_seconds = move_seconds(len(swaps), size)
+        clock.spend(3e-5 + 5e-8 * self.length)
 
     def advance(self, rates: MoveRates, moves: int) -> int:
         """Make about so many moves, and return how many it made."""
@@ -147,6 +155,7 @@ class MarkovChain:
                 self._reroute_credit - spent if spent else 0,
                 moves + spent,
             )
+        clock.spend(2e-5 + self._move_seconds * moves)
         return moves
 
     def _reroute(self, rates: MoveRates) -> int:

@@ -17,6 +17,7 @@ from tokenswap.engines.annealing import peeling_kernel
 from tokenswap.engines.annealing.router import adjacency, as_swaps
 from tokenswap.problem.arrays import Array
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _MOST_PENALTY = 30.0
@@ -72,6 +73,7 @@ class Peeler:
         count = peeling_kernel.sink(board, sunk, choice.leaf, np.zeros(size, bool))
         degrees, noise = np.array(self._puzzle.degrees), random.random(size)
         count = peeling_kernel.peel(board, degrees, choice.penalty, noise, count)
+        clock.spend(1e-4 + 1e-6 * size + 2e-8 * size**2)
         return swaps[:count][:: -1 if choice.is_backwards else 1].copy()
 
 
@@ -90,7 +92,7 @@ def _near(choice: Choice, random: np.random.Generator) -> Choice:
 
 def try_peelings(run: Run) -> None:
     """Offer random peelings, and then variations of the cheapest, while they are any good."""
-    peeler, random = Peeler(run.puzzle), np.random.default_rng(0)
+    peeler, random = Peeler(run.puzzle), np.random.default_rng(clock.seeded())
     best, least, tries, last_gain = peeler.any_choice(random), math.inf, 0, 0
     while not run.finished() and tries < last_gain + _PATIENCE:
         if tries >= _FIRST_TRIES and least > _NEAR * run.cost:

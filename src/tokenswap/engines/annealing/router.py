@@ -7,7 +7,6 @@ Where no swap does, it rotates cycles as the happy-swap algorithm would.
 from __future__ import annotations
 
 import itertools
-import time
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -28,6 +27,7 @@ from tokenswap.engines.annealing.router_kernel import (
 from tokenswap.engines.annealing.tuning import NEXT_TO_NOTHING
 from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _SLICE = 200_000  # swaps between looks at the limits
@@ -125,11 +125,12 @@ class Router:
                 *self._graph[:2], self._ways, self._state, self.homes, away[at : at + _SEARCHES],
                 self.far,
             )  # fmt: skip
+        clock.spend(2e-4 + 1e-6 * size + 1e-8 * len(away) * len(puzzle.edges))
         ranks = {weight: rank for rank, weight in enumerate(set(puzzle.weights))}
         self._kinds = np.array([ranks[puzzle.weights[colour]] for colour in puzzle.start])
         weights = np.array(puzzle.weights, float) / float(min(puzzle.positive_weights))
         self._pull = np.clip(weights, NEXT_TO_NOTHING, 1e6)[list(puzzle.start)]
-        self._random, self._tries = np.random.default_rng(0), 0
+        self._random, self._tries = np.random.default_rng(clock.seeded()), 0
 
     def least_cost(self) -> int:
         """The distance bound without the commonest colour, and as if every edge cost 1."""
@@ -177,10 +178,11 @@ class Router:
             len(begun),
         )
         while count < len(swaps):
-            stop = min(count + _SLICE, len(swaps))
+            before, stop = count, min(count + _SLICE, len(swaps))
             count = router_kernel.descend(
                 self._graph, self._ways, state, style, Tournament(gains, best), swaps, count, stop
             )
+            clock.spend(1.5e-4 + 1e-7 * len(edges) + 3e-7 * (count - before))
             if should_stop():
                 return None
             if count < stop:
@@ -209,7 +211,7 @@ class Router:
         is_counted = length_is_cost(puzzle)
         for turn in range(tries):
             is_owed = turn < _LEAST_WORK // (len(best) + _TRY_WORK)
-            if run.is_optimal or (not is_owed and (time.monotonic() > deadline or run.finished())):
+            if run.is_optimal or (not is_owed and (clock.now() > deadline or run.finished())):
                 return
             if turn == 2 and is_counted and puzzle.size <= _MOST_MIRRORED:
                 sides.append(Router(puzzle.reversed()))

@@ -11,8 +11,11 @@ from tokenswap.algorithms.flow import cheapest_flow, heights_of
 from tokenswap.engines.annealing.warm_up import ANNEALING_KERNELS, ROUTER_KERNELS
 from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.engines.common.first_schedule import first_schedule
+from tokenswap.engines.common.sizes import TINY, has_few_arrangements
+from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import DistanceCertificate
-from tokenswap.runtime.compiling import ensure_compiled, is_compiled, is_in_use
+from tokenswap.runtime.compiling import have_kernels, is_compiled, is_in_use
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.stage import Stage
 
@@ -20,6 +23,7 @@ if TYPE_CHECKING:
     from tokenswap.engines.annealing.router import Router
 
 QUICK_IN_PYTHON = 150  # vertices, which plain Python routes before the kernels would be loaded
+_BEFORE_A_COMPILE = 1000  # the same, before they would be compiled
 QUICK_TRANSPORT = 30_000  # colours times edges, for a bound under edge costs before other work
 _MOST_ROUTED_VERTICES = 30_000  # the router's memory is their square
 _PEELING_SHARE = 0.3  # of the time, at most; it ends early where it does not pay
@@ -42,16 +46,22 @@ def begin(run: Run) -> None:
         first_schedule(run)
 
 
+def _is_quicker_in_python(puzzle: Puzzle) -> bool:
+    if clock.counts_work():  # the choice must not depend on earlier solves
+        return has_few_arrangements(puzzle, TINY)
+    if is_in_use(ROUTER_KERNELS):
+        return False
+    return puzzle.size <= (QUICK_IN_PYTHON if is_compiled(ROUTER_KERNELS) else _BEFORE_A_COMPILE)
+
+
 def router_for(run: Run) -> Router | None:
     """None if plain Python would be done before the kernels are loaded, or if it does not fit."""
     size, limits = run.puzzle.size, run.limits
     if size > _MOST_ROUTED_VERTICES or size**2 // 4 > limits.memory_left():
         return None
-    if size <= QUICK_IN_PYTHON and not is_in_use(ROUTER_KERNELS):
+    if _is_quicker_in_python(run.puzzle):
         return None
-    if not is_compiled(ROUTER_KERNELS) and not ensure_compiled(
-        limits, run.announce, ROUTER_KERNELS
-    ):
+    if not is_compiled(ROUTER_KERNELS) and not have_kernels(run, ROUTER_KERNELS):
         return None
     from tokenswap.engines.annealing.router import Router
 

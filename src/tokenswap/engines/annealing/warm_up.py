@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from tokenswap.engines.common.first_schedule import TINY_STAR
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.compiling import Kernels
+from tokenswap.runtime.compiling import Kernels, only_for
 
 
 def _router() -> None:
@@ -18,6 +18,7 @@ def _router() -> None:
     distance_matrix(TINY_STAR)
 
 
+@only_for(lambda puzzle: puzzle.is_tree)
 def _peeler() -> None:
     import numpy as np
 
@@ -42,4 +43,5 @@ def _annealer() -> None:
 
 
 ROUTER_KERNELS: Kernels = (_router,)
-ANNEALING_KERNELS: Kernels = (_annealer, _router, _peeler)
+FIRST_KERNELS: Kernels = (_annealer, _router)  # that nearly every solve uses
+ANNEALING_KERNELS: Kernels = (*FIRST_KERNELS, _peeler)

@@ -7,6 +7,7 @@ import itertools
 
 from tokenswap.checker.allowance import MOST_FOR_VERTICES, PER_VERTEX
 from tokenswap.checker.bounds.cycle_space import CycleSpace, levels
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import BoundCertificate
 from tokenswap.runtime.run import Run
 
@@ -21,6 +22,7 @@ def search(run: Run) -> None:
     room = min(MOST_FOR_VERTICES, PER_VERTEX * puzzle.size, run.limits.memory_left()) // 2
 
     def on_new() -> None:
+        clock.spend(1e-4)
         if next(stored) * space.outline_bytes > room or run.finished():
             raise _Stop
 

@@ -21,7 +21,7 @@ from tokenswap.engines.sat.stages import solvers_of
 from tokenswap.problem.layers import depth_in
 from tokenswap.problem.puzzle import Swaps
 from tokenswap.runtime.capped_run import CappedRun
-from tokenswap.runtime.compiling import is_compiled
+from tokenswap.runtime.compiling import is_at_hand
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.stage import ModelBeside, ModelSolver, Request, Stage
 
@@ -33,7 +33,7 @@ _NEARBY = 10  # tries from the best schedule, for each try from a deeper one
 def annealing(known: Tradeoff, run: CappedRun, request: Request) -> list[Stage]:
     """A brief stage of annealing, or none for a tiny instance whose kernels are not compiled."""
     size = run.puzzle.size
-    is_worthwhile = size > TINY_VERTICES or is_compiled(DEPTH_KERNELS)
+    is_worthwhile = size > TINY_VERTICES or is_at_hand(DEPTH_KERNELS, run.puzzle)
     if not request.presolve or not is_worthwhile or size > MOST_LAYERED_VERTICES:
         return []
     work, seconds = partial(_anneal, known), _ANNEALING_PER_VERTEX * size

@@ -20,6 +20,7 @@ from tokenswap.engines.depth import exchange_annealing_kernel
 from tokenswap.engines.depth.exchange_annealing_kernel import FlatPuzzle, Layers, SweepParameters
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 
 _SLICE = 100_000  # edges times layers, between looks at the limits
 _DRAWS = 4099  # random numbers, which are used again and again
@@ -55,10 +56,10 @@ class ExchangeAnnealer:
     """An annealer for one thread. `is_compiled` chooses between the kernel and plain Python."""
 
     def __init__(self, puzzle: Puzzle, *, is_compiled: bool = True, seed: int = 0) -> None:
-        self.puzzle, self._random = puzzle, Random(seed)
+        self.puzzle, self._random = puzzle, Random(clock.seeded(seed))
         self._sweep = _compiled() if is_compiled else exchange_annealing_kernel.sweep
         self._chances = _chances(_DRAWS if is_compiled else _DRAWS_IN_PYTHON)
-        self._slice = _SLICE if is_compiled else 0
+        self._slice, self._cell_seconds = (_SLICE, 3e-8) if is_compiled else (0, 3e-6)
         arcs = [(u, v) for u, own in enumerate(puzzle.neighbours) for v in own]
         nothing = NEXT_TO_NOTHING * min(puzzle.positive_weights)
         self._arrays = FlatPuzzle(
@@ -136,6 +137,7 @@ class ExchangeAnnealer:
                 break
             draw = self._random.randrange(len(self._chances))
             count = min(stride, sweeps - done)
+            clock.spend(2e-5 + self._cell_seconds * count * depth * len(self.puzzle.edges))
             depth = self._sweep(self._arrays, lattice, parameters, depth, draw, count)[0]
         return depth
 
@@ -161,6 +163,7 @@ class ExchangeAnnealer:
                 )
                 held[u], held[v] = held[v], held[u]
                 place[held[u]], place[held[v]] = u, v
+        clock.spend(3e-5 + 2e-6 * len(swaps) + 1e-7 * size * len(layers))
         return lattice, len(layers)
 
     def _swaps(self, lattice: Layers, depth: int, is_backwards: bool) -> Swaps:

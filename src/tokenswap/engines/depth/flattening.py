@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-import time
+import warnings
 from collections.abc import Callable
 
 from tokenswap.engines.annealing.warm_up import ROUTER_KERNELS
@@ -12,7 +12,8 @@ from tokenswap.engines.depth.tuning import MOST_CELLS
 from tokenswap.engines.depth.warm_up import FLATTENING_KERNELS
 from tokenswap.problem.layers import depth_in
 from tokenswap.problem.puzzle import Puzzle, Swaps
-from tokenswap.runtime.compiling import is_compiled, is_in_use
+from tokenswap.runtime import clock
+from tokenswap.runtime.compiling import is_compiled, is_in_use, load_kernels
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 
@@ -22,7 +23,7 @@ _LEAST_FLATTENING = 0.02  # seconds, where the limit allows
 _MOST_FLATTENING = 0.5  # seconds
 _FLATTENING_PATIENCE = 60  # sweeps without a gain, before it ends early
 _SECONDS_PER_FLATTENED_SWAP = 1e-5  # to lay a schedule out and replay it, twice
-_MOST_CELLS_IN_PYTHON = 3000
+_MOST_CELLS_IN_PYTHON, _FEW_CELLS = 3000, 200
 
 _AS_SHALLOW_AS_KNOWN = ("path formula", "star formula", "complete formula", "exhaustive search")
 
@@ -38,31 +39,36 @@ def seconds_to_keep(limits: Limits) -> float:
 
 def flatten(runs: list[Run], limits: Limits) -> None:
     """Flatten the longest schedules first. Only the deepest component's depth matters."""
-    if limits.stopped not in (None, "time limit"):
+    if limits.stopped not in (None, limits.deadline_reason):
         return
-    taken = max(time.monotonic() - limits.started, _LEAST_FLATTENING)
+    taken = max(clock.now() - limits.started, _LEAST_FLATTENING)
     seconds = max(_allowance(taken), _LEAST_FLATTENING)
-    end, least = min(time.monotonic() + seconds, limits.deadline), 1
+    end, least = min(clock.now() + seconds, limits.deadline), 1
     runs = [run for run in runs if run.proved_by not in _AS_SHALLOW_AS_KNOWN]
     for run in sorted(runs, key=lambda run: -len(run.swaps)):
-        if len(run.swaps) * _SECONDS_PER_FLATTENED_SWAP > end - time.monotonic():
+        if len(run.swaps) * _SECONDS_PER_FLATTENED_SWAP > end - clock.now():
             return
-        swaps = flattened(run.puzzle, run.swaps, lambda: time.monotonic() > end, least)
+        swaps = flattened(run.puzzle, run.swaps, lambda: clock.now() > end, least)
         run.offer(swaps, wins_ties=True)
         least = max(least, depth_in(swaps))
 
 
 def flattened(puzzle: Puzzle, swaps: Swaps, should_stop: Callable[[], bool], least: int) -> Swaps:
     """A shallower schedule of the same cost, or the same one if that would take long."""
-    has_kernel, depth = _has_kernel(), depth_in(swaps)
+    depth = depth_in(swaps)
+    has_kernel = _has_kernel(depth * len(puzzle.edges))
     most = MOST_CELLS if has_kernel else _MOST_CELLS_IN_PYTHON
     if depth <= max(least, 2) or depth * len(puzzle.edges) > most:
         return swaps
+    if has_kernel and clock.counts_work():
+        load_kernels(FLATTENING_KERNELS, warnings.warn)
     exchange_annealer = ExchangeAnnealer(puzzle, is_compiled=has_kernel)
     patience = min(_FLATTENING_PATIENCE, 2 * len(swaps))
     return [swaps, *exchange_annealer.flatten(swaps, should_stop, patience, least)][-1]
 
 
-def _has_kernel() -> bool:
+def _has_kernel(cells: int) -> bool:
     """Whether Numba is loaded already, and nothing would have to be compiled."""
+    if clock.counts_work():  # the choice must not depend on earlier solves
+        return cells > _FEW_CELLS
     return is_in_use(ROUTER_KERNELS) and is_compiled(FLATTENING_KERNELS)

@@ -20,6 +20,7 @@ from tokenswap.engines.depth.tuning import SAVING_SWEEPS
 from tokenswap.problem.arrays import Array
 from tokenswap.problem.layers import layers_of
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 
 _SLICE = 3_000_000  # edges offered a change between looks at the limits
 _STEEP_HEATS = (6.0, 0.5)  # the first and last temperatures under the steep penalty
@@ -106,6 +107,7 @@ class PenaltyAnnealer:
             offsets = random.integers(len(chances), size=len(part))
             if stop():
                 break
+            clock.spend(2e-4 + 2e-8 * len(part) * len(layers) * len(self._edges))
             heating = Temperatures(chances, part, offsets)
             if (
                 penalty_annealing_kernel.anneal(landscape, heating, start, layers, work, most_swaps)

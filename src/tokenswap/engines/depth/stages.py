@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import time
 from functools import partial
 
 from tokenswap.algorithms.assignment import destinations
@@ -26,8 +25,9 @@ from tokenswap.engines.sat.driver import ModelSearch, race
 from tokenswap.engines.sat.incumbent import Incumbent
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import BACK_ENDS
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import DepthBoundCertificate
-from tokenswap.runtime.compiling import ensure_compiled, is_compiled
+from tokenswap.runtime.compiling import have_kernels, is_at_hand
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.stage import ModelBeside, Stage
 
@@ -80,9 +80,10 @@ def _solvers(backend: str) -> list[ModelSearch]:
 
 def _can_anneal(run: Run) -> bool:
     size = run.puzzle.size
-    if size > MOST_LAYERED_VERTICES or (size <= TINY_VERTICES and not is_compiled(DEPTH_KERNELS)):
+    is_spared = size <= TINY_VERTICES and not is_at_hand(DEPTH_KERNELS, run.puzzle)
+    if size > MOST_LAYERED_VERTICES or is_spared:
         return False
-    return ensure_compiled(run.limits, run.announce, DEPTH_KERNELS)
+    return have_kernels(run, DEPTH_KERNELS)
 
 
 def _anneal(run: Run) -> None:
@@ -137,7 +138,7 @@ def save_swaps(run: Run) -> None:
     failures, patience = 0, DEPTH.patience_per_vertex * run.puzzle.size
     if run.limits.seconds_left() <= SAVING_SECONDS and not run.finished():
         patience = sys.maxsize  # this time was set aside for it
-    with run.limits.until(time.monotonic() + SAVING_SECONDS):
+    with run.limits.until(clock.now() + SAVING_SECONDS):
         penalty_annealer, stop = PenaltyAnnealer(run.puzzle), run.limits.expired
         for swaps in cheaper_within(run.cost, lambda: run.swaps, penalty_annealer, 0, stop):
             before = run.swaps

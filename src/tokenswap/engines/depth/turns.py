@@ -16,6 +16,7 @@ from tokenswap.engines.depth.exchange_annealing import ExchangeAnnealer
 from tokenswap.engines.depth.penalty_annealing import PenaltyAnnealer
 from tokenswap.engines.depth.tuning import EXCHANGE, MOST_CELLS, SAVING_SWEEPS
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _SWEEPS_SHARE = 0.013  # the penalty annealer's sweeps for each added layer, over the other's
@@ -37,7 +38,7 @@ def keep_squeezing(
     run: Run, penalty_annealer: PenaltyAnnealer, worker: int, stop: Callable[[], bool]
 ) -> None:
     """Seek shallower schedules for a depth run, by turns from a fresh one and from the best."""
-    random, first_depth = np.random.default_rng(worker), run.cost
+    random, first_depth = np.random.default_rng(clock.seeded(worker)), run.cost
     plain = replace(run.puzzle, weights=(1,) * run.puzzle.colours, edge_costs=None)
     exchange_annealer = ExchangeAnnealer(plain, seed=worker)
     for turn, sweeps in enumerate(growing_sweeps(), worker):
@@ -63,7 +64,7 @@ def cheaper_within(
 ) -> Iterator[Swaps]:
     """Schedules to choose from, each made from the `best` so far."""
     random, exchange_annealer = (
-        np.random.default_rng(seed),
+        np.random.default_rng(clock.seeded(seed)),
         ExchangeAnnealer(penalty_annealer.puzzle, seed=seed),
     )
     for sweeps in itertools.takewhile(lambda _: not stop(), growing_sweeps()):

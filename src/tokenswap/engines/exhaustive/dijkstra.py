@@ -10,6 +10,7 @@ from tokenswap.engines.common.state_store_kernel import NEVER
 from tokenswap.engines.exhaustive import dijkstra_kernel
 from tokenswap.engines.exhaustive.dijkstra_kernel import BEST, FAR, NEAR, Side
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import TableCertificate
 from tokenswap.runtime.run import Run
 
@@ -47,6 +48,7 @@ def exhaustive(run: Run) -> None:
         near, far = sorted((forward, backward), key=lambda side: side.waiting)
         if run.limits.expired() or not near.make_room():
             break
+        clock.spend(2e-5 + 1e-7 * min(near.waiting, _SLICE) * len(run.puzzle.edges))
         meeting = np.array([best, -1, -1])
         near.count, near.waiting = dijkstra_kernel.settle(
             near.packed.layout, costs, near.side(), far.side(), scratch, meeting,

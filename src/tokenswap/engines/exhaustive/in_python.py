@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from tokenswap.problem.puzzle import Edge, Puzzle, Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import TableCertificate
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
@@ -51,6 +52,7 @@ def _from_both_ends(puzzle: Puzzle, limits: Limits) -> tuple[list[_Reached], _St
     while all(heaps) and heaps[0][0][0] + heaps[1][0][0] < best:
         if limits.expired():
             return None
+        clock.spend(1e-6 * len(puzzle.edges))
         side = len(heaps[1]) < len(heaps[0])
         near, far = reached[side], reached[not side]
         cost, state = heapq.heappop(heaps[side])

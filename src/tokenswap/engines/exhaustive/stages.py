@@ -8,7 +8,7 @@ from tokenswap.engines.common.first_schedule import tiny_run
 from tokenswap.engines.common.sizes import TINY, has_few_arrangements
 from tokenswap.engines.exhaustive.in_python import dijkstra
 from tokenswap.runtime.certificates import DistanceCertificate
-from tokenswap.runtime.compiling import Kernels, ensure_compiled
+from tokenswap.runtime.compiling import Kernels, have_kernels
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.stage import Stage
 
@@ -28,7 +28,7 @@ def _compiled(run: Run | None = None) -> None:
 def _search(run: Run) -> None:
     if has_few_arrangements(run.puzzle, TINY):
         dijkstra(run)
-    elif ensure_compiled(run.limits, run.announce, DIJKSTRA_KERNELS):
+    elif have_kernels(run, DIJKSTRA_KERNELS):
         _compiled(run)
 
 

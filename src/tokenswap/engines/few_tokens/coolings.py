@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import bisect
 import contextlib
-import time
 from random import Random
 
 from tokenswap.checker.bounds.movers import displaced_colours
@@ -17,6 +16,7 @@ from tokenswap.engines.few_tokens.route_lp import ROUGH_ITERATIONS, RouteLp, sca
 from tokenswap.engines.few_tokens.routes import along_paths, dive
 from tokenswap.engines.few_tokens.schedules import anneal_within, around
 from tokenswap.engines.sat.formulations.route_program import counting_bound
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 FIRST_MOVES = 2000  # for each swap, in a first cooling
@@ -29,12 +29,12 @@ _HOPELESS, _BEST_RATIO_IF_HOPELESS = 1.1, 6  # if every start costs so many time
 
 class Coolings:
     def __init__(self, run: Run) -> None:
-        self._run, self._random, self._annealer = run, Random(0), Annealer(run)
+        self._run, self._random, self._annealer = run, Random(clock.seeded()), Annealer(run)
         self._costs: list[int] = []  # of the starts so far, after their first cooling
 
     def make_one(self, lp: RouteLp | None) -> None:
         """A start along the LP's paths, and then some time for the best schedule."""
-        run, annealer, began = self._run, self._annealer, time.monotonic()
+        run, annealer, began = self._run, self._annealer, clock.now()
         if lp is None or run.puzzle.is_tree:  # the paths leave no choice there
             annealer.spend(annealer.seconds_for(FIRST_MOVES))
             return
@@ -47,7 +47,7 @@ class Coolings:
             seconds = annealer.seconds_for(min(FIRST_MOVES * len(costs), _MOST_MOVES))
             annealer.cool(seconds, lambda: run.limits.workers, swaps=swaps)
         ratio = _BEST_RATIO if costs[0] < _HOPELESS * run.cost else _BEST_RATIO_IF_HOPELESS
-        annealer.spend(ratio * (time.monotonic() - began))
+        annealer.spend(ratio * (clock.now() - began))
 
 
 def keep_annealing(run: Run) -> None:

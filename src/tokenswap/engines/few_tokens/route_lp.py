@@ -14,6 +14,7 @@ from tokenswap.engines.few_tokens.duals import bound_from
 from tokenswap.engines.few_tokens.route_lp_kernel import LpSide, iterate
 from tokenswap.engines.sat.formulations.route_program import RouteProgram, counting_bound
 from tokenswap.problem.arrays import Array, Ints
+from tokenswap.runtime import clock
 
 ROUGH_ITERATIONS = 400  # after which the flows are worth following
 _RESOLUTION = 1 << 13  # about so many of the prices' units make a usual swap
@@ -64,6 +65,7 @@ class RouteLp:
         self._dual: LpSide = _side(rows, variables, -coefficients, program.floors, y)
         self._dual.lowest[program.flows.span] = -1e30
         self.entries, self.iterations = len(rows), 0
+        clock.spend(7e-4 + 2e-7 * self.entries)
 
     def _from_counting(self) -> tuple[Array, Array]:
         """Each mover spreads evenly over its cheapest paths, and the duals are those prices."""
@@ -108,6 +110,7 @@ class RouteLp:
             for done in range(0, epoch, most):
                 if should_stop():
                     return
+                clock.spend(2e-9 * (self.entries + 2000) * min(most, epoch - done))
                 iterate(self._primal, self._dual, self._weight, done, min(most, epoch - done))
             self.iterations += epoch
             self._weight = max(_LAST_WEIGHT, self._weight / 2 ** (epoch / _HALVING_ITERATIONS))
@@ -116,6 +119,7 @@ class RouteLp:
         """Iterate, and then work out the bound."""
         self.iterate(iterations, should_stop)
         duals = self._dual.solution.astype(float) * self.usual_swap
+        clock.spend(3e-4 + 5e-8 * self.entries)
         bound = bound_from(self.program, duals, self.scale)
         if self._best is None or bound.total >= self._best.total:
             self._best = bound

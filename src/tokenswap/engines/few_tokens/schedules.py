@@ -12,6 +12,7 @@ from tokenswap.engines.annealing.router import Router, as_array, as_swaps
 from tokenswap.engines.few_tokens.shortest_paths import along_shortest_ways
 from tokenswap.engines.few_tokens.subgraph import connected, run_within
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _TRIES = 12  # along shortest paths; each may meet the counted bound, and spare the LP
@@ -19,7 +20,7 @@ _TRIED_VERTICES = 5000  # the most tries times vertices, since each searches the
 
 
 def by_shortest_ways(run: Run, ways: Ways) -> None:
-    puzzle, random = run.puzzle, Random(0)
+    puzzle, random = run.puzzle, Random(clock.seeded())
     count = 0 if puzzle.is_distinct else min(_TRIES, _TRIED_VERTICES // puzzle.size)
     tries = (along_shortest_ways(ways, random) for _ in range(count) if not run.finished())
     swaps = min(filter(None, tries), key=len, default=None)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 import threading
-import time
 
 from tokenswap.checker.bounds.few_tokens import Ways, cost_bound, movers_of
 from tokenswap.checker.bounds.movers import displaced_colours
@@ -23,6 +22,7 @@ from tokenswap.engines.few_tokens.schedules import (
     by_shortest_ways,
 )
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import BoundCertificate, LeastWeightCertificate
 from tokenswap.runtime.child import Child, Send
 from tokenswap.runtime.limits import Limits
@@ -40,7 +40,7 @@ def solve_few(run: Run) -> None:
     """Try cheap bounds and schedules first, since they often meet."""
     puzzle = run.puzzle
     if _suffers_from_weights(puzzle):
-        with run.limits.until(time.monotonic() + _LIGHTENED_SHARE * run.limits.seconds_left()):
+        with run.limits.until(clock.now() + _LIGHTENED_SHARE * run.limits.seconds_left()):
             _under_least_weight(run)
     elif cases := movers_of(puzzle):
         by_shortest_ways(run, ways := min(cases, key=lambda own: sum(own.lengths)))
@@ -108,14 +108,14 @@ def by_prices(run: Run) -> None:
 
 def _raise_bound(run: Run, annealing_seconds: float) -> None:
     """For so many seconds, it pauses now and then to anneal."""
-    coolings, due = Coolings(run), time.monotonic()
+    coolings, due = Coolings(run), clock.now()
     last = due + annealing_seconds
 
     def pause(lp: RouteLp) -> None:
         nonlocal due
-        if due < (began := time.monotonic()) < last:
+        if due < (began := clock.now()) < last:
             coolings.make_one(lp)
-            due = began + (time.monotonic() - began) / _ANNEALING_SHARE
+            due = began + (clock.now() - began) / _ANNEALING_SHARE
 
     colours = set(displaced_colours(run.puzzle))
     with contextlib.suppress(TooLarge, Undecided):

@@ -14,7 +14,7 @@ from tokenswap.checker.bounds.movers import (
 from tokenswap.engines.annealing.warm_up import ANNEALING_KERNELS
 from tokenswap.engines.common.first_schedule import TINY_STAR
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.compiling import Kernels
+from tokenswap.runtime.compiling import Kernels, only_for
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.stage import Stage
 
@@ -36,6 +36,7 @@ def suits_subgraph(puzzle: Puzzle) -> bool:
     return 0 < VERTICES_PER_MOVER * (count_movers(puzzle) or 0) <= puzzle.size
 
 
+@only_for(lambda puzzle: puzzle.is_distinct and not puzzle.is_tree)
 def _steiner() -> None:
     from tokenswap.checker.bounds.steiner import compiled_spread, steiner_bound
 

@@ -11,8 +11,10 @@ from tokenswap.checker.encodings.priced_walks import PricedWalks
 from tokenswap.checker.encodings.step_order import Step
 from tokenswap.checker.encodings.walks import Stay
 from tokenswap.checker.prices.walk_graph import ReducedCosts
+from tokenswap.engines.sat.backends.calls import solve_within
 from tokenswap.engines.sat.backends.logged import sat_solver
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import packed_log
 
 _SLICE = 1000  # conflicts between looks at the limits
@@ -35,6 +37,7 @@ def expected_clauses(costs: ReducedCosts, enough: float) -> int:
     """Most are for two movers' stays on one vertex. It stops counting once they are enough."""
     total, earlier = 0, Counter[int]()
     for moves in map(costs.moves_of, range(costs.movers.count)):
+        clock.spend(1e-3 + 1e-5 * len(moves))
         kinds = {(m.before.vertex, m.before.slot, m.after and m.after.slot) for m in moves}
         stays = Counter(vertex for vertex, *_ in kinds)
         total += _CLAUSES_A_MOVE * len(moves)
@@ -56,13 +59,13 @@ def decide(
             if spent > conflicts or should_stop():
                 break
             solver.append_formula(model.cnf.take())
-            solver.conf_budget(_SLICE)
             # Expecting an interrupt keeps PySAT from taking over Ctrl-C.
-            if (is_solved := solver.solve_limited(expect_interrupt=True)) is None:
+            if (is_solved := solve_within(solver, _SLICE, expect_interrupt=True)) is None:
                 continue
             if not is_solved:
                 log = {"log": packed_log(solver.get_proof())} if is_logged else {}
                 return Decision(spent, refutation={"cuts": cuts, **log})
+            clock.spend(1e-3)
             true, known = set(solver.get_model()), len(cuts)
             if (cover := _cover(model, true)) is not None:
                 model.total.exclude(cover)

@@ -24,6 +24,7 @@ from tokenswap.engines.potentials.bounded_search.chain_moves_kernel import (
     NEXT_PHASE,
 )
 from tokenswap.problem.arrays import Ints
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _PHASES_AT_ONCE = 4  # no one phase fills the beam, since its potential may be flat in a dead end
@@ -60,6 +61,7 @@ def improve_by_beam(run: Run, moves: ChainMoves, width: int) -> None:
         end, _, _ = chain_moves_kernel.grow(
             moves.arrays, Nodes(nodes, slots, count), scratch, 0, count, radius, best
         )
+        clock.spend(1e-4 + 1e-6 * end)
         if best[BEST_COST] < cost:
             last, slack = held + best[BEST_NODE], min(slack, best[BEST_COST] - 1)
         children = nodes[count:end].copy()

@@ -9,6 +9,7 @@ from tokenswap.algorithms.happy_swap import happy_swaps
 from tokenswap.algorithms.shorten import shorten
 from tokenswap.checker.bounds.phases import Phases
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime import clock
 
 _GAP = 0.01  # of the transport; closing it costs time, and sorting loses more than that anyway
 
@@ -32,6 +33,8 @@ def _stops(phases: Phases) -> list[tuple[int, ...]]:
     """Arrangements before and after each phase, with the least transport between them."""
     from ortools.linear_solver import pywraplp
 
+    from tokenswap.engines.sat.backends.milp import PRESOLVING
+
     solver = pywraplp.Solver.CreateSolver("SCIP")
     places, colours = range(len(phases.start)), range(len(phases.weights))
     # rows[t][p][c]: what leaves p in phase t is what it holds before, less what it holds after.
@@ -53,6 +56,8 @@ def _stops(phases: Phases) -> list[tuple[int, ...]]:
             one_token.SetCoefficient(variable, 1)
             rows[time][place][colour].SetCoefficient(variable, 1)
             rows[time + 1][place][colour].SetCoefficient(variable, -1)
+    clock.spend(1e-4 * solver.NumVariables())
+    solver.SetSolverSpecificParametersAsString(PRESOLVING)
     parameters = pywraplp.MPSolverParameters()
     parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, _GAP)
     if (status := solver.Solve(parameters)) != solver.OPTIMAL:

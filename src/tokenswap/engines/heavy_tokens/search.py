@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -28,6 +27,7 @@ from tokenswap.engines.heavy_tokens.tuning import ANNEALING_MOVES, KEPT_POINTS
 from tokenswap.engines.sat.driver import ModelSearch
 from tokenswap.engines.sat.incumbent import Found, Incumbent
 from tokenswap.problem.puzzle import Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.child import Child
 from tokenswap.runtime.run import Run
 
@@ -51,11 +51,11 @@ def _fill_cheapest(incumbent: Incumbent, threshold: int, backend: str) -> None:
     puzzle, seconds = incumbent.puzzle, 0.0
     for skeleton in find_cheapest(incumbent, threshold, backend):
         if seconds < _FILLING_SECONDS:
-            began = time.monotonic()
+            began = clock.now()
             swaps = fill(Phases(puzzle, threshold, skeleton))
             # Swaps of equal colours go first, since they would hide pairs that swap twice.
             incumbent.send(Found(shorten(puzzle, puzzle.play(swaps).useful)))
-            seconds += time.monotonic() - began
+            seconds += clock.now() - began
         incumbent.send(Listed(skeleton))
 
 

@@ -20,6 +20,7 @@ from tokenswap.engines.potentials.bounded_search.search import BoundedSearch
 from tokenswap.engines.potentials.bounded_search.space import SearchSpace, least_cost
 from tokenswap.engines.potentials.lp.tuning import START_SHARE
 from tokenswap.problem.arrays import Ints
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import SkeletonCertificate, packed_potential
 from tokenswap.runtime.run import Run, State
 
@@ -53,7 +54,7 @@ class SkeletonSearch:
         self._search: BoundedSearch | None = None
         self._potentials: list[Potential] = []  # the latest
         self._samples: list[tuple[Ints, Ints]] = []
-        self._random = np.random.default_rng(0)
+        self._random = np.random.default_rng(clock.seeded())
         # The bound, and what makes its entry for the proof: one value, since other threads read it.
         self._proved: tuple[int, Callable[[], dict[str, Any]]] = phases.fixed, self._entry
         if not any(phase.edges for phase in phases.phases):  # the skeleton is the whole schedule

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from statistics import median_high
 
 from tokenswap.checker.bounds.potential import Potential, fits
@@ -12,6 +11,7 @@ from tokenswap.engines.common.sizes import lp_size
 from tokenswap.engines.potentials.lp.pair_lp import PairLP
 from tokenswap.engines.potentials.lp.tuning import Effort
 from tokenswap.engines.potentials.simple_potentials import certificate_of, distance_potential
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _FIRST_ANNEALING_SHARE = 0.3  # of the first LP's time; a better schedule ends more solves early
@@ -34,7 +34,7 @@ def first_potential(
     if run.is_checkpointed:
         run.keep("first lp", lp.state)  # any point will do, even one read in mid-step
     swap_cost = 2 * median_high(run.puzzle.positive_weights) * median_high(run.puzzle.costs)
-    began = time.monotonic()
+    began = clock.now()
     lp.improve(run.finished)
     while not run.finished():
         lp.improve(run.finished)
@@ -50,10 +50,10 @@ def first_potential(
                 best = potential
                 run.prove(potential.bound, certificate_of(potential), "pair bound")
         if annealer is not None:
-            annealer.spend(_FIRST_ANNEALING_SHARE * (time.monotonic() - began))
+            annealer.spend(_FIRST_ANNEALING_SHARE * (clock.now() - began))
         if loss < effort.tolerance or lp.iterations >= effort.most_iterations:
             break
-        began = time.monotonic()
+        began = clock.now()
     if run.is_checkpointed:
         run.keep("first lp", lp.state())
     return lp, best

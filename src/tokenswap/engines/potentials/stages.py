@@ -14,7 +14,7 @@ from tokenswap.engines.common.sizes import (
 from tokenswap.engines.exhaustive.in_python import dijkstra
 from tokenswap.engines.potentials.warm_up import SEARCH_KERNELS
 from tokenswap.problem.puzzle import Puzzle
-from tokenswap.runtime.compiling import ensure_compiled, is_compiled
+from tokenswap.runtime.compiling import have_kernels, is_at_hand
 from tokenswap.runtime.run import Run
 from tokenswap.runtime.stage import Stage
 
@@ -38,13 +38,13 @@ def search_refusal(puzzle: Puzzle) -> str | None:
 def _stays_off_kernels(puzzle: Puzzle) -> bool:
     """A tiny instance is not worth the one-time compile."""
     is_tiny = has_few_arrangements(puzzle, TINY)
-    return is_tiny and (puzzle.dearest_step > MOST_WEIGHT or not is_compiled(SEARCH_KERNELS))
+    return is_tiny and (puzzle.dearest_step > MOST_WEIGHT or not is_at_hand(SEARCH_KERNELS, puzzle))
 
 
 def _search(run: Run) -> None:
     if _stays_off_kernels(run.puzzle):
         dijkstra(run)
-    elif ensure_compiled(run.limits, run.announce, SEARCH_KERNELS):
+    elif have_kernels(run, SEARCH_KERNELS):
         from tokenswap.engines.potentials.search import search
 
         search(run)
@@ -57,7 +57,7 @@ def presolve(run: Run) -> Potential | None:
     """Give the run the pair bound and an annealed schedule, if the search would take the puzzle."""
     if search_refusal(run.puzzle) or _stays_off_kernels(run.puzzle):
         return None
-    if not ensure_compiled(run.limits, run.announce, SEARCH_KERNELS):
+    if not have_kernels(run, SEARCH_KERNELS):
         return None
     from tokenswap.engines.potentials.search import presolve_model
 

@@ -12,6 +12,7 @@ from tokenswap.engines.potentials.lp.closed_pairs import packed_pairs
 from tokenswap.engines.potentials.lp.pair_lp import PairLP
 from tokenswap.engines.potentials.lp.tuning import Round
 from tokenswap.problem.arrays import Array
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run, State
 
 # Rounds that gather order cuts. The last ones restore feasibility.
@@ -29,7 +30,7 @@ class Training:
 
     def __init__(self, run: Run, lp: PairLP, *, backwards: bool) -> None:
         self.run, self.lp, self.backwards = run, lp, backwards
-        self.random, self.turns = np.random.default_rng(backwards), 0
+        self.random, self.turns = np.random.default_rng(clock.seeded(backwards)), 0
         self.draws: list[Array] = []  # of arrangements, one a row
         self.closed: list[Array] = []  # for branch and bound: their closed pairs, as bits
         self._is_kept = run.is_checkpointed

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from tokenswap.engines.annealing.warm_up import ANNEALING_KERNELS
 from tokenswap.engines.common.first_schedule import TINY_STAR, tiny_run
-from tokenswap.runtime.compiling import Kernels
+from tokenswap.engines.common.sizes import can_branch
+from tokenswap.runtime.compiling import Kernels, only_for
 
 
 def _lp() -> None:
@@ -18,10 +19,10 @@ def _lp() -> None:
     tightened(TINY_STAR, lp.potential())
 
 
-def _searches() -> None:
+@only_for(can_branch)
+def _tree_search() -> None:
     import numpy as np
 
-    from tokenswap.engines.potentials.bounded_search.turns import proving_search
     from tokenswap.engines.potentials.branch_and_bound.frontier import WHOLE_TREE
     from tokenswap.engines.potentials.branch_and_bound.tree import PairTree, certificate_for
     from tokenswap.engines.potentials.simple_potentials import distance_potential
@@ -30,7 +31,14 @@ def _searches() -> None:
     tree = PairTree(TINY_STAR, certificate_for(potential, potential.scale))
     tree.estimate(run.budget, 1, np.random.default_rng(0), lambda: False)
     tree.explore(run.budget, WHOLE_TREE, 100)
-    proving_search(run, potential).widen(100)
+
+
+@only_for(lambda puzzle: not can_branch(puzzle))
+def _bounded_search() -> None:
+    from tokenswap.engines.potentials.bounded_search.turns import proving_search
+    from tokenswap.engines.potentials.simple_potentials import distance_potential
+
+    proving_search(tiny_run(), distance_potential(TINY_STAR)).widen(100)
 
 
 def _all_optima() -> None:
@@ -44,5 +52,5 @@ def _all_optima() -> None:
     traced(search)
 
 
-SEARCH_KERNELS: Kernels = (_lp, _searches, *ANNEALING_KERNELS)
+SEARCH_KERNELS: Kernels = (_lp, _tree_search, _bounded_search, *ANNEALING_KERNELS)
 ALL_OPTIMA_KERNELS: Kernels = (_all_optima, *SEARCH_KERNELS)

@@ -5,7 +5,6 @@ A *core* is a set of penalties that no solution avoids all at once. Each one rai
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -18,11 +17,13 @@ from tokenswap.checker.encodings.clauses import FALSE, TRUE
 from tokenswap.checker.encodings.local_clock_twins import TwinClock
 from tokenswap.checker.encodings.model import IsTrue
 from tokenswap.checker.encodings.objective import Objective, Step
+from tokenswap.engines.sat.backends.calls import solve_within
 from tokenswap.engines.sat.backends.logged import new_lines, sat_solver
 from tokenswap.engines.sat.formulations.local_clock_slots import clock_for, first_slots, more_slots
 from tokenswap.engines.sat.incumbent import Incumbent
 from tokenswap.engines.sat.log_pieces import LogPacker
 from tokenswap.engines.sat.tuning import CORES
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import CappedCertificate, CoresCertificate, packed_log
 
 _SLICE = 5000  # conflicts between looks at the incumbent
@@ -60,10 +61,10 @@ class ReportTimer:
         self.reported, self._next = reported, 0.0
 
     def is_due(self, bound: int) -> bool:
-        return bound > self.reported and time.monotonic() > self._next
+        return bound > self.reported and clock.now() > self._next
 
     def note(self, bound: int) -> None:
-        self.reported, self._next = bound, time.monotonic() + CORES.report_seconds
+        self.reported, self._next = bound, clock.now() + CORES.report_seconds
 
 
 class CoreSearch:
@@ -172,10 +173,7 @@ class CoreSearch:
             raise Settled
         self._pause()
         self.solver.append_formula(self.model.cnf.take())
-        self.solver.conf_budget(conflicts)
-        answer: bool | None = self.solver.solve_limited(
-            [*facts, *(-self._literal(at) for at in terms)]
-        )
+        answer = solve_within(self.solver, conflicts, [*facts, *(-self._literal(t) for t in terms)])
         if answer:
             is_true = _reader(self.solver.get_model())
             self._overflowing = [e for e in self.edges if is_true(self.model.overflows(e))]

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from tokenswap.checker.encodings.clauses import Clauses
 from tokenswap.checker.encodings.model import IsTrue, Model, Reports
+from tokenswap.engines.sat.backends.calls import solve_fully
 from tokenswap.engines.sat.backends.logged import sat_solver
 from tokenswap.runtime.certificates import packed_log
 
@@ -25,7 +26,7 @@ class Oracle:
             self.core = assumptions
             return self._solved_afresh(assumptions)
         self._solver.append_formula(self._cnf.take())
-        if self._solver.solve(assumptions):
+        if solve_fully(self._solver, assumptions):
             return set(self._solver.get_model()).__contains__
         self.core = self._solver.get_core() or () if assumptions else ()
         return None

@@ -24,6 +24,7 @@ from tokenswap.engines.potentials.bounded_search.chain_moves_kernel import BEST_
 from tokenswap.engines.potentials.bounded_search.space import SearchSpace
 from tokenswap.engines.potentials.tuning import BOUNDED
 from tokenswap.problem.arrays import Ints
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _SLICES_PER_QUOTA = 8  # so that a small quota is not overrun by much
@@ -102,9 +103,11 @@ class BoundedSearch(StateStore):
                 self._best[BEST_COST],
                 int(min(BOUNDED.slice, quota / _SLICES_PER_QUOTA + 1)),
             )
+            before = self.count + node
             self.count, node, reopened = chain_moves_kernel.grow(
                 self.moves.arrays, self.held(), scratch, node, expansions, radius, self._best
             )
+            clock.spend(3e-5 + 1e-6 * min(expansions, self.count + node - before))
             if self._best[BEST_COST] < best:
                 self.run.offer(self.moves.schedule(self.moves_to(self._best[BEST_NODE])))
             again = min(again, reopened)

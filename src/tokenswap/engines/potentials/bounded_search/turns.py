@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import time
 from dataclasses import replace
 from functools import partial
 
@@ -19,6 +18,7 @@ from tokenswap.engines.potentials.simple_potentials import (
 )
 from tokenswap.engines.potentials.training import Training
 from tokenswap.engines.potentials.tuning import BOUNDED, TRAINING, TRAINING_GROWTH
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _LEAST_ITERATIONS = 600  # of a retraining: enough to move the potential
@@ -99,7 +99,7 @@ def search_and_retrain(
     work = BOUNDED.first_work * min(own.lp.work for own in trainings)
     first = max(own.turns for own in trainings)
     for turn in itertools.count(first):
-        began = time.monotonic()
+        began = clock.now()
         run.limits.in_parallel(*(partial(direction.advance, work) for direction in directions))
         if run.finished():
             return
@@ -111,7 +111,7 @@ def search_and_retrain(
         if turn == max(first, _TURNS_TO_JUDGE):
             run.expect_proof_in(seconds[1])
         share = _EARLY_ANNEALING_SHARE if turn <= BOUNDED.retrainings else _LATE_ANNEALING_SHARE
-        annealer.spend(share * (time.monotonic() - began))
+        annealer.spend(share * (clock.now() - began))
         work *= TRAINING_GROWTH if turn < BOUNDED.retrainings else _FINAL_GROWTH
         _share_memory(run, directions)
 

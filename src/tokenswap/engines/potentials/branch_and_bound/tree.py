@@ -32,6 +32,7 @@ from tokenswap.engines.potentials.order_cuts import rebates
 from tokenswap.engines.potentials.tuning import BRANCH
 from tokenswap.problem.arrays import Array, Ints
 from tokenswap.problem.puzzle import Puzzle, Swaps
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import BranchCertificate
 
 
@@ -116,6 +117,7 @@ class PairTree:
         weights, stays = np.ones(len(parents)), np.ones(len(parents), np.int64)
         options, order = np.zeros((len(self._edges), COLUMNS), np.int64), self._cuts.order()
         while len(slacks) and not stop():
+            clock.spend(1e-4 + 1e-6 * len(slacks))
             choices = np.empty((3, len(slacks)), np.int64)
             tree_kernel.choose_all(
                 self._tables, order, Node(tokens, closed), slacks, options, choices
@@ -163,6 +165,7 @@ class PairTree:
         status, depth, nodes = tree_kernel.explore(
             self._tables, order, root, Stack(trail, *stacks), most_swaps, len(part), slack, quota
         )
+        clock.spend(5e-5 + 1e-9 * BRANCH.node_work * nodes)
         steps = trail[:depth]
         if status == MISFIT:
             raise AssertionError("a part of the search does not fit its tree")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +10,7 @@ from tokenswap.engines.potentials.branch_and_bound.frontier import Explored, Fro
 from tokenswap.engines.potentials.branch_and_bound.tree import PairTree
 from tokenswap.engines.potentials.tuning import BRANCH
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime import clock
 from tokenswap.runtime.certificates import BranchCertificate
 from tokenswap.runtime.dispatch import TaskQueue, dispatch
 from tokenswap.runtime.run import Run
@@ -53,7 +53,7 @@ class TreeSearch(TaskQueue[Taken]):
     def advance(self, quota: float) -> None:
         """Search about `quota` more nodes, and offer the run a schedule that is found."""
         run, frontier = self.run, self.frontier
-        self._most, self._began = frontier.nodes + quota, (time.monotonic(), frontier.nodes)
+        self._most, self._began = frontier.nodes + quota, (clock.now(), frontier.nodes)
         dispatch(self, run, run.limits, None if quota > 2 * BRANCH.slice else 1)
         if frontier.found is not None:
             run.offer(frontier.found[::-1] if self.tree.shares.backwards else frontier.found)
@@ -83,7 +83,7 @@ class TreeSearch(TaskQueue[Taken]):
 
     def record(self, task: Taken, outcome: Explored) -> None:
         self.frontier.record(task.ticket, outcome)
-        seconds, nodes = time.monotonic() - self._began[0], self.frontier.nodes - self._began[1]
+        seconds, nodes = clock.now() - self._began[0], self.frontier.nodes - self._began[1]
         left = nodes_left(self.expected, self.frontier) + self._later
         self.run.forecast(left * seconds / nodes if nodes else math.inf)
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import itertools
 import math
 import threading
-import time
 from functools import partial
 from statistics import geometric_mean
 
@@ -24,6 +23,7 @@ from tokenswap.engines.potentials.branch_and_bound.cube_and_conquer import (
 from tokenswap.engines.potentials.branch_and_bound.frontier import Frontier
 from tokenswap.engines.potentials.training import Training
 from tokenswap.engines.potentials.tuning import BRANCH
+from tokenswap.runtime import clock
 
 _TURNS_PER_SHARE = 20  # a search may cost the training's work once more for each so many turns
 _TURNS_TO_STALL = 12  # at one bound, before the estimates' trend can be told from their noise
@@ -74,11 +74,11 @@ class _Turns:
         for taken in itertools.count(1):
             if run.finished():
                 return
-            self._turn, began = self._turn + 1, time.monotonic()
+            self._turn, began = self._turn + 1, clock.now()
             self._train()
             self._sizes.setdefault(run.bound, []).append(1 + self._best().estimate().nodes)
             self._search()
-            self._annealer.spend(self._annealing_share() * (time.monotonic() - began))
+            self._annealer.spend(self._annealing_share() * (clock.now() - began))
             if taken == _TURNS_TO_JUDGE and not run.finished():
                 nodes = self._best().estimate_at(run.budget).nodes
                 run.expect_proof_in(self._seconds(nodes / _GAIN_TO_COME))
@@ -86,7 +86,7 @@ class _Turns:
     def _annealing_share(self) -> float:
         """It falls as the turns go on, unless the time left is too short to raise the bound."""
         run, needed = self.run, self.run.next_bound_seconds or 0
-        left, spent = run.limits.seconds_left(), time.monotonic() - run.limits.started
+        left, spent = run.limits.seconds_left(), clock.now() - run.limits.started
         is_wide = run.cost - run.bound >= _WIDE_GAP * run.step
         if is_wide and needed > _HOPELESS * left * (1 + left / spent) ** _GAIN_POWER:
             return _HOPELESS_SHARE

@@ -34,6 +34,7 @@ from tokenswap.engines.potentials.lp.tuning import LP, START_SHARE, Round
 from tokenswap.engines.potentials.order_cuts import cut_shares, with_cuts
 from tokenswap.problem.arrays import Array, Floats, Ints
 from tokenswap.problem.puzzle import Puzzle
+from tokenswap.runtime import clock
 
 _FIRST_EPOCH = 80  # iterations before the first restart
 _EPOCH_GROWTH = 1.12  # the factor on that, at each restart
@@ -157,13 +158,14 @@ class PairLP:
             )
             for own in (self._anchored_flows, self._unanchored_flows)
         )
-        kernel = checked_once(pair_lp_kernel.step)
+        kernel, seconds = checked_once(pair_lp_kernel.step), 1e-9 * self.iteration_work
 
         def step(blend: Blend) -> None:
             # Where the anchor counts for nothing, it would only crowd the cache.
             kernel(*(unanchored if blend[0] == 1 else anchored), StepSizes(*rates, *blend))
             order.step(self.balance, blend)
             self.iterations += 1
+            clock.spend(seconds)
 
         return step
 

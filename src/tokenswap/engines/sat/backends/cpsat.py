@@ -8,10 +8,13 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from tokenswap.checker.encodings.model import Model, Reports
+from tokenswap.engines.sat.backends.calls import run_out_of_work
 from tokenswap.engines.sat.backends.linear import budget_row, price_unit, require_modest
+from tokenswap.runtime import clock
 
 # Past 2^31 in one row, CP-SAT 9.15's presolve is reported to err (google/or-tools 5293).
 _LARGEST_ROW_SUM = 1 << 30
+_CLAUSE_WORK, _SECONDS = 1e-5, 1.0  # for a clause, and for a unit of CP-SAT's deterministic time
 
 
 def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
@@ -52,6 +55,11 @@ def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
     solver.parameters.linearization_level = 0  # the LP of this model is too weak to repay
     solver.parameters.catch_sigint_signal = False
     solver.best_bound_callback = report_bound
+    clock.spend(_CLAUSE_WORK * (model.count + len(model.clauses)))
+    solver.parameters.max_deterministic_time = (left := max(0, clock.work_left())) / _SECONDS
     status = solver.solve(problem, Report())
+    if status in (cp_model.FEASIBLE, cp_model.UNKNOWN) and not reached_floor and left < math.inf:
+        run_out_of_work()
+    clock.spend(_SECONDS * solver.deterministic_time)
     if status not in (cp_model.OPTIMAL, cp_model.INFEASIBLE) and not reached_floor:
         raise RuntimeError(f"CP-SAT ended with {solver.status_name(status)}")

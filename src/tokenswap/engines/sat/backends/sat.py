@@ -6,6 +6,7 @@ from pysat.solvers import Solver
 
 from tokenswap.checker.encodings.model import Model, Reports
 from tokenswap.checker.encodings.model_cnf import Cnf, budget_cnf, dimacs
+from tokenswap.engines.sat.backends.calls import solve_fully
 from tokenswap.engines.sat.backends.logged import sat_solver
 
 _SOLVER = "cadical195"
@@ -21,7 +22,7 @@ def minimise(model: Model, floor: int, workers: int, reports: Reports) -> None:
                 return
             solver.append_formula(cnf.clauses[sent:])
             sent = len(cnf.clauses)
-            if not solver.solve():
+            if not solve_fully(solver):
                 return
             slack = reports.solution(set(solver.get_model()).__contains__) - model.base - 1
 
@@ -32,7 +33,7 @@ def refutation(model: Model) -> tuple[str, str]:
     if all(cnf.clauses):
         with sat_solver(_SOLVER, is_logged=True) as solver:
             solver.append_formula(cnf.clauses)
-            if solver.solve():
+            if solve_fully(solver):
                 raise AssertionError("a model that was refuted has a solution")
             steps = solver.get_proof()
     # The last line is missing where CaDiCaL stops at a conflict among unit clauses.

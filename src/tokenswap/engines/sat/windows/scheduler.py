@@ -25,6 +25,7 @@ from tokenswap.engines.sat.windows.neighbourhood_search import (
 from tokenswap.engines.sat.windows.reformulation_log import ReformulationLog, Window
 from tokenswap.engines.sat.windows.tiling import around, tiles
 from tokenswap.engines.sat.windows.window_cores import Steps, WindowJob, WindowMessage, find_cores
+from tokenswap.runtime import clock
 from tokenswap.runtime.run import Run
 
 _MANY_COLOURS = 6  # from this many on, cores are taken to be hard
@@ -54,7 +55,11 @@ class WindowScheduler:
     def __init__(self, run: Run) -> None:
         self.run, self.puzzle = run, run.puzzle
         self.refusal: str | None = None
-        self._whole, self._random, self._turn = LocalClock(run.puzzle), Random(0), threading.Lock()
+        self._whole, self._random, self._turn = (
+            LocalClock(run.puzzle),
+            Random(clock.seeded()),
+            threading.Lock(),
+        )
         self._slots, self._history = (
             first_slots(self._whole),
             ReformulationLog(run.puzzle, Reformulation.first(run.puzzle)),
