@@ -39,6 +39,8 @@ _IDENTITY = (
     "memory_limit",
     "workers",
     "objective",
+    "seed",
+    "work_limit",
 )
 _FAILED = ("error", "invalid")
 _GRACE = 3.0  # seconds for a solver to hand in its answer
@@ -51,6 +53,8 @@ class RunSettings:
     memory_limit: int
     workers: int
     objective: str = "cost"
+    seed: int | None = None
+    work_limit: float | None = None
 
 
 def run_benchmark(
@@ -69,7 +73,7 @@ def run_benchmark(
                 "solver": solver.name,
                 "target": solver.target,
                 **({"source": solver.source} if solver.source else {}),
-                **vars(settings),
+                **{key: value for key, value in vars(settings).items() if value is not None},
             }
             plan[_identity(header)] = header, Task(solver, case.instance, **vars(settings))
     waiting = [entry for key, entry in plan.items() if key not in done]
@@ -158,6 +162,8 @@ def _judged(task: Task, seconds: float, answer: dict[str, Any]) -> Record:
     bound = None if claimed is None else as_number(exact(claimed, "lower_bound", 60))
     if bound is None and answer.get("status") == "optimal":
         bound = verdict.cost
+    if task.work_limit is not None and answer.get("stopped") == "time limit":
+        record["message"] = "the time limit came before the work limit, so this will not repeat"
     if isinstance(closed_by := answer.get("closed_by"), str):
         record["closed_by"] = closed_by
     return record | {"bound": bound, "status": "optimal" if bound == verdict.cost else "feasible"}

@@ -54,6 +54,8 @@ class Task:
     memory_limit: int
     workers: int
     objective: str = "cost"
+    seed: int | None = None
+    work_limit: float | None = None
 
 
 class Started:
@@ -140,6 +142,8 @@ def _by_method(task: Task, instance: Instance) -> Result:
         memory_limit=int(task.memory_limit * _MEMORY_SHARE),
         workers=task.workers,
         objective=task.objective,
+        seed=task.seed,
+        work_limit=task.work_limit,
     )
 
 

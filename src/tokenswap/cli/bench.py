@@ -8,12 +8,15 @@ from __future__ import annotations
 import argparse
 
 from tokenswap.cli.common import LiveLine, add_json, add_objective, add_scheduler, note, show
+from tokenswap.cli.solving import add_repeating
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import (
     SINGLE_OBJECTIVES,
     checked_bytes,
     checked_objective,
     checked_seconds,
+    checked_seed,
+    checked_work,
     checked_workers,
 )
 
@@ -39,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="cores of a run (default: all, up to 8)")
     add("--jobs", type=int, default=1, metavar="N", help="runs at a time (default: 1)")
     add("-o", "--output", default="bench-results", metavar="DIR", help="default: bench-results")
+    add_repeating(parser)
     add_objective(parser, choices=SINGLE_OBJECTIVES)
     add_scheduler(parser)
     add_json(parser)
@@ -62,6 +66,8 @@ def run(options: argparse.Namespace) -> int:
         limits.memory,
         limits.workers,
         checked_objective(options.objective, SINGLE_OBJECTIVES),
+        checked_seed(options.seed),
+        checked_work(options.work_limit),
     )
     names = dict.fromkeys(",".join(options.methods or ["auto"]).split(","))
     chosen = [solvers.named_solver(name.strip()) for name in names]

@@ -10,7 +10,14 @@ from typing import Any
 
 from tokenswap.cli.common import LiveLine, add_checkpoint, add_json, show
 from tokenswap.cli.signals import answer_is_ready
-from tokenswap.cli.solving import add_graph_input, add_limits, display, instances_in, save_instance
+from tokenswap.cli.solving import (
+    add_graph_input,
+    add_limits,
+    add_repeating,
+    display,
+    instances_in,
+    save_instance,
+)
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.options import BACK_ENDS
 
@@ -21,6 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--method", default="auto", choices=("auto", *BACK_ENDS), help="default: auto")
     add("--plot", metavar="FILE", help="also draw the front, in the format that the name ends in")
     add_limits(parser)
+    add_repeating(parser)
     add_checkpoint(parser)
     add_json(parser)
     add_graph_input(parser)
@@ -41,7 +49,8 @@ def run(options: argparse.Namespace) -> int:
         require_writable(options.plot, [options.file, options.graph, options.start])
     (instance,) = instances_in(options)
     save_instance(options, instance)
-    settings = {key: vars(options)[key] for key in ("memory_limit", "workers", "checkpoint")}
+    keys = "memory_limit", "workers", "checkpoint", "seed", "work_limit"
+    settings = {key: vars(options)[key] for key in keys}
     with LiveLine(also_in_logs=bool(options.checkpoint)) as line:
         front = pareto(
             instance, options.method, options.time_limit, **settings,

@@ -23,7 +23,14 @@ from tokenswap.cli.common import (
     show,
 )
 from tokenswap.cli.signals import answer_is_ready
-from tokenswap.cli.solving import add_graph_input, add_limits, display, instances_in, save_instance
+from tokenswap.cli.solving import (
+    add_graph_input,
+    add_limits,
+    add_repeating,
+    display,
+    instances_in,
+    save_instance,
+)
 from tokenswap.problem import options as checks
 from tokenswap.problem.errors import InputError, counted
 
@@ -42,6 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--budget", type=decimal, metavar="COST", help="only decide if a schedule is within it")
     add("--max-depth", type=int, metavar="D", help="allow only schedules of so many layers")
     add_limits(parser)
+    add_repeating(parser)
     add("--no-presolve", action="store_true", help="sat, cpsat and milp prove it alone")
     add("--proof", metavar="FILE", help="write a proof of optimality, for `verify`")
     add("--prove-bound", action="store_true", help="make it a proof of the bound, optimal or not")
@@ -65,6 +73,8 @@ def run(options: argparse.Namespace) -> int:
         "fix": None if options.fix is None else _vertices(options.fix),
         "budget": checks.checked_budget(options.budget),
         "time_limit": checks.checked_seconds(options.time_limit),
+        "work_limit": checks.checked_work(options.work_limit),
+        "seed": checks.checked_seed(options.seed),
         "presolve": not options.no_presolve,
         "memory_limit": checks.checked_bytes(options.memory_limit),
         "workers": checks.checked_workers(options.workers),

@@ -20,6 +20,12 @@ def add_limits(parser: argparse.ArgumentParser) -> None:
     add("--workers", type=int, metavar="N", help="cores to use (default: all, up to 8)")
 
 
+def add_repeating(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--work-limit", type=float, metavar="W", help="about seconds, but the result repeats")
+    add("--seed", type=int, metavar="N", help="of the random choices (default: 0)")
+
+
 def add_graph_input(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("input without JSON").add_argument
     add("--graph", metavar="G", help="a graph file, or a name such as grid:3x4")

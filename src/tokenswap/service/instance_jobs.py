@@ -18,6 +18,8 @@ from tokenswap.problem.options import (
     checked_method,
     checked_model,
     checked_objective,
+    checked_seed,
+    checked_work,
     require_single_figure,
 )
 from tokenswap.problem.result import NoSchedule, Progress
@@ -56,6 +58,7 @@ def solving(request: Request) -> Work:
         raise InputError(f"proof: method '{method}' writes no proofs; use auto, search or sat")
 
     require_single_figure(budget, objective)
+    repeating = _repeating(request)
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:
         history = History()
@@ -63,7 +66,7 @@ def solving(request: Request) -> Work:
             solve, instance, method, request["time_limit"], presolve, memory_limit=memory,
             workers=1, model=model, budget=budget, proof=proof, cancel=child.cancelled,
             on_progress=partial(_progress, history, report, objective), objective=objective,
-            prove_bound=prove_bound, max_depth=most, fix=fix,
+            prove_bound=prove_bound, max_depth=most, fix=fix, **repeating,
         )  # fmt: skip
         try:
             result = _resumed(run, instance, request)
@@ -72,6 +75,11 @@ def solving(request: Request) -> Work:
         return result.to_dict() | {"history": history.points}, result.proof
 
     return work
+
+
+def _repeating(request: Request) -> dict[str, Any]:
+    seed, work = checked_seed(request.get("seed")), checked_work(request.get("work_limit"))
+    return {"seed": seed, "work_limit": work}
 
 
 def _progress(history: History, report: Report, objective: str, now: Progress) -> None:
@@ -101,11 +109,13 @@ def _resumed(run: Callable[..., Any], instance: Instance, request: Request) -> A
 def trading_off(request: Request) -> Work:
     instance, method = instance_in(request), checked_method(request.get("method", "auto"))
     require_depth_method(method, None)
+    repeating = _repeating(request)
 
     def work(report: Report, memory: int) -> tuple[Any, Any]:
         run = partial(
             pareto, instance, method, request["time_limit"], memory_limit=memory, workers=1,
             cancel=child.cancelled, on_progress=partial(_progress, History(), report, "cost"),
+            **repeating,
         )  # fmt: skip
         return _resumed(run, instance, request).to_dict(), None
 

@@ -45,10 +45,10 @@ KINDS = {
         solving,
         (
             "instance", "method", "objective", "max_depth", "model", "budget", "presolve", "proof",
-            "prove_bound", "fix",
+            "prove_bound", "fix", "seed", "work_limit",
         ),
     ),
-    "pareto": JobKind(trading_off, ("instance", "method")),
+    "pareto": JobKind(trading_off, ("instance", "method", "seed", "work_limit")),
     "optima": JobKind(counting, ("instance", "list", "up_to_order")),
     "diameter": JobKind(measuring, ("graph", "list")),
     "hunt": JobKind(hunting, ("algorithm", "vertices", "seed")),

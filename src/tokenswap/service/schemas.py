@@ -65,6 +65,7 @@ _FIELDS: dict[str, Any] = {
     "name": {"type": "string", "maxLength": MOST_LETTERS, "description": "For the list of jobs"},
     "seed": {"type": "integer"},
     "time_limit": {"type": "number", "minimum": 0, "description": "Seconds"},
+    "work_limit": {"type": "number", "minimum": 0, "description": "About seconds, but repeatable"},
     "memory_limit": {"type": ["integer", "string"], "description": "Bytes, or such as 500M"},
     **dict.fromkeys(
         ("presolve", "valve", "least", "by_solver", "proofs", "prove_bound", "up_to_order"), _FLAG
