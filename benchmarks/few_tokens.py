@@ -116,7 +116,9 @@ def qiskit() -> None:
 
     device, asked = graph_of("heavy-hex:7", 0), []
     coupling = CouplingMap(list(device.to_directed().edges))
-    qiskit_pass.route = lambda graph, mapping, *_, **__: asked.append(mapping) or []
+    qiskit_pass.route = lambda graph, mapping, *_, **__: (
+        asked.append(mapping) or ([], 0, 0, "optimal")
+    )
     for size in (4, 6, 8, 12, 16):
         transform = QuantumCircuit(size).compose(library.QFTGate(size))
         volume, ansatz = (

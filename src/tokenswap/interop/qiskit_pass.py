@@ -7,18 +7,27 @@ from typing import Any
 
 import networkx as nx
 
-from tokenswap.interop.swapper import route, undirected
-from tokenswap.interop.targets import noisy_couplers, target_in, working_couplers
+from tokenswap.interop.graphs import undirected
+from tokenswap.interop.swapper import route
+from tokenswap.interop.targets import in_better_order, noisy_couplers, target_in, working_couplers
 from tokenswap.problem.errors import InputError
-from tokenswap.problem.options import checked_objective, checked_seconds
+from tokenswap.problem.options import (
+    checked_objective,
+    checked_seconds,
+    checked_seed,
+    checked_workers,
+)
 
 try:
     from qiskit.circuit.library import SwapGate
+    from qiskit.converters import circuit_to_dag, dag_to_circuit
     from qiskit.transpiler import CouplingMap, Layout, TransformationPass
 except ModuleNotFoundError as missing:
     raise ModuleNotFoundError(
         "RestoreLayout needs the 'qiskit' extra: pip install 'tokenswap[qiskit]'", name=missing.name
     ) from None
+
+_AFTER_MEASURING = ("measure", "barrier", "reset", "delay")
 
 
 class RestoreLayout(TransformationPass):
@@ -27,13 +36,18 @@ class RestoreLayout(TransformationPass):
     `coupling_map` is a `CouplingMap`, a `Target` or a backend, and `objective` is one of `solve`'s.
     The cost is the number of swaps; with `error_rates`, it is what a `Target`'s errors make them.
     Ancillas go back too, so the circuit is the same operator as before routing. The swaps come
-    before any final measurements.
+    before any final measurements. `seed` and `workers` are as for `graph_token_swapper`.
+
+    It leaves `restore_layout_cost`, `restore_layout_lower_bound` and `restore_layout_status` in the
+    property set.
     """
 
     coupling_map: Any  # as a `CouplingMap` of the working couplers, or None
     objective: str  # as given
     time_limit: float | None  # in seconds, for each circuit
     error_rates: bool  # as given
+    seed: int | None  # as given
+    workers: int | None  # as given
 
     def __init__(
         self,
@@ -42,12 +56,16 @@ class RestoreLayout(TransformationPass):
         time_limit: float | None = 2.0,
         *,
         error_rates: bool = False,
+        seed: int | None = None,
+        workers: int | None = None,
     ) -> None:
         super().__init__()
         self.coupling_map = device = coupling_map
-        self.error_rates = bool(error_rates)
+        self.error_rates, self._couplers = bool(error_rates), None
+        self.seed, self.workers = checked_seed(seed), checked_workers(workers)
         if (target := target_in(coupling_map)) is not None or error_rates:
             device = noisy_couplers(coupling_map) if error_rates else working_couplers(target)
+            self._couplers = device
             self.coupling_map = None if device is None else _as_coupling_map(device, target)
         try:
             self._graph = None if device is None else undirected(device, with_data=True)
@@ -69,6 +87,7 @@ class RestoreLayout(TransformationPass):
         elided = self._elided(unmoved)
         homes = {final[qubit]: elided.get(at, at) for at, qubit in enumerate(qubits)}
         if all(now == home for now, home in homes.items()):
+            self._leave_figures(0, 0, "optimal")
             return dag
         swaps, came_from = self._swaps(homes), list(range(len(qubits)))
         for u, v in swaps:
@@ -100,9 +119,16 @@ class RestoreLayout(TransformationPass):
                 stacklevel=1,
             )
         mapping = {now: home for now, home in homes.items() if home not in cut_off}
-        return route(
-            graph, mapping, self.time_limit, objective=self.objective, error_rates=self.error_rates
-        )
+        swaps, *figures = route(
+            graph, mapping, self.time_limit, None, self.objective, self.seed, self.workers,
+            error_rates=self.error_rates,
+        )  # fmt: skip
+        self._leave_figures(*figures)
+        return swaps if self._couplers is None else in_better_order(self._couplers, swaps)
+
+    def _leave_figures(self, *figures: object) -> None:
+        for name, figure in zip(("cost", "lower_bound", "status"), figures, strict=True):
+            self.property_set[f"restore_layout_{name}"] = figure
 
     def _elided(self, unmoved: Layout) -> dict[int, int]:
         """Where relabelled qubits belong, if Qiskit has not yet put that in the final layout."""
@@ -124,10 +150,30 @@ def _as_coupling_map(graph: nx.Graph, target: Any) -> CouplingMap:
 
 
 def _take_final_measurements(dag: Any) -> list[tuple[Any, Any, Any]]:
-    """Remove those that nothing but measurements and barriers follow, and return all in order."""
+    """Remove those that no gate follows, with what does follow them, and return all in order."""
     taken = []
     for node in reversed(list(dag.topological_op_nodes())):
-        if node.name in ("measure", "barrier") and not list(dag.op_successors(node)):
+        if list(dag.op_successors(node)):
+            continue
+        if _can_move(node.op):
             taken.append((node.op, node.qargs, node.cargs))
             dag.remove_op_node(node)
+        elif node.name == "box":  # its gates need their couplers, so it is cut in two
+            body = circuit_to_dag(node.op.body)
+            if inner := _take_final_measurements(body):
+                ending = node.op.body.copy_empty_like()
+                ending.global_phase = 0
+                for each in inner:
+                    ending.append(*each)
+                taken.append((node.op.replace_blocks([ending]), node.qargs, node.cargs))
+                dag.substitute_node(node, node.op.replace_blocks([dag_to_circuit(body)]))
     return taken[::-1]
+
+
+def _can_move(operation: Any) -> bool:
+    """A box that measures goes as a whole if it can, since it may stand for a twirl."""
+    if operation.name != "box":
+        return operation.name in _AFTER_MEASURING
+    inside = operation.body.data
+    is_local = all(len(each.qubits) < 2 or _can_move(each.operation) for each in inside)
+    return is_local and (operation.num_clbits > 0 or all(_can_move(e.operation) for e in inside))

@@ -14,7 +14,7 @@ from tokenswap.problem.errors import InputError
 
 _OPTIONS = (
     "time_limit", "objective", "error_rates", "trivial_layout", "trials", "seed",
-    "parallel_threshold",
+    "parallel_threshold", "workers",
 )  # fmt: skip
 _FROM_QISKIT = (
     "input_qubits", "hls_data", "qubit_tracker", "num_clean_ancillas", "num_dirty_ancillas",
@@ -27,7 +27,7 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
 
     It takes that plugin's options, `time_limit` in seconds (default 2), and `objective`: with
     "depth" it is never deeper instead, and with `error_rates` never likelier to fail, by the
-    target's errors.
+    target's errors. With a `seed` the circuit repeats. `workers` is as for `solve`.
 
     `transpile` synthesises permutations before layout, when the gate has no physical qubits yet.
     Set `trivial_layout` only if the circuit's qubits will be the device's: a plugin cannot see the
@@ -43,10 +43,12 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         **options: Any,
     ) -> QuantumCircuit | None:
         # Qiskit loads every plugin for every transpilation, so these wait until they are used.
+        import networkx as nx
         from qiskit.transpiler.passes.synthesis.hls_plugins import TokenSwapperSynthesisPermutation
 
         from tokenswap.algorithms.complete import in_two_layers
         from tokenswap.interop.swapper import route
+        from tokenswap.interop.targets import in_better_order
         from tokenswap.problem.options import checked_objective, checked_seconds
 
         _require_spelt_right(options)
@@ -72,9 +74,16 @@ class TokenSwapPermutation(HighLevelSynthesisPlugin):
         graph = coupling_map.reduce(qubits, check_if_connected=False).graph
         if is_noisy := bool(options.get("error_rates")):
             graph = _noisy_part(target, list(qubits))
+            if not all(nx.has_path(graph, *ends) for ends in mapping.items()):
+                return None  # as Qiskit's own does, where the gate's qubits are not connected
             initial = initial if all(graph.has_edge(*swap) for swap in initial) else None
-        swaps = route(graph, mapping, seconds, initial, objective, error_rates=is_noisy)
-        return _circuit(len(mapping), swaps)
+        seed, workers = options.get("seed"), options.get("workers")
+        routed = route(
+            graph, mapping, seconds, initial, objective, seed, workers, error_rates=is_noisy
+        )
+        return _circuit(
+            len(mapping), in_better_order(graph, routed.swaps) if is_noisy else routed.swaps
+        )
 
 
 def _noisy_part(target: Any, qubits: list[int]) -> Any:
@@ -83,8 +92,11 @@ def _noisy_part(target: Any, qubits: list[int]) -> Any:
 
     from tokenswap.interop.targets import noisy_couplers
 
-    part = noisy_couplers(target).subgraph(qubits)
-    return nx.relabel_nodes(part, {qubit: at for at, qubit in enumerate(qubits)})
+    number = {qubit: at for at, qubit in enumerate(qubits)}
+    part = nx.relabel_nodes(noisy_couplers(target).subgraph(qubits), number)
+    for *_, data in part.edges(data=True):
+        data["ends"] = tuple(number[qubit] for qubit in data["ends"])
+    return part
 
 
 def _circuit(size: int, swaps: list[Any]) -> QuantumCircuit:

@@ -35,7 +35,7 @@ _known = lru_cache(8)(_Known)  # by content, so a graph that has changed is anot
 
 def shortcut(
     nodes: tuple[Hashable, ...], edges: tuple[tuple[Any, Any], ...], mapping: Mapping[Any, Any],
-    seconds: float | None,
+    seconds: float | None, *, is_repeatable: bool = False,
 ) -> list[tuple[Any, Any]] | None:  # fmt: skip
     """The fewest swaps, or None for a call that needs the solver, or its error messages."""
     if len(nodes) > _MOST_TABULATED and len(mapping) > _MOST_MOVERS:
@@ -52,7 +52,9 @@ def shortcut(
         start[source] = target[home] = colour
     known.calls += 1
     if size <= _MOST_TABULATED:
-        swaps = _by_table(known, bytes(start), bytes(target), seconds)
+        is_hurried = seconds is not None and seconds < _TABLE_SECONDS
+        may_build = is_repeatable or (known.calls > 1 and not is_hurried)
+        swaps = _by_table(known, bytes(start), bytes(target), may_build=may_build)
     else:
         swaps = _by_shortest_ways(Ways(known.roads, trips))
     if swaps is None:
@@ -77,10 +79,10 @@ def _swapped(state: bytes, edge: Edge) -> bytes:
     return bytes(own)
 
 
-def _by_table(known: _Known, state: bytes, target: bytes, seconds: float | None) -> Swaps | None:
+def _by_table(known: _Known, state: bytes, target: bytes, *, may_build: bool) -> Swaps | None:
     """Of every arrangement's next swap, breadth first. It pays once a graph has come twice."""
     if (table := known.tables.get(target)) is None:
-        if known.calls == 1 or (seconds is not None and seconds < _TABLE_SECONDS):
+        if not may_build:
             return None
         table, queue = {target: None}, [target]
         for near in queue:

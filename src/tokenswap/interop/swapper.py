@@ -6,35 +6,42 @@ import sys
 import time
 from collections.abc import Hashable, Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 
+from tokenswap.engines.annealing.warm_up import FIRST_KERNELS
 from tokenswap.engines.common.sizes import TINY, has_few_arrangements
-from tokenswap.engines.depth.warm_up import DEPTH_KERNELS, FLATTENING_KERNELS
-from tokenswap.engines.few_tokens.stages import FEW_TOKENS_KERNELS
-from tokenswap.engines.potentials.warm_up import SEARCH_KERNELS
+from tokenswap.engines.depth.warm_up import DEPTH_KERNELS
+from tokenswap.interop.graphs import nodes_and_edges, undirected
 from tokenswap.interop.shortcuts import shortcut
-from tokenswap.interop.targets import noisy_couplers, target_in, working_couplers
+from tokenswap.interop.targets import in_better_order, noisy_couplers, target_in, working_couplers
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.problem.options import checked_objective, checked_seconds
-from tokenswap.runtime.compiling import load_kernels
+from tokenswap.problem.numbers import Number
+from tokenswap.problem.options import (
+    checked_objective,
+    checked_seconds,
+    checked_seed,
+    checked_workers,
+)
+from tokenswap.runtime.compiling import is_compiled, load_kernels
 from tokenswap.solving import solve
-from tokenswap.solving.kernels import SOLVER_KERNELS
 from tokenswap.solving.methods import exact_formula
 
 _TINY_SECONDS = 0.5  # that plain Python may need for a tiny instance
-_KERNELS = {
-    "cost": tuple(dict.fromkeys(SEARCH_KERNELS + FEW_TOKENS_KERNELS + FLATTENING_KERNELS)),
-    "depth": DEPTH_KERNELS,
-}
+
+
+class Routed(NamedTuple):
+    swaps: list[tuple[Any, Any]]
+    cost: Number
+    lower_bound: Number
+    status: str
 
 
 def graph_token_swapper(
     graph: Any,
     mapping: Mapping[Any, Any],
-    /,
     trials: int | None = None,
     seed: int | None = None,
     parallel_threshold: int | None = 50,
@@ -43,13 +50,15 @@ def graph_token_swapper(
     objective: str = "cost",
     edge_costs: str | bool | None = None,
     error_rates: str | bool | None = None,
+    workers: int | None = None,
 ) -> list[tuple[Any, Any]]:
     """Swaps that take the token on each node of `mapping` to the node it maps to.
 
-    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph, or a Qiskit
-    `CouplingMap`, `Target` or backend. Directions are ignored. `trials`, `seed` and
-    `parallel_threshold` are accepted so that calls to rustworkx carry over, and have no effect. The
-    one-time compile does not count against `time_limit`. `objective` is one of `solve`'s.
+    Other tokens may end anywhere. `graph` is a rustworkx or NetworkX graph, a Qiskit `CouplingMap`,
+    `Target` or backend, a tket `Architecture`, or a Cirq device or its metadata. Directions are
+    ignored. With a `seed` the answer repeats, and `time_limit` counts work, as `solve`'s
+    `work_limit` does. `trials` and `parallel_threshold` are accepted so that calls to rustworkx
+    carry over, and have no effect. `objective` and `workers` are as for `solve`.
 
     `edge_costs` and `error_rates` are as for `Instance.from_networkx`. A rustworkx edge's payload
     is then a number or a dictionary, and a `Target` has its own error rates.
@@ -60,71 +69,40 @@ def graph_token_swapper(
     if (target := target_in(graph)) is not None:
         graph = noisy_couplers(target) if error_rates else working_couplers(target)
         graph = nx.complete_graph(target.num_qubits) if graph is None else graph
-    values = {"edge_costs": edge_costs, "error_rates": error_rates}
-    return route(graph, mapping, time_limit, None, objective, **values)
+    options = {"edge_costs": edge_costs, "error_rates": error_rates}
+    swaps = route(graph, mapping, time_limit, None, objective, seed, workers, **options).swaps
+    return swaps if target is None else in_better_order(graph, swaps)
 
 
 def route(
-    graph: Any,
-    mapping: Mapping[Any, Any],
-    time_limit: float | None,
-    initial: Iterable[Any] | None = None,
-    objective: str = "cost",
-    **values: Any,
-) -> list[tuple[Any, Any]]:
-    began, seconds = time.monotonic(), checked_seconds(time_limit)
-    kernels = _KERNELS.get(checked_objective(objective), SOLVER_KERNELS)
-    is_depth, has_values = objective != "cost", any(values.values())
-    is_plain_call = not is_depth and not has_values and isinstance(mapping, Mapping)
-    if (
-        is_plain_call
-        and (swaps := shortcut(*_nodes_and_edges(graph), mapping, seconds)) is not None
-    ):
-        return swaps
+    graph: Any, mapping: Mapping[Any, Any], time_limit: float | None,
+    initial: Iterable[Any] | None = None, objective: str = "cost", seed: int | None = None,
+    workers: int | None = None, **values: Any,
+) -> Routed:  # fmt: skip
+    began, seconds, seed = time.monotonic(), checked_seconds(time_limit), checked_seed(seed)
+    workers = checked_workers(workers)
+    is_depth, has_values = checked_objective(objective) != "cost", any(values.values())
+    if not is_depth and not has_values and isinstance(mapping, Mapping):
+        swaps = shortcut(*nodes_and_edges(graph), mapping, seconds, is_repeatable=seed is not None)
+        if swaps is not None:
+            return Routed(swaps, len(swaps), len(swaps), "optimal")
     instance = _instance(undirected(graph, with_data=has_values), mapping, values)
     parts = (part for _, part in parts_of(instance).puzzle.components())
-    spent = time.monotonic() - began
-    is_hurried = seconds is not None and seconds < _TINY_SECONDS
-    if is_depth or not all(
-        exact_formula(part) or (has_few_arrangements(part, TINY) and not is_hurried)
-        for part in parts
-    ):
-        load_kernels(kernels)
-    seconds = None if seconds is None else max(0.0, seconds - spent)
-    result = solve(instance, time_limit=seconds, initial=initial, objective=objective)
+    limit: dict[str, Any] = {"seed": seed, "work_limit": seconds}
+    if seed is None:
+        limit = {"time_limit": seconds and max(0.0, seconds - (time.monotonic() - began))}
+        is_hurried = seconds is not None and seconds < _TINY_SECONDS
+        needs_kernels = is_depth or not all(
+            exact_formula(part) or (has_few_arrangements(part, TINY) and not is_hurried)
+            for part in parts
+        )
+        kernels = DEPTH_KERNELS if objective == "depth" else FIRST_KERNELS
+        if needs_kernels and is_compiled(kernels):
+            load_kernels(kernels)  # it takes longer than a short limit, and only once
+    result = solve(instance, initial=initial, objective=objective, workers=workers, **limit)
     if result.stopped == "interrupted":  # our caller sees no status, and would carry on
         raise KeyboardInterrupt
-    return list(result.swaps or ())
-
-
-def _nodes_and_edges(graph: Any) -> tuple[tuple[Any, ...], tuple[tuple[Any, Any], ...]]:
-    if hasattr(graph, "physical_qubits"):  # a CouplingMap
-        graph = graph.graph
-    if hasattr(graph, "node_indices"):
-        nodes, edges = graph.node_indices(), graph.edge_list()
-    elif isinstance(graph, nx.Graph):
-        nodes, edges = graph.nodes, graph.edges()
-    else:
-        raise InputError(
-            "graph: expected a rustworkx or NetworkX graph or a CouplingMap, "
-            f"not {type(graph).__name__}"
-        )
-    return tuple(nodes), tuple(edges)
-
-
-def undirected(graph: Any, *, with_data: bool = False) -> nx.Graph:
-    """With data, each listing of an edge is kept."""
-    nodes, edges = _nodes_and_edges(graph)
-    plain = nx.empty_graph(list(nodes), nx.MultiGraph if with_data else nx.Graph)
-    plain.add_edges_from(e for e in (_with_data(graph) if with_data else edges) if e[0] != e[1])
-    return plain
-
-
-def _with_data(graph: Any) -> list[tuple[Any, ...]]:
-    if isinstance(graph, nx.Graph):
-        return list(graph.edges(data=True))
-    listed = getattr(graph, "graph", graph).weighted_edge_list()
-    return [(u, v, own if isinstance(own, dict) else {"weight": own}) for u, v, own in listed]
+    return Routed(list(result.swaps or ()), result.cost, result.lower_bound, result.status)
 
 
 def _instance(graph: nx.Graph, mapping: Mapping[Any, Any], values: dict[str, Any]) -> Instance:
@@ -148,4 +126,17 @@ def _instance(graph: nx.Graph, mapping: Mapping[Any, Any], values: dict[str, Any
 @cache
 def _invalid_mapping(theirs: type[Exception] | None) -> type[Exception]:
     """Code that catches rustworkx's error catches ours."""
-    return InputError if theirs is None else type("InvalidMapping", (InputError, theirs), {})
+    if theirs is None:
+        return InputError
+    return type("InvalidMapping", (InputError, theirs), {"__reduce__": _reduced})
+
+
+def _reduced(error: Exception) -> tuple[Any, ...]:
+    """The class is made on demand, so pickle cannot find it by name."""
+    return _rebuilt, error.args
+
+
+def _rebuilt(*arguments: Any) -> Exception:
+    import rustworkx
+
+    return _invalid_mapping(rustworkx.InvalidMapping)(*arguments)
