@@ -74,7 +74,8 @@ def square(dead):
 def errors_after(circuit, target, level):
     manager = generate_preset_pass_manager(level, target=target, seed_transpiler=0)
     manager.init = manager.layout = manager.routing = PassManager()
-    gates = [each for each in (built := manager.run(circuit)).data if len(each.qubits) == 2]
+    built = manager.run(circuit)
+    gates = [each for each in built.data if len(each.qubits) == 2]
     ends = (tuple(built.find_bit(qubit).index for qubit in each.qubits) for each in gates)
     return [target[each.name][own].error for each, own in zip(gates, ends, strict=True)]
 

@@ -36,7 +36,10 @@ CASES = {
     "search": (lambda: generate("tree", 26, seed=1), {"work_limit": 1}),
     "bounded": (lambda: generate("tree", 30, seed=1, colours=6), {"work_limit": 1.5}),
     "annealing": (lambda: generate("tree", 300, seed=1), {"work_limit": 0.5}),
-    "exhaustive": (lambda: generate("tree", 12, seed=1), {"method": "exhaustive", "work_limit": 0.2}),
+    "exhaustive": (
+        lambda: generate("tree", 12, seed=1),
+        {"method": "exhaustive", "work_limit": 0.2},
+    ),
     **{
         method: (
             lambda: generate("tree", 13, seed=1),
@@ -101,7 +104,7 @@ def test_no_choice_reads_the_real_clock(monkeypatch):
 
 def test_a_time_limit_still_cuts_it_short():
     assert tokenswap.solve(TREE, time_limit=0.05, work_limit=1e6).stopped == "time limit"
-    assert tokenswap.solve(TREE, time_limit=1e6, work_limit=0.05).stopped == "work limit"
+    assert tokenswap.solve(TREE, time_limit=1e6, work_limit=0.3).stopped == "work limit"
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ def working_couplers(target: Any, *, has_errors: bool = False) -> nx.Graph | Non
         return graph
     arcs = list(dict.fromkeys(arc for u, v in couplers for arc in ((u, v), (v, u))))
     for ends, errors in _errors_of_swaps(target, arcs).items():
+        if has_errors and None in errors:  # such as a native swap that nobody has measured
+            errors = _likely_errors(target, ends)
         if any(error is not None and error >= 1 for error in errors):
             continue
         data: dict[str, Any] = {"ends": ends}
