@@ -47,6 +47,8 @@ def kernel(function: Callable[..., Any]) -> Any:
     cache: Any = getattr(compiled, "_cache", None)  # private too
     if hasattr(cache, "save_overload"):
         cache.save_overload = partial(_save, cache.save_overload)
+    if hasattr(cache, "_load_overload"):
+        cache.load_overload = partial(_load, cache._load_overload)
     return compiled
 
 
@@ -61,3 +63,14 @@ def _save(save: Callable[..., None], *compiled: object) -> None:
         save(*compiled)
     except OSError as error:
         unsaved.append(error.strerror or str(error))
+
+
+def _load(load: Callable[..., Any], signature: object, context: object) -> Any:
+    """Numba would first import all that it compiles with, and SciPy, which takes half a second.
+
+    Kernels call nothing from there but its runtime. None means that it has to compile.
+    """
+    importlib.import_module("numba.core.runtime").rtsys.initialize(context)
+    with contextlib.suppress(OSError):
+        return load(signature, context)
+    return None
