@@ -59,7 +59,7 @@ class ExchangeAnnealer:
         self.puzzle, self._random = puzzle, Random(clock.seeded(seed))
         self._sweep = _compiled() if is_compiled else exchange_annealing_kernel.sweep
         self._chances = _chances(_DRAWS if is_compiled else _DRAWS_IN_PYTHON)
-        self._slice, self._cell_seconds = (_SLICE, 3e-8) if is_compiled else (0, 3e-6)
+        self._slice, self._cell_seconds = (_SLICE, 5e-8) if is_compiled else (0, 3e-6)
         arcs = [(u, v) for u, own in enumerate(puzzle.neighbours) for v in own]
         nothing = NEXT_TO_NOTHING * min(puzzle.positive_weights)
         self._arrays = FlatPuzzle(

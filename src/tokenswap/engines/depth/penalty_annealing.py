@@ -107,7 +107,7 @@ class PenaltyAnnealer:
             offsets = random.integers(len(chances), size=len(part))
             if stop():
                 break
-            clock.spend(2e-4 + 2e-8 * len(part) * len(layers) * len(self._edges))
+            clock.spend(2e-4 + 1.2e-7 * len(part) * len(layers) * len(self._edges))
             heating = Temperatures(chances, part, offsets)
             if (
                 penalty_annealing_kernel.anneal(landscape, heating, start, layers, work, most_swaps)

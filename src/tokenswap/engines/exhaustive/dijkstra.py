@@ -48,7 +48,7 @@ def exhaustive(run: Run) -> None:
         near, far = sorted((forward, backward), key=lambda side: side.waiting)
         if run.limits.expired() or not near.make_room():
             break
-        clock.spend(2e-5 + 1e-7 * min(near.waiting, _SLICE) * len(run.puzzle.edges))
+        clock.spend(2e-5 + 2e-7 * min(near.waiting, _SLICE) * len(run.puzzle.edges))
         meeting = np.array([best, -1, -1])
         near.count, near.waiting = dijkstra_kernel.settle(
             near.packed.layout, costs, near.side(), far.side(), scratch, meeting,

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 _CALL, _CLAUSE, _VARIABLE, _PROPAGATION, _CONFLICT = 2e-5, 3e-6, 2e-8, 6e-8, 1.5e-5  # seconds
 _SLICE = 5000  # conflicts
+_SLICE_SIZE = 30_000_000  # conflicts times variables, since a conflict takes longer with more
 
 
 def solve_within(
@@ -36,7 +37,8 @@ def solve_within(
 def solve_fully(solver: Solver, assumptions: Sequence[int] = ()) -> bool:
     if not clock.counts_work():
         return bool(solver.solve(assumptions))
-    while (answer := solve_within(solver, _SLICE, assumptions)) is None:
+    conflicts = min(_SLICE, 50 + _SLICE_SIZE // (1 + solver.nof_vars()))
+    while (answer := solve_within(solver, conflicts, assumptions)) is None:
         pass
     return answer
 
