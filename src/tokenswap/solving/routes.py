@@ -173,7 +173,7 @@ _DEPTH = (
         "model",
         f"up to {DEPTH_EXACT_VERTICES} vertices, a first schedule of two layers, or any `--method` "
         "but `auto`",
-        "a little annealing, and then the depth model on all workers",
+        "a little annealing, and then the depth model; past 30 vertices, both side by side",
         depth.suits_model,
         depth.by_model,
     ),

@@ -38,6 +38,7 @@ _EFFORT = 30.0  # seconds, beyond exact reach and with no time limit
 _DEPTH_SHARE = 0.4  # of the time left, for the least depth where that comes first
 _BRIEF_SHARE = 0.06  # of the time left, for a first try before a model that will start afresh
 _MOST_BOUND_SECONDS = 20.0  # for each first try or bound, with no time limit
+_ROOMY = 2  # a limit of so many times the first schedule's depth is unlikely to matter
 _LOOSE_SHARE = 0.85  # of the time left, for the cost alone, where its schedule is shallow enough
 
 
@@ -178,8 +179,14 @@ class TwoFigures:
         """Seek the least cost within this depth: by the capped model if it is tight, and else
         freely.
         """
-        if self.request.presolve:
-            is_loose = figures(self.points_within(None))[1] <= depth
+        reached = figures(self.points_within(None))[1]
+        if depth >= _ROOMY * reached + self._largest:  # its layers would only make the work larger
+            self.cheapest.finish()
+            self._collect()
+            if figures(self.points_within(None))[1] <= depth:
+                return
+        elif self.request.presolve:
+            is_loose = reached <= depth
             is_brief = not is_loose and self._largest <= DEPTH_EXACT_VERTICES
             share = _BRIEF_SHARE if is_brief else BOUND_SHARE
             with self.share(share, _MOST_BOUND_SECONDS):
@@ -197,6 +204,9 @@ class TwoFigures:
         """Solve for the cost alone. That only helps, so a model that is too large is no error."""
         with contextlib.suppress(NotApplicable):
             self.cheapest.finish()
+        self._collect()
+
+    def _collect(self) -> None:
         for known in self._known:
             known.collect()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from dataclasses import replace
 from functools import partial
 
 from tokenswap.algorithms.assignment import destinations
@@ -112,6 +113,16 @@ THREE_PHASES = Stage("a grid's three phases", _in_three_phases, method="heuristi
 ANNEALING_ON_LAYERS = Stage(
     "annealing on layers", _anneal, kernels=DEPTH_KERNELS, method="heuristic"
 )
+
+
+def annealing_on_layers_for(seconds: float) -> Stage:
+    """After so long it leaves the model beside it alone."""
+
+    def work(run: Run) -> None:
+        with run.limits.until(clock.now() + seconds):
+            _anneal(run)
+
+    return replace(ANNEALING_ON_LAYERS, work=work)
 
 
 def depth_model(backend: str) -> Stage:

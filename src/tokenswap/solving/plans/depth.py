@@ -9,6 +9,7 @@ from tokenswap.checker.encodings.depth import MOST_FACTS
 from tokenswap.engines.depth.stages import (
     ANNEALING_ON_LAYERS,
     THREE_PHASES,
+    annealing_on_layers_for,
     depth_model,
     depth_model_beside,
 )
@@ -24,6 +25,7 @@ from tokenswap.solving.features import Features
 
 _EFFORT = 10.0  # seconds, beyond exact reach and with no time limit
 _SECONDS_PER_VERTEX = 0.005  # of annealing before the model, which spares the model some depths
+_MOST_WITHOUT_ANNEALING = 30  # vertices; on more the model may take long, so annealing goes on
 _FIRST_SHARE = 0.3  # of the time, at most, for that
 _SAVING_SHARE = 0.1  # of the time, at most, for saving swaps afterwards
 
@@ -48,6 +50,9 @@ def by_model(features: Features, request: Request) -> list[Stage]:
     kernels = ANNEALING_ON_LAYERS.kernels * (size > TINY_VERTICES)
     stages = [replace(ANNEALING_ON_LAYERS, most_seconds=first, kernels=kernels, method=name)]
     stages *= request.presolve and size <= MOST_LAYERED_VERTICES and features.first_cost != 2
+    if is_auto and stages and size > _MOST_WITHOUT_ANNEALING:
+        own = annealing_on_layers_for(_EFFORT if math.isinf(seconds) else math.inf)
+        return [replace(own, most_seconds=seconds, beside=depth_model_beside(first))]
     model = depth_model("sat" if is_auto else request.method)
     return [*stages, replace(model, most_seconds=seconds - first * len(stages), method=name)]
 
