@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from tokenswap.cli.common import LiveLine, add_encoding, add_graph_format, note
 from tokenswap.problem.errors import InputError
+from tokenswap.problem.measures import RATES_AS
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance
@@ -39,6 +40,8 @@ def add_graph_input(parser: argparse.ArgumentParser) -> None:
     for flag, what in (("--edge-costs", "costs"), ("--error-rates", "two-qubit error rates")):
         text = f"take the edges' {what} from the graph file's column or attribute"
         add(flag, nargs="?", const=True, metavar="NAME", help=text)
+    add("--rates-as", choices=RATES_AS, metavar="HOW", help=f"they are: {', '.join(RATES_AS)}")
+    add("--decimal", choices=("point", "comma"), help="the mark in those numbers, if in doubt")
     add("--save-instance", metavar="FILE", help="also write it as JSON, for `verify` and `draw`")
     add_encoding(parser)
 
@@ -48,7 +51,9 @@ def instances_in(options: argparse.Namespace) -> list[Instance]:
     from tokenswap.problem.edge_data import wanted_values
 
     tokens = options.start, options.target, options.weights
-    wanted = wanted_values(options.edge_costs, options.error_rates)
+    wanted = wanted_values(
+        options.edge_costs, options.error_rates, options.rates_as, options.decimal
+    )
     if wanted and not options.graph:
         raise InputError(f"{wanted.key}: the flag is for --graph; in JSON, use that key")
     if options.files and not any([options.graph, options.graph_format, options.cycles, *tokens]):

@@ -17,6 +17,8 @@ from tokenswap.problem.errors import InputError, quoted
 _MOST_PYTHON = 1 << 24  # characters; Python's parser needs about 300 bytes for each
 _WRAPPED = re.compile(r"(?:[\w.]+ *= *)?(?:[\w.]+\((.*)\)|[\w.]*(.*?));?", re.DOTALL)
 _MISSING_COMMA = re.compile(r"(?<=[\d.\])])\s+(?=[-\d\[(])")
+_JSON_STRING = re.compile(r'"(?:[^"\\\n]|\\.)*+"')
+_CIRQ_QUBIT = re.compile(r"""(?<![\w.'"])(?:q|(?:cirq\.)?(?:Grid|Line)Qubit)\(([-\d, ]+)\)""")
 _ONE_WORD = re.compile(r"[^\s,;|]+")
 
 
@@ -24,11 +26,15 @@ def parse_literal(text: str, place: str, most_python: int) -> Any:
     """None if the text is no list or dictionary, and does not begin like one."""
     python = partial(_from_python, min(most_python, _MOST_PYTHON))
     body = (text := "\n".join(uncommented_lines(text))).strip()
+    if _JSON_STRING.fullmatch(body):  # as when JSON is saved as JSON once more
+        if not (inner := parse_json(body, place).strip()).startswith(("[", "{")):
+            raise InputError(f"{place}: this is a JSON string, with no graph in it")
+        return parse_json(inner, place)
     if body.startswith(("[", "{")):
         try:
             return parse_json(text, place)
         except InputError:
-            if (value := python(body)) is None:
+            if (value := python(_CIRQ_QUBIT.sub(r"'q(\1)'", body))) is None:
                 raise
             return value
     if body.startswith("("):

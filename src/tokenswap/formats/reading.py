@@ -20,6 +20,8 @@ def read(
     cycles: bool = False,
     edge_costs: str | bool | None = None,
     error_rates: str | bool | None = None,
+    rates_as: str | None = None,
+    decimal: str | None = None,
 ) -> Instance:
     """Read an instance from a JSON file; "-" is standard input.
 
@@ -27,12 +29,13 @@ def read(
 
     With `start`, `path` is a graph's file or name instead. The keywords then take the same
     text as the command's flags, and what the command would note is a `UserWarning`. True for
-    `edge_costs` or `error_rates` is the flag without a name.
+    `edge_costs` or `error_rates` is the flag without a name. `rates_as` ("error", "fidelity",
+    "error-percent" or "fidelity-percent") and `decimal` ("point" or "comma") say how to read those.
 
     >>> read("path:3", start="2,1,0")
     <Instance: 3 vertices, 2 edges, 3 colours>
     """
-    wanted = wanted_values(edge_costs, error_rates)
+    wanted = wanted_values(edge_costs, error_rates, rates_as, decimal)
     if start is not None:
         from tokenswap.formats.assembly import assemble  # NetworkX is slow to import
 
@@ -45,6 +48,7 @@ def read(
             cycles=cycles,
             encoding=encoding,
             wanted=wanted,
+            shows_summary=False,
         )[0]
     if target is not None or weights is not None or graph_format is not None or cycles or wanted:
         raise InputError("start: a graph needs tokens; an instance in JSON brings its own")

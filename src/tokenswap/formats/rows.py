@@ -122,25 +122,35 @@ def name_in(cell: str) -> Name:
     return int(whole[1]) if (whole := _WHOLE.fullmatch(cell)) else cell
 
 
-def numbers_in(cells: list[tuple[str, str]], what: str = "weight") -> list[Decimal]:
-    """Exact numbers from (place, text), with a decimal point or comma as the column shows."""
+def numbers_in(
+    cells: list[tuple[str, str]], what: str = "weight", mark: str | None = None,
+    advice: str | None = None, *, is_table: bool = False,
+) -> list[Decimal]:  # fmt: skip
+    """Exact numbers from (place, text), with the decimal `mark` or else as the column shows.
+
+    In a table, a point before three digits is in doubt too if the other numbers are whole.
+    """
     texts = [re.sub(r"(?<=\d)[\s'\u2019_](?=\d{3})", "", text) for _, text in cells]
     plain = [text for text in texts if not _THOUSANDS.fullmatch(text)]
-    marks = {mark[1] for text in plain if (mark := re.search(r"([.,])[^.,]*$", text))}
-    marks -= {mark for mark in ".," if any(text.count(mark) > 1 for text in texts)}
-    numbers = []
+    marks = {found[1] for text in plain if (found := re.search(r"([.,])[^.,]*$", text))}
+    if repeated := {own for own in ".," if any(text.count(own) > 1 for text in texts)}:
+        marks = {*".,"} - repeated
+    marks = {mark} if mark else marks
+    doubtful, numbers = ",." if is_table and plain else ",", []
     for (place, original), text in zip(cells, texts, strict=True):
         if len(marks) > 1:
             raise InputError(f"{place}: the {what}s mix decimal points and decimal commas")
-        if not marks and _THOUSANDS.fullmatch(text) and "," in text:
+        if not marks and _THOUSANDS.fullmatch(text) and text[-4] in doubtful:
+            whole, part, kind = text[:-4], text[-3:], "comma" if "," in text else "point"
+            decimal = f"{whole}.{part}" + "0" * ("." in doubtful)
             raise InputError(
-                f"{place}: {quoted(original)} could have a decimal comma or a thousands "
-                f"separator; write {text.replace(',', '.')} or {text.replace(',', '')}"
+                f"{place}: {quoted(original)} could have a decimal {kind} or a thousands "
+                f"separator; {advice or f'write {decimal} or {whole}{part}'}"
             )
-        point = next(iter(marks), "," if text.count(".") > 1 else ".")
+        point = next(iter(marks), ".")
         grouping = "." if point == "," else ","
-        text = re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}(\D|$))", "", text).replace(point, ".")
-        if not _NUMBER.fullmatch(text):
+        text = re.sub(rf"(?<=\d)[{grouping}](?=\d{{3}}(\D|$))", "", text)
+        if grouping in text or not _NUMBER.fullmatch(text := text.replace(point, ".")):
             raise InputError(f"{place}: expected a {what}, found {quoted(original)}")
         numbers.append(Decimal(text))
     return numbers

@@ -70,7 +70,7 @@ class Instance:
             weights = {named(colour): weight for colour, weight in weights.items()}
         edges, values = graph.edges(), {}
         if (wanted := wanted_values(edge_costs, error_rates)) is not None:
-            edges = wanted.among(graph.edges(data=True), "graph")
+            edges = wanted.among(graph.edges(data=True), "graph").values
             values = {wanted.key: list(edges.values())}
         data = {"vertices": nodes, "edges": [(named(u), named(v)) for u, v in edges], **values}
         ends = {"start": tokens(start), "target": tokens(target)}

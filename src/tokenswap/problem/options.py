@@ -41,7 +41,7 @@ GRAPH_FORMATS = (
     "edge-list", "counted", "indexed", "adjlist", "multiline-adjlist", "neighbours", "matrix",
     "counted-adjlist", "counted-matrix", "metis", "dimacs", "graph6", "graphml", "gml", "dot",
     "node-link", "dictionary", "ibm", "ibm-calibration", "ibm-properties", "pytket", "staq",
-    "quil", "braket",
+    "quil", "braket", "qcs", "iqm", "google", "cirq",
 )  # fmt: skip
 _FORMAT_ALIASES = {
     **{name.replace("-", ""): name for name in GRAPH_FORMATS},

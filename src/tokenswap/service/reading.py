@@ -31,7 +31,7 @@ from tokenswap.service.settings import MOST_EDGES, MOST_VERTICES
 
 KEYS = (
     "graph", "start", "target", "weights", "graph_format", "cycles", "shuffle", "exchange",
-    "edge_costs", "error_rates",
+    "edge_costs", "error_rates", "rates_as", "decimal",
 )  # fmt: skip
 _CAPS = Caps(MOST_VERTICES, MOST_EDGES, "this server's cap")
 _MOST_TOKEN_BYTES = 250 * MOST_VERTICES
@@ -80,7 +80,7 @@ def _instance(request: dict[str, Any]) -> tuple[Instance, list[str]]:
         if len(given.data if isinstance(given, Upload) else given or "") > _MOST_TOKEN_BYTES:
             raise InputError(f"{key}: past this server's cap of {_MOST_TOKEN_BYTES:,} bytes")
     layout = request.get("graph_format")
-    wanted = wanted_values(request.get("edge_costs"), request.get("error_rates"))
+    wanted = wanted_values(*map(request.get, ("edge_costs", "error_rates", "rates_as", "decimal")))
     if start is not None:
         cycles = flag_in(request, "cycles", False)
         instance, summary = assemble(

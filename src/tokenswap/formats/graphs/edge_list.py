@@ -7,9 +7,12 @@ from collections.abc import Callable
 from typing import Any
 
 from tokenswap.formats.graphs.source import NO_EDGE_WEIGHTS, ListedEdge, Reading, Source
+from tokenswap.formats.graphs.titles import commented_header, telling_comment, with_units
 from tokenswap.formats.literals import parse_literal
 from tokenswap.formats.rows import MISSING_VALUES, TextRow, ignored_columns, name_in, split_header
+from tokenswap.problem.edge_data import Title
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.measures import measure_of
 
 _COLUMNS = {
     **dict.fromkeys(("u", "source", "src", "from", "tail", "control", "start", "a"), "u"),
@@ -34,6 +37,11 @@ def names_both_ends(cells: list[str]) -> bool:
 def read_edge_list(source: Source) -> Reading:
     notes: list[str] = []
     columns, rows = split_header(source.rows, _COLUMNS, source.place, notes)
+    if columns is None and names_both_ends(header := commented_header(source, rows[0])):
+        columns, rows = (
+            split_header([TextRow(0, header), *rows], _COLUMNS, source.place, notes)[0],
+            rows,
+        )
     if columns is None and _index_header(source.rows) is not None and not source.is_named:
         read_indexed(source)  # its faults say more
         raise InputError(f"{source.place}: the header marks the first column as row numbers")
@@ -103,8 +111,6 @@ def _edges(
         u, v = (name_in(cells[end]) for end in ends)
         for name in {u, v} & MISSING_VALUES:
             raise source.error(line, f"{quoted(name)} is a missing value, not a vertex")
-        if u == v:
-            raise source.error(line, f"a self-loop at vertex {quoted(u)}")
         width = max(width, len(cells) - (cells[-1] == "{}"))
         edges.append((u, v, data_in(line, cells)) if data_in else (u, v))
     if not edges:
@@ -121,8 +127,18 @@ def _data_reader(
     """A row's other cells by their titles or numbers, or its dictionary as NetworkX writes it."""
     lines, width = source.text.split("\n"), max(len(row.cells) for row in rows)
     above = [row.cells for row in source.rows if row.line < rows[0].line]
-    header = above[-1] if above and len(above[-1]) >= width else []
+    header = with_units(above[-1], width + skipped) if above and len(above[-1]) >= width else []
+    header = header or commented_header(source, rows[0])
     titles = dict(enumerate(header[skipped * (len(header) > width) :]))
+    if width == 3 and (comment := telling_comment(source, rows[0].line)):
+        (own,) = {0, 1, 2} - set(ends) if max(ends) < 3 else (2,)
+        if titles.get(own, "") not in comment and measure_of(comment).places:
+            titles[own] += f" ({comment})"  # it may be the only place that gives the unit
+        elif measure_of(titles.get(own)).is_fidelity is None:
+            titles[own] = comment
+    for at, title in titles.items():
+        titles[at] = numbered = Title(title)
+        numbered.column = at + skipped + 1
 
     def data_in(line: int, cells: list[str]) -> dict[Any, Any]:
         if found := re.search(r"\{.*\}", lines[line - 1][:_MOST_DATA]):

@@ -39,8 +39,6 @@ def pairs_in(entries: Any, place: str) -> tuple[list[tuple[Name, Name, dict[Any,
         data = data if isinstance(data, dict) else {"weight": data}
         data = {key: value for key, value in data.items() if key not in _NOT_DATA}
         edges.append((name_of(pair[0], where), name_of(pair[1], where), data))
-        if edges[-1][0] == edges[-1][1]:
-            raise InputError(f"{where}: a self-loop at vertex {quoted(edges[-1][0])}")
         has_data |= len(pair) == 3 and pair[2] != {}
     return edges, has_data
 

@@ -61,6 +61,9 @@ class Reading:
     format: str = ""
     tails: Sequence[Name] = ()  # the end that comes first, of each edge as it is listed
     dead: tuple[Name, ...] = ()  # a device's qubits that are left out
+    account: str = ""  # of the edges' values, if those are wanted
+    is_literal: bool = True  # they were taken as they stand
+    has_loops: bool = False  # which are left out
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,8 @@ class Source:
     rest: list[TextRow] | None = None  # the rows, if another reader has used those at the top
     caps: Caps = field(default_factory=Caps)
     wanted: Wanted | None = None  # the graph's edges then have those values, under its key
+    is_table: bool = False  # so a spreadsheet may have written its numbers
+    is_device: bool = False  # so its maker says what they are
 
     @cached_property
     def rows(self) -> list[TextRow]:
@@ -121,29 +126,41 @@ class Source:
                 described += ((*edge, {})[:3] for edge in batch)  # type: ignore[misc]
             listed = len(tails) if len(tails) <= self.caps.edges else graph.number_of_edges()
             self.caps.require(self.place, len(graph), listed)
+        account, is_literal = "", True
         if self.wanted:
-            values = self.wanted.among(described, self.place, notes.append, _numbers)
+            values, account, is_literal = self.wanted.among(
+                (edge for edge in described if edge[0] != edge[1]), self.place, notes.append,
+                self._numbers, is_trusted=self.is_device,
+            )  # fmt: skip
             nx.set_edge_attributes(graph, values, self.wanted.key)
-            graph.remove_edges_from([(u, v) for u, v, own in graph.edges(data=True) if not own])
+            bare = [(u, v) for u, v, own in graph.edges(data=True) if not own and u != v]
+            graph.remove_edges_from(bare)
         spelling = tuple_spellings(graph)
         if any(name != first for name, first in spelling.items()):
             graph = nx.relabel_nodes(graph, spelling)
         for name in (name for name in sorted(MISSING_VALUES) if name in graph):
             raise InputError(f"{self.place}: {quoted(name)} is a missing value, not a vertex")
-        for vertex, _ in nx.selfloop_edges(graph):
-            raise InputError(f"{self.place}: a self-loop at vertex {quoted(vertex)}")
+        if loops := [vertex for vertex, _ in nx.selfloop_edges(graph)]:
+            graph.remove_edges_from((vertex, vertex) for vertex in loops)
+            at = ", ".join(map(quoted, loops[:20]))
+            notes.append(f"{self.place}: left out, since no swap can use it: a self-loop at {at}")
         notes += [f"{self.place}: {NO_EDGE_WEIGHTS}"] * (has_weights and not self.wanted)
-        return Reading(graph, tuple(notes), line, tails=tails)
+        return Reading(
+            graph, tuple(notes), line, tails=tails, account=account,
+            is_literal=is_literal or self.is_device, has_loops=bool(loops),
+        )  # fmt: skip
 
-
-def _numbers(cells: list[Cell]) -> list[Any]:
-    """Text is read as a column of a table, perhaps of percentages."""
-    texts = [
-        (place, own.strip().removesuffix("%").strip())
-        for place, own in cells
-        if isinstance(own, str)
-    ]
-    read = iter(numbers_in(texts, "number"))
-    return [
-        next(read).scaleb(-2 * ("%" in own)) if isinstance(own, str) else own for _, own in cells
-    ]
+    def _numbers(self, cells: list[Cell]) -> list[Any]:
+        """Text is read as a column of a table, perhaps of percentages."""
+        texts = [
+            (place, own.strip().removesuffix("%").strip())
+            for place, own in cells
+            if isinstance(own, str)
+        ]
+        assert self.wanted is not None
+        marks = "give --decimal point or --decimal comma"
+        read = iter(numbers_in(texts, "number", self.wanted.decimal, marks, is_table=self.is_table))
+        return [
+            next(read).scaleb(-2 * ("%" in own)) if isinstance(own, str) else own
+            for _, own in cells
+        ]
