@@ -62,7 +62,7 @@ def read(content, tmp_path):
 
 WITH_TWO_DEAD = {
     "calibration": "Qubit,CZ error,Gate length (ns),RZZ error,Operational\n"
-    ",1:0.01;2:1,1:68;2:68,2:1,Yes\n1,0:1;2:1,,2:0.1,Yes\n2,3:0.1,,,Yes\n3,,,,No\n",
+    ",1:0.01;2:1,1:68;2:68,2:0.1,Yes\n1,0:1;2:0.1,,2:1,Yes\n2,3:0.1,,,Yes\n3,,,,No\n",
     "properties": {
         "qubits": [[], [], [], [{"name": "operational", "value": 0}]],
         "gates": [

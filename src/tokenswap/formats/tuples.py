@@ -1,4 +1,4 @@
-"""Names such as (0, 1), which hold the very commas and spaces that part other names."""
+"""Names such as (0, 1) or q(0, 1), which hold the very commas and spaces that part other names."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Hashable, Iterable
 _SPECIAL = "(){},;|:= \t"
 _STAND_INS = "".join(chr(0xFDD0 + at) for at in range(len(_SPECIAL)))  # never in real text
 _HIDE, _SHOW = str.maketrans(_SPECIAL, _STAND_INS), str.maketrans(_STAND_INS, _SPECIAL)
-_TUPLE = re.compile(r'(?<![^\s,;|=:\[{("])\([^()\n]*\)')
+_TUPLE = re.compile(r'(?<![^\s,;|=:\[{("])q?\([^()\n]*\)')  # Cirq prints a q before it
 _EDGE_DATA = re.compile(r"(?m)^([^{\n]*[ \t,;|])(\{.*\})(?=[ \t]*$)")
 _DEEPEST = 4
 
@@ -33,5 +33,5 @@ def tuple_spellings(names: Iterable[Hashable]) -> dict[Hashable, Hashable]:
     return {
         name: first.setdefault(re.sub(r"""[\s'"]""", "", name), name)
         for name in names
-        if isinstance(name, str) and name.startswith("(")
+        if isinstance(name, str) and name.startswith(("(", "q("))
     }

@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from decimal import Decimal
+from fractions import Fraction
 
-from tokenswap.formats.graphs.devices import Coupler, device_reading
+from tokenswap.formats.graphs.couplers import Coupler, device_reading
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.rows import name_in, uncommented_lines
 from tokenswap.problem.errors import InputError, quoted
+from tokenswap.problem.measures import measure_named, measure_of
 
-_GATE_ERROR = re.compile(r"(?<![a-z])(?:cnot|cx|ecr|cz|rzz)[ _]error", re.IGNORECASE)
+_GATE_ERROR = re.compile(r"(?<![a-z])(cnot|cx|ecr|cz|rzz)[ _]error", re.IGNORECASE)
 _OWN_COLUMN = re.compile(r"""(?i)(?:^|[,;\t|"])\s*+(?:qubit\s*+(?:$|[,;\t|"])|t1(?![a-z\d]))""")
 # cx0_1: 2.6e-02 in old files, 0_1:0.026 in later ones, and 1:0.026 in the row of qubit 0.
 _ENTRY = re.compile(
@@ -55,19 +57,26 @@ def read_calibration(source: Source) -> Reading:
             raise source.error(line, f"'Operational' is true or false, not {quoted(state)}")
         dead += [name] * (state.lower() in _NO)
         for column in errors:
-            couplers += _couplers(source, line, name, cell.get(column, ""))
+            couplers += _couplers(source, line, name, cell.get(column, ""), header[column])
     if len(set(qubits)) < len(qubits):
         raise InputError(f"{source.place}: a qubit has two rows")
     if not couplers:
         raise InputError(f"{source.place}: no coupler is listed under {quoted(header[errors[0]])}")
-    return device_reading(source, qubits, couplers, dead)
+    return device_reading(source, sorted(qubits), couplers, dead)
 
 
-def _couplers(source: Source, line: int, own: int, cell: str) -> Iterator[Coupler]:
-    at = 0
+def _couplers(source: Source, line: int, own: int, cell: str, title: str) -> Iterator[Coupler]:
+    at, gate, rates_as = 0, _GATE_ERROR.findall(title)[0], source.wanted and source.wanted.rates_as
+    measure = measure_named(rates_as) if rates_as else measure_of(title)
+    key = "error" + {0: "", 2: " (%)"}.get(measure.places, f" (1e-{measure.places})")
     while at < len(cell):
         if not (entry := _ENTRY.match(cell, at)):
             raise source.error(line, f"expected couplers such as 0_1:0.02, found {quoted(cell)}")
-        at, error = entry.end(), Decimal((entry[3] or "0").replace(",", "."))
+        at, value = entry.end(), Decimal((entry[3] or "0").replace(",", "."))
+        error = measure.as_error(Fraction(value), has_unit=False) if entry[3] else 0
+        if error > 1:
+            raise source.error(
+                line, f"an error of {value}; for percent, add (%) to {quoted(title)}"
+            )
         ends = own if entry[1] is None else int(entry[1]), int(entry[2])
-        yield Coupler(*ends, error < 1, {"error": error} if entry[3] else {})
+        yield Coupler(*ends, error < 1, {key: value} if entry[3] else None, gate)

@@ -9,7 +9,16 @@ from functools import partial
 
 import networkx as nx
 
-from tokenswap.formats.graphs import adjacency, devices, lists, objects
+from tokenswap.formats.graphs import (
+    adjacency,
+    braket,
+    cirq,
+    devices,
+    google,
+    lists,
+    objects,
+    rigetti,
+)
 from tokenswap.formats.graphs.calibration import is_calibration, read_calibration
 from tokenswap.formats.graphs.counted import read_counted
 from tokenswap.formats.graphs.dimacs import is_dimacs, read_dimacs
@@ -19,7 +28,7 @@ from tokenswap.formats.graphs.gml import is_gml, read_gml
 from tokenswap.formats.graphs.graph6 import is_graph6, read_graph6
 from tokenswap.formats.graphs.graphml import is_graphml, read_graphml
 from tokenswap.formats.graphs.matrix import read_matrix
-from tokenswap.formats.graphs.measurements import sign_of_measurements
+from tokenswap.formats.graphs.measurements import suspicion_of
 from tokenswap.formats.graphs.named import named_graph
 from tokenswap.formats.graphs.source import Caps, PastLimit, Reading, Source
 from tokenswap.problem.edge_data import Wanted
@@ -40,8 +49,12 @@ MARKED: dict[str, tuple[Callable[[Source], bool], Reader]] = {
     "ibm": (lambda source: objects.has_key(source, "coupling_map"), objects.read_backend),
     "ibm-properties": (devices.is_properties, devices.read_properties),
     "staq": (devices.is_staq, devices.read_staq),
-    "quil": (devices.is_quil, devices.read_quil),
-    "braket": (devices.is_braket, devices.read_braket),
+    "quil": (rigetti.is_quil, rigetti.read_quil),
+    "qcs": (rigetti.is_qcs, rigetti.read_qcs),
+    "braket": (braket.is_braket, braket.read_braket),
+    "iqm": (devices.is_iqm, devices.read_iqm),
+    "google": (google.is_google, google.read_google),
+    "cirq": (cirq.is_cirq, cirq.read_cirq),
     "pytket": (objects.is_architecture, objects.read_architecture),
     "node-link": (
         lambda source: objects.has_key(source, "edges", "links", "adjacency"),
@@ -88,6 +101,7 @@ def readings_of(
     source = Source(text, label(path), is_named, caps=caps, wanted=values)
     readings: list[Reading] = []
     faults, doubt, readers = [], None, _readers(source, wanted)
+    source = replace(source, is_table=True) if readers.keys() <= ROWS.keys() else source
     for name, read in readers.items():
         try:
             reading = replace(read(source), format=name)
@@ -97,21 +111,25 @@ def readings_of(
             faults.append(fault)
             continue
         if wanted is None and (name not in MARKED or name == "dictionary"):
-            if sign := sign_of_measurements(source, reading, has_rows=readers is ROWS):
-                doubt = (
-                    doubt or f"read as {name}, {sign}; if that is meant, give --graph-format {name}"
+            if suspicion := suspicion_of(source, reading, has_rows=readers is ROWS):
+                doubt = doubt or (
+                    f"this looks like {suspicion[0]}, not a graph: read as {name}, {suspicion[1]}; "
+                    f"if that is meant, give --graph-format {name}"
                 )
                 if name.endswith("matrix"):  # it is square, which is no accident
                     break
                 continue
             if doubt and not nx.is_connected(reading.graph):  # as likely to be an accident
                 continue
-        if not any(nx.utils.graphs_equal(reading.graph, other.graph) for other in readings):
+        rivals = (other for other in readings if other.has_loops <= reading.has_loops)
+        if not any(nx.utils.graphs_equal(reading.graph, other.graph) for other in rivals):
             readings.append(reading)
+    # A self-loop is more often the sign of another format, such as a line of two equal counts.
+    if not (clean := [own for own in readings if not own.has_loops]) and not doubt:
+        clean = readings[:1]
+    readings = clean
     if doubt and not readings:
-        raise InputError(
-            f"{source.place}: this looks like a table of measurements, not a graph: {doubt}"
-        )
+        raise InputError(f"{source.place}: {doubt}")
     if not readings:
         hint = "; if this is no edge list, --graph-format tells why another format does not fit"
         is_layout = len(faults) > 1 and "expected" in str(faults[0])

@@ -1,4 +1,4 @@
-"""Tell a table of measurements from a graph. Most tables can be read as one, by accident."""
+"""Tell measurements, prose and other data from a graph. Most can be read as one, by accident."""
 
 from __future__ import annotations
 
@@ -24,12 +24,46 @@ _QUANTITY = re.compile(
     r"|[(\[](?:[nuµm]?s|[kmg]?hz|%)[)\]]",
     re.IGNORECASE,
 )
+_WORDS = re.compile(r"[^\W\d_]{2,}(?:[ '-][^\W\d_]+)*[.,;:!?]?")
+_COMMON = {"the", "of", "and", "to", "is", "in", "it", "that", "for", "this", "with", "are", "not"}
+_FIELDS = {"qubits", "nodes", "vertices", "data", "values", "start", "tokens"}
 # The columns that hold vertices, where not all do.
 _VERTEX_COLUMNS = {"edge-list": slice(2), "counted": slice(2), "indexed": slice(1, 3)}
 
 
-def sign_of_measurements(source: Source, reading: Reading, *, has_rows: bool) -> str | None:
-    """What suggests that the file is no graph, if anything does."""
+def suspicion_of(source: Source, reading: Reading, *, has_rows: bool) -> tuple[str, str] | None:
+    """What else the file seems to be, and the sign of that."""
+    if sign := _sign_of_measurements(source, reading, has_rows=has_rows):
+        return "a table of measurements", sign
+    if word := _word_of_prose(reading):
+        return "prose", f"{quoted(word)} would be a vertex"
+    if word := _key_of_a_record(reading):
+        return "JSON of another kind", f"the key {quoted(word)} would be a vertex"
+    return None
+
+
+def _word_of_prose(reading: Reading) -> str | None:
+    """In a list of neighbours, most vertices also begin a row."""
+    graph, tails = reading.graph, set(reading.tails)
+    words = [v for v in graph if isinstance(v, str) and _WORDS.fullmatch(v)]
+    if reading.format not in ("adjlist", "neighbours") or 2 * len(words) <= len(graph):
+        return None
+    telling = [word for word in words if word in _COMMON or word[-1] in ".!?" or " " in word]
+    is_scattered = 2 * len(tails) < len(graph) and not nx.is_connected(graph)
+    return (telling or words)[0] if len(telling) > 1 or is_scattered else None
+
+
+def _key_of_a_record(reading: Reading) -> str | None:
+    """A record's keys are words, which occur nowhere among its values."""
+    graph, keys = reading.graph, dict.fromkeys(reading.tails)
+    if reading.format != "dictionary" or any(keys.keys() & graph[key].keys() for key in keys):
+        return None
+    words = [key for key in keys if isinstance(key, str) and re.fullmatch(r"[^\W\d]{4,}", key)]
+    is_star = len(keys) == 1 and nx.is_connected(graph) and not keys.keys() & _FIELDS
+    return words[0] if words and not is_star else None
+
+
+def _sign_of_measurements(source: Source, reading: Reading, *, has_rows: bool) -> str | None:
     rows = source.rows if has_rows else []
     if reading.format in _VERTEX_COLUMNS and any(names_both_ends(row.cells) for row in rows[:10]):
         return None

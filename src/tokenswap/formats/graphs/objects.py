@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from tokenswap.formats.graphs.lists import pairs_in
@@ -120,6 +121,13 @@ def read_dictionary(source: Source) -> Reading:
         vertices.append(name_of(key, place))
         for v in neighbours:
             data = neighbours[v] if isinstance(neighbours, dict) else {}
+            if isinstance(data, list) or (
+                isinstance(data, str) and not re.search(r"^[\d.]+$", data)
+            ):
+                raise InputError(
+                    f"{place}: no graph is recognised in this object: {quoted(data)} is not the "
+                    f"data of an edge from {quoted(key)} to {quoted(v)}"
+                )
             data = data if isinstance(data, dict) else {"weight": data}
             edges.append((vertices[-1], name_of(v, place), data))
         has_weights |= isinstance(neighbours, dict) and any(neighbours.values())
