@@ -110,7 +110,6 @@ def test_graph6(write, header, tmp_path):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("1 2\n2 2\n", "line 2: a self-loop"),
         ("1,2\n#REF!,3\n", "line 2: '#REF!' is not a value"),
         ("1,2\n2,NaN\n", "line 2: 'NaN' is a missing value"),
         ("source,target\n", "no rows below"),

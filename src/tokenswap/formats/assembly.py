@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import itertools
 import warnings
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
 
+from tokenswap.formats.boards import require_grid
 from tokenswap.formats.graphs.choice import readings_of
 from tokenswap.formats.graphs.source import Caps, Reading
 from tokenswap.formats.tokens import Placing, Token, Tokens, token_readings
@@ -19,12 +20,19 @@ from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.files import PathLike, label
 from tokenswap.problem.instance import Instance, parts_of
 
+_OTHER_SPELLINGS: dict[str, Callable[[Any], Any]] = {
+    "ibm-calibration": "Q{}".format,
+    "cirq": lambda qubit: f"q({qubit})" if isinstance(qubit, int) else qubit,
+    "google": lambda qubit: f"q({qubit.replace('_', ', ')})",
+}
+
 
 @dataclass(frozen=True)
 class _Fit:
     reading: Reading
     instance: Instance
     notes: list[str]
+    are_cycles: bool
 
 
 def read_graph(
@@ -34,16 +42,19 @@ def read_graph(
     encoding: str | None = None,
     edge_costs: str | bool | None = None,
     error_rates: str | bool | None = None,
+    rates_as: str | None = None,
+    decimal: str | None = None,
 ) -> nx.Graph:
     """A NetworkX graph from a file in any format of docs/formats.md, or by a name.
 
     A file with two readings gets the first, and a `UserWarning` that names the other. With
     `edge_costs` or `error_rates`, as `read` takes them, each edge has an attribute of that name.
+    `rates_as` and `decimal` are as for `read`.
 
     >>> read_graph("grid:3x4").number_of_edges()
     17
     """
-    wanted = wanted_values(edge_costs, error_rates)
+    wanted = wanted_values(edge_costs, error_rates, rates_as, decimal)
     return likeliest_graph(source, graph_format, encoding, Caps(), wanted)
 
 
@@ -55,7 +66,9 @@ def likeliest_graph(
     wanted: Wanted | None,
 ) -> nx.Graph:
     chosen, *others = readings_of(source, graph_format, encoding, caps, wanted)
-    _warn([*chosen.notes, *(_doubt(label(source), chosen, other) for other in others)], 4)
+    doubts = (_doubt(label(source), chosen, other) for other in others)
+    account = [] if chosen.is_literal else [f"{label(source)}: {chosen.account}"]
+    _warn([*chosen.notes, *doubts, *account], stacklevel=4)
     return chosen.graph
 
 
@@ -70,31 +83,38 @@ def assemble(
     encoding: str | None = None,
     caps: Caps | None = None,
     wanted: Wanted | None = None,
+    shows_summary: bool = True,
 ) -> tuple[Instance, str]:
-    """The instance, and a line that says what graph was read."""
+    """The instance, and a line that says what graph and what values were read."""
     graphs = readings_of(source, graph_format, encoding, caps or Caps(), wanted)
     place = label(source)
     placings = token_readings(start, target, weights, cycles=cycles, encoding=encoding)
-    fits, faults = [], []
-    for reading, tokens in itertools.product(graphs, placings):
-        try:
-            fits.append(_fit(reading, tokens, wanted))
-        except InputError as fault:
-            faults.append(fault)
+    fits, faults = list[_Fit](), []
+    for may_pad in (False, True):
+        for reading, tokens in itertools.product(graphs, placings) if not fits else ():
+            try:
+                fits.append(_fit(reading, tokens, wanted, may_pad=may_pad))
+            except InputError as fault:
+                faults.append(fault)
     if not fits:
         _warn(graphs[0].notes)
         size = _size(len(graphs[0].graph), graphs[0].graph.number_of_edges())
         # Several groups can be a list only of vertices that are tuples.
         is_cycles = placings[-1].are_cycles and not tuple_spellings(graphs[0].graph)
         is_cycles &= any(tuple_spellings(_colours(tokens.start)) for tokens in placings)
-        fault_shown = faults[len(placings) - 1 if is_cycles else 0]
+        plain = [at for at, tokens in enumerate(placings) if not tokens.boards]
+        is_board = any(r * c == len(graphs[0].graph) for _, (r, c) in placings[0].boards)
+        likeliest = plain[0] if plain and not is_board else 0
+        fault_shown = faults[len(placings) - 1 if is_cycles else likeliest]
+        _warn(placings[likeliest].notes)
         raise InputError(f"{fault_shown} ({place} was read as {graphs[0].format}: {size})")
     chosen, *rivals = fits
-    notes = [*chosen.reading.notes, *chosen.notes]
+    notes, account = [*chosen.reading.notes, *chosen.notes], chosen.reading.account
+    notes += [f"{place}: {account}"] * (not shows_summary and not chosen.reading.is_literal)
     for rival in rivals:
         if rival.reading is not chosen.reading:
             notes.append(_doubt(place, chosen.reading, rival.reading))
-        elif rival.instance.start != chosen.instance.start:
+        elif rival.are_cycles and rival.instance.start != chosen.instance.start:
             notes.append("start: read as a list of tokens; if it is a cycle, give --cycles")
     _warn(notes)
     puzzle = parts_of(chosen.instance).puzzle
@@ -102,7 +122,8 @@ def assemble(
         "a tree" if puzzle.is_tree else "not a tree" + ", disconnected" * (not puzzle.is_connected)
     )
     size = _size(puzzle.size, len(puzzle.edges))
-    return chosen.instance, f"read {place} as {chosen.reading.format}: {size}, {shape}"
+    summary = f"read {place} as {chosen.reading.format}: {size}, {shape}"
+    return chosen.instance, summary + f"; {account}" * bool(account)
 
 
 def _warn(notes: Iterable[str], stacklevel: int = 3) -> None:
@@ -123,14 +144,17 @@ def _doubt(place: str, chosen: Reading, other: Reading) -> str:
     )
 
 
-def _fit(reading: Reading, tokens: Tokens, wanted: Wanted | None) -> _Fit:
-    notes: list[str] = []
+def _fit(reading: Reading, tokens: Tokens, wanted: Wanted | None, *, may_pad: bool) -> _Fit:
+    notes = list(tokens.notes)
     spelt = _spelt_like(reading, tokens)
     graph = (
         _with_dead_qubits(reading, spelt)
         if reading.dead
         else _numbered_alike(reading.graph, spelt, notes)
     )
+    graph = _with_edgeless_numbers(graph, spelt, notes) if may_pad else graph
+    for place, shape in tokens.boards:
+        require_grid(graph, shape, place)
     start, target, alone, absent = spelt.start, spelt.target, [], []
     if isinstance(start, dict) and tokens.are_cycles:
         start = {vertex: vertex for vertex in graph} | start
@@ -151,7 +175,7 @@ def _fit(reading: Reading, tokens: Tokens, wanted: Wanted | None) -> _Fit:
         instance = Instance.from_networkx(graph, start, target, _weights(spelt, start), **values)
     except InputError as error:
         raise InputError("; ".join([str(error), *oddities])) from None
-    return _Fit(reading, instance, notes + oddities)
+    return _Fit(reading, instance, notes + oddities, tokens.are_cycles)
 
 
 def _some(vertices: list[Any]) -> str:
@@ -184,11 +208,25 @@ def _with_dead_qubits(reading: Reading, tokens: Tokens) -> nx.Graph:
     return reading.graph
 
 
+def _with_edgeless_numbers(graph: nx.Graph, tokens: Tokens, notes: list[str]) -> nx.Graph:
+    """A list may have a place for a number that no edge names, if it is clear which that is."""
+    if not isinstance(tokens.start, list):
+        return graph
+    ranges = [set(range(first, first + len(tokens.start))) for first in (0, 1)]
+    ranges = [own for own in ranges if set(graph) < own]
+    ranges = [own for own in ranges if tokens.target is not None or own >= {*tokens.start} - {None}]
+    if len(ranges) != 1:
+        return graph
+    alone = sorted(ranges[0] - set(graph))
+    notes.append(f"the tokens have a place for {_some(alone)}, which no edge has")
+    return nx.compose(graph, nx.empty_graph(alone))
+
+
 def _spelt_like(reading: Reading, tokens: Tokens) -> Tokens:
-    """The token (0,1) is the graph's vertex (0, 1), and IBM's Q5 is its qubit 5."""
+    """The token (0,1) is the graph's vertex (0, 1), and a maker's name for a qubit is ours."""
     graph, qubits = reading.graph, dict[Any, Any]()
-    if reading.format == "ibm-calibration":
-        qubits = {f"Q{qubit}": qubit for qubit in [*graph, *reading.dead]}
+    if spelt := _OTHER_SPELLINGS.get(reading.format):
+        qubits = {spelt(qubit): qubit for qubit in [*graph, *reading.dead]}
         ends = (end for end in (tokens.start, tokens.target) if end)
         colours = {colour for end in ends for colour in _colours(end)}
         if any(qubits[name] in colours for name in colours & qubits.keys()):

@@ -7,14 +7,15 @@ import re
 import warnings
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
+from tokenswap.formats.boards import Shape
 from tokenswap.formats.cycles import cycles_in
 from tokenswap.formats.inline import items_in, pairs_in
 from tokenswap.formats.literals import name_of
 from tokenswap.formats.rows import (
     Name,
-    TextRow,
     ignored_columns,
     name_in,
     numbers_in,
@@ -46,6 +47,8 @@ class Tokens:
     weights: dict[Token, Decimal] | list[Decimal] | None = None
     are_cycles: bool = False  # so a vertex that `start` leaves out keeps its own token
     table: str | None = None  # the file, if it has a row a vertex
+    boards: tuple[tuple[str, Shape], ...] = ()  # the places that are read as boards
+    notes: tuple[str, ...] = ()
 
 
 def token_readings(
@@ -68,15 +71,21 @@ def token_readings(
             if are_cycles:
                 readings.append(Tokens(dict(cycles_in(text, place)), are_cycles=True))
             else:
-                readings.append(_placing(text, place, from_file))
+                readings += _placings(text, place, from_file)
         except InputError as fault:
             faults.append(fault)
     if not readings:
         raise faults[-1]
     if target is not None:
-        given = _placing(*_text(target, "target", encoding))
-        ends = given.start if given.target is None else given.target
-        readings = [replace(tokens, target=ends) for tokens in readings]
+        targets = _placings(*_text(target, "target", encoding))
+        readings = [
+            replace(
+                tokens, target=given.start if given.target is None else given.target,
+                boards=tokens.boards + given.boards, notes=tokens.notes + given.notes,
+            )
+            for tokens in readings
+            for given in targets
+        ]  # fmt: skip
     if weights is not None:
         weighed = _weights(*_text(weights, "weights", encoding))
         readings = [replace(tokens, weights=weighed) for tokens in readings]
@@ -116,10 +125,40 @@ def _json(text: str, place: str) -> Any:
         return None
 
 
-def _placing(text: str, place: str, from_file: bool) -> Tokens:
-    def token(value: Any) -> Token:
-        return None if value is None else _token(str(name_of(value, place)))
+def _placings(text: str, place: str, from_file: bool) -> list[Tokens]:
+    """Rows without a header may be a board, which counts only on the grid of its shape."""
+    board = _board(text, place, from_file)
+    try:
+        return [*filter(None, [board]), _placing(text, place, from_file)]
+    except InputError as fault:
+        if board is None:
+            raise
+        return [replace(board, boards=((f"{fault}; or else {place}", board.boards[0][1]),))]
 
+
+def _board(text: str, place: str, from_file: bool) -> Tokens | None:
+    if from_file and _is_table(text):
+        cells = [row.cells for row in rows_of(text, place)]
+        if any(sum(cell.lower() in _COLUMNS for cell in row) > 1 for row in cells[:10]):
+            return None
+        width = max(map(len, cells)) * bool(re.search(r"[,;\t]", text))  # empty cells are blanks
+        rows = [[*map(_token, row), *[None] * (width - len(row))] for row in cells]
+    elif isinstance(value := _json(text, place), list) and {*map(type, value)} == {list}:
+        rows = [[_json_token(entry, place) for entry in row] for row in value]
+    else:
+        return None
+    if len({*map(len, rows)}) > 1 or min(shape := (len(rows), len(rows[0]))) < 2:
+        return None
+    note = f"{place}: read as the rows of a board" + "; for a table, give it a header" * from_file
+    return Tokens([token for row in rows for token in row], boards=((place, shape),), notes=(note,))
+
+
+def _json_token(value: Any, place: str) -> Token:
+    return None if value is None else _token(str(name_of(value, place)))
+
+
+def _placing(text: str, place: str, from_file: bool) -> Tokens:
+    token = partial(_json_token, place=place)
     if from_file and _is_table(text):
         return _table(text, place)
     value = _json(text, place)
@@ -133,14 +172,6 @@ def _placing(text: str, place: str, from_file: bool) -> Tokens:
     return Tokens({name_in(vertex): _token(colour) for vertex, colour in pairs.items()})
 
 
-def _below_header(rows: list[TextRow], place: str) -> tuple[dict[str, int] | None, list[TextRow]]:
-    notes: list[str] = []
-    found = split_header(rows, _COLUMNS, place, notes)
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
-    return found
-
-
 def _table(text: str, place: str) -> Tokens:
     rows = rows_of(text, place)
     has_index = len(rows[0].cells) > 2 and not rows[0].cells[0]
@@ -150,25 +181,24 @@ def _table(text: str, place: str) -> Tokens:
     ):  # a list, across or down
         cells = [cell for row in rows for cell in row.cells]
         return Tokens([_token(cell) for cell in cells[cells[0].lower() in _COLUMNS :]])
-    columns, rows = _below_header(rows, place)
+    columns, rows = split_header(rows, _COLUMNS, place, notes := list[str]())
+    has_header = columns is not None
     width = max((len(row.cells) for row in rows), default=0)
     if columns is None and width > len(_ROLES):
         raise InputError(f"{place}: {width} columns and no header; expected {', '.join(_ROLES)}")
     if columns is None and has_index:
-        warnings.warn(
+        notes.append(
             f"{place}, line 1: the first column has no title, and is read as the vertices; if it "
-            "only numbers the rows, call the others 'vertex' and 'start'",
-            stacklevel=2,
+            "only numbers the rows, call the others 'vertex' and 'start'"
         )
     columns = columns or {role: at for at, role in enumerate(_ROLES[:width])}
     if "vertex" not in columns and 0 not in columns.values():  # pandas leaves its index unnamed
-        warnings.warn(f"{place}: column 1 is read as the vertices", stacklevel=2)
+        notes.append(f"{place}: column 1 is read as the vertices")
         columns["vertex"] = 0
     if "vertex" not in columns or not {"start", "target"} & set(columns):
         raise InputError(f"{place}: the header needs the columns 'vertex' and 'start'")
     if others := sorted(set(range(width)) - set(columns.values())):
-        note = f"{place}: {ignored_columns(others)}; reading {', '.join(columns)}"
-        warnings.warn(note, stacklevel=2)
+        notes.append(f"{place}: {ignored_columns(others)}; reading {', '.join(columns)}")
     start: dict[Name, Token] = {}
     target: dict[Name, Token] = {}
     weighed = []
@@ -182,12 +212,17 @@ def _table(text: str, place: str) -> Tokens:
         if cell.get("weight", "") not in ("", "-"):
             weighed.append((start[vertex], f"{place}, line {line}", cell["weight"]))
     has_target = any(colour is not None for colour in target.values())
-    return Tokens(start, target if has_target else None, _by_colour(weighed) or None, table=place)
+    if has_target and not has_header and not {*start.values()} & {*target.values()} - {None}:
+        raise InputError(f"{place}: as vertex, start and target, no token would have a target")
+    weights = _by_colour(weighed, is_table=True) or None
+    return Tokens(start, target if has_target else None, weights, table=place, notes=tuple(notes))
 
 
-def _by_colour(entries: list[tuple[Token, str, str]]) -> dict[Token, Decimal]:
+def _by_colour(
+    entries: list[tuple[Token, str, str]], *, is_table: bool = False
+) -> dict[Token, Decimal]:
     weights: dict[Token, Decimal] = {}
-    numbers = numbers_in([(place, text) for _, place, text in entries])
+    numbers = numbers_in([(place, text) for _, place, text in entries], is_table=is_table)
     for (colour, place, _), number in zip(entries, numbers, strict=True):
         if weights.setdefault(colour, number) != number:
             raise InputError(f"{place}: colour {quoted(colour)} already weighs {weights[colour]}")
@@ -196,11 +231,14 @@ def _by_colour(entries: list[tuple[Token, str, str]]) -> dict[Token, Decimal]:
 
 def _weights(text: str, place: str, from_file: bool) -> dict[Token, Decimal] | list[Decimal]:
     if from_file and _is_table(text):
-        _, rows = _below_header(rows_of(text, place), place)
+        _, rows = split_header(rows_of(text, place), _COLUMNS, place, notes := list[str]())
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
         for line, cells in rows:
             if len(cells) != 2:
                 raise InputError(f"{place}, line {line}: expected a colour and a weight")
-        return _by_colour([(_token(c[0]), f"{place}, line {line}", c[1]) for line, c in rows])
+        entries = [(_token(cells[0]), f"{place}, line {line}", cells[1]) for line, cells in rows]
+        return _by_colour(entries, is_table=True)
     if isinstance(value := _json(text, place), dict):
         return _by_colour([(_token(colour), place, str(w)) for colour, w in value.items()])
     if (pairs := pairs_in(items := items_in(text, place), place)) is not None:
