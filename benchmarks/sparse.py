@@ -117,9 +117,11 @@ def lp() -> None:
         model, solver = model_builder.Model(), model_builder.Solver("glop")
         model.import_from_mps_string(export(instance, "mps", cost, "route"))
         solver.set_time_limit_in_seconds(20)
+        began = time.perf_counter()
         is_solved = solver.solve(model) == model_builder.SolveStatus.OPTIMAL
         theirs = f"{solver.objective_value:.1f}" if is_solved else "nothing"
-        print(*family, f"{value:.1f} in {seconds:.2f} s; GLOP {theirs} in {solver.wall_time:.2f} s")
+        theirs += f" in {time.perf_counter() - began:.2f} s"
+        print(*family, f"{value:.1f} in {seconds:.2f} s; GLOP {theirs}", flush=True)
 
 
 if __name__ == "__main__":
