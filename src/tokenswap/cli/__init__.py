@@ -23,6 +23,7 @@ COMMANDS = (
     "optima",
     "verify",
     "export",
+    "decode",
     "examples",
     "generate",
     "certify",

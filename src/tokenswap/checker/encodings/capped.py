@@ -42,14 +42,14 @@ class CappedModel(DepthModel):
         """A swap that could be a layer earlier is there."""
         for e, ends in enumerate(self.puzzle.edges if time else ()):
             beside = (g for end in ends for g, _ in self._touching[end] if g != e)
-            self.cnf.add(-self._swaps[time][e], *(self._swaps[time - 1][g] for g in beside))
+            self.cnf.add(-self.swaps[time][e], *(self.swaps[time - 1][g] for g in beside))
 
     def _detours(self, time: int) -> dict[Penalty, int]:
         """One literal for the steps over an arc that have one price."""
         puzzle, (before, after) = self.puzzle, self._holds[time : time + 2]
         found = dict[Penalty, int]()
         for arc, (u, v) in enumerate(puzzle.arcs):
-            swap = self._swaps[time][arc // 2]
+            swap = self.swaps[time][arc // 2]
             for colour, fact in before[u].items():
                 height = self._height[colour]
                 price = puzzle.weights[colour] * (puzzle.cost_of(u, v) - height[u] + height[v])

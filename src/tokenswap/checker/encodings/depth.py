@@ -26,7 +26,7 @@ class DepthModel:
             raise TooLarge(f"the depth model would have over {MOST_FACTS:,} variables")
         charge(_CELL_SIZE * puzzle.size * depth)
         self._holds = self._facts()
-        self._swaps = [
+        self.swaps = [
             [self.cnf.new(_SWAP, time, edge) for edge in puzzle.edges] for time in range(depth)
         ]
         self._touching: list[list[tuple[int, int]]] = [[] for _ in puzzle.start]
@@ -56,7 +56,7 @@ class DepthModel:
         return holds
 
     def _layer(self, time: int) -> None:
-        cnf, swaps, (before, after) = self.cnf, self._swaps[time], self._holds[time : time + 2]
+        cnf, swaps, (before, after) = self.cnf, self.swaps[time], self._holds[time : time + 2]
         for u, touching in enumerate(self._touching):
             idle = cnf.new(_IDLE, time, u)
             cnf.add(idle, *(swaps[e] for e, _ in touching))
@@ -71,7 +71,7 @@ class DepthModel:
                         cnf.add(-fact, -way, result)
         for e, (u, v) in enumerate(self.puzzle.edges):
             if time:
-                cnf.add(-swaps[e], -self._swaps[time - 1][e])
+                cnf.add(-swaps[e], -self.swaps[time - 1][e])
             for colour, fact in before[u].items():
                 if self.puzzle.counts[colour] > 1:
                     cnf.add(-swaps[e], -fact, -before[v].get(colour, FALSE))
@@ -86,5 +86,5 @@ class DepthModel:
                     cnf.join_at_most_one(("token", time, colour), fact)
 
     def schedule(self, is_true: IsTrue) -> Swaps:
-        chosen = (map(is_true, layer) for layer in self._swaps)
+        chosen = (map(is_true, layer) for layer in self.swaps)
         return [edge for layer in chosen for edge in itertools.compress(self.puzzle.edges, layer)]

@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from tokenswap.checker.encodings.model import Model, Row, TooLarge
+from tokenswap.checker.encodings.depth import DepthModel
+from tokenswap.checker.encodings.model import Model, Row, Spelling, TooLarge
 from tokenswap.checker.encodings.model_cnf import Cnf, budget_cnf, dimacs
 from tokenswap.engines.sat.backends.linear import budget_row, logic_rows
 from tokenswap.engines.sat.formulations.table import FORMULATIONS, WITH_ROWS
@@ -17,7 +18,9 @@ from tokenswap.problem.documents import dump_json
 from tokenswap.problem.errors import InputError
 from tokenswap.problem.instance import Instance, json_name, parts_of
 from tokenswap.problem.numbers import as_number
+from tokenswap.problem.puzzle import Puzzle
 
+DEPTH = "depth"  # as a formulation, whose budget counts layers
 _MPS_FIELD, _MPS_DIGITS = 12, 7  # as in -1234567e-30
 _MOST_MPS_NAMES = 10**7
 
@@ -49,12 +52,33 @@ def export(
     """
     if formulation in WITH_ROWS and file_format not in ("lp", "mps"):
         raise InputError(f"the {formulation} model has rows that only the formats lp and mps hold")
-    parts = parts_of(instance)
-    model = FORMULATIONS[formulation].exact(parts.puzzle)(math.floor(budget / parts.unit))
+    parts, model = parts_of(instance), exported_model(instance, budget, formulation)
     notes = [*model.legend(lambda ends: dump_json([json_name(parts.vertices[v]) for v in ends]))]
-    notes[0] = f"token swapping within cost {as_number(budget)}; {notes[0]}"
+    aim = "depth" if formulation == DEPTH else "cost"
+    notes[0] = f"token swapping within {aim} {as_number(budget)}; {notes[0]}"
+    notes += [f"model = {formulation}", f"budget = {as_number(budget)}"]  # for `decode`
     writer = {"cnf": _cnf, "wcnf": _wcnf, "lp": _lp, "mps": _mps}[file_format]
     return "\n".join(writer(_Export(model, parts.unit, notes))) + "\n"
+
+
+def exported_model(instance: Instance, budget: int | Fraction, formulation: str) -> Model:
+    parts = parts_of(instance)
+    if formulation == DEPTH:
+        return _depth_model(parts.puzzle, math.floor(budget))
+    return FORMULATIONS[formulation].exact(parts.puzzle)(math.floor(budget / parts.unit))
+
+
+def _depth_model(puzzle: Puzzle, depth: int) -> Model:
+    def legend(spelt: Spelling) -> Iterator[str]:
+        yield "a true variable below is a swap, and the layers run in order"
+        for layer, variables in enumerate(own.swaps, 1):
+            for variable, edge in zip(variables, puzzle.edges, strict=True):
+                yield f"{variable}: layer {layer}, edge {spelt(edge)}"
+
+    if depth < 0:
+        raise InputError(f"budget: expected a depth, zero or more, found {depth}")
+    own = DepthModel(puzzle, depth)
+    return Model(0, 0, own.schedule, legend, own.cnf.count, own.cnf.take())
 
 
 def _cnf(source: _Export) -> Iterator[str]:
