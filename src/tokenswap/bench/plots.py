@@ -80,11 +80,12 @@ def write_plots(records: Sequence[Record], folder: Path) -> None:
                 axes.yaxis.set_minor_formatter("")
                 has_proofs = (any(map(is_proved, runs)) for runs in solvers.values())
                 labels = [
-                    text + " (no proofs; see quality.png)" * (not has)
+                    text + " (no proofs; see the quality plot)" * (not has)
                     for text, has in zip(labels, has_proofs, strict=True)
                 ]
             axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
             axes.grid(alpha=0.3)
             axes.legend(lines, labels)
-            figure.savefig(picture := io.BytesIO(), format="png", dpi=110)
-            write_file(folder / f"{name}.png", picture.getvalue())
+            for kind in ("png", "pdf", "svg"):
+                figure.savefig(picture := io.BytesIO(), format=kind, dpi=110)
+                write_file(folder / f"{name}.{kind}", picture.getvalue())

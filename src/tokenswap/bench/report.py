@@ -1,11 +1,9 @@
-"""Cross-checks, the summary table and the CSV file of a benchmark."""
+"""Cross-checks of a benchmark, and its figures for each solver."""
 
 from __future__ import annotations
 
-import csv
-import io
 import statistics
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -15,7 +13,6 @@ from tokenswap.bench.suites import Case
 from tokenswap.checker.proof_file import instance_digest
 from tokenswap.problem.numbers import as_number
 
-_COLUMNS = ("instance", "vertices", "solver", "status", "cost", "bound", "seconds", "peak_memory")
 _LATE = 1.05  # an answer this much past the time limit does not count as proved
 
 
@@ -67,14 +64,24 @@ def best_costs(records: Sequence[Record]) -> dict[str, Any]:
 
 
 def summary(cases: Sequence[Case], records: Sequence[Record]) -> list[dict[str, Any]]:
-    """PAR-2 is the mean time, counting an unproved run as twice the limit."""
+    """PAR-2 is the mean time, counting an unproved run as twice the limit.
+
+    Both gaps are means over the runs that have a bound. `gap` is a share of the cost.
+    """
     known = {instance_digest(c.instance): c.best_known for c in cases if c.best_known is not None}
     best = best_costs(records)
+    least = {digest: Fraction(cost) for digest, cost in best.items()}
+    for case in cases:
+        digest = instance_digest(case.instance)
+        costs = (least.get(digest), case.optimum, case.best_known)
+        least[digest] = min((Fraction(cost) for cost in costs if cost), default=Fraction(0))
     rows = []
     for solver, runs in grouped(records, "solver").items():
         answered = [r for r in runs if r["cost"] is not None]
         times = [float(r["seconds"] if is_proved(r) else 2 * r["time_limit"]) for r in runs]
-        gaps = [1 - Fraction(r["bound"] or 0) / Fraction(r["cost"]) for r in answered if r["cost"]]
+        bounded = [Fraction(r["cost"]) / Fraction(r["bound"]) for r in answered if r["bound"]]
+        ratios = [Fraction(r["cost"]) / least[r["digest"]] for r in answered if least[r["digest"]]]
+        refused = [r for r in runs if r["status"] == "not applicable"]
         excess = [
             Fraction(r["cost"]) / Fraction(best[r["digest"]]) - 1
             for r in answered
@@ -88,8 +95,11 @@ def summary(cases: Sequence[Case], records: Sequence[Record]) -> list[dict[str, 
                 "proved": sum(map(is_proved, runs)),
                 "par2": statistics.fmean(times),
                 "median": statistics.median(times),
-                "gap": statistics.fmean(gaps) if gaps else None,
-                "above_best": statistics.fmean(excess) if excess else None,
+                "gap": _mean([1 - 1 / ratio for ratio in bounded if ratio]),
+                "gap_over_bound": _mean([ratio - 1 for ratio in bounded]),
+                "above_best": _mean(excess),
+                "worst_ratio": float(max(ratios)) if ratios else None,
+                "not_applicable": dict(Counter(str(r.get("message")) for r in refused)),
                 "worse_than_known": sum(
                     Fraction(r["cost"]) > known[r["digest"]]
                     for r in answered
@@ -100,27 +110,5 @@ def summary(cases: Sequence[Case], records: Sequence[Record]) -> list[dict[str, 
     return rows
 
 
-def table(rows: Sequence[dict[str, Any]]) -> str:
-    def percent(share: float | None) -> str:
-        return "-" if share is None else f"{share:.1%}"
-
-    cells = [["solver", "answered", "proved", "PAR-2 (s)", "gap", "cost above best"]]
-    for row in rows:
-        counts = (f"{row[key]}/{row['runs']}" for key in ("answered", "proved"))
-        shares = percent(row["gap"]), percent(row["above_best"])
-        cells.append([row["solver"], *counts, f"{row['par2']:.3f}", *shares])
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    return "\n".join(
-        "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for name, *rest in cells
-    )
-
-
-def as_csv(records: Sequence[Record]) -> str:
-    def text(cell: Any) -> Any:  # a spreadsheet would run a name that starts like a formula
-        is_formula = isinstance(cell, str) and cell.lstrip(" ").startswith(tuple("=+-@\t\r\n"))
-        return f"'{cell}" if is_formula else cell
-
-    out = io.StringIO()
-    csv.writer(out).writerows([_COLUMNS, *([text(r[key]) for key in _COLUMNS] for r in records)])
-    return out.getvalue()
+def _mean(values: list[Fraction]) -> float | None:
+    return statistics.fmean(values) if values else None

@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from tokenswap.bench.outside_solver import OutOfTime
 from tokenswap.bench.solvers import Solver, Started, Task, run_task
 from tokenswap.bench.suites import Case
 from tokenswap.checker.proof_file import instance_digest
@@ -141,6 +142,8 @@ def measure(task: Task) -> Record:
                     record |= _judged(task, message.seconds, message.answer)
             if watch.stopped and record["seconds"] is None:
                 record["status"] = watch.stopped
+        except OutOfTime:
+            record["status"] = "time limit"
         except NotApplicable as error:
             record |= {"status": "not applicable", "message": str(error)}
         except (InputError, ChildDied, RuntimeError, MemoryError) as error:

@@ -13,16 +13,19 @@ import sys
 import tempfile
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any, Literal
 
+from tokenswap.bench.outside_solver import by_exported_model, format_in
+from tokenswap.engines.sat.decoding import DECODED
+from tokenswap.engines.sat.export import DEPTH
 from tokenswap.problem.documents import dump_json, parse_json
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.instance import Instance
-from tokenswap.problem.options import MODEL_NAMES, checked_method, checked_model
+from tokenswap.problem.options import MODEL_NAMES, checked_choice, checked_method, checked_model
 from tokenswap.problem.result import Result
 from tokenswap.runtime.child import Send
 from tokenswap.runtime.compiling import load_kernels
@@ -41,7 +44,7 @@ _ALONE = "-no-presolve"
 @dataclass(frozen=True)
 class Solver:
     name: str
-    kind: Literal["method", "callable", "command"]
+    kind: Literal["method", "callable", "command", "exported"]
     target: str
     source: str | None = None  # a digest of a user's own files, so that a change reruns it
 
@@ -108,6 +111,14 @@ def own_solver(kind: Literal["callable", "command"], text: str) -> Solver:
     return Solver(name, kind, target, source)
 
 
+def solver_on_model(text: str, model: str) -> Solver:
+    """From NAME=command line. Its target begins with the model's name."""
+    solver = own_solver("command", text)
+    format_in(solver.target)
+    target = f"{checked_choice('model', model, DECODED)} {solver.target}"
+    return replace(solver, kind="exported", target=target)
+
+
 def _own_modules(module: ModuleType) -> list[Path]:
     """Its file, and those of the loaded modules that are imported from the same folder."""
 
@@ -154,6 +165,11 @@ def run_task(task: Task, send: Send[Started | Answered]) -> None:
     )
     if solver.kind == "command":
         function = partial(_by_command, solver.target)
+    elif solver.kind == "exported":
+        load_kernels(SOLVER_KERNELS)
+        model, _, line = solver.target.partition(" ")
+        model = DEPTH if task.objective == "depth" else model
+        function = partial(by_exported_model, line, model, task.time_limit)
     elif function is None:
         load_kernels(SOLVER_KERNELS)
         function = partial(_by_method, task)

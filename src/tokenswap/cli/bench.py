@@ -36,6 +36,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--command", action="append", default=[], metavar="NAME=COMMAND",
         help="or a program that prints a result; {instance} stands for its file",
     )  # fmt: skip
+    add(
+        "--exported", action="append", default=[], metavar="NAME=COMMAND",
+        help="or a SAT or MILP solver, on our model in the file {cnf}, {wcnf}, {lp} or {mps}",
+    )  # fmt: skip
+    add("--model", default="layered", metavar="NAME", help="for --exported (default: layered)")
     add("--only", default="*", metavar="PATTERN", help="instance names, such as 'plain-12-*'")
     add("--time-limit", type=float, default=60.0, metavar="S", help="of a run (default: 60)")
     add("--memory-limit", metavar="SIZE", help="of a run (default: half the machine)")
@@ -53,7 +58,7 @@ def run(options: argparse.Namespace) -> int:
     from fnmatch import fnmatchcase
     from pathlib import Path
 
-    from tokenswap.bench import report, runner, solvers, suites
+    from tokenswap.bench import report, runner, solvers, suites, tables
     from tokenswap.problem.files import write_file
     from tokenswap.runtime.batch import Batch
     from tokenswap.runtime.limits import Limits
@@ -73,6 +78,7 @@ def run(options: argparse.Namespace) -> int:
     chosen = [solvers.named_solver(name.strip()) for name in names]
     chosen += [solvers.own_solver("callable", text) for text in options.callable]
     chosen += [solvers.own_solver("command", text) for text in options.command]
+    chosen += [solvers.solver_on_model(text, options.model) for text in options.exported]
     if len({solver.name for solver in chosen}) < len(chosen):
         raise InputError("two solvers have the same name")
     cases = [case for suite in options.suites for case in suites.load_suite(suite)]
@@ -90,13 +96,14 @@ def run(options: argparse.Namespace) -> int:
 
     rows, faults = report.summary(cases, records), report.contradictions(cases, records)
     data = {"summary": rows, "contradictions": faults, "runs": records}
-    show(options, data, lambda: report.table(rows))
+    show(options, data, lambda: tables.as_text(rows))
     for record in (failed := [record for record in records if record["status"] == "error"]):
         note(f"{record['solver']} failed on {record['instance']}: {record.get('message')}")
     for fault in faults:
         note(f"CONTRADICTION {fault}")
-    write_file(folder / "runs.csv", report.as_csv(records))
-    write_file(folder / "summary.txt", report.table(rows) + "\n")
+    write_file(folder / "runs.csv", tables.as_csv(records))
+    for ending, written in tables.WRITERS.items():
+        write_file(folder / f"summary.{ending}", written(rows) + "\n")
     if importlib.util.find_spec("matplotlib"):
         from tokenswap.bench.plots import write_plots
 

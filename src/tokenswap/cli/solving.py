@@ -86,8 +86,9 @@ def save_instance(options: argparse.Namespace, instance: Instance) -> None:
 def display(line: LiveLine, progress: Progress) -> None:
     if progress.message:
         note(f"tokenswap: {progress.message}")
-    gap = 1 - float(progress.lower_bound) / float(progress.cost) if progress.cost else 0
-    line.text = f"cost {progress.cost}  bound {progress.lower_bound}  gap {gap:.1%}"
+    line.text = f"cost {progress.cost}  bound {progress.lower_bound}"
+    if progress.lower_bound:
+        line.text += f"  gap {float(progress.cost) / float(progress.lower_bound) - 1:.1%}"
     if progress.depth is not None:
         line.text += f"  depth {progress.depth}  bound {progress.depth_lower_bound}"
     if progress.next_bound_seconds is not None:
