@@ -19,6 +19,7 @@ METHOD_NAMES = (
 )  # fmt: skip
 APPROXIMATIONS = ("happy-swap", "cycle", "vaughan-portier")
 CERTIFIED = ("path", "star", "broom", "ring", "complete")
+EXAMINED = (*CERTIFIED, "two-colour", *APPROXIMATIONS)  # by `certify` and `hunt`
 SINGLE_OBJECTIVES, TWO_STEP_OBJECTIVES = ("cost", "depth"), ("cost-then-depth", "depth-then-cost")
 OBJECTIVES = (*SINGLE_OBJECTIVES, *TWO_STEP_OBJECTIVES)
 PICTURE_FORMATS = ("svg", "png", "gif", "tikz", "pdf")
@@ -37,6 +38,7 @@ _FAMILY_ALIASES = {
     "t-kb": "tkb",
 }
 FAMILIES = {name: name for name in _FAMILY_NAMES} | _FAMILY_ALIASES
+CLASSES = (*_FAMILY_NAMES, "ring", "complete", "graph")
 GRAPH_FORMATS = (
     "edge-list", "counted", "indexed", "adjlist", "multiline-adjlist", "neighbours", "matrix",
     "counted-adjlist", "counted-matrix", "metis", "dimacs", "graph6", "graphml", "gml", "dot",
