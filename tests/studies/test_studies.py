@@ -15,12 +15,13 @@ from tokenswap.problem.puzzle import Puzzle
 from tokenswap.runtime.batch import Batch
 from tokenswap.solving.methods import METHODS
 from tokenswap.studies import certification
-from tokenswap.studies.cases import groups
+from tokenswap.studies.cases import Variant, groups
 from tokenswap.studies.census import counterexamples_on, diameters, happy_leaf_census
+from tokenswap.studies.graph_classes import graph_class
 
 
 def test_cases_are_one_per_symmetry_class():
-    found = groups("star", 5, colours=False, weights=False, samples=1, seed=0)
+    found = groups(graph_class("star"), range(2, 6), [Variant()], samples=1, seed=0, renumber=True)
     # A plain star is the length of the centre's cycle and a partition of the other leaves.
     assert [len(group.cases) for group in found] == [2, 4, 7, 12]
 
@@ -45,11 +46,11 @@ def test_a_star_without_strategy_3_is_caught(monkeypatch):
             yield dataclasses.replace(group, cases=kept)
 
     def needs_it(case):
-        return analyse(puzzle_of(tokenswap.Instance.from_dict(case))).best_strategy() == 3
+        return analyse(puzzle_of(tokenswap.Instance.from_dict(case.case))).best_strategy() == 3
 
     monkeypatch.setattr(certification, "groups", thinned)
     plant(monkeypatch, "star", partial(star_swaps, allowed=(1, 2)))
-    certificate = tokenswap.certify("star", max_vertices=6, colours=False, samples=1)
+    certificate = tokenswap.certify("star", max_vertices=6, colours=False, samples=1, workers=1)
     assert certificate.optimal is False
     assert min(certificate.reached.values()) > 0
     assert len(certificate.mismatches) == certificate.reached["strategy 3"]

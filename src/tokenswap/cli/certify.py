@@ -1,21 +1,22 @@
-"""Test a polynomial algorithm against the exact models."""
+"""Test an algorithm against the exact models, on the small graphs of a class."""
 
 from __future__ import annotations
 
 import argparse
+import re
 from typing import Any
 
-from tokenswap.cli.common import LiveLine, add_batch, add_json, add_model, note, show
+from tokenswap.cli.common import add_batch, add_json, add_model, note, printable, show
+from tokenswap.cli.examining import add_subject, examining
 from tokenswap.problem.errors import InputError
-from tokenswap.problem.options import CERTIFIED
 
 _MOST_SAVED = 5
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("shape", choices=CERTIFIED, help="whose algorithm to test")
-    add("--max-vertices", type=int, default=6, metavar="N", help="default: 6")
+    add_subject(parser)
+    add("--max-vertices", type=int, metavar="N", help="default: 6, or all graphs of a file")
     add(
         "--backend",
         "--method",
@@ -37,16 +38,14 @@ def run(options: argparse.Namespace) -> int:
 
     from tokenswap.problem.documents import dump_json
     from tokenswap.problem.files import require_writable, write_file
-    from tokenswap.runtime.batch import Batch
-    from tokenswap.studies.certification import CertificationPlan
+    from tokenswap.studies.certification import certify
 
-    keys = ("max_vertices", "backend", "samples", "seed", "time_limit", "model")
-    plan = CertificationPlan(options.shape, **{key: vars(options)[key] for key in keys})
     if options.save != ".":
         require_writable(Path(options.save, "mismatch.json"))
-    with LiveLine(also_in_logs=True) as line:
-        report = plan.run(Batch(options.workers, options.scheduler, line.count)).to_dict()
-    names = (Path(options.save, f"{options.shape}-mismatch-{n}.json") for n in range(1, 10**6))
+    with examining(options, "max_vertices", "backend", "samples", "model") as keywords:
+        report = certify(**keywords).to_dict()
+    stem = re.sub(r"[^\w-]", "", options.algorithm.rpartition(":")[2])
+    names = (Path(options.save, f"{stem}-mismatch-{n}.json") for n in range(1, 10**6))
     unused = (name for name in names if not name.exists())
     for mismatch in report["mismatches"][:_MOST_SAVED]:
         mismatch["file"], text = str(next(unused)), dump_json(mismatch["instance"])
@@ -60,10 +59,17 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _text(report: dict[str, Any]) -> str:
-    lines = ["variant            vertices  cases"]
+    numbering = "renumbered at random" if report["renumbered"] else "in our numbering"
+    width = max(18, *(len(row["variant"]) for row in report["coverage"]))
+    lines = [
+        f"{printable(report['algorithm'])} on {printable(report['class'])}, {report['sizes'][0]} "
+        f"to {report['sizes'][-1]} vertices, {numbering}, against the {report['model']} model on "
+        f"{report['backend']}",
+        f"{'variant':<{width}} vertices  cases",
+    ]
     for row in report["coverage"]:
-        how = "all up to symmetry" if row["exhaustive"] else "sampled"
-        lines.append(f"{row['variant']:<18} {row['vertices']:>8} {row['cases']:>6}  {how}")
+        figures = f"{row['vertices']:>8} {row['cases']:>6}"
+        lines.append(f"{row['variant']:<{width}} {figures}  {row['covers']}")
     lines += [f"{branch} reached in {count} cases" for branch, count in report["reached"].items()]
     lines += [f"mismatch: {m['reason']}: {m['file']}" for m in report["mismatches"][:_MOST_SAVED]]
     lines += [f"undecided: {case['reason']}" for case in report["undecided"][:_MOST_SAVED]]

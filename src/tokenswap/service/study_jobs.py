@@ -12,6 +12,7 @@ from typing import Any
 from tokenswap.problem.errors import InputError, quoted
 from tokenswap.problem.options import (
     APPROXIMATIONS,
+    CERTIFIED,
     MOST_HUNTED,
     MOST_PERMUTED,
     SINGLE_OBJECTIVES,
@@ -39,9 +40,10 @@ CONSTANTS = ("path_length", "gray_weight", "valve", "valve_weight", "least")
 def certifying(request: Request) -> Work:
     if not isinstance(request.get("seed", 0), int):
         raise InputError(f"seed: expected an integer, found {quoted(request['seed'])}")
-    plan = CertificationPlan(
-        request.get("shape", ""), **{key: request[key] for key in PLAN if key in request}
-    )
+    if (shape := request.get("shape", "")) not in CERTIFIED:  # and so no function of the server's
+        shapes = f"{', '.join(CERTIFIED[:-1])} or {CERTIFIED[-1]}"
+        raise InputError(f"shape: expected {shapes}, not {quoted(shape)}")
+    plan = CertificationPlan(shape, **{key: request[key] for key in PLAN if key in request})
 
     def work(report: Report, _memory: int) -> tuple[Any, Any]:
         batch = Batch(on_count=lambda done, total: report({"done": done, "total": total}))

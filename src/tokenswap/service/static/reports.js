@@ -48,7 +48,7 @@ async function reduction(result, { signal }) {
 
 function certify(result) {
   const verdict = result.optimal === null ? "undecided" : result.optimal ? "certified" : "NOT optimal";
-  const rows = result.coverage.map((row) => [row.variant, row.vertices, row.cases, row.exhaustive ? "all, up to symmetry" : "sampled"]);
+  const rows = result.coverage.map((row) => [row.variant, row.vertices, row.cases, row.covers ?? (row.exhaustive && !row.variant.includes("weighted") ? "all up to symmetry" : "sampled")]);
   return [
     `${verdict}: ${result.checked} checked, ${result.mismatches.length} mismatches, ${result.undecided.length} undecided`,
     ...faults(result.mismatches.slice(0, 5).map((mismatch) => mismatch.reason)),
