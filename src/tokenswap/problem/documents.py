@@ -34,13 +34,23 @@ def read_instance(path: PathLike, encoding: str | None = None) -> Instance:
     try:
         data = parse_json(text, place)
         try:
-            return Instance.from_dict(data)
+            return Instance.from_dict(_case_in(data))
         except InputError as error:
             raise InputError(f"{place}: {error}") from None
     except InputError as error:
-        if text.strip() and '"start"' not in text:
+        if text.strip() and '"start"' not in text and '"worst_instance"' not in text:
             raise NotAnInstance(str(error)) from None
         raise
+
+
+def _case_in(data: Any) -> Any:
+    """Of a report of `hunt`, its worst instance. Of one of `certify`, its smallest mismatch."""
+    if not isinstance(data, dict) or "worst_instance" not in data or "edges" in data:
+        return data
+    match data:
+        case {"mismatches": [{"instance": found}, *_]} | {"worst_instance": {} as found}:
+            return found
+    raise InputError("this report has no counterexample")
 
 
 def read_swaps(path: PathLike, encoding: str | None = None) -> list[Any]:
