@@ -103,8 +103,9 @@ def test_no_choice_reads_the_real_clock(monkeypatch):
 
 
 def test_a_time_limit_still_cuts_it_short():
-    assert tokenswap.solve(TREE, time_limit=0.05, work_limit=1e6).stopped == "time limit"
-    assert tokenswap.solve(TREE, time_limit=1e6, work_limit=0.3).stopped == "work limit"
+    endless = TREE, "exhaustive"
+    assert tokenswap.solve(*endless, time_limit=0.05, work_limit=1e6).stopped == "time limit"
+    assert tokenswap.solve(*endless, time_limit=1e6, work_limit=0.05).stopped == "work limit"
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ def test_a_loose_limit_on_depth_takes_no_memory_and_keeps_the_proof(depth, tmp_p
     flags = "--method", "sat", "--no-presolve", "--json", "--proof", proof
     result = json.loads(capped_command("solve", instance, "--max-depth", depth, *flags).stdout)
     assert (result["status"], result["cost"]) == ("optimal", 8)
-    verdict = tokenswap.verify(tokenswap.read(instance), result, proof)
+    verdict = tokenswap.verify(tokenswap.read(instance), result, json.loads(proof.read_text()))
     assert "proved optimal" in verdict.sentence
 
 

@@ -32,7 +32,7 @@ class Title(str):
     column = 0
 
 
-class Taken(NamedTuple):
+class EdgeValues(NamedTuple):
     """`account` says where the values came from. It `is_literal` if they were taken as they are."""
 
     values: dict[Pair, Number]
@@ -64,7 +64,7 @@ class Wanted:
         numbers: Callable[[list[Cell]], Sequence[Any]] = _as_given,
         *,
         is_trusted: bool = True,
-    ) -> Taken:
+    ) -> EdgeValues:
         """An edge that is listed twice gets its lower value. One that always fails is left out.
 
         Unless it `is_trusted`, a column is refused if its values are unlike those of any device.
@@ -86,7 +86,7 @@ class Wanted:
         values = self._by_edge([edge[:2] for edge in edges], found, place, note)
         least, most = min(values.values(), default=0), max(values.values(), default=0)
         account = f"{_described(name)} is read as {how}"
-        return Taken(
+        return EdgeValues(
             values, f"{account}: {self.key.replace('_', ' ')} from {least} to {most}", is_literal
         )
 

@@ -114,8 +114,11 @@ def test_the_routes_proofs_hold_and_no_more(puzzle):
 @examples(60)
 @given(uneven(st.one_of(among_blanks(10, 3), among_blanks(8, 3, (2, 2, 3)))))
 def test_a_few_tokens_among_blanks_are_solved(puzzle):
+    """The model takes every bystander for the lightest, so unlike ones can leave a gap."""
     solve_few(run := poor_run(puzzle))
-    assert run.bound == optimum(puzzle) == run.cost
+    bystanders = set(range(puzzle.colours)) - set(displaced_colours(puzzle))
+    assert run.bound <= optimum(puzzle) <= run.cost
+    assert run.is_optimal or len({puzzle.weights[colour] for colour in bystanders}) > 1
 
 
 @examples(40)
