@@ -201,7 +201,6 @@ def test_the_structured_starts_are_trees_of_the_size(size):
 @pytest.mark.parametrize(
     ("line", "words"),
     [
-        ("certify path --on star", "path does not apply"),
         ("hunt vaughan-portier --on ring -n 4", "vaughan-portier does not apply"),
         ("certify cycle --on nonsense", "the families are"),
         ("certify cycle --on happy-leaf", "its smallest has 10"),
@@ -220,3 +219,8 @@ def test_bad_requests_are_named(line, words, capsys):
 def test_a_function_that_cannot_be_sent_to_workers_is_named():
     with pytest.raises(tokenswap.InputError, match="cannot import '<lambda>'"):
         tokenswap.certify(lambda _: [], workers=2)
+
+
+def test_one_of_ours_outside_its_class_is_a_mismatch():
+    certificate = tokenswap.certify("path", "star", 4, colours=False, weights=False, workers=1)
+    assert "it needs a path" in certificate.mismatches[0]["reason"]

@@ -58,7 +58,7 @@ class Candidate:
     def _our_swaps(self, instance: Instance) -> list[Any]:
         method, puzzle = METHODS[self.name], parts_of(instance).puzzle
         if reason := method.refusal(puzzle):
-            raise NotApplicable(f"algorithm: {self.name} does not apply to all cases: {reason}")
+            raise NotApplicable(f"{self.name} does not apply to every case: {reason}")
         if method.swaps is None:
             return list(solve(instance, self.name).swaps or ())
         return method.swaps(puzzle)

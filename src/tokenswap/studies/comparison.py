@@ -13,6 +13,7 @@ from tokenswap.engines.common.distance_bound import distance_bound
 from tokenswap.engines.common.sizes import has_few_arrangements
 from tokenswap.engines.sat.formulations.table import chosen_formulation
 from tokenswap.engines.sat.stages import solvers_of
+from tokenswap.problem.errors import NotApplicable
 from tokenswap.problem.instance import Instance, parts_of
 from tokenswap.problem.options import CERTIFIED
 from tokenswap.problem.replay import CheckFailed, replay
@@ -83,7 +84,7 @@ class Comparison:
             if lower > upper:
                 raise CheckFailed(f"the {self.backend} model and exhaustive search disagree")
             costs = self._costs(instance, outcome)
-        except CheckFailed as failure:
+        except (CheckFailed, NotApplicable) as failure:
             outcome.fault, outcome.ratio = {"reason": str(failure)}, None
             return outcome
         for name, cost in costs.items():
