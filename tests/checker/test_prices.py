@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 from support import among_blanks, among_settled, examples, optimum, puzzles, uneven
 
 from tokenswap.checker.bounds.movers import displaced_colours
+from tokenswap.checker.encodings.model import TooLarge
 from tokenswap.checker.encodings.priced_walks import PricedWalks
 from tokenswap.checker.kinds import check_entry, distance, least_weight, supergraph
 from tokenswap.checker.kinds.complete import has_formula
+from tokenswap.checker.prices import walk_graph
 from tokenswap.checker.prices.bound import PriceBound, no_prices
 from tokenswap.checker.prices.movers import Movers
 from tokenswap.checker.prices.network import NegativeCycle, whole_network
@@ -156,3 +158,19 @@ def test_the_least_weight_and_the_distances_add_up_to_a_bound(puzzle):
     check_entry(puzzle, entry, bound - 1)
     with pytest.raises(CheckFailed):
         check_entry(puzzle, entry, bound)
+
+
+def test_movers_that_may_swap_twice_and_a_limit_on_the_moves(monkeypatch):
+    edges, start = ((0, 1), (0, 3), (1, 2), (2, 3)), (1, 2, 0, 0)
+    puzzle = Puzzle(edges, start, (2, 0, 1, 0), (1, 2, 5), (1, 3, 1, 2))
+    best, bound = optimum(puzzle), counting_bound(network_of(puzzle), 1)
+
+    def within(budget):
+        model = PricedWalks(ReducedCosts(bound, budget))
+        return decide(model, math.inf, bool, is_logged=False).swaps
+
+    assert puzzle.play(within(best)).cost == best
+    assert puzzle.play(within(best + 20)).end == puzzle.target
+    monkeypatch.setattr(walk_graph, "MOST_MOVES", 0)
+    with pytest.raises(TooLarge, match="a mover has over"):
+        within(best + 20)

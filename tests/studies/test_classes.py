@@ -123,6 +123,7 @@ def test_an_algorithm_that_relies_on_the_numbering_fails_without_the_flag(run):
     assert said == ["mine.py:bubble", "path", [2, 3, 4], "local-clock", "sat"]
 
 
+@pytest.mark.traced
 def test_a_report_gives_its_instance(tmp_path):
     case, other = ({"edges": [[0, 1]], "start": start} for start in ([1, 0], [0, 1]))
     file = tmp_path / "report.json"

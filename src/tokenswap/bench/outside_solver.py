@@ -10,7 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from tokenswap.engines.sat.decoding import Answer, answer_in, decoded
+from tokenswap.engines.sat.decoding import SolverOutput, answer_in, decoded
 from tokenswap.engines.sat.export import DEPTH, export
 from tokenswap.engines.sat.formulations.table import chosen_formulation
 from tokenswap.problem.errors import InputError
@@ -55,7 +55,7 @@ def by_exported_model(line: str, model: str, seconds: float, instance: Instance)
     return (best or {}) | {"status": "optimal"}
 
 
-def _run(line: str, kind: str, text: str, end: float) -> Answer:
+def _run(line: str, kind: str, text: str, end: float) -> SolverOutput:
     """It writes to the file that {solution} stands for, or else to standard output."""
     with tempfile.TemporaryDirectory() as folder:
         model, solution = Path(folder, f"model.{kind}"), Path(folder, "model.sol")

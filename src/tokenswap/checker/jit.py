@@ -71,6 +71,7 @@ def _load(load: Callable[..., Any], signature: object, context: object) -> Any:
     Kernels call nothing from there but its runtime. None means that it has to compile.
     """
     importlib.import_module("numba.core.runtime").rtsys.initialize(context)
+    compiled = None
     with contextlib.suppress(OSError):
-        return load(signature, context)
-    return None
+        compiled = load(signature, context)
+    return compiled

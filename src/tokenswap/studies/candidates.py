@@ -21,7 +21,7 @@ Algorithm = Callable[[Instance], Iterable[Any] | Result]
 
 
 @dataclass(frozen=True)
-class Candidate:
+class Examined:
     """A function is given itself, or as module:function or file.py:function."""
 
     given: str | Algorithm

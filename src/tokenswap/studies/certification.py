@@ -19,7 +19,7 @@ from tokenswap.problem.options import (
     checked_seconds,
 )
 from tokenswap.runtime.batch import Batch
-from tokenswap.studies.candidates import Algorithm, Candidate, batch_for
+from tokenswap.studies.candidates import Algorithm, Examined, batch_for
 from tokenswap.studies.cases import Group, Variant, groups
 from tokenswap.studies.comparison import BRANCHES, Compared, Comparison
 from tokenswap.studies.graph_classes import GraphClass, graph_class
@@ -136,8 +136,8 @@ class CertificationPlan:
         self._variants()
 
     @cached_property
-    def candidate(self) -> Candidate:
-        return Candidate(self.algorithm)
+    def candidate(self) -> Examined:
+        return Examined(self.algorithm)
 
     @cached_property
     def graphs(self) -> GraphClass:

@@ -20,7 +20,7 @@ from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.runtime.compiling import load_kernels
 from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
-from tokenswap.studies.candidates import Candidate
+from tokenswap.studies.candidates import Examined
 from tokenswap.studies.cases import Specimen, Variant, dressed
 from tokenswap.studies.generators import rotated_legs
 from tokenswap.studies.graph_classes import GraphClass, Placed
@@ -60,7 +60,7 @@ def structured(size: int, rng: Random) -> list[Placed]:
 
 @dataclass(frozen=True)
 class Climber:
-    candidate: Candidate
+    candidate: Examined
     graphs: GraphClass
     sizes: tuple[int, ...]
     variant: Variant

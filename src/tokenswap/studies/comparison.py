@@ -22,7 +22,7 @@ from tokenswap.runtime.limits import Limits
 from tokenswap.runtime.run import Run
 from tokenswap.solving import solve
 from tokenswap.solving.methods import METHODS
-from tokenswap.studies.candidates import Candidate
+from tokenswap.studies.candidates import Examined
 from tokenswap.studies.cases import Specimen
 
 BRANCHES = {"star": ("strategy 1", "strategy 2", "strategy 3"), "broom": ("step 1(b)",)}
@@ -41,7 +41,7 @@ class Compared:
 
 @dataclass(frozen=True)
 class Comparison:
-    candidate: Candidate
+    candidate: Examined
     backend: str
     model: str | None
     time_limit: float

@@ -17,7 +17,7 @@ from tokenswap.problem.replay import CheckFailed, replay
 from tokenswap.runtime.batch import Batch
 from tokenswap.solving import solve
 from tokenswap.solving.methods import METHODS
-from tokenswap.studies.candidates import Algorithm, Candidate, batch_for
+from tokenswap.studies.candidates import Algorithm, Examined, batch_for
 from tokenswap.studies.cases import Specimen, Variant, all_cases
 from tokenswap.studies.climbing import Climber, Find
 from tokenswap.studies.distances import Levels
@@ -35,7 +35,7 @@ _CHUNK = 200
 class Hunt:
     """The worst case that `hunt` met, made as small as it can be at that ratio."""
 
-    algorithm: str = ""  # its name
+    algorithm: str = field(default="", compare=False)  # its name
     graph_class: str = ""  # its name; `class` in JSON
     variant: str = "plain"  # or which of colours, weights and edge costs there were
     worst_ratio: Fraction | None  # None if the algorithm gave no schedule there
@@ -104,8 +104,8 @@ class Hunter:
             )
 
     @cached_property
-    def candidate(self) -> Candidate:
-        return Candidate(self.algorithm)
+    def candidate(self) -> Examined:
+        return Examined(self.algorithm)
 
     @cached_property
     def graphs(self) -> GraphClass:
@@ -188,12 +188,12 @@ def _climbed(climber: Climber, task: tuple[int, float, Find | None]) -> Find:
     return _worst_of(climber.candidate, [find.specimen])._replace(tried=find.tried)
 
 
-def _worst_of(candidate: Candidate, cases: list[Specimen]) -> Find:
+def _worst_of(candidate: Examined, cases: list[Specimen]) -> Find:
     ratios = [_judged(candidate, case)["worst_ratio"] or math.inf for case in cases]
     return Find(max(ratios), cases[ratios.index(max(ratios))], len(cases))
 
 
-def _worst_on(candidate: Candidate, size: int, edges: Edges) -> Find:
+def _worst_on(candidate: Examined, size: int, edges: Edges) -> Find:
     """Of every permutation. One search of the Cayley graph gives all their optima."""
     tokens = tuple(range(size))
     home = Specimen(tuple(sorted((min(edge), max(edge)) for edge in edges)), tokens, tokens)
@@ -208,7 +208,7 @@ def _worst_on(candidate: Candidate, size: int, edges: Edges) -> Find:
     return Find(Fraction(most, least), home._replace(start=worst), tried)
 
 
-def _counts(candidate: Candidate, home: Specimen) -> Iterator[tuple[tuple[int, ...], int | None]]:
+def _counts(candidate: Examined, home: Specimen) -> Iterator[tuple[tuple[int, ...], int | None]]:
     """Ours are spared an `Instance` and a replay, which the final answer gets."""
     ours = METHODS[candidate.ours].swaps if candidate.ours else None
     puzzle = parts_of(instance := Instance.from_dict(home.case)).puzzle
@@ -226,7 +226,7 @@ def _counts(candidate: Candidate, home: Specimen) -> Iterator[tuple[tuple[int, .
             yield start, None
 
 
-def _judged(candidate: Candidate, specimen: Specimen) -> dict[str, Any]:
+def _judged(candidate: Examined, specimen: Specimen) -> dict[str, Any]:
     instance, cost, swaps, fault = Instance.from_dict(specimen.case), None, None, None
     try:
         cost = int(replay(instance, given := candidate.swaps(instance)))

@@ -24,7 +24,7 @@ _NONE = re.compile(_STATUS + r"(?:unsat|infeasible|empty)")
 _OPTIMAL = re.compile(_STATUS + r"optim(?:al|um)\b")
 
 
-class Answer(NamedTuple):
+class SolverOutput(NamedTuple):
     """What the solver wrote. Only the `true` variables can be checked."""
 
     true: set[int] | None
@@ -32,9 +32,11 @@ class Answer(NamedTuple):
     says_optimal: bool
 
 
-def answer_in(text: str) -> Answer:
+def answer_in(text: str) -> SolverOutput:
     says_none = bool(_NONE.search(text))
-    return Answer(None if says_none else _true_in(text), says_none, bool(_OPTIMAL.search(text)))
+    return SolverOutput(
+        None if says_none else _true_in(text), says_none, bool(_OPTIMAL.search(text))
+    )
 
 
 def _true_in(text: str) -> set[int] | None:
