@@ -125,7 +125,11 @@ def install(mutant):
     if mutant.file.stem.endswith("_kernel"):
         importlib.import_module("tokenswap.checker.jit").cache_folder = lambda: None
         importlib.import_module("tokenswap.checker.bounded_search.search")._compiled.cache_clear()
+        before = dict(vars(module))
         exec(code, vars(module))
+        for other in [own for name, own in sys.modules.items() if name.startswith("tokenswap.")]:
+            imported = (name for name in before if vars(other).get(name, other) is before[name])
+            vars(other).update({name: vars(module)[name] for name in imported})
         return
     codes, waiting = {}, [code]
     for each in waiting:

@@ -11,7 +11,10 @@ from support import puzzle_of, stored_proof
 import tokenswap
 from tokenswap.checker.components import cost_step
 from tokenswap.checker.encodings import walks
+from tokenswap.checker.encodings.clauses import Clauses
 from tokenswap.checker.encodings.model import TooLarge
+from tokenswap.checker.encodings.rounded_sum import RoundedSum
+from tokenswap.checker.encodings.step_order import StepOrder
 from tokenswap.checker.kinds import check_entry, prices
 from tokenswap.checker.prices import movers, network, walk_graph
 from tokenswap.checker.prices.bound import PriceBound, no_prices, with_credits
@@ -219,3 +222,50 @@ def test_a_swap_that_the_network_has_lost_is_not_in_the_walk_model():
     bound = PriceBound(lost, no_prices(lost)._replace(rebates=1 * ~lost.is_last), 1)
     swaps = walks.MoverWalks(ReducedCosts(bound, 4)).swaps[0, 1]
     assert all(min(a.step, b.step) < 0 for _, a, b in swaps)
+
+
+def test_prices_refute_only_a_budget_below_their_total():
+    node = packed_arrays({"fees": np.array([0, 2, 0, 0])})
+    entry = {"kind": "prices", "colours": [0, 2], "scale": 1, "nodes": [node]}
+    check_entry(CORNERS, entry, 5)
+    with pytest.raises(CheckFailed, match="leave room"):
+        check_entry(CORNERS, entry, 6)
+    past = {"split": [len(whole_network(Movers(CORNERS, [0, 2])))]}
+    with pytest.raises(CheckFailed, match="does not have"):
+        check_entry(CORNERS, entry | {"nodes": [past, node, node]}, 5)
+
+
+def test_terms_that_fill_the_slack_exactly_are_no_cover():
+    terms = [((cnf := Clauses()).new(), 3), (cnf.new(), 4)]
+    RoundedSum(cnf, terms, 6).exclude([0, 1])
+    with pytest.raises(ValueError, match="within the slack"):
+        RoundedSum(cnf, terms, 7).exclude([0, 1])
+
+
+@pytest.mark.parametrize("first", [(0, 0), (0, 4), (7, 1), (1, 2)])
+def test_a_circle_has_only_real_steps_and_a_movers_own_in_order(first):
+    order = StepOrder()
+    order.cnf, order.horizon = Clauses(), {0: 3, 1: 3, 2: 3}
+    order.exclude([(0, 1), (1, 1), (2, 1)])
+    with pytest.raises(ValueError, match="a circle is"):
+        order.exclude([first, (1, 1), (2, 1)])
+
+
+@pytest.mark.parametrize(("puzzle", "is_once"), [(CORNERS, True), (UNEQUAL, False)])
+def test_only_movers_of_one_weight_are_held_to_one_swap(puzzle, is_once):
+    costs = ReducedCosts(priced(puzzle), 14)
+    assert ((0, 1) in walks.MoverWalks(costs).ever) == is_once
+    names = {name for arc in range(8) for name, _ in costs.passing(0, arc)}
+    assert names == {1} if is_once else len(names) > 1
+
+
+@pytest.mark.parametrize(("budget", "has_detours"), [(6, True), (5, False)])
+def test_a_detour_may_take_all_of_the_slack(budget, has_detours):
+    line = Puzzle(SQUARE[:2], (1, 0, 0), (0, 1, 0), (1, 1))
+    costs = ReducedCosts(counting_bound(whole_network(Movers(line, [1])), 1), budget)
+    detours = [move for move in costs.moves_of(0) if move.step == walk_graph.DETOUR]
+    assert ({move.arc for move in detours} >= {2, 3}) == has_detours
+
+
+def test_a_detour_may_spend_all_of_the_slack_on_its_way_out():
+    assert walk_graph._least_costs(0, lambda vertex: [(vertex + 1, 2)], 4) == {0: 0, 1: 2, 2: 4}
