@@ -269,3 +269,8 @@ def test_a_detour_may_take_all_of_the_slack(budget, has_detours):
 
 def test_a_detour_may_spend_all_of_the_slack_on_its_way_out():
     assert walk_graph._least_costs(0, lambda vertex: [(vertex + 1, 2)], 4) == {0: 0, 1: 2, 2: 4}
+
+
+def test_a_dearer_way_to_a_vertex_does_not_replace_the_cheapest():
+    arcs = {0: [(1, 1), (2, 4)], 1: [(2, 1)], 2: []}
+    assert walk_graph._least_costs(0, arcs.get, 9) == {0: 0, 1: 1, 2: 2}
