@@ -48,10 +48,11 @@ def _reasons(rows: Rows) -> list[str]:
 
 
 def as_text(rows: Rows) -> str:
-    widths = [max(map(len, column)) for column in zip(*_cells(rows), strict=True)]
+    cells = _cells(rows)
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = (
         "  ".join([name.ljust(widths[0]), *map(str.rjust, rest, widths[1:])])
-        for name, *rest in _cells(rows)
+        for name, *rest in cells
     )
     return "\n".join([*lines, *_reasons(rows)])
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from tokenswap.cli.common import LiveLine, add_encoding, add_graph_format, note
 from tokenswap.problem.errors import InputError
-from tokenswap.problem.measures import RATES_AS
+from tokenswap.problem.options import RATES_AS
 
 if TYPE_CHECKING:
     from tokenswap.problem.instance import Instance

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 
 from tokenswap.problem.edge_costs import checked_cost, checked_rate
 from tokenswap.problem.errors import InputError, quoted
-from tokenswap.problem.measures import RATES_AS, Measure, measure_named, measure_of
+from tokenswap.problem.measures import Measure, measure_named, measure_of
 from tokenswap.problem.numbers import Number, as_number, exact
-from tokenswap.problem.options import checked_choice
+from tokenswap.problem.options import RATES_AS, checked_choice
 
 Pair = tuple[Hashable, Hashable]
 Cell = tuple[str, Any]  # a place, and what is given there
@@ -117,8 +117,8 @@ class Wanted:
         if self.name in names:
             return self.name
         plain = {str(name.column): name for name in names if isinstance(name, Title)}
-        plain |= {_plain(name): name for name in reversed(names)}
-        for usual in _USUAL[self.key] if self.name is None else [_plain(self.name)]:
+        plain |= {plain_name(name): name for name in reversed(names)}
+        for usual in _USUAL[self.key] if self.name is None else [plain_name(self.name)]:
             if usual in plain:
                 return plain[usual]
         rates = [name for name in names if measure_of(name).is_fidelity is not None]
@@ -154,7 +154,7 @@ def _rates(
     ]
 
 
-def _plain(name: object) -> str:
+def plain_name(name: object) -> str:
     return re.sub(r"[\W_]+", "", str(name)).lower()
 
 

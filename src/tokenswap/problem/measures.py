@@ -6,7 +6,6 @@ import re
 from fractions import Fraction
 from typing import NamedTuple
 
-RATES_AS = ("error", "fidelity", "error-percent", "fidelity-percent")
 _ERROR = re.compile(r"err|infid|fail|noise|(?<![a-z])(?:eps|epg|loss)")
 _FIDELITY = re.compile(r"(?<!in)fid|succe|reliab|accura|surviv|^f(?:cz|cx|xy|iswap|2q)?$")
 _ONE_MINUS = re.compile(

@@ -23,6 +23,7 @@ EXAMINED = (*CERTIFIED, "two-colour", *APPROXIMATIONS)  # by `certify` and `hunt
 SINGLE_OBJECTIVES, TWO_STEP_OBJECTIVES = ("cost", "depth"), ("cost-then-depth", "depth-then-cost")
 OBJECTIVES = (*SINGLE_OBJECTIVES, *TWO_STEP_OBJECTIVES)
 PICTURE_FORMATS = ("svg", "png", "gif", "tikz", "pdf")
+RATES_AS = ("error", "fidelity", "error-percent", "fidelity-percent")
 FORMS = ("valve", "paper")  # of the reduction's spider
 BACK_ENDS = ("sat", "cpsat", "milp")
 MODEL_NAMES = ("local-clock", "layered", "epochs", "counted", "route")
@@ -75,10 +76,14 @@ def checked_objective(objective: object, choices: Sequence[str] = OBJECTIVES) ->
 
 
 def checked_max_depth(depth: object) -> int | None:
-    depth = (
-        int(depth) if isinstance(depth, numbers.Integral) and not isinstance(depth, bool) else depth
-    )
-    return None if depth is None else checked_count("max_depth", depth, 0, 10**9)
+    return _checked_whole("max_depth", depth, 10**9)
+
+
+def _checked_whole(name: str, value: object, most: int) -> int | None:
+    """NumPy's integers count too."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        value = int(value)
+    return None if value is None else checked_count(name, value, 0, most)
 
 
 def checked_model(model: object, method: str) -> str | None:
@@ -126,9 +131,7 @@ def checked_work(work: object) -> float | None:
 
 
 def checked_seed(seed: object) -> int | None:
-    is_whole = isinstance(seed, numbers.Integral) and not isinstance(seed, bool)
-    seed = int(seed) if is_whole else seed  # type: ignore[call-overload]
-    return None if seed is None else checked_count("seed", seed, 0, 2**64 - 1)
+    return _checked_whole("seed", seed, 2**64 - 1)
 
 
 def checked_bytes(size: object) -> int | None:

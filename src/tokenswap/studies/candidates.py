@@ -9,7 +9,7 @@ from typing import Any
 
 from tokenswap.problem.errors import InputError, NotApplicable, quoted
 from tokenswap.problem.instance import Instance, parts_of
-from tokenswap.problem.options import CERTIFIED, EXAMINED, checked_choice, checked_workers
+from tokenswap.problem.options import EXAMINED, checked_choice, checked_workers
 from tokenswap.problem.replay import CheckFailed
 from tokenswap.problem.result import Result
 from tokenswap.runtime.batch import Batch, Counter
@@ -39,10 +39,6 @@ class Examined:
     @property
     def ours(self) -> str | None:
         return self.given if isinstance(self.given, str) and self.given in EXAMINED else None
-
-    @property
-    def usual_class(self) -> str:
-        return self.name if self.ours in CERTIFIED else "tree"
 
     def swaps(self, instance: Instance) -> list[Any]:
         """The instance's vertices are 0, 1, 2 and so on."""

@@ -22,7 +22,7 @@ from tokenswap.runtime.batch import Batch
 from tokenswap.studies.candidates import Algorithm, Examined, batch_for
 from tokenswap.studies.cases import Group, Variant, groups
 from tokenswap.studies.comparison import BRANCHES, Compared, Comparison
-from tokenswap.studies.graph_classes import GraphClass, graph_class
+from tokenswap.studies.graph_classes import GraphClass, class_for
 from tokenswap.studies.shrinking import simpler
 
 MOST_VERTICES = 12
@@ -141,8 +141,7 @@ class CertificationPlan:
 
     @cached_property
     def graphs(self) -> GraphClass:
-        usual = self.candidate.usual_class
-        return graph_class(usual if self.on is None else self.on)
+        return class_for(self.candidate, self.on)
 
     def _has_cycles(self, size: int) -> bool:
         members = self.graphs.members(size)

@@ -17,9 +17,9 @@ from tokenswap.formats.assembly import read_graph
 from tokenswap.formats.graphs.graph6 import graphs_in
 from tokenswap.problem.errors import InputError, counted, quoted
 from tokenswap.problem.files import is_file, label, read_text
-from tokenswap.problem.options import CLASSES, FAMILIES, MOST_HUNTED
+from tokenswap.problem.options import CERTIFIED, CLASSES, FAMILIES, MOST_HUNTED
 from tokenswap.problem.puzzle import Edge
-from tokenswap.studies.candidates import function_named, name_of
+from tokenswap.studies.candidates import Examined, function_named, name_of
 from tokenswap.studies.generators import happy_leaf, rotated_legs
 from tokenswap.studies.tree_shapes import spider_edges, tree_edges
 
@@ -213,6 +213,12 @@ def _simple(given: Any, place: str) -> nx.Graph:
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
     is_numbered = set(graph) == set(range(len(graph)))
     return graph if is_numbered else nx.convert_node_labels_to_integers(graph)
+
+
+def class_for(examined: Examined, on: Any) -> GraphClass:
+    """With none named, an algorithm for one shape gets that shape, and any other all trees."""
+    usual = examined.ours if examined.ours in CERTIFIED else "tree"
+    return graph_class(usual if on is None else on)
 
 
 def graph_class(on: Any) -> GraphClass:

@@ -21,7 +21,7 @@ from tokenswap.studies.candidates import Algorithm, Examined, batch_for
 from tokenswap.studies.cases import Specimen, Variant, all_cases
 from tokenswap.studies.climbing import Climber, Find
 from tokenswap.studies.distances import Levels
-from tokenswap.studies.graph_classes import Edges, GraphClass, graph_class
+from tokenswap.studies.graph_classes import Edges, GraphClass, class_for
 from tokenswap.studies.shrinking import simpler
 
 MOST_EXHAUSTIVE = 9
@@ -109,8 +109,7 @@ class Hunter:
 
     @cached_property
     def graphs(self) -> GraphClass:
-        usual = self.candidate.usual_class
-        return graph_class(usual if self.on is None else self.on)
+        return class_for(self.candidate, self.on)
 
     @cached_property
     def sizes(self) -> tuple[int, ...]:

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from tokenswap.checker.encodings.model import Model
+from tokenswap.checker.encodings.model import IsTrue, Model
 from tokenswap.checker.verifying import verify
 from tokenswap.engines.sat.export import DEPTH, exported_model
 from tokenswap.problem.errors import InputError
@@ -71,7 +71,7 @@ def decoded(
     def is_true(literal: int) -> bool:
         return (abs(literal) in true) == (literal > 0)
 
-    if not _satisfies(model, true) or (swaps := model.schedule(is_true)) is None:
+    if not _satisfies(model, is_true) or (swaps := model.schedule(is_true)) is None:
         raise CheckFailed("it is no solution of this instance's model")
     names = [json_name(vertex) for vertex in instance.vertices]
     result: dict[str, Any] = {"swaps": [[names[u], names[v]] for u, v in swaps]}
@@ -81,9 +81,9 @@ def decoded(
     return {"cost": verdict.cost, **result}
 
 
-def _satisfies(model: Model, true: set[int]) -> bool:
+def _satisfies(model: Model, is_true: IsTrue) -> bool:
     def count(literals: list[int]) -> int:
-        return sum((abs(literal) in true) == (literal > 0) for literal in literals)
+        return sum(map(is_true, literals))
 
     return (
         all(map(count, model.clauses))

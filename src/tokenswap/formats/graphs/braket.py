@@ -12,13 +12,13 @@ from tokenswap.formats.graphs.couplers import (
     device_reading,
     expecting,
     inside,
-    plain_gate,
     qubit,
     with_fidelity,
 )
 from tokenswap.formats.graphs.rigetti import qcs_gates, specified
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.problem.documents import parse_json
+from tokenswap.problem.edge_data import plain_name
 from tokenswap.problem.errors import InputError
 
 
@@ -43,7 +43,7 @@ class _Fidelities:
         self._standard = inside(capabilities.get("standardized"))
         self._provider = inside(capabilities.get("provider"))
         self._native = {
-            *map(plain_gate, inside(capabilities, "paradigm").get("nativeGateSet") or ())
+            *map(plain_name, inside(capabilities, "paradigm").get("nativeGateSet") or ())
         }
         self._of_qcs = defaultdict(list)
         for gate in qcs_gates(self._provider.get("specs")):
@@ -56,7 +56,7 @@ class _Fidelities:
         own = own or self._of_qcs[frozenset((u, v))] or specified(self._provider.get("specs"), u, v)
         mean = inside(inside(self._provider.get("fidelity")).get("2Q")).get("mean")
         own = own or self._listed(u, v, self._standard) or [with_fidelity(u, v, "", mean)]
-        return [gate for gate in own if plain_gate(gate.gate) in self._native] or own
+        return [gate for gate in own if plain_name(gate.gate) in self._native] or own
 
     def _listed(self, u: int, v: int, holder: dict[Any, Any]) -> list[Coupler]:
         return [

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from tokenswap.formats.graphs.source import Reading, Source
 from tokenswap.formats.rows import Name, name_in
+from tokenswap.problem.edge_data import plain_name
 from tokenswap.problem.errors import InputError, quoted
 
 # A compiler builds a swap from a gate of the first list if it can, or else of the second. It uses
@@ -39,20 +40,16 @@ def with_fidelity(u: Name, v: Name, gate: object, fidelity: Any, error: Any = No
     return Coupler(u, v, True, data, str(gate or ""), is_placeholder)
 
 
-def plain_gate(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name).lower()
-
-
 def _rank(coupler: Coupler) -> int:
-    return next((at for at, own in enumerate(_SWAP_GATES) if plain_gate(coupler.gate) in own), 2)
+    return next((at for at, own in enumerate(_SWAP_GATES) if plain_name(coupler.gate) in own), 2)
 
 
 def _for_swaps(source: Source, couplers: list[Coupler]) -> tuple[Source, list[Coupler]]:
     """The gates that count: one that the user names, or else those that make swaps."""
-    wanted, gates = source.wanted, {plain_gate(coupler.gate) for coupler in couplers} - {""}
-    name = re.sub("error|fidelity", "", plain_gate((wanted and wanted.name) or ""))
+    wanted, gates = source.wanted, {plain_name(coupler.gate) for coupler in couplers} - {""}
+    name = re.sub("error|fidelity", "", plain_name((wanted and wanted.name) or ""))
     if wanted is not None and name in gates:
-        named = [coupler for coupler in couplers if plain_gate(coupler.gate) == name]
+        named = [coupler for coupler in couplers if plain_name(coupler.gate) == name]
         return replace(source, wanted=replace(wanted, name=None)), named
     return source, [coupler for coupler in couplers if _rank(coupler) < 2] or couplers
 

@@ -38,10 +38,7 @@ def read_edge_list(source: Source) -> Reading:
     notes: list[str] = []
     columns, rows = split_header(source.rows, _COLUMNS, source.place, notes)
     if columns is None and names_both_ends(header := commented_header(source, rows[0])):
-        columns, rows = (
-            split_header([TextRow(0, header), *rows], _COLUMNS, source.place, notes)[0],
-            rows,
-        )
+        columns, _ = split_header([TextRow(0, header), *rows], _COLUMNS, source.place, notes)
     if columns is None and _index_header(source.rows) is not None and not source.is_named:
         read_indexed(source)  # its faults say more
         raise InputError(f"{source.place}: the header marks the first column as row numbers")
