@@ -13,6 +13,7 @@ import statistics
 import sys
 import time
 import warnings
+from collections.abc import Callable
 
 import rustworkx
 from routing import case, for_rustworkx, graph_of
@@ -147,11 +148,17 @@ def qiskit() -> None:
         )  # fmt: skip
 
 
-if __name__ == "__main__":
+def run_sections(*every: Callable[[], None], warm_up_tokens: int = 0) -> None:
+    """Those that the command line names, or all. A first solve keeps imports out of the times."""
     warnings.simplefilter("ignore")
-    sections = {f.__name__: f for f in (families, reach, calls, qiskit)}
+    sections = {section.__name__: section for section in every}
     load_kernels(SOLVER_KERNELS)
-    tokenswap.solve(few("grid:9x9", 6, 0, is_fixed=True), time_limit=1)  # imports are not timed
-    for section in sys.argv[1:] or sections:
-        print(f"== {section}", flush=True)
-        sections[section]()
+    if warm_up_tokens:
+        tokenswap.solve(few("grid:9x9", warm_up_tokens, 0, is_fixed=True), time_limit=1)
+    for name in sys.argv[1:] or sections:
+        print(f"== {name}", flush=True)
+        sections[name]()
+
+
+if __name__ == "__main__":
+    run_sections(families, reach, calls, qiskit, warm_up_tokens=6)

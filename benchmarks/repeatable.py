@@ -13,15 +13,12 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from typing import Any
 
-from few_tokens import few
+from few_tokens import few, run_sections
 
 import tokenswap
 from tokenswap import generate
-from tokenswap.runtime.compiling import load_kernels
-from tokenswap.solving.kernels import SOLVER_KERNELS
 
 Case = tuple[tokenswap.Instance, dict[str, Any]]
 ONE_CALL = """
@@ -99,9 +96,4 @@ def start() -> None:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    sections = {f.__name__: f for f in (units, speed, start)}
-    load_kernels(SOLVER_KERNELS)
-    for section in sys.argv[1:] or sections:
-        print(f"== {section}", flush=True)
-        sections[section]()
+    run_sections(units, speed, start)

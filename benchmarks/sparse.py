@@ -10,11 +10,9 @@ from __future__ import annotations
 import os
 import random
 import statistics
-import sys
 import time
-import warnings
 
-from few_tokens import few
+from few_tokens import few, run_sections
 from ortools.linear_solver.python import model_builder
 from routing import case
 
@@ -26,8 +24,6 @@ from tokenswap.engines.few_tokens.route_lp import RouteLp, scale_for
 from tokenswap.engines.sat.export import export
 from tokenswap.engines.sat.formulations.route_program import counting_bound
 from tokenswap.problem.instance import parts_of
-from tokenswap.runtime.compiling import load_kernels
-from tokenswap.solving.kernels import SOLVER_KERNELS
 
 FIRST_SEED = int(os.environ.get("SEED", "700"))
 FAMILIES = (
@@ -125,10 +121,4 @@ def lp() -> None:
 
 
 if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    sections = {f.__name__: f for f in (gaps, proved, mappings, lp)}
-    load_kernels(SOLVER_KERNELS)
-    tokenswap.solve(few("grid:9x9", 8, 0, is_fixed=True), time_limit=1)  # imports are not timed
-    for section in sys.argv[1:] or sections:
-        print(f"== {section}", flush=True)
-        sections[section]()
+    run_sections(gaps, proved, mappings, lp, warm_up_tokens=8)

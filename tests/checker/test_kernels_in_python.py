@@ -5,10 +5,10 @@ import itertools
 import json
 from random import Random
 
-import networkx as nx
 import numpy as np
 import pytest
 from support import ROOT, follow, puzzle_of, stored_proof
+from walk_oracle import assert_cheapest_walks_agree_with_networkx
 
 import tokenswap
 from tokenswap.checker import automorphisms_kernel, rup_kernel
@@ -94,20 +94,6 @@ def test_the_walks_stop_on_a_cycle_of_negative_price():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_cheapest_walks_agree_with_networkx(seed):
-    """Of walks that never turn straight back. Some prices are negative."""
-    random, steps = Random(seed), nx.DiGraph()
     edges = (0, 1), (0, 2), (1, 2), (1, 3), (2, 3), (2, 4), (3, 4), (3, 5), (4, 5)
     own = network.whole_network(Movers(Puzzle(edges, (1, *[0] * 5), (*[0] * 5, 1), (1, 1)), [1]))
-    prices = [random.randint(-2, 9) for _ in range(len(own))]
-    for step, (tail, head) in enumerate(own.ends.T.tolist()):
-        steps.add_weighted_edges_from([("start", step, prices[step])] * int(own.is_first[step]))
-        onward = np.flatnonzero((own.ends[0] == head) & (own.ends[1] != tail)).tolist()
-        steps.add_weighted_edges_from((step, other, prices[other]) for other in onward)
-    try:
-        least = nx.single_source_bellman_ford_path_length(steps, "start")
-    except nx.NetworkXUnbounded:
-        with pytest.raises(network.NegativeCycle):
-            own.cheapest(np.array(prices), is_backwards=False)
-    else:
-        found = own.cheapest(np.array(prices), is_backwards=False).tolist()
-        assert found == [least.get(step, paths_kernel.FAR) for step in range(len(own))]
+    assert_cheapest_walks_agree_with_networkx(own, Random(seed))

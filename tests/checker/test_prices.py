@@ -9,6 +9,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 from support import among_blanks, among_settled, examples, optimum, puzzles, uneven
+from walk_oracle import assert_cheapest_walks_agree_with_networkx
 
 from tokenswap.checker.bounds.movers import displaced_colours
 from tokenswap.checker.encodings.model import TooLarge
@@ -18,8 +19,7 @@ from tokenswap.checker.kinds.complete import has_formula
 from tokenswap.checker.prices import walk_graph
 from tokenswap.checker.prices.bound import PriceBound, no_prices
 from tokenswap.checker.prices.movers import Movers
-from tokenswap.checker.prices.network import NegativeCycle, whole_network
-from tokenswap.checker.prices.paths_kernel import FAR
+from tokenswap.checker.prices.network import whole_network
 from tokenswap.checker.prices.walk_graph import ReducedCosts
 from tokenswap.engines.few_tokens.duals import bound_from
 from tokenswap.engines.few_tokens.route_lp import RouteLp, scale_for
@@ -124,20 +124,7 @@ def test_the_distance_bound_is_a_special_case(puzzle):
 @examples(60)
 @given(among_blanks(7, 2), RANDOM)
 def test_the_cheapest_walks_are_those_of_a_search_on_the_steps(puzzle, random):
-    network, steps = network_of(puzzle), nx.DiGraph()
-    prices = [random.randint(-2, 9) for _ in range(len(network))]
-    for step, (tail, head) in enumerate(network.ends.T.tolist()):
-        steps.add_weighted_edges_from([("start", step, prices[step])] * int(network.is_first[step]))
-        onward = np.flatnonzero((network.ends[0] == head) & (network.ends[1] != tail)).tolist()
-        steps.add_weighted_edges_from((step, other, prices[other]) for other in onward)
-    try:
-        least = nx.single_source_bellman_ford_path_length(steps, "start")
-    except nx.NetworkXUnbounded:
-        with pytest.raises(NegativeCycle):
-            network.cheapest(np.array(prices), is_backwards=False)
-    else:
-        found = network.cheapest(np.array(prices), is_backwards=False).tolist()
-        assert found == [least.get(step, FAR) for step in range(len(network))]
+    assert_cheapest_walks_agree_with_networkx(network_of(puzzle), random)
 
 
 @examples(80)
